@@ -1,0 +1,60 @@
+"""A plan as JSON."""
+
+import json
+import math
+from typing import Any
+
+from ras_planner.model import Plan, Tour
+
+FORMAT = 1
+
+
+def plan_to_dict(plan: Plan) -> dict[str, Any]:
+    """Return the keys and values of the plan's JSON."""
+    return {
+        "format": FORMAT,
+        "algorithm": plan.algorithm,
+        "objective": plan.objective,
+        "total_length": plan.total_length,
+        "tree_length": plan.tree_length,
+        "lower_bound": plan.lower_bound,
+        "makespan": plan.makespan,
+        "makespan_bound": plan.makespan_bound,
+        "gap": plan.gap if math.isfinite(plan.gap) else None,
+        "guarantee": plan.guarantee,
+        "planning_time": plan.planning_time,
+        "warnings": list(plan.warnings),
+        "unassigned": [left._asdict() for left in plan.unassigned],
+        "tours": [_tour(tour) for tour in plan.tours],
+    }
+
+
+def plan_to_json(plan: Plan, **extra: Any) -> str:
+    """Return JSON with a line for each key, and for each entry of a list."""
+    lines = []
+    for key, value in (plan_to_dict(plan) | extra).items():
+        if isinstance(value, list) and value:
+            text = "[\n  " + ",\n  ".join(map(_compact, value)) + "\n ]"
+        else:
+            text = _compact(value)
+        lines.append(f' "{key}": {text}')
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _compact(value: Any) -> str:
+    return json.dumps(value, allow_nan=False)
+
+
+def _tour(tour: Tour) -> dict[str, Any]:
+    return {
+        "vehicle": tour.vehicle,
+        "targets": list(tour.targets),
+        "length": tour.length,
+        "duration": tour.duration,
+        "turn_radius": tour.turn_radius,
+        "speed": tour.speed,
+        "altitude": tour.altitude,
+        "start": tour.start._asdict(),
+        "arrivals": list(tour.arrivals),
+        "segments": [{"type": kind, "length": length} for kind, length in tour.segments],
+    }

@@ -1,0 +1,229 @@
+"""Scenario files, in YAML or JSON."""
+
+import difflib
+import reprlib
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ras_planner.errors import InputError, TooLargeError
+from ras_planner.formats.json_text import parse_json
+from ras_planner.formats.positions import Frame, Position, lat_lon
+from ras_planner.formats.text import FilePath, blaming, decode, read_bytes
+from ras_planner.model import Point, Scenario, Target, Vehicle, Zone, checks
+from ras_planner.model.scenario import MAX_TARGETS, MAX_VEHICLES, MAX_ZONES, turn_radius_from
+
+Entry = dict[Any, Any]
+
+# Under this key, which no file can spell, other readers note where an entry came from.
+SOURCE = object()
+
+SETTINGS = ("clearance", "altitude", "layer_spacing", "min_separation")
+TURN_KEYS = ("turn_radius", "max_yaw_rate", "max_bank_deg")
+MAX_CORNERS = 200_000
+
+_PLACE_KEYS = frozenset({"x", "y", "lat", "lon"})
+_POSE_KEYS = _PLACE_KEYS | {"id", "yaw", "heading_deg", SOURCE}
+_VEHICLE_KEYS = _POSE_KEYS | {*TURN_KEYS, "speed", "max_range", "home", "altitude"}
+_TARGET_KEYS = _POSE_KEYS | {"priority", "vehicles"}
+_ZONE_KEYS = frozenset({"id", "polygon", "holes", "center", "radius", SOURCE})
+_TOP_KEYS = frozenset({"vehicles", "targets", "keep_out", "geofence", "origin", *SETTINGS})
+_LIMITS = {"vehicles": MAX_VEHICLES, "targets": MAX_TARGETS, "keep_out": MAX_ZONES}
+
+
+class _Item(NamedTuple):
+    """A vehicle, target or zone whose keys are checked and whose positions await a frame."""
+
+    id: str
+    owner: str
+    entry: Entry
+    positions: list[list[Position]]
+
+
+def read_scenario(path: FilePath) -> Scenario:
+    """Read a scenario from YAML or JSON, or raise an InputError that names the fault."""
+    document = read_document(path)
+    with blaming(path):
+        return build_scenario(document)
+
+
+def read_document(path: FilePath, encoding: str | None = None) -> Entry:
+    """Read a scenario file's keys and values, for the caller to add to."""
+    with blaming(path):
+        text, _ = decode(read_bytes(path), encoding)
+        document = _parse(text, Path(path).suffix.lower())
+        if not isinstance(document, dict) or "fileType" in document or "features" in document:
+            raise InputError(
+                "this is not a scenario, which is YAML or JSON with the keys vehicles and "
+                "targets; a file of places goes after --targets"
+            )
+        _check_keys(document, _TOP_KEYS, "the scenario")
+        for key in _LIMITS:
+            listed = document.get(key)
+            document[key] = [] if listed is None else list(checks.sequence(listed, key))
+        return document
+
+
+def build_scenario(document: Entry) -> Scenario:
+    """Make a scenario from a file's keys, projecting whatever is in latitude and longitude."""
+    vehicles = [_vehicle_item(*each) for each in _entries(document, "vehicles", "vehicle")]
+    targets = [_target_item(*each) for each in _entries(document, "targets", "target")]
+    keep_out = [_zone_item(*each) for each in _entries(document, "keep_out", "zone")]
+    fence = []
+    if document.get("geofence") is not None:
+        entry = {"id": "geofence"} | _mapping(document["geofence"], "geofence")
+        fence = [_zone_item(_id(entry, "geofence"), "geofence", entry)]
+    items = vehicles + targets + keep_out + fence
+    positions = [position for item in items for group in item.positions for position in group]
+    if len(positions) - len(targets) > MAX_CORNERS:
+        raise TooLargeError(f"the zones have more corners than the limit of {MAX_CORNERS:,}")
+    frame = Frame(positions, _origin(document.get("origin")))
+    points = frame.points([item.positions[0][0] for item in targets])
+    return Scenario(
+        [_vehicle(item, frame) for item in vehicles],
+        [_target(item, point, frame) for item, point in zip(targets, points, strict=True)],
+        keep_out=[_zone(item, frame) for item in keep_out],
+        geofence=_zone(fence[0], frame) if fence else None,
+        origin=frame.origin,
+        **_given(document, *SETTINGS),
+    )
+
+
+def _parse(text: str, suffix: str) -> Any:
+    if suffix == ".json" or text.lstrip().startswith("{"):
+        try:
+            return parse_json(text)
+        except InputError:
+            if suffix == ".json":
+                raise
+    from ras_planner.formats.yaml_text import parse_yaml
+
+    return parse_yaml(text)
+
+
+def _given(entry: Entry, *keys: str) -> Entry:
+    return {key: entry[key] for key in keys if entry.get(key) is not None}
+
+
+def _mapping(value: Any, owner: str) -> Entry:
+    if not isinstance(value, dict):
+        raise InputError(f"{owner} must be a mapping of keys to values, not {reprlib.repr(value)}")
+    return value
+
+
+def _check_keys(entry: Entry, known: Collection[Any], owner: str) -> None:
+    for key in entry:
+        if key not in known:
+            names = sorted(name for name in known if name is not SOURCE)
+            close = difflib.get_close_matches(key[:40].lower(), names, 1, cutoff=0.5)
+            hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(names)}"
+            raise InputError(f"{owner} has an unknown key {reprlib.repr(key)}; {hint}")
+
+
+def _id(entry: Entry, owner: str) -> str:
+    name = entry.get("id")
+    if name is None:
+        raise InputError(f"{owner} has no id; its keys are {reprlib.repr(list(entry))}")
+    return str(name) if type(name) is int else checks.text(name, f"{owner}: id")
+
+
+def _entries(document: Entry, key: str, kind: str) -> Iterator[tuple[str, str, Entry]]:
+    entries = document.get(key, ())
+    if len(entries) > _LIMITS[key]:
+        raise TooLargeError(f"{key} has {len(entries):,} entries; the limit is {_LIMITS[key]:,}")
+    for number, entry in enumerate(entries, 1):
+        place = f"entry {number} of {key}"
+        name = _id(_mapping(entry, place), place)
+        source = f" ({entry[SOURCE]})" if SOURCE in entry else ""
+        yield name, f"{kind} {name!r}{source}", entry
+
+
+def _position(entry: Entry, owner: str) -> Position:
+    geographic = "lat" in entry or "lon" in entry
+    if geographic and ("x" in entry or "y" in entry):
+        raise InputError(f"{owner}: give x and y, or lat and lon, but not both")
+    try:
+        if geographic:
+            return Position(*lat_lon(entry["lat"], entry["lon"], f"{owner}: "), True, owner)
+        x, y = entry["x"], entry["y"]
+    except KeyError as missing:
+        raise InputError(f"{owner}: {missing.args[0]} is missing") from None
+    x, y = checks.coordinate(x, f"{owner}: x"), checks.coordinate(y, f"{owner}: y")
+    return Position(x, y, False, owner)
+
+
+def _place(value: Any, owner: str) -> Position:
+    """Read [x, y], {x, y} or {lat, lon}."""
+    if not isinstance(value, dict):
+        return Position(*checks.point(value, owner), False, owner)
+    _check_keys(value, _PLACE_KEYS, owner)
+    return _position(value, owner)
+
+
+def _origin(value: Any) -> Position | None:
+    if value is None:
+        return None
+    if isinstance(value, dict):
+        _check_keys(value, ("lat", "lon"), "origin")
+        value = [value.get("lat"), value.get("lon")]
+    if len(pair := checks.sequence(value, "origin")) != 2:
+        raise InputError(f"origin must be {{lat, lon}}, not {reprlib.repr(value)}")
+    return Position(*lat_lon(pair[0], pair[1], "origin: "), True, "the origin")
+
+
+def _vehicle_item(name: str, owner: str, entry: Entry) -> _Item:
+    _check_keys(entry, _VEHICLE_KEYS, owner)
+    positions = [_position(entry, owner)]
+    if entry.get("home") is not None:
+        positions.append(_place(entry["home"], f"{owner}: home"))
+    return _Item(name, owner, entry, [positions])
+
+
+def _target_item(name: str, owner: str, entry: Entry) -> _Item:
+    _check_keys(entry, _TARGET_KEYS, owner)
+    return _Item(name, owner, entry, [[_position(entry, owner)]])
+
+
+def _zone_item(name: str, owner: str, entry: Entry) -> _Item:
+    _check_keys(entry, _ZONE_KEYS, owner)
+    shape = _given(entry, "polygon", "holes", "center", "radius")
+    if shape.keys() == {"center", "radius"}:
+        return _Item(name, owner, entry, [[_place(shape["center"], f"{owner}: center")]])
+    if shape.keys() - {"holes"} != {"polygon"}:
+        raise InputError(f"{owner}: give either polygon, or center with radius")
+    rings = [shape["polygon"], *checks.sequence(shape.get("holes", ()), f"{owner}: holes")]
+    label = f"{owner}: polygon"
+    corners = [[_place(c, f"{label} corner") for c in checks.sequence(r, label)] for r in rings]
+    return _Item(name, owner, entry, corners)
+
+
+def _yaw(item: _Item, frame: Frame) -> Any:
+    yaw, heading = item.entry.get("yaw"), item.entry.get("heading_deg")
+    if heading is None:
+        return yaw
+    if yaw is not None:
+        raise InputError(f"{item.owner}: give yaw or heading_deg, but not both")
+    heading = checks.within(heading, f"{item.owner}: heading_deg", -360, 360)
+    return frame.yaw(item.positions[0][0], heading)
+
+
+def _vehicle(item: _Item, frame: Frame) -> Vehicle:
+    start, *home = frame.points(item.positions[0])
+    yaw = _yaw(item, frame)
+    if yaw is None:
+        raise InputError(f"{item.owner}: yaw (radians) or heading_deg (compass) is missing")
+    radius = turn_radius_from(item.id, **_given(item.entry, "speed", *TURN_KEYS))
+    options = _given(item.entry, "speed", "max_range", "altitude")
+    return Vehicle(item.id, *start, yaw, radius, home=home[0] if home else None, **options)
+
+
+def _target(item: _Item, point: Point, frame: Frame) -> Target:
+    options = _given(item.entry, "priority", "vehicles")
+    return Target(item.id, *point, yaw=_yaw(item, frame), **options)
+
+
+def _zone(item: _Item, frame: Frame) -> Zone:
+    if item.entry.get("center") is not None:
+        return Zone(item.id, center=frame.points(item.positions[0])[0], radius=item.entry["radius"])
+    outline, *holes = (frame.ring(ring) for ring in item.positions)
+    return Zone(item.id, outline, holes=holes)
