@@ -1,0 +1,1 @@
+"""The paper's allocation of targets: the spanning forest, MVA and SVA."""

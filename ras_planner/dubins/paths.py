@@ -1,0 +1,75 @@
+"""Dubins paths in metres, as segments, and tours made of them."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain
+
+from ras_planner.dubins.words import SLACK, TAU, WORDS, shortest_word, to_point
+from ras_planner.model import Point, Pose, Segment, Tour, Vehicle
+
+LETTER = {1: "L", 0: "S", -1: "R"}
+TURN = {letter: turn for turn, letter in LETTER.items()}
+
+Leg = Sequence[Segment]
+
+
+def slack_for(reach: float, radius: float) -> float:
+    """Return the slack, in turn radii, for coordinates as large as `reach`: a few of their ulps."""
+    return SLACK + 1e-15 * reach / radius
+
+
+def word_segments(word: int, parts: Iterable[float], radius: float) -> list[Segment]:
+    return [
+        Segment(LETTER[turn], part * radius)
+        for turn, part in zip(WORDS[word], parts, strict=True)
+        if part > 0
+    ]
+
+
+def shortest_path(start: Pose, end: Pose, radius: float) -> list[Segment]:
+    """Return the shortest of Dubins' six words between two poses."""
+    slack = slack_for(max(abs(start.x), abs(start.y), abs(end.x), abs(end.y)), radius)
+    x, y = (end.x - start.x) / radius, (end.y - start.y) / radius
+    word, *parts = shortest_word(x, y, start.yaw, end.yaw, slack)
+    return word_segments(word, parts, radius)
+
+
+def fly_through(
+    start: Pose, points: Iterable[Point], radius: float
+) -> tuple[list[Segment], list[int]]:
+    """Fly algorithm S to each point in turn. Return the segments, and their count at each point."""
+    x, y, yaw = start
+    slack = slack_for(max(abs(x), abs(y)), radius)
+    segments: list[Segment] = []
+    arrivals = []
+    for next_x, next_y in points:
+        turn, arc, then, rest = to_point((next_x - x) / radius, (next_y - y) / radius, yaw, slack)
+        if arc > 0:
+            segments.append(Segment(LETTER[turn], arc * radius))
+        if rest > 0:
+            segments.append(Segment(LETTER[then], rest * radius))
+        arrivals.append(len(segments))
+        x, y, yaw = next_x, next_y, (yaw + turn * arc + then * rest) % TAU
+    return segments, arrivals
+
+
+def start_of(vehicle: Vehicle) -> Pose:
+    return Pose(vehicle.x, vehicle.y, vehicle.yaw)
+
+
+def tour_by_s(vehicle: Vehicle, target_ids: Sequence[str], points: Iterable[Point]) -> Tour:
+    """Return the tour that flies algorithm S through the points and home."""
+    start = start_of(vehicle)
+    segments, arrivals = fly_through(start, chain(points, [vehicle.end]), vehicle.turn_radius)
+    stops = tuple(arrivals[:-1])
+    return Tour(vehicle.id, start, vehicle.turn_radius, tuple(target_ids), tuple(segments), stops)
+
+
+def tour_of_legs(vehicle: Vehicle, target_ids: Sequence[str], legs: Iterable[Leg]) -> Tour:
+    """Join a leg to each target, and the leg home, into a tour."""
+    segments: list[Segment] = []
+    arrivals = []
+    for leg in legs:
+        segments += leg
+        arrivals.append(len(segments))
+    start, stops = start_of(vehicle), tuple(arrivals[:-1])
+    return Tour(vehicle.id, start, vehicle.turn_radius, tuple(target_ids), tuple(segments), stops)
