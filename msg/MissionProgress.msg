@@ -1,0 +1,9 @@
+std_msgs/Header header
+string plan_id
+
+string[] visited    # Ids of the targets flown over
+string[] pending    # Ids of all the others
+string[] unplanned  # Those of pending that no tour holds
+VehicleProgress[] vehicles
+
+bool complete  # There is a plan, nothing is pending, and no vehicle is flying

@@ -1,0 +1,2 @@
+std_msgs/Header header  # frame_id is the planner's frame, or empty
+Target[] targets

@@ -1,0 +1,11 @@
+# One vehicle's flight. An idle vehicle at home has no targets and no segments.
+
+string vehicle_id
+string[] target_ids
+float64 length
+float64 duration
+float64 turn_radius
+float64 speed
+geometry_msgs/Pose start  # z is the altitude of the whole tour
+Segment[] segments
+uint32[] arrivals         # It is over target_ids[i] after arrivals[i] segments

@@ -1,0 +1,4 @@
+# A target that the plan leaves out.
+
+string id
+string reason
