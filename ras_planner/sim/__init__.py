@@ -1,0 +1,1 @@
+"""Simulated aircraft, and the guidance law that steers them along a path."""

@@ -1,0 +1,102 @@
+"""The guidance law: the path's own curvature, plus a vector field that leads back to the path."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from ras_planner.model import Point, Pose
+from ras_planner.sim.motion import STOP, Command, State, clamp
+from ras_planner.sim.rejoin import rejoin
+from ras_planner.sim.route import Route
+
+# Sideways errors fade over about this many turn radii...
+REACH_IN_RADII = 0.5
+# ...and over no fewer than this many reaction distances, or the vehicle would weave.
+REACH_IN_DELAYS = 8.0
+# The course gain, times the reach, that damps sideways errors critically.
+DAMPING = 4.0
+# A new path is passed within this many turn radii everywhere: any point of it may be a target.
+TOLERANCE_IN_RADII = 0.05
+# Places remembered, half a tolerance apart: enough for a path that comes 100 turn radii late.
+TRAIL_POINTS = 4000
+# The path is done when less than this share of a step is left.
+LAST_STEP = 0.01
+MAX_CLIMB_SLOPE = 0.1
+
+
+class Follower:
+    """Steers one vehicle along one path at a time.
+
+    Progress is a distance along the path that only grows, and only as fast as the vehicle
+    moves. So a crossing or a full loop, where the nearest point is ambiguous, is never cut.
+    """
+
+    def __init__(self, speed: float, turn_radius: float, lag: float = 0.0) -> None:
+        self._speed = speed
+        self._radius = turn_radius
+        self._lag = lag
+        self._given = self._route = Route([])
+        self._joined = True
+        self._progress = 0.0
+        self._last: Point = (0.0, 0.0)
+        self._trail: deque[Point] = deque(maxlen=TRAIL_POINTS)
+
+    @property
+    def done(self) -> bool:
+        return self._progress >= self._route.length
+
+    def follow(self, route: Route) -> None:
+        """Take a new path. The same one again changes nothing, as planners repeat themselves."""
+        if not np.array_equal(route.rows, self._given.rows):
+            self._given = self._route = route
+            self._progress = 0.0
+            self._joined = False
+
+    def command(self, state: State, seconds: float) -> Command:
+        """Return what the vehicle should do for the next `seconds`."""
+        tolerance = max(TOLERANCE_IN_RADII * self._radius, self._speed * seconds)
+        here = (state.x, state.y)
+        if not self._trail or math.dist(here, self._trail[-1]) > tolerance / 2:
+            self._trail.append(here)
+        if self.done:
+            return STOP
+        if self._joined:
+            self._advance(here)
+        else:
+            # A vehicle that rolls slowly needs room to spare in the turns that lead it back.
+            radius = self._radius + DAMPING * self._speed * self._lag
+            pose = Pose(state.x, state.y, state.course)
+            self._route, self._progress = rejoin(self._given, pose, self._trail, radius, tolerance)
+            self._joined = True
+        self._last = here
+        left = self._route.length - self._progress
+        if left < LAST_STEP * self._speed * seconds:
+            self._progress = self._route.length
+            return STOP
+        return self._steer(state, min(self._speed, left / seconds), seconds)
+
+    def _advance(self, here: Point) -> None:
+        moved = math.dist(here, self._last)
+        guess = min(self._progress + moved, self._route.length)
+        x, y, heading = self._route.pose_at(guess)
+        ahead = (here[0] - x) * math.cos(heading) + (here[1] - y) * math.sin(heading)
+        self._progress = max(self._progress, guess + min(ahead, moved))
+
+    def _steer(self, state: State, speed: float, seconds: float) -> Command:
+        route, progress = self._route, self._progress
+        # Wind changes the speed over the ground; a vehicle that is just starting has none yet.
+        flying = speed == self._speed and state.speed > speed / 2
+        ground_speed = state.speed if flying else speed
+        step, lead = ground_speed * seconds, ground_speed * self._lag
+        ahead = progress + lead
+        curvature = (route.pose_at(ahead + step).yaw - route.pose_at(ahead).yaw) / step
+
+        x, y, heading = route.pose_at(progress)
+        left_of_path = (state.y - y) * math.cos(heading) - (state.x - x) * math.sin(heading)
+        reach = max(REACH_IN_RADII * self._radius, REACH_IN_DELAYS * (step + lead))
+        wanted = heading - math.atan(left_of_path / reach)
+        curvature += DAMPING / reach * math.remainder(wanted - state.course, math.tau)
+
+        slope = clamp((route.altitude_at(progress) - state.z) / reach, MAX_CLIMB_SLOPE)
+        return Command(speed, ground_speed * clamp(curvature, 1 / self._radius), speed * slope)

@@ -1,0 +1,33 @@
+"""The paper's equation 1: constant speed, and a bounded yaw rate that acts at once."""
+
+from ras_planner.model import Pose
+from ras_planner.sim.motion import Command, State, clamp
+from ras_planner.sim.route import along_arc
+
+# Steps this short keep a vehicle within a thousandth of its turn radius of the path.
+STEPS_PER_RADIUS = 50
+# Bounds the work for a vehicle whose turn radius is next to nothing.
+SHORTEST_STEP = 0.01
+
+
+class Kinematic:
+    """A Dubins vehicle, integrated exactly."""
+
+    lag = 0.0
+
+    def __init__(self, start: State, speed: float, turn_radius: float) -> None:
+        self.state = start
+        self.speed = speed
+        self.turn_radius = turn_radius
+        self.max_step = max(turn_radius / STEPS_PER_RADIUS / speed, SHORTEST_STEP)
+
+    def step(self, command: Command, seconds: float) -> None:
+        now = self.state
+        if command.speed <= 0:
+            self.state = now.parked()
+            return
+        speed = min(command.speed, self.speed)
+        rate = clamp(command.turn_rate, speed / self.turn_radius)
+        x, y, yaw = along_arc(Pose(now.x, now.y, now.yaw), speed * seconds, rate * seconds)
+        z = now.z + command.climb_rate * seconds
+        self.state = State(x, y, z, yaw, yaw, speed, rate, command.climb_rate)

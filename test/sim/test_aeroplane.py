@@ -1,0 +1,90 @@
+import math
+import sys
+from dataclasses import replace
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+from ras_planner import Scenario, Target, Vehicle, plan
+from ras_planner.errors import InputError, UnsupportedError
+from ras_planner.sim import aeroplane
+from ras_planner.sim.aircraft import make_airframe
+from ras_planner.sim.motion import Command, State
+from ras_planner.sim.trial import fly_tour, miss_distances
+
+jsbsim = pytest.importorskip("jsbsim", reason="the optional jsbsim package is not installed")
+
+SPEED, RADIUS = 20.0, 70.0  # 30 degrees of bank
+START = State(0, 0, 100, 1.0, 1.0, 0)
+
+
+def hold(airframe, command, seconds):
+    for _ in range(round(seconds / airframe.max_step)):
+        airframe.step(command, airframe.max_step)
+    return airframe.state
+
+
+def worst_miss(algorithm, margin, wind):
+    points = np.random.default_rng(4).uniform(0, 900, (12, 2))
+    targets = [Target(f"t{i}", x, y) for i, (x, y) in enumerate(points)]
+    first = Vehicle("a", 0, 0, 2.0, RADIUS * margin, speed=SPEED)
+    scenario = Scenario([first, replace(first, id="b", x=900, y=900)], targets)
+    tours = plan(scenario, algorithm, iterations=200).tours
+    tracks = [fly_tour(tour, "jsbsim", turn_radius=RADIUS, wind=wind) for tour in tours]
+    for tour, track in zip(tours, tracks, strict=True):
+        assert math.dist(track[-1, :2], tour.start[:2]) < RADIUS / 4
+        assert np.abs(track[:, 2] - tour.altitude).max() < 5
+    return np.min([miss_distances(track, points) for track in tracks], axis=0).max()
+
+
+@pytest.mark.parametrize("algorithm", ["mva", "refine"])
+def test_a_fleet_passes_every_target_within_a_tenth_of_the_radius_in_calm_air(algorithm):
+    assert worst_miss(algorithm, 1.1, (0, 0)) < RADIUS / 10
+
+
+def test_a_wind_of_a_fifth_of_the_airspeed_needs_a_wider_margin():
+    wind = (0.2 * SPEED, 0)
+    assert worst_miss("mva", 1.5, wind) < RADIUS / 10 < worst_miss("mva", 1.0, wind)
+
+
+def test_the_turn_builds_up_with_a_lag_to_the_rate_that_the_radius_gives():
+    airframe = make_airframe("jsbsim", START, SPEED, RADIUS)
+    hard_left = Command(SPEED, 10.0, 0.0)
+    assert hold(airframe, hard_left, 0.12).turn_rate < SPEED / RADIUS / 2
+    assert hold(airframe, hard_left, 8).turn_rate == pytest.approx(SPEED / RADIUS, rel=0.03)
+
+
+def test_in_a_crosswind_it_starts_on_course_with_its_nose_into_the_wind():
+    airframe = make_airframe("jsbsim", START._replace(course=0.0), SPEED, RADIUS, (0, 4))
+    state = hold(airframe, Command(SPEED, 0, 0), 2)
+    assert state.course == pytest.approx(0, abs=0.01)
+    assert math.sin(state.yaw) == pytest.approx(-4 / SPEED, abs=0.01)
+
+
+def test_the_bundled_aircraft_declares_no_input_or_output():
+    folder = Path(jsbsim.get_default_root_dir(), "aircraft", aeroplane.MODEL)
+    sections = {part.tag for part in ElementTree.parse(folder / f"{aeroplane.MODEL}.xml").getroot()}
+    assert "aerodynamics" in sections
+    assert not sections & {"input", "output"}
+
+
+@pytest.mark.parametrize(
+    ("model", "radius", "wind", "cause"),
+    [
+        ("jsbsim", 10, (0, 0), "76 degrees of bank"),
+        ("jsbsim", RADIUS, (15, 0), "wind must be at most"),
+        ("kinematic", RADIUS, (1, 0), "wind needs the jsbsim model"),
+        ("glider", RADIUS, (0, 0), "model must be one of"),
+    ],
+)
+def test_what_cannot_be_flown_is_refused(model, radius, wind, cause):
+    with pytest.raises(InputError, match=cause):
+        make_airframe(model, START, SPEED, radius, wind)
+
+
+def test_without_the_package_the_error_says_how_to_install_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "jsbsim", None)
+    with pytest.raises(UnsupportedError, match="pip install jsbsim"):
+        make_airframe("jsbsim", START, SPEED, RADIUS)

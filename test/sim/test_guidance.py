@@ -1,0 +1,155 @@
+import math
+
+import numpy as np
+import pytest
+
+from ras_planner import Scenario, Target, Vehicle, plan
+from ras_planner.dubins.paths import tour_by_s
+from ras_planner.dubins.sampling import joints, sample
+from ras_planner.model import Pose, Segment, Tour
+from ras_planner.sim.aircraft import Aircraft, make_airframe
+from ras_planner.sim.guidance import Follower
+from ras_planner.sim.motion import Command, State
+from ras_planner.sim.route import Route
+from ras_planner.sim.trial import fly_tour, miss_distances
+
+RADIUS, SPEED, STEP = 100.0, 20.0, 0.1
+CIRCLE = math.tau * RADIUS
+
+
+def tour_of(*segments):
+    return Tour("a", Pose(0, 0, 0), RADIUS, segments=tuple(Segment(*s) for s in segments))
+
+
+def route_of(tour, altitude=100.0):
+    return Route(np.insert(sample(tour), 2, altitude, axis=1))
+
+
+def aircraft_at(x=0.0, y=0.0, yaw=0.0):
+    return Aircraft(make_airframe("kinematic", State(x, y, 100, yaw, yaw, 0), SPEED, RADIUS))
+
+
+def fly(aircraft, seconds=1000):
+    states = [aircraft.state]
+    while not aircraft.parked and len(states) <= seconds / STEP:
+        aircraft.fly(STEP)
+        states.append(aircraft.state)
+    return np.array(states)
+
+
+def length(track):
+    return np.hypot(*np.diff(track[:, :2], axis=0).T).sum()
+
+
+@pytest.mark.parametrize(
+    "segments",
+    [
+        [("L", CIRCLE)],
+        [("S", 200), ("R", 3 * CIRCLE), ("S", 200)],
+        [("L", CIRCLE), ("R", CIRCLE), ("L", CIRCLE)],
+        [("S", 500), ("L", 0.75 * CIRCLE), ("S", 500)],
+    ],
+    ids=["circle", "three loops", "figure of eight", "crossing"],
+)
+def test_loops_and_crossings_at_the_least_radius_are_flown_in_full(segments):
+    tour = tour_of(*segments)
+    track = fly_tour(tour)
+    assert length(track) == pytest.approx(tour.length, rel=1e-3)
+    assert miss_distances(track, sample(tour)[:, :2]).max() < RADIUS / 1000
+    assert math.dist(track[-1, :2], joints(tour)[-1, :2]) < RADIUS / 1000
+
+
+@pytest.mark.parametrize("algorithm", ["mva", "refine"])
+@pytest.mark.parametrize("offset", [0.0, 5e6], ids=["local", "utm"])
+def test_dense_targets_are_all_passed_within_a_hundredth_of_the_radius(algorithm, offset):
+    points = np.random.default_rng(1).uniform(0, 600, (30, 2)) + offset
+    targets = [Target(f"t{i}", x, y) for i, (x, y) in enumerate(points)]
+    scenario = Scenario([Vehicle("a", offset, offset, 1.0, RADIUS)], targets)
+    track = fly_tour(plan(scenario, algorithm, iterations=200).tours[0])
+    assert miss_distances(track, points).max() < RADIUS / 100
+
+
+def test_a_vehicle_keeps_its_speed_and_yaw_rate_limits_whatever_it_is_told():
+    aircraft = aircraft_at()
+    aircraft.hold(Command(5 * SPEED, 10.0, 0.0))
+    aircraft.fly(CIRCLE / 2 / SPEED)
+    assert aircraft.state[:2] == pytest.approx((0, 2 * RADIUS), abs=1e-6)
+
+
+def test_the_law_steers_back_after_a_push():
+    airframe = aircraft_at().airframe
+    follower = Follower(SPEED, RADIUS)
+    follower.follow(route_of(tour_of(("S", 2000))))
+    airframe.step(follower.command(airframe.state, STEP), STEP)
+    airframe.state = airframe.state._replace(y=80.0)
+    offsets = []
+    while not follower.done:
+        airframe.step(follower.command(airframe.state, STEP), STEP)
+        offsets.append(airframe.state.y)
+    assert offsets[0] > 79
+    assert abs(offsets[-1]) < 0.01
+    assert min(offsets) > -RADIUS / 20
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_part_of_a_path_that_comes_late_is_left_out(seed):
+    rng = np.random.default_rng(seed)
+    aircraft = aircraft_at()
+    aircraft.follow(route_of(tour_of(("S", 300), ("L", 400), ("S", 3000))))
+    before = fly(aircraft, rng.uniform(5, 40))[-1]
+    vehicle = Vehicle("a", before[0], before[1], before[3], RADIUS, home=(0, 0))
+    tour = tour_by_s(vehicle, "xyz", before[:2] + rng.uniform(-300, 300, (3, 2)))
+    meanwhile = fly(aircraft, rng.choice([0.2, 1, 5, 30]))
+    aircraft.follow(route_of(tour))
+    track = np.vstack([meanwhile, fly(aircraft)])
+    assert miss_distances(track, sample(tour, max_step=5)[:, :2]).max() < RADIUS / 19
+    assert math.hypot(*track[-1, :2]) < RADIUS / 20
+    assert np.abs(np.diff(track[:, 3])).max() <= SPEED / RADIUS * STEP * (1 + 1e-9)
+
+
+def test_a_late_path_that_the_vehicle_is_already_on_is_not_started_again():
+    aircraft = aircraft_at()
+    aircraft.follow(route_of(tour_of(("S", 200), ("L", 300), ("S", 900))))
+    flown = fly(aircraft, 20)
+    tour = tour_of(("S", 200), ("L", 300), ("S", 100), ("R", 200))
+    aircraft.follow(route_of(tour))
+    assert length(flown) + length(fly(aircraft)) == pytest.approx(tour.length, abs=1)
+
+
+def test_a_second_tour_from_home_is_flown_although_the_first_covered_it():
+    aircraft = aircraft_at()
+    aircraft.follow(route_of(tour_of(("L", CIRCLE))))
+    fly(aircraft)
+    aircraft.follow(route_of(tour_of(("L", 2 * CIRCLE))))
+    assert length(fly(aircraft)) == pytest.approx(2 * CIRCLE, abs=1)
+
+
+def test_the_same_path_again_changes_nothing():
+    aircraft = aircraft_at()
+    aircraft.follow(route_of(tour_of(("L", CIRCLE))))
+    fly(aircraft)
+    aircraft.follow(route_of(tour_of(("L", CIRCLE))))
+    assert aircraft.parked
+
+
+def test_an_empty_path_parks_the_vehicle():
+    aircraft = aircraft_at()
+    aircraft.follow(route_of(tour_of(("S", 1000))))
+    fly(aircraft, 10)
+    aircraft.follow(Route([]))
+    assert fly(aircraft)[-1, 0] == pytest.approx(10 * SPEED)
+    assert aircraft.parked
+
+
+def test_sharp_corners_of_a_plain_polyline_are_flown_round():
+    aircraft = aircraft_at()
+    corners = [(0, 0), (1500, 0), (1500, 1500), (1500, -500)]
+    aircraft.follow(Route([(x, y, 100, 0) for x, y in corners]))
+    assert miss_distances(fly(aircraft), corners).max() < RADIUS / 20
+    assert aircraft.parked
+
+
+def test_the_vehicle_climbs_to_the_altitude_of_its_path():
+    aircraft = aircraft_at()
+    aircraft.follow(route_of(tour_of(("S", 2000)), altitude=160))
+    assert fly(aircraft)[-1, 2] == pytest.approx(160, abs=0.1)
