@@ -1,0 +1,1 @@
+"""MVA with no central planner: one agent a vehicle, merging slab trees along a chain."""

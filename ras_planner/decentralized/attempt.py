@@ -1,0 +1,226 @@
+"""One agent's passage through one round, from the roll call to publishing its path.
+
+Only the starter gives the word to publish, and only when every member has its tour, so a round
+that fails before then changes no path.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from ras_planner.decentralized import tree as trees
+from ras_planner.decentralized.chain import Chain
+from ras_planner.decentralized.effects import Build, Effect, Outcome, Publish, Send, Warn
+from ras_planner.decentralized.fleet import Fleet
+from ras_planner.decentralized.knowledge import Knowledge
+from ras_planner.decentralized.messages import (
+    Beacon,
+    Failure,
+    Leg,
+    Member,
+    Message,
+    Parcel,
+    Phase,
+    Report,
+    Round,
+)
+from ras_planner.decentralized.peers import Peers
+from ras_planner.decentralized.targets import Targets
+from ras_planner.errors import InputError
+
+# In beacon periods: long enough for the beacon that acknowledges a message to come back.
+RESEND_AFTER = 1.5
+# A message waits that much again for each so many targets, to spare a slow link.
+TARGETS_PER_WAIT = 1_000
+
+
+class Attempt:
+    def __init__(
+        self,
+        name: str,
+        fleet: Fleet,
+        call: Round,
+        known: Knowledge,
+        now: float,
+        emit: Callable[[Effect], None],
+    ) -> None:
+        self.round = call
+        self.known = known
+        self.began = now
+        self.phase = Phase.CALLED
+        self.failure: Failure | None = None
+        self.member: Member | None = None
+        self.wants_reports = False
+        self.peers = Peers()  # Only what they said in this round
+        self.chain: Chain | None = None
+        self.reports: dict[str, Report] = {}
+        self._name = name
+        self._fleet = fleet
+        self._emit = emit
+        self._frozen_at = now
+        self._incarnations: dict[str, int] = {}
+        self._parcels: dict[tuple[str, Leg], Parcel] = {}
+        self._unchecked: dict[str, Report] = {}
+        self._shares: dict[str, Targets] = {}
+        self._sent_at: dict[object, float] = {}
+
+    @property
+    def is_starter(self) -> bool:
+        return self.round.id.starter == self._name
+
+    def awaited(self) -> list[str]:
+        """Return the agents on whom this one's progress depends."""
+        if self.round.members:
+            return [name for name in self._incarnations if name != self._name]
+        return [] if self.is_starter else [self.round.id.starter]
+
+    def silent(self, now: float) -> list[str]:
+        since = now - self._fleet.peer_timeout
+        if self._frozen_at >= since:
+            return []
+        quiet = [name for name in self.awaited() if self.peers.heard.get(name, since) <= since]
+        if self.phase is Phase.PUBLISHED:
+            return [name for name in quiet if not self.has_published(name)]
+        return quiet
+
+    def phase_of(self, name: str) -> Phase:
+        if name == self._name:
+            return self.phase
+        return self.peers.latest[name].phase if name in self.peers.latest else Phase.IDLE
+
+    def has_published(self, name: str) -> bool:
+        return self.phase_of(name) in (Phase.PUBLISHED, Phase.DONE)
+
+    def freeze(self, round: Round, now: float) -> None:
+        self.round, self._frozen_at = round, now
+        self._incarnations = {member.vehicle.id: member.incarnation for member in round.members}
+        if self.member is None or self._incarnations.get(self._name) != self.member.incarnation:
+            self.phase = Phase.LEFT_OUT
+        else:
+            self.chain = Chain(self._name, self._fleet, round, self.known)
+            self.phase = Phase.WORKING
+
+    def receive(self, message: Beacon | Parcel | Report, now: float) -> None:
+        """Only store: a message may overtake the one that it has to be checked against."""
+        if isinstance(message, Parcel):
+            self._parcels[message.sender, message.leg] = message
+        elif isinstance(message, Report):
+            self._unchecked[message.tour.vehicle] = message
+        elif self._incarnations.get(message.sender, message.incarnation) == message.incarnation:
+            self.peers.note(message, now)
+
+    def advance(self, memory: Knowledge) -> None:
+        """Move through every phase that what has come in allows."""
+        others = self.awaited()
+        if self.phase is Phase.CALLED and any(map(self.has_published, others)):
+            self.phase = Phase.LEFT_OUT
+        if self.phase is Phase.WORKING and self.chain is not None:
+            self._work(self.chain, memory)
+        if self.phase is Phase.READY and self._may_publish(others):
+            self.phase = Phase.PUBLISHED
+            if not self.round.request.dry_run:
+                self._emit(Publish(self.round.id, self.reports[self._name].tour))
+        if self.phase is Phase.PUBLISHED and (
+            all(map(self.has_published, others)) or Phase.DONE in map(self.phase_of, others)
+        ):
+            self.phase = Phase.DONE
+
+    def send_due(self, now: float) -> None:
+        """Send whatever has not been acknowledged, and again at intervals until it is."""
+        for key, message, to, size in self._unacknowledged():
+            wait = RESEND_AFTER * self._fleet.beat * (1 + size / TARGETS_PER_WAIT)
+            if now - self._sent_at.get(key, -math.inf) >= wait:
+                self._sent_at[key] = now
+                self._emit(Send(message, to))
+
+    def stamp(self, beacon: Beacon) -> Beacon:
+        """Add to a beacon how this round stands."""
+        beacon = replace(beacon, round=self.round.id, phase=self.phase, failure=self.failure)
+        if not self.phase.active:
+            return beacon
+        return replace(
+            beacon,
+            member=self.member,
+            legs=tuple(self.chain.received) if self.chain else (),
+            wants_reports=self.wants_reports and self.phase < Phase.READY,
+            reports=tuple({**self.reports, **self._unchecked}) if self.wants_reports else (),
+        )
+
+    def outcome(self) -> Outcome:
+        assert self.chain is not None
+        assert self.chain.finished is not None
+        reports = [self.reports[member.vehicle.id] for member in self.round.members]
+        return Outcome(
+            self.round.id,
+            self.round.request,
+            tuple(member.vehicle for member in self.round.members),
+            self.chain.finished.targets,
+            trees.length(self.chain.finished, self.chain.vehicles),
+            tuple(report.tour for report in reports),
+            tuple(left for report in reports for left in report.unassigned),
+            self.round.warnings + tuple(text for report in reports for text in report.warnings),
+        )
+
+    def _may_publish(self, others: list[str]) -> bool:
+        if self.is_starter:
+            return all(self.phase_of(name) is Phase.READY for name in others)
+        return any(map(self.has_published, others))
+
+    def _work(self, chain: Chain, memory: Knowledge) -> None:
+        if chain.finished is None:
+            self._open_parcels(chain, memory)
+            chain.advance()
+        if chain.finished is None:
+            return
+        if not self._shares:
+            self._remember(memory, chain.finished.targets, complete=True)
+            self._shares = trees.cut(chain.finished, chain.vehicles)
+            vehicle, share = chain.vehicles[chain.place], self._shares[self._name]
+            self._emit(Build(self.round.id, self.round.request, vehicle, share))
+        self._check_reports()
+        needed = chain.names if self.wants_reports else [self._name]
+        if all(name in self.reports for name in needed):
+            self.phase = Phase.READY
+
+    def _open_parcels(self, chain: Chain, memory: Knowledge) -> None:
+        while self._parcels:
+            _, parcel = self._parcels.popitem()
+            if parcel.leg in chain.received:
+                continue
+            try:
+                chain.accept(parcel)
+            except InputError as error:
+                self._emit(Warn(f"rejected a tree from {parcel.sender}: {error}"))
+            else:
+                self._remember(memory, parcel.tree.targets, complete=False)
+
+    def _remember(self, memory: Knowledge, targets: Targets, *, complete: bool) -> None:
+        if not (self.round.request.targets or self.round.request.dry_run):
+            memory.remember(targets, complete=complete)
+
+    def _check_reports(self) -> None:
+        while self._unchecked:
+            name, report = self._unchecked.popitem()
+            told = [*report.tour.targets, *(left.id for left in report.unassigned)]
+            if name in self._shares and sorted(told) == sorted(self._shares[name].ids):
+                self.reports.setdefault(name, report)
+            else:
+                self._emit(Warn(f"rejected a tour from {name}: it does not match that tree"))
+
+    def _unacknowledged(self) -> Iterator[tuple[object, Message, str | None, int]]:
+        """Yield (a key for its timer, message, recipient, targets in it)."""
+        if self.is_starter and (
+            self.phase is Phase.CALLED
+            or any(self.phase_of(name) is Phase.CALLED for name in self.awaited())
+        ):
+            yield ("round", bool(self.round.members)), self.round, None, 0
+        if self.chain is None:
+            return
+        for leg, tree in self.chain.sent.items():
+            to = self.chain.names[self.chain.place + leg.step]
+            if to not in self.peers.latest or leg not in self.peers.latest[to].legs:
+                yield leg, Parcel(self.round.id, self._name, leg, tree), to, len(tree.targets)
+        if report := self.reports.get(self._name):
+            for to, beacon in self.peers.latest.items():
+                if beacon.wants_reports and self._name not in beacon.reports:
+                    yield to, report, to, len(report.tour.targets)

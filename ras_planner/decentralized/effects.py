@@ -1,0 +1,59 @@
+"""What the state machine asks its driver to do."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ras_planner.decentralized.messages import Failure, Message, Request, RoundId
+from ras_planner.decentralized.targets import Targets
+from ras_planner.model import Tour, Unassigned, Vehicle
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A finished round. Vehicles and tours are those that took part, in roster order."""
+
+    round: RoundId
+    request: Request
+    vehicles: tuple[Vehicle, ...]
+    targets: Targets
+    tree_length: float
+    tours: tuple[Tour, ...]
+    unassigned: tuple[Unassigned, ...]
+    warnings: tuple[str, ...]
+
+
+class Send(NamedTuple):
+    """Send a message to one agent, or with no `to` to all. It may be lost."""
+
+    message: Message
+    to: str | None = None
+
+
+class Build(NamedTuple):
+    """Plan this one vehicle's tour, however long that takes, then call `Agent.built`."""
+
+    round: RoundId
+    request: Request
+    vehicle: Vehicle
+    targets: Targets
+
+
+class Publish(NamedTuple):
+    """Give the vehicle its new path."""
+
+    round: RoundId
+    tour: Tour
+
+
+class Answer(NamedTuple):
+    """Answer the caller that holds this ticket."""
+
+    ticket: int
+    result: Outcome | Failure
+
+
+class Warn(NamedTuple):
+    text: str
+
+
+Effect = Send | Build | Publish | Answer | Warn

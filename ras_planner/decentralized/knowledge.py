@@ -1,0 +1,27 @@
+"""What one agent knows of the world between rounds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ras_planner.decentralized.messages import Failure
+from ras_planner.decentralized.targets import NO_TARGETS, SHARED, Targets
+from ras_planner.model import Vehicle
+
+
+@dataclass
+class Knowledge:
+    """A Failure stands where the latest input was bad; None where there has been none."""
+
+    vehicle: Vehicle | Failure
+    shared: Targets | Failure | None = None
+    shared_at: float = 0.0
+    own: Targets | Failure | None = None
+    copies: Targets = NO_TARGETS  # Other vehicles' own targets, kept in case their knower dies
+
+    def remember(self, targets: Targets, *, complete: bool) -> None:
+        """Keep copies of the targets that only one vehicle knows. A complete set replaces all."""
+        found = targets.take(targets.knowers != SHARED)
+        renewed = set(found.ids)
+        older = np.array([not complete and i not in renewed for i in self.copies.ids], dtype=bool)
+        self.copies = Targets.join([self.copies.take(older), found])

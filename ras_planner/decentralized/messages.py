@@ -1,0 +1,147 @@
+"""What agents say to each other. Each message states facts, so a repeat changes nothing."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+from ras_planner.decentralized.tree import Tree
+from ras_planner.errors import ErrorCode, PlanningError
+from ras_planner.model import Plan, Tour, Unassigned, Vehicle, Zone
+
+
+class RoundId(NamedTuple):
+    """Of two rounds the greater wins. The incarnation keeps a restarted agent's ids new."""
+
+    number: int
+    starter: str
+    incarnation: int
+
+    def __str__(self) -> str:
+        return f"{self.number}-{self.starter}-{self.incarnation:x}"
+
+
+NO_ROUND = RoundId(0, "", 0)
+
+
+class Phase(IntEnum):
+    """How far an agent has come in its latest round. It only ever moves forward."""
+
+    IDLE = 0
+    CALLED = 1  # It has frozen its position, and waits to hear who takes part
+    WORKING = 2
+    READY = 3  # It has its tour, and waits for the word to publish
+    PUBLISHED = 4  # It waits to hear that the others have published too
+    DONE = 5
+    FAILED = 6
+    LEFT_OUT = 7
+
+    @property
+    def active(self) -> bool:
+        return Phase.CALLED <= self <= Phase.PUBLISHED
+
+
+class Leg(IntEnum):
+    """The four things that pass between neighbours."""
+
+    TARGETS_RIGHT = 0
+    TARGETS_LEFT = 1
+    TREE_RIGHT = 2
+    TREE_LEFT = 3  # The finished tree
+
+    @property
+    def step(self) -> int:
+        return 1 if self in (Leg.TARGETS_RIGHT, Leg.TREE_RIGHT) else -1
+
+
+class Failure(NamedTuple):
+    code: ErrorCode
+    text: str
+
+    @classmethod
+    def of(cls, error: PlanningError) -> "Failure":
+        return cls(error.code, str(error))
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a round is to do. `targets` is the digest of any that stand in for the topics."""
+
+    algorithm: str = "mva"
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    dry_run: bool = False
+    targets: str = ""
+    keep_out: tuple[Zone, ...] = ()
+    geofences: tuple[Zone, ...] = ()
+    clearance: float = 0.0
+
+
+@dataclass(frozen=True)
+class Member:
+    """What an agent brings to a round."""
+
+    vehicle: Vehicle
+    incarnation: int
+    shared: str = ""  # Digest of the shared targets that it holds; empty if it has heard none
+    shared_age: float = 0.0
+    knows_own: bool = False  # It has heard its own target topic
+
+
+@dataclass(frozen=True)
+class Beacon:
+    """To everyone, all the time: a sign of life, a position, and every acknowledgement."""
+
+    sender: str
+    fleet: str
+    incarnation: int
+    sequence: int
+    member: Member | None
+    excuse: str = ""  # Why it has no position
+    round: RoundId = NO_ROUND
+    phase: Phase = Phase.IDLE
+    legs: tuple[Leg, ...] = ()  # Parcels that it has accepted
+    wants_reports: bool = False
+    reports: tuple[str, ...] = ()  # Agents whose reports it has
+    failure: Failure | None = None
+
+
+@dataclass(frozen=True)
+class Round:
+    """From the starter to everyone: first a roll call with no members, then the frozen fleet."""
+
+    id: RoundId
+    fleet: str
+    request: Request
+    restarts: int = 0
+    members: tuple[Member, ...] = ()
+    source: str = ""  # The member whose shared targets count
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """To a neighbour: a tree, or targets on the way to their slab, as a tree with no edges."""
+
+    round: RoundId
+    sender: str
+    leg: Leg
+    tree: Tree
+
+
+@dataclass(frozen=True)
+class Report:
+    """To an agent that has a caller to answer: the sender's own tour."""
+
+    round: RoundId
+    tour: Tour
+    unassigned: tuple[Unassigned, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, round: RoundId, plan: Plan) -> "Report":
+        """Make the report of a plan for one vehicle."""
+        return cls(round, plan.tours[0], plan.unassigned)
+
+
+Message = Beacon | Round | Parcel | Report

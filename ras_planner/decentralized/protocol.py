@@ -1,0 +1,325 @@
+"""The agent: a state machine with no I/O, clock or thread.
+
+A driver tells it what has happened, calls `poll` after that and at least once a beacon period,
+and carries out the effects that come back.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ras_planner.decentralized.attempt import Attempt
+from ras_planner.decentralized.effects import Answer, Effect, Outcome, Send, Warn
+from ras_planner.decentralized.fleet import IDLE_SLOWDOWN, MAX_RESTARTS, Fleet
+from ras_planner.decentralized.knowledge import Knowledge
+from ras_planner.decentralized.messages import (
+    NO_ROUND,
+    Beacon,
+    Failure,
+    Member,
+    Message,
+    Phase,
+    Report,
+    Request,
+    Round,
+    RoundId,
+)
+from ras_planner.decentralized.peers import Peers
+from ras_planner.decentralized.roll_call import RollCall
+from ras_planner.decentralized.targets import NO_TARGETS, Targets
+from ras_planner.errors import ErrorCode, InputError, PlanningError, RoundError
+from ras_planner.model import Vehicle, checks
+
+# In beacon periods. A longer gap between polls is this agent's own stall, not the others' silence.
+LONGEST_STEP = 3
+
+
+@dataclass(eq=False)
+class _Caller:
+    ticket: int
+    request: Request
+    targets: Targets | None
+    served: bool = False  # By the present round
+    rounds: int = 0
+
+
+class Agent:
+    """`incarnation` must differ each time that an agent starts."""
+
+    def __init__(self, name: str, fleet: Fleet, incarnation: int) -> None:
+        if name not in fleet.roster:
+            raise InputError(f"vehicle_id {name!r} is not in vehicles {list(fleet.roster)}")
+        self.name = name
+        self.fleet = fleet
+        self.incarnation = incarnation
+        self.attempt: Attempt | None = None
+        self._known = Knowledge(Failure(ErrorCode.NO_ODOMETRY, f"{name} has no position yet"))
+        self._peers = Peers()
+        self._roll_call = RollCall(fleet)
+        self._callers: list[_Caller] = []
+        self._effects: list[Effect] = []
+        self._highest = NO_ROUND
+        self._targets_changed = False
+        self._dropped: set[str] = set()
+        self._half_published: set[str] = set()
+        self._now = 0.0
+        self._polled: float | None = None
+        self._busy_at = -math.inf
+        self._beacon: Beacon | None = None
+        self._beacon_at = -math.inf
+
+    def set_vehicle(self, vehicle: Vehicle | Failure) -> None:
+        self._known.vehicle = vehicle
+
+    def set_shared(self, targets: Targets | Failure) -> None:
+        self._known.shared, self._known.shared_at = targets, self._now
+        self._targets_changed = True
+
+    def set_own(self, targets: Targets | Failure) -> None:
+        self._known.own = targets
+        self._targets_changed = True
+
+    def ask(self, ticket: int, request: Request, targets: Targets | None = None) -> None:
+        """Ask for a round. It joins one under way if that is the same, or else waits its turn."""
+        request = replace(request, targets="" if targets is None else targets.digest)
+        caller = _Caller(ticket, request, targets)
+        self._callers.append(caller)
+        attempt = self.attempt
+        if (
+            attempt is not None
+            and attempt.phase in (Phase.CALLED, Phase.WORKING)
+            and attempt.round.request == request
+            and not self._targets_changed
+        ):
+            caller.served = attempt.wants_reports = True
+
+    def built(self, round: RoundId, result: Report | Failure) -> None:
+        """Take the result of a Build effect."""
+        attempt = self.attempt
+        if attempt is None or attempt.round.id != round or attempt.phase is not Phase.WORKING:
+            return
+        if isinstance(result, Failure):
+            self._fail(attempt, Failure(result.code, f"{self.name}: {result.text}"))
+        else:
+            attempt.reports[self.name] = result
+
+    def receive(self, message: Message) -> None:
+        if isinstance(message, Round):
+            self._receive_round(message)
+            return
+        if isinstance(message, Beacon) and not self._receive_beacon(message):
+            return
+        attempt = self.attempt
+        if attempt is not None and attempt.phase.active and attempt.round.id == message.round:
+            attempt.receive(message, self._now)
+
+    def poll(self, now: float) -> list[Effect]:
+        """Act on all that has happened. `now` is in seconds, on any steady clock."""
+        if self._polled is not None:
+            self._now += min(now - self._polled, LONGEST_STEP * self.fleet.beat)
+        self._polled = now
+        self._step()
+        while self._callers and not (self.attempt and self.attempt.phase.active):
+            self._start(self._callers[0].request, restarts=0)
+            self._step()
+        self._beacon_if_due()
+        effects, self._effects[:] = list(self._effects), []
+        return effects
+
+    def _receive_beacon(self, beacon: Beacon) -> bool:
+        if beacon.sender == self.name or beacon.sender not in self.fleet.index:
+            return False
+        is_news = self._peers.note(beacon, self._now)
+        if beacon.fleet != self.fleet.digest:
+            return False
+        if is_news:
+            self._roll_call.note(beacon, self._now)
+            self._highest = max(self._highest, beacon.round)
+            if beacon.phase.active:
+                self._busy_at = self._now
+        return True
+
+    def _receive_round(self, round: Round) -> None:
+        if round.fleet != self.fleet.digest or round.id.starter == self.name:
+            return
+        try:
+            _check_round(round, self.fleet.roster)
+        except InputError as error:
+            self._effects.append(Warn(f"rejected round {round.id}: {error}"))
+            return
+        if self.attempt is None or round.id > self.attempt.round.id:
+            self._enter(round)
+        attempt = self.attempt
+        assert attempt is not None
+        if round.members and attempt.round.id == round.id and attempt.phase is Phase.CALLED:
+            attempt.freeze(round, self._now)
+
+    def _start(self, request: Request, restarts: int) -> None:
+        if isinstance(self._known.vehicle, Failure):
+            self._answer(list(self._callers), self._known.vehicle)
+            return
+        id = RoundId(self._highest.number + 1, self.name, self.incarnation)
+        self._enter(Round(id, self.fleet.digest, request, restarts))
+
+    def _enter(self, call: Round) -> None:
+        self._leave(forget=call.restarts == 0)
+        self._highest = max(self._highest, call.id)
+        self._targets_changed = False
+        known = replace(self._known)
+        if call.request.targets:
+            given = [c.targets for c in self._callers if c.request == call.request]
+            known = Knowledge(known.vehicle, given[0] if given else None, self._now, NO_TARGETS)
+        self.attempt = Attempt(self.name, self.fleet, call, known, self._now, self._effects.append)
+        for caller in self._callers:
+            caller.served = caller.request == call.request
+            caller.rounds += 1
+        self.attempt.wants_reports = any(caller.served for caller in self._callers)
+        self._answer(
+            [caller for caller in self._callers if caller.rounds > 2 * (MAX_RESTARTS + 1)],
+            Failure(ErrorCode.ROUND_FAILED, "other rounds kept taking the place of this one"),
+        )
+
+    def _leave(self, *, forget: bool) -> None:
+        """Note who published in a round that is being given up: a later error must say so."""
+        attempt = self.attempt
+        if attempt and attempt.phase.active and not attempt.round.request.dry_run:
+            self._half_published.update(filter(attempt.has_published, self.fleet.roster))
+        if forget:
+            self._half_published.clear()
+            self._dropped.clear()
+
+    def _step(self) -> None:
+        """Advance the present round, and any that it gives way to."""
+        attempt = None
+        while self.attempt is not attempt and self.attempt and self.attempt.phase.active:
+            attempt = self.attempt
+            try:
+                self._advance(attempt)
+            except PlanningError as error:
+                self._fail(attempt, Failure.of(error))
+
+    def _advance(self, attempt: Attempt) -> None:
+        if attempt.phase is Phase.CALLED:
+            for held in (attempt.known.shared, attempt.known.own):
+                if isinstance(held, Failure):
+                    return self._fail(attempt, Failure(held.code, f"{self.name}: {held.text}"))
+            attempt.member = attempt.member or self._member(attempt.known, self._now)
+            if attempt.is_starter:
+                self._call_roll(attempt)
+        attempt.advance(self._known)
+        if attempt.phase is Phase.DONE and attempt.wants_reports:
+            self._answer([c for c in self._callers if c.served], attempt.outcome())
+        if attempt is self.attempt and attempt.phase.active:
+            self._watch(attempt)
+        if attempt is self.attempt and attempt.phase.active:
+            attempt.send_due(self._now)
+
+    def _call_roll(self, attempt: Attempt) -> None:
+        if self._highest > attempt.round.id:
+            # Agents ignore a round below their last. Join a greater one, or outbid it once over.
+            heard = self._heard()
+            if not any(b.round > attempt.round.id and b.phase.active for b in heard):
+                self._restart(attempt, [])
+            return
+        answers = {name: b.member for name, b in attempt.peers.latest.items() if b.member}
+        if attempt.member is not None:
+            answers[self.name] = attempt.member
+        if not any(b.failure for b in attempt.peers.latest.values()) and self._roll_call.is_over(
+            answers, attempt.began, self._now
+        ):
+            round = self._roll_call.freeze(attempt.round, answers, self._peers, self._now)
+            attempt.freeze(round, self._now)
+
+    def _watch(self, attempt: Attempt) -> None:
+        """End or restart a round that cannot go on."""
+        calling = attempt.phase is Phase.CALLED
+        for name in attempt.peers.latest if calling and attempt.is_starter else attempt.awaited():
+            beacon = attempt.peers.latest.get(name)
+            if beacon is None or beacon.failure is None:
+                continue
+            cut_off = calling and beacon.failure.code is ErrorCode.ROUND_FAILED
+            if cut_off and len(self._heard()) >= self.fleet.fewest:
+                return self._restart(attempt, [])  # The starter could not hear the others; we can.
+            return self._fail(attempt, beacon.failure)
+        if silent := attempt.silent(self._now):
+            if calling and not attempt.wants_reports and silent[0] not in attempt.peers.latest:
+                attempt.phase = Phase.LEFT_OUT  # Only a late echo of a round long over.
+                return
+            return self._restart(attempt, silent)
+        allowed = self.fleet.round_timeout + (attempt.round.request.time_limit or 0.0)
+        if self._now - attempt.began > allowed:
+            slow = [n for n in self.fleet.roster if attempt.phase_of(n) < Phase.READY]
+            raise RoundError(
+                f"round {attempt.round.id} did not finish in {allowed:g} s: "
+                f"no tour came from {', '.join(slow) or 'an agent that it waited for'}"
+            )
+
+    def _restart(self, attempt: Attempt, silent: Sequence[str]) -> None:
+        self._dropped.update(silent)
+        if silent:
+            self._effects.append(Warn(f"restarting the round: {', '.join(silent)} fell silent"))
+        if attempt.round.restarts >= MAX_RESTARTS:
+            names = ", ".join(sorted(self._dropped)) or "some agents"
+            raise RoundError(f"gave up after {MAX_RESTARTS} restarts: {names} kept falling silent")
+        if isinstance(self._known.vehicle, Failure):
+            attempt.phase = Phase.LEFT_OUT
+        else:
+            self._start(attempt.round.request, attempt.round.restarts + 1)
+
+    def _fail(self, attempt: Attempt, failure: Failure) -> None:
+        self._leave(forget=False)
+        attempt.phase, attempt.failure = Phase.FAILED, failure
+        if self._half_published:
+            names = ", ".join(sorted(self._half_published))
+            failure = Failure(failure.code, f"{failure.text}. New paths were published by {names}")
+        self._effects.append(Warn(f"round {attempt.round.id} failed: {failure.text}"))
+        self._answer([caller for caller in self._callers if caller.served], failure)
+
+    def _answer(self, callers: list[_Caller], result: Outcome | Failure) -> None:
+        for caller in callers:
+            self._callers.remove(caller)
+            self._effects.append(Answer(caller.ticket, result))
+
+    def _heard(self) -> list[Beacon]:
+        recent = self._peers.since(self._now - self.fleet.peer_timeout)
+        return [beacon for beacon in recent if beacon.fleet == self.fleet.digest]
+
+    def _member(self, known: Knowledge, now: float) -> Member | None:
+        vehicle = self._known.vehicle
+        if isinstance(vehicle, Failure):
+            return None
+        shared = known.shared.digest if isinstance(known.shared, Targets) else ""
+        return Member(
+            vehicle, self.incarnation, shared, now - known.shared_at, known.own is not None
+        )
+
+    def _beacon_if_due(self) -> None:
+        attempt, last = self.attempt, self._beacon
+        if attempt and attempt.phase.active:
+            self._busy_at = self._now
+        busy = self._now - self._busy_at < IDLE_SLOWDOWN * self.fleet.beat
+        period = self.fleet.beat * (1 if busy else IDLE_SLOWDOWN)
+        state = (attempt.round.id, attempt.phase) if attempt else (NO_ROUND, Phase.IDLE)
+        if last and (last.round, last.phase) == state and self._now - self._beacon_at < period:
+            return
+        vehicle = self._known.vehicle
+        beacon = Beacon(
+            self.name,
+            self.fleet.digest,
+            self.incarnation,
+            last.sequence + 1 if last else 0,
+            self._member(self._known, self._now),
+            vehicle.text if isinstance(vehicle, Failure) else "",
+        )
+        self._beacon = attempt.stamp(beacon) if attempt else beacon
+        self._beacon_at = self._now
+        self._effects.append(Send(self._beacon))
+
+
+def _check_round(round: Round, roster: Sequence[str]) -> None:
+    names = [member.vehicle.id for member in round.members]
+    checks.distinct(names, "vehicle")
+    if not {round.id.starter, *names} <= set(roster):
+        raise InputError("it names a vehicle that is not on the roster")
+    if names and not {round.source, round.id.starter} <= set(names):
+        raise InputError("its starter, or the source of its targets, is not a member")

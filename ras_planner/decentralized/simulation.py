@@ -1,0 +1,142 @@
+"""A fleet of agents in one process, on simulated time, over links that can be made to fail."""
+
+import heapq
+import itertools
+import math
+import random
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from ras_planner.decentralized.effects import Answer, Build, Outcome, Publish, Send
+from ras_planner.decentralized.fleet import Fleet
+from ras_planner.decentralized.messages import Failure, Message, Report, Request
+from ras_planner.decentralized.protocol import Agent
+from ras_planner.decentralized.targets import Targets
+from ras_planner.errors import PlanningError, RoundError, UnsupportedError
+from ras_planner.model import Plan, Scenario, Vehicle
+
+TourBuilder = Callable[[Scenario], Plan]
+
+
+@dataclass(frozen=True)
+class Links:
+    """Chances for each message and recipient. Delays vary up to `delay`, which reorders."""
+
+    loss: float = 0.0
+    duplication: float = 0.0
+    delay: float = 0.0
+    seed: int = 0
+
+
+class Simulation:
+    """`build_tour` plans a scenario of one vehicle and the targets of its tree."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        build_tour: TourBuilder,
+        links: Links | None = None,
+        fleet: Fleet | None = None,
+    ) -> None:
+        self.now = 0.0
+        self.fleet = fleet or Fleet(tuple(vehicle.id for vehicle in scenario.vehicles))
+        self.agents: dict[str, Agent] = {}  # A test crashes an agent by deleting it.
+        self.published: dict[str, Publish] = {}
+        self.answers: dict[int, Outcome | Failure] = {}
+        self.errors: list[PlanningError] = []  # Raised by build_tour
+        self._scenario = scenario
+        self._build_tour = build_tour
+        self._links = links or Links()
+        self._random = random.Random(self._links.seed)
+        self._serial = itertools.count(1)
+        self._in_flight: list[tuple[float, int, str, Message]] = []
+        self._next_tick = 0.0
+        shared = Targets.of(scenario.targets)
+        for name in self.fleet.roster:
+            self.boot(name).set_shared(shared)
+
+    def boot(self, name: str) -> Agent:
+        """Start an agent afresh: it knows its position, and no targets."""
+        index = self.fleet.index[name]
+        vehicle = self._scenario.vehicles[index]
+        agent = self.agents[name] = Agent(name, self.fleet, next(self._serial))
+        agent.set_vehicle(replace(vehicle, altitude=self._scenario.altitude_of(index)))
+        return agent
+
+    def ask(self, name: str, request: Request | None = None, targets: Targets | None = None) -> int:
+        """Call an agent, and return the key under which `answers` will hold its answer."""
+        ticket = next(self._serial)
+        self.agents[name].ask(ticket, request or Request(), targets)
+        self._poll(name)
+        return ticket
+
+    def step(self) -> None:
+        """Move on to the next deliveries, or to the agents' next tick."""
+        self.now = min(self._next_tick, self._in_flight[0][0] if self._in_flight else math.inf)
+        woken: set[str] = set()
+        if self.now == self._next_tick:
+            self._next_tick += self.fleet.beat / 2
+            woken.update(self.agents)
+        while self._in_flight and self._in_flight[0][0] <= self.now:
+            _, _, to, message = heapq.heappop(self._in_flight)
+            if to in self.agents:
+                self.agents[to].receive(message)
+                woken.add(to)
+        for name in sorted(woken):
+            self._poll(name)
+
+    def transmit(self, sender: str, to: str, message: Message) -> None:
+        links, chance = self._links, self._random.random
+        for _ in range(1 + (chance() < links.duplication)):
+            if chance() >= links.loss:
+                self.deliver(to, message, links.delay * chance())
+
+    def deliver(self, to: str, message: Message, delay: float = 0.0) -> None:
+        heapq.heappush(self._in_flight, (self.now + delay, next(self._serial), to, message))
+
+    def _poll(self, name: str) -> None:
+        agent = self.agents[name]
+        for effect in agent.poll(self.now):
+            if isinstance(effect, Send):
+                for to in [effect.to] if effect.to else self.fleet.roster:
+                    if to != name:
+                        self.transmit(name, to, effect.message)
+            elif isinstance(effect, Publish):
+                self.published[name] = effect
+            elif isinstance(effect, Answer):
+                self.answers[effect.ticket] = effect.result
+            elif isinstance(effect, Build):
+                agent.built(effect.round, self._build(effect))
+                self._poll(name)
+
+    def _build(self, job: Build) -> Report | Failure:
+        alone = replace(self._scenario, vehicles=[job.vehicle], targets=job.targets.unpack())
+        try:
+            return Report.of(job.round, self._build_tour(alone))
+        except PlanningError as error:
+            self.errors.append(error)
+            return Failure.of(error)
+
+
+def refuse_range(vehicle: Vehicle) -> None:
+    """A tree takes no account of range, and no agent could take over what another leaves."""
+    if vehicle.max_range is not None:
+        raise UnsupportedError(
+            f"a decentralized round cannot honour the max_range of vehicle {vehicle.id!r}"
+        )
+
+
+def run_round(scenario: Scenario, build_tour: TourBuilder) -> Outcome:
+    """Run one round over perfect links, or raise the PlanningError that stopped it."""
+    for vehicle in scenario.vehicles:
+        refuse_range(vehicle)
+    simulation = Simulation(scenario, build_tour)
+    ticket = simulation.ask(scenario.vehicles[0].id)
+    while ticket not in simulation.answers and not simulation.errors:
+        simulation.step()
+    if simulation.errors:
+        raise simulation.errors[0]
+    answer = simulation.answers[ticket]
+    if isinstance(answer, Failure):
+        raise RoundError(answer.text)
+    return answer

@@ -1,0 +1,116 @@
+"""Targets as compact arrays: the form in which agents hold them and pass them on."""
+
+import hashlib
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ras_planner.errors import InputError, TooLargeError, UnsupportedError
+from ras_planner.model import Target, checks
+
+# The knower of a target that came from the shared topics, or with the request.
+SHARED = -1
+
+# An agent sends no beacon while it merges, and a longer merge would pass for silence.
+MAX_TARGETS = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class Targets:
+    """`knowers[i]` is the roster index of the vehicle that found target i, or SHARED."""
+
+    ids: tuple[str, ...]
+    xy: NDArray[np.float64]
+    knowers: NDArray[np.int16]
+
+    @classmethod
+    def of(cls, targets: Sequence[Target], knower: int = SHARED) -> "Targets":
+        """Pack targets, or refuse by name what a round cannot honour."""
+        require_size(len(targets))
+        for target in targets:
+            _refuse_constraints(target)
+        ids = [target.id for target in targets]
+        checks.distinct(ids, "target")
+        xy = np.array([(target.x, target.y) for target in targets], dtype=float).reshape(-1, 2)
+        return cls(tuple(ids), xy, np.full(len(ids), knower, dtype=np.int16))
+
+    @classmethod
+    def join(cls, parts: Iterable["Targets"]) -> "Targets":
+        parts = [NO_TARGETS, *parts]
+        return cls(
+            tuple(name for part in parts for name in part.ids),
+            np.concatenate([part.xy for part in parts]),
+            np.concatenate([part.knowers for part in parts]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def take(self, which: ArrayLike) -> "Targets":
+        """Select by a mask or by an array of indices."""
+        rows = np.arange(len(self))[np.asarray(which)]
+        ids = tuple(self.ids[row] for row in rows.tolist())
+        return Targets(ids, self.xy[rows], self.knowers[rows])
+
+    def unpack(self) -> list[Target]:
+        return [Target(name, x, y) for name, (x, y) in zip(self.ids, self.xy.tolist(), strict=True)]
+
+    @cached_property
+    def digest(self) -> str:
+        return digest(repr(self.ids).encode() + self.xy.tobytes())
+
+    def check(self, roster_size: int) -> None:
+        """Raise InputError unless these targets, which came over a link, are well formed."""
+        require_size(len(self))
+        if self.xy.shape != (len(self), 2) or self.knowers.shape != (len(self),):
+            raise InputError("its arrays differ in length")
+        if not np.all(np.abs(self.xy) <= checks.MAX_COORDINATE):
+            raise InputError("a coordinate is not finite, or out of range")
+        if np.any((self.knowers < SHARED) | (self.knowers >= roster_size)):
+            raise InputError("a target's knower is not on the roster")
+        for name in self.ids:
+            checks.text(name, "a target id")
+        checks.distinct(list(self.ids), "target")
+
+    def once_each(self, overruled: Collection[int]) -> "Targets":
+        """Keep one target of each id. Those of `overruled` knowers give way to any other."""
+        if len(set(self.ids)) == len(self):
+            return self
+        weak = np.isin(self.knowers, list(overruled))
+        kept: dict[str, int] = {}
+        # A vehicle's claim comes before the shared one, so that the others keep a copy of it.
+        for row in np.lexsort((self.knowers == SHARED, weak)).tolist():
+            first = kept.setdefault(self.ids[row], row)
+            if first != row and not weak[row] and np.any(self.xy[first] != self.xy[row]):
+                raise InputError(
+                    f"target id {self.ids[row]!r} is repeated: the fleet knows it both at "
+                    f"{self.xy[first].tolist()} and at {self.xy[row].tolist()}"
+                )
+        return self.take(sorted(kept.values()))
+
+
+NO_TARGETS = Targets((), np.empty((0, 2)), np.empty(0, dtype=np.int16))
+
+
+def digest(data: bytes) -> str:
+    """Return a short name for data, by which agents tell whether they hold the same."""
+    return hashlib.blake2b(data, digest_size=8).hexdigest()
+
+
+def require_size(count: int) -> None:
+    if count > MAX_TARGETS:
+        raise TooLargeError(
+            f"there are {count:,} targets; the limit of a decentralized round is {MAX_TARGETS:,}"
+        )
+
+
+def _refuse_constraints(target: Target) -> None:
+    given = {"required heading (yaw)": target.yaw, "allowed vehicles": target.vehicles}
+    for name, value in given.items():
+        if value is not None:
+            raise UnsupportedError(
+                f"a decentralized round cannot honour the {name} of target {target.id!r}"
+            )

@@ -1,0 +1,96 @@
+"""The spanning tree of some slabs: building it, merging two, checking one, and cutting it up.
+
+Vertices are the whole chain's vehicles, in order, followed by the tree's targets. The zero-cost
+edges between vehicles are implied.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+
+from ras_planner.allocation.candidates import Edges, Points, candidate_edges
+from ras_planner.allocation.forest import canonical_order, minimum_forest, positions
+from ras_planner.decentralized.targets import Targets, require_size
+from ras_planner.errors import InputError
+from ras_planner.model import Vehicle
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    targets: Targets
+    edges: Edges = field(default_factory=lambda: np.empty((0, 2), dtype=np.intp))
+
+
+def build(chain: Sequence[Vehicle], places: Sequence[int], targets: Targets) -> Tree:
+    """Return the minimum tree of the targets and the vehicles at those places in the chain."""
+    vertex, points = _ranked(chain, places, targets)
+    edges = minimum_forest(points, vertex < len(chain), candidate_edges(points))
+    return Tree(targets, vertex[edges])
+
+
+def merge(chain: Sequence[Vehicle], place: int, left: Tree, own: Tree) -> Tree:
+    """Join the tree of the slab at `place` to the tree of all the slabs before it.
+
+    An edge within one side that its tree left out is the longest of a cycle there, and stays so.
+    Only the two trees and the Delaunay edges that cross between them remain (Chang and Lee).
+    """
+    targets = Targets.join([left.targets, own.targets])
+    vertex, points = _ranked(chain, range(place + 1), targets)
+    rank = np.zeros(len(chain) + len(targets), dtype=np.intp)
+    rank[vertex] = np.arange(len(vertex))
+    is_own = (vertex == place) | (vertex >= len(chain) + len(left.targets))
+    delaunay = candidate_edges(points)
+    crossing = delaunay[is_own[delaunay[:, 0]] != is_own[delaunay[:, 1]]]
+    own_edges = np.where(own.edges < len(chain), own.edges, own.edges + len(left.targets))
+    both = np.sort(rank[np.vstack([left.edges, own_edges])], axis=1)
+    edges = minimum_forest(points, vertex < len(chain), np.vstack([both, crossing]))
+    return Tree(targets, vertex[edges])
+
+
+def check(tree: Tree, chain_size: int, roots: int) -> None:
+    """Raise InputError unless the edges join each target to one of the first `roots` vehicles."""
+    count, edges = len(tree.targets), tree.edges
+    if edges.shape != (count, 2):
+        raise InputError(f"it has {len(edges)} edges for {count} targets")
+    if np.any(
+        (edges < 0) | (edges >= chain_size + count) | (edges >= roots) & (edges < chain_size)
+    ):
+        raise InputError("an edge ends at a vertex that is not in the tree")
+    # With one edge a target, every target reaching a vehicle also rules out cycles.
+    group = _groups(tree, chain_size)
+    if not np.isin(group[chain_size:], group[:roots]).all():
+        raise InputError("a target is joined to no vehicle")
+
+
+def cut(tree: Tree, chain: Sequence[Vehicle]) -> dict[str, Targets]:
+    """Remove the zero-cost edges, and return the targets of each vehicle's tree."""
+    group = _groups(tree, len(chain))
+    return {v.id: tree.targets.take(group[len(chain) :] == group[i]) for i, v in enumerate(chain)}
+
+
+def length(tree: Tree, chain: Sequence[Vehicle]) -> float:
+    points = np.vstack([positions(chain), tree.targets.xy])
+    return math.fsum(np.hypot(*(points[tree.edges[:, 0]] - points[tree.edges[:, 1]]).T).tolist())
+
+
+def _ranked(
+    chain: Sequence[Vehicle], places: Sequence[int], targets: Targets
+) -> tuple[NDArray[np.intp], Points]:
+    """Return vertices and their points in the order by which the central forest breaks ties."""
+    require_size(len(targets))
+    vehicles = [chain[place] for place in places]
+    vertex = np.concatenate([np.array(places), len(chain) + np.arange(len(targets))])
+    points = np.vstack([positions(vehicles), targets.xy])
+    order = canonical_order(points, vertex < len(chain), [*(v.id for v in vehicles), *targets.ids])
+    return vertex[order], points[order]
+
+
+def _groups(tree: Tree, chain_size: int) -> NDArray[np.intp]:
+    size = chain_size + len(tree.targets)
+    graph = coo_matrix((np.ones(len(tree.edges)), tuple(tree.edges.T)), shape=(size, size))
+    return connected_components(graph, directed=False)[1]
