@@ -1,7 +1,12 @@
 """Share targets among fixed-wing UAVs and give each a path that it can fly."""
 
+from pkgutil import extend_path
+
 from ras_planner.errors import PlanningError
 from ras_planner.model import Plan, Scenario, Target, Tour, Vehicle, Zone
 from ras_planner.planning import plan
 
 __all__ = ["Plan", "PlanningError", "Scenario", "Target", "Tour", "Vehicle", "Zone", "plan"]
+
+# The generated msg, srv and action modules lie in colcon's install folder, not in this one.
+__path__ = extend_path(__path__, __name__)
