@@ -7,6 +7,10 @@ from ras_planner.errors import InputError
 _FOLDER = Path(__file__).parent.parent / "examples"
 
 
+def example_files() -> list[Path]:
+    return sorted(_FOLDER.glob("*.*"))
+
+
 def example_names() -> list[str]:
     """Return the names of the bundled scenarios."""
     return sorted(path.stem for path in _FOLDER.glob("*.yaml"))
@@ -14,7 +18,7 @@ def example_names() -> list[str]:
 
 def example_path(name: str) -> Path:
     """Return a bundled scenario by its name, or any bundled file by its full name."""
-    for path in _FOLDER.iterdir():
+    for path in example_files():
         if path.name in (name, f"{name}.yaml"):
             return path
     raise InputError(f"there is no example {name!r}; choose from {', '.join(example_names())}")

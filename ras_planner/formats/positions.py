@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.model import Point, checks
@@ -90,7 +90,7 @@ class Frame:
         return math.radians(90 - heading_deg % 360)
 
 
-def distances(degrees: NDArray[np.float64], place: Sequence[float]) -> NDArray[np.float64]:
+def distances(degrees: NDArray[np.float64], place: ArrayLike) -> NDArray[np.float64]:
     """Return rough metres from rows of (lat, lon) to one place, however far it is."""
     (lat, lon), (lat0, lon0) = np.radians(degrees).T, np.radians(place)
     cosine = np.sin(lat) * np.sin(lat0) + np.cos(lat) * np.cos(lat0) * np.cos(lon - lon0)

@@ -74,6 +74,13 @@ def printable(text: str) -> str:
     )
 
 
+def counted(count: int, noun: str) -> str:
+    """Return "1 target" or "2 targets". In "command with no position" the first noun changes."""
+    if count != 1:
+        noun = re.sub(r"(?= with )|$", "s", noun, count=1)
+    return f"{count:,} {noun}"
+
+
 def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):

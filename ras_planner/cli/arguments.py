@@ -1,0 +1,128 @@
+"""The command line's flags."""
+
+import re
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ras_planner.formats.autopilots import AUTOPILOTS, ENDINGS
+from ras_planner.formats.examples import example_names
+from ras_planner.model import scenario as defaults
+from ras_planner.planning import ALGORITHMS, OBJECTIVES
+
+COLUMNS = {"lat": "latitude", "lon": "longitude", "x": "x", "y": "y", "id": "target's name"}
+
+_EPILOG = """\
+examples:
+  ras-planner plan --example figure13 --output tours.png
+  ras-planner plan --targets turbines.csv --vehicles 4 --base 33.95,-101.70 --turn-radius 150 \\
+      --objective makespan --output report.html --output missions.plan
+
+exit status: 0 every target planned, 2 bad input, 3 plan written but some targets unassigned
+"""
+
+
+def parse_arguments(argv: Sequence[str]) -> Namespace:
+    parser = ArgumentParser(
+        prog="ras-planner",
+        description="Share targets among fixed-wing UAVs and give each a path that it can fly.",
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+    plan = commands.add_parser(
+        "plan",
+        help="plan tours, and write missions, reports and pictures",
+        usage="%(prog)s [SCENARIO] [options]",
+        epilog=_EPILOG,
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    for add in (_add_inputs, _add_fleet, _add_airspace, _add_search, _add_outputs, _add_reading):
+        add(plan)
+    examples = commands.add_parser("examples", help="list the bundled examples, or copy them")
+    examples.add_argument("folder", nargs="?", type=Path, help="where to copy them")
+    return parser.parse_args(_join_positions(argv))
+
+
+def _join_positions(argv: Sequence[str]) -> list[str]:
+    """Tie a position to its flag: argparse takes -35.36,149.16 for a flag of its own."""
+    joined: list[str] = []
+    for word in argv:
+        last = joined[-1] if joined else ""
+        if last in ("--base", "--origin") and not word.startswith("--"):
+            joined[-1] += f"={word}"
+        elif re.fullmatch(r"--(base|origin)=.*,", last) and not word.startswith("--"):
+            joined[-1] += f" {word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def _repeated(group: Any, kind: type, metavar: str) -> Any:
+    return partial(group.add_argument, action="append", default=[], type=kind, metavar=metavar)
+
+
+def _add_inputs(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("input (each FILE flag may be repeated)")
+    one = group.add_mutually_exclusive_group()
+    one.add_argument("scenario", nargs="?", type=Path, metavar="SCENARIO", help="YAML or JSON")
+    one.add_argument("--example", metavar="NAME", help=f"one of: {', '.join(example_names())}")
+    add = _repeated(group, Path, "FILE")
+    add("--targets", help="CSV, TSV, GeoJSON, KML, KMZ, GPX, .plan or QGC WPL 110")
+    add("--fence", help="geofence and keep-out zones: .plan, GeoJSON, KML or MAVProxy fence")
+    add("--keep-out", help="the same formats; every area in it is kept out of")
+
+
+def _add_fleet(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("fleet (the last three also override a scenario's)")
+    group.add_argument("--vehicles", type=int, metavar="N", help="default: one for each base")
+    _repeated(group, str, "LAT,LON")("--base", help="start and end; repeat it for several bases")
+    add = partial(group.add_argument, type=float)
+    add("--heading", metavar="DEGREES", help="compass heading at take-off; default: to the targets")
+    add("--turn-radius", metavar="METRES", help="the tightest turn")
+    add("--speed", metavar="M/S", help=f"cruise speed; times assume {defaults.DEFAULT_SPEED:g}")
+    add("--max-range", metavar="METRES", help="the longest tour that a vehicle can fly")
+
+
+def _add_airspace(parser: ArgumentParser) -> None:
+    add = partial(parser.add_argument_group("airspace").add_argument, type=float, metavar="METRES")
+    for flag, meaning, default in (
+        ("--clearance", "distance to keep from zones and from the fence", 0),
+        ("--altitude", "of the first vehicle, above home", defaults.DEFAULT_ALTITUDE),
+        ("--layer-spacing", "how much higher each next one flies", defaults.DEFAULT_LAYER_SPACING),
+        ("--min-separation", "warn if two vehicles come closer", defaults.DEFAULT_MIN_SEPARATION),
+    ):
+        add(flag, help=f"{meaning} (default: {default:g})")
+
+
+def _add_search(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("search").add_argument
+    add("--algorithm", choices=ALGORITHMS, default="refine", help="default: refine")
+    add("--objective", choices=OBJECTIVES, default="total", help="total length, or time to finish")
+    add("--time-limit", type=float, metavar="SECONDS", help="default: about 1; Ctrl-C stops early")
+    add("--iterations", type=int, metavar="N", help="a limit that gives one plan for one seed")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+
+
+def _add_outputs(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    _repeated(group, Path, "FILE")(
+        "--output",
+        help=".json, .png, .svg, .html, .geojson, .kml, .csv, or one mission a vehicle as .plan or "
+        ".waypoints (QGC WPL 110; also .txt, .wpl); may be repeated",
+    )
+    add = group.add_argument
+    limits = ", ".join(f"{pilot.max_items} for {name}" for name, pilot in AUTOPILOTS.items())
+    add("--autopilot", choices=AUTOPILOTS, help="default: px4 for .plan, ardupilot for .waypoints")
+    add("--max-items", type=int, metavar="N", help=f"mission items that fit (default: {limits})")
+    add("--ending", choices=ENDINGS, default="land", help="what to do at home (default: land)")
+
+
+def _add_reading(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("reading files").add_argument
+    for role, meaning in COLUMNS.items():
+        add(f"--{role}-column", metavar="COLUMN", help=f"heading or number of the {meaning}")
+    add("--crs", metavar="CODE", help="coordinate system of x and y columns, as in EPSG:32614")
+    add("--origin", metavar="LAT,LON", help="where x = 0, y = 0 lies")
+    add("--encoding", metavar="NAME", help="code page of files that do not show it, as in cp1251")

@@ -1,0 +1,132 @@
+"""Join a scenario's keys and the operator's files into one scenario."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ras_planner.errors import InputError
+from ras_planner.formats.geodesy import MAX_FLAT_RADIUS
+from ras_planner.formats.positions import distances
+from ras_planner.formats.readers.airspace import settle_airspace
+from ras_planner.formats.readers.detect import read_places
+from ras_planner.formats.readers.places import Area, Places, ReadOptions, Role
+from ras_planner.formats.scenario import Entry, build_scenario
+from ras_planner.formats.text import FilePath, counted
+from ras_planner.model import Scenario
+
+
+def combine(
+    document: Entry,
+    targets: Sequence[FilePath],
+    fences: Sequence[FilePath],
+    keep_out: Sequence[FilePath],
+    options: ReadOptions,
+) -> tuple[Scenario, list[str]]:
+    """Return the scenario, and lines that say what was read and what was skipped."""
+    files = [_read_targets(path, options, document, [*fences, *keep_out]) for path in targets]
+    files += [_read_zones(path, options, None, targets) for path in fences]
+    files += [_read_zones(path, options, Role.KEEP_OUT, targets) for path in keep_out]
+    all_targets, zones = list(document["targets"]), list(document["keep_out"])
+    for places in files:
+        _name(places.targets, all_targets, "t", places)
+        stem = Path(places.file).stem + " "
+        _name([area.entry for area in places.areas], zones, stem, places)
+    scenario = build_scenario(document | {"targets": all_targets, "keep_out": zones})
+    roles = {area.entry["id"]: area.role for places in files for area in places.areas}
+    notes: list[str] = []
+    if roles:
+        scenario, roles, notes = settle_airspace(scenario, roles)
+    return scenario, [line for places in files for line in _account(places, roles)] + notes
+
+
+def _among(path: FilePath, others: Sequence[FilePath]) -> bool:
+    return Path(path).resolve() in (Path(other).resolve() for other in others)
+
+
+def _read_targets(
+    path: FilePath, options: ReadOptions, document: Entry, zone_files: Sequence[FilePath]
+) -> Places:
+    """A zone that the file itself calls a fence or a keep-out is honoured without being asked."""
+    places = read_places(path, options)
+    stated = [area for area in places.areas if area.role is not None]
+    if _among(path, zone_files):
+        stated = []
+    else:
+        places.skipped["polygon"] += len(places.areas) - len(stated)
+    if not places.targets:
+        skipped = f" (skipped {_listed(places.skipped)})" if +places.skipped else ""
+        hint = "; zones go after --fence or --keep-out" if places.areas else ""
+        raise InputError("; ".join([f"{path}: it holds no targets{skipped}{hint}", *places.notes]))
+    places.areas = stated
+    if "x" in places.targets[0] and document.get("origin") is None:
+        _settle_xy(places, document["vehicles"])
+    return places
+
+
+def _settle_xy(places: Places, vehicles: Sequence[Entry]) -> None:
+    """Map programs also call longitude and latitude X and Y. The fleet's place tells which."""
+    first = vehicles[0] if vehicles and isinstance(vehicles[0], dict) else {}
+    base = first.get("lat"), first.get("lon")
+    if not all(isinstance(value, int | float) for value in base):
+        return
+    degrees = np.array([(target["y"], target["x"]) for target in places.targets])
+    in_range = (np.abs(degrees) <= (90, 180)).all()
+    if not in_range or np.median(distances(degrees, np.array(base))) > MAX_FLAT_RADIUS:
+        raise InputError(
+            f"{places.file}: its x and y are not a longitude and a latitude near the vehicles. "
+            "Name their coordinate system with --crs (as in EPSG:32614), or say where "
+            "x = 0, y = 0 lies with --origin LAT,LON, or pick --lat-column and --lon-column"
+        )
+    places.notes.append("x and y are taken as longitude and latitude: they lie near the vehicles")
+    for target in places.targets:
+        target["lat"], target["lon"] = target.pop("y"), target.pop("x")
+
+
+def _read_zones(
+    path: FilePath, options: ReadOptions, role: Role | None, target_files: Sequence[FilePath]
+) -> Places:
+    places = read_places(path, replace(options, zones=True, columns={}))
+    if not places.areas:
+        raise InputError(
+            f"{path}: it holds no zone: no polygon, closed line or point with a radius"
+        )
+    if not _among(path, target_files):
+        places.skipped["point with no radius"] += len(places.targets)
+    places.targets = []
+    places.areas = [Area(area.entry, role or area.role) for area in places.areas]
+    return places
+
+
+def _name(entries: Sequence[Entry], known: list[Entry], prefix: str, places: Places) -> None:
+    """Give each entry an id of its own, and add it to those known."""
+    taken = {str(entry.get("id")) for entry in known if isinstance(entry, dict)}
+    given = {entry["id"] for entry in entries}
+    copies: Counter[str] = Counter()
+    repeated = []
+    for number, entry in enumerate(entries, len(known) + 1):
+        name = stem = entry["id"] or f"{prefix}{number}"
+        while name in taken or (name in given and name != entry["id"]):
+            copies[stem] += 1
+            name = f"{stem} ({copies[stem] + 1})"
+        if entry["id"] not in ("", name):
+            repeated.append(name)
+        entry["id"] = name
+        taken.add(name)
+    known += entries
+    if repeated:
+        places.notes.append(f"{counted(len(repeated), 'repeated name')} numbered: {repeated[0]!r}")
+
+
+def _listed(counts: Counter[str]) -> str:
+    return ", ".join(counted(count, kind) for kind, count in (+counts).items())
+
+
+def _account(places: Places, roles: dict[str, Role | None]) -> list[str]:
+    found = Counter({"target": len(places.targets)})
+    found.update(role.value for area in places.areas if (role := roles[area.entry["id"]]))
+    skipped = [f"skipped {_listed(places.skipped)}"] if +places.skipped else []
+    details = [f"  {detail}" for detail in (*places.notes, *skipped)]
+    return [f"Read {_listed(found)} from {places.file}", *details]

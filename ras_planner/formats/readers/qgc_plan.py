@@ -1,0 +1,88 @@
+"""QGroundControl's .plan, and the .mission and .fence files that came before it."""
+
+import reprlib
+from collections.abc import Iterator
+from typing import Any
+
+from ras_planner.errors import InputError
+from ras_planner.formats.mavlink import FRAME_GLOBAL, Command
+from ras_planner.formats.readers.commands import add_command
+from ras_planner.formats.readers.places import Places, Role, first_two, lat_lon_pair
+from ras_planner.formats.text import blaming
+from ras_planner.model import checks
+
+Item = dict[str, Any]
+
+
+def is_qgc_plan(document: Any) -> bool:
+    keys = {"fileType", "groundStation", "mission", "geoFence"}
+    return isinstance(document, dict) and bool(keys & document.keys())
+
+
+def read_qgc_plan(document: Item, places: Places) -> None:
+    if not places.options.zones:
+        _read_mission(_object(document.get("mission", document)), places)
+    with blaming("geoFence"):
+        _read_fence(_object(document.get("geoFence") or document), places)
+    places.skipped["rally point"] += len(_list(document.get("rallyPoints") or {}, "points"))
+
+
+def _object(value: Any) -> Item:
+    if not isinstance(value, dict):
+        raise InputError(f"an object is expected, not {reprlib.repr(value)}")
+    return value
+
+
+def _list(parent: Any, key: str) -> tuple[Any, ...]:
+    return checks.sequence(_object(parent).get(key) or (), key)
+
+
+def _read_mission(mission: Item, places: Places) -> None:
+    count = 0
+    for number, item in enumerate(_list(mission, "items") + _list(mission, "complexItems"), 1):
+        with blaming(f"item {number}"):
+            for simple in _simple_items(_object(item), places):
+                count += 1
+                command = checks.number(_object(simple).get("command"), "command")
+                frame = checks.number(simple.get("frame", FRAME_GLOBAL), "frame")
+                # Older versions keep the position apart from the four other parameters.
+                position = simple.get("coordinate") or _list(simple, "params")[4:] or (0, 0)
+                where = f"item {number}"
+                add_command(places, command, frame, first_two(position), f"wp{count}", where)
+
+
+def _simple_items(item: Item, places: Places) -> Iterator[Any]:
+    kind = str(item.get("complexItemType") or item.get("type"))
+    transects = item.get("TransectStyleComplexItem") or {}
+    if "command" in item or kind == "SimpleItem":
+        yield item
+    elif "landingpattern" in kind.lower():
+        places.skipped["landing pattern"] += 1
+    elif stored := _list(transects, "Items"):
+        yield from stored
+    elif points := _list(transects, "VisualTransectPoints"):
+        yield from ({"command": Command.WAYPOINT, "coordinate": point} for point in points)
+    else:
+        places.skipped[f"{kind} item with no stored waypoints"] += 1
+        places.notes.append(
+            f"the {kind} item is NOT planned, as the file holds only its outline; QGroundControl "
+            "stores the waypoints of surveys and corridor scans when it saves them anew"
+        )
+
+
+def _read_fence(fence: Item, places: Places) -> None:
+    shapes = [{"polygon": fence["polygon"]}] if fence.get("polygon") else []  # Version 1.
+    for number, shape in enumerate([*shapes, *_list(fence, "polygons")], 1):
+        corners = [lat_lon_pair(corner) for corner in _list(shape, "polygon")]
+        places.add_polygon(f"polygon {number}", [corners], "geoFence", _role(shape))
+    for number, shape in enumerate(_list(fence, "circles"), 1):
+        circle = _object(_object(shape).get("circle"))
+        center, radius = lat_lon_pair(circle.get("center")), circle.get("radius")
+        places.add_circle(f"circle {number}", center, radius, "geoFence", _role(shape))
+
+
+def _role(shape: Item) -> Role:
+    inclusion = shape.get("inclusion", True)
+    if inclusion not in (True, False):
+        raise InputError(f"inclusion must be true or false, not {reprlib.repr(inclusion)}")
+    return Role.GEOFENCE if inclusion else Role.KEEP_OUT

@@ -1,0 +1,107 @@
+"""A plan in a screenful of text."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ras_planner.formats.text import counted, printable
+from ras_planner.model import Plan, Scenario, Tour
+from ras_planner.model.scenario import DEFAULT_SPEED
+from ras_planner.report.style import length_text, time_text
+
+if TYPE_CHECKING:
+    from ras_planner.airspace.separation import Separation
+
+MAX_UNASSIGNED_LINES = 20
+ROUTE_WIDTH = 48
+
+
+def summary(scenario: Scenario, plan: Plan, separations: Sequence["Separation"] = ()) -> str:
+    lines = [headline(plan), "", *_table(plan), ""]
+    lines += [f"{label + ':':<13}{text}" for label, text in findings(plan, separations)]
+    lines += [f"Note: {note}" for note in notes(scenario, plan)]
+    lines += [f"Warning: {warning}" for warning in plan.warnings]
+    if plan.unassigned:
+        lines.append(f"Unassigned: {counted(len(plan.unassigned), 'target')}")
+        lines += [f"  {left.id}: {left.reason}" for left in plan.unassigned[:MAX_UNASSIGNED_LINES]]
+        if (more := len(plan.unassigned) - MAX_UNASSIGNED_LINES) > 0:
+            lines.append(f"  and {more:,} more, which the JSON and the HTML report list")
+    return "\n".join(map(printable, lines))
+
+
+def headline(plan: Plan) -> str:
+    planned = sum(len(tour.targets) for tour in plan.tours)
+    share = f"{planned:,} of " if plan.unassigned else ""
+    return (
+        f"Planned {share}{counted(planned + len(plan.unassigned), 'target')} for "
+        f"{counted(len(plan.tours), 'vehicle')} in {plan.planning_time:.2f} s "
+        f"({plan.algorithm}, objective {plan.objective})"
+    )
+
+
+def certificate(plan: Plan) -> str:
+    """Say what is proven of the objective. The percentage is rounded up, to stay true."""
+    if not math.isfinite(plan.gap):
+        return "no bound above zero is proven"
+    if plan.objective == "makespan":
+        bound = f"no plan ends before {time_text(math.floor(plan.makespan_bound))}"
+    else:
+        bound = f"no plan is shorter than {length_text(plan.lower_bound)}"
+    return f"at most {math.ceil(plan.gap * 1000) / 10:,.1f}% above the optimum ({bound})"
+
+
+def findings(plan: Plan, separations: Sequence["Separation"]) -> list[tuple[str, str]]:
+    found = [
+        ("Total", length_text(plan.total_length)),
+        ("Makespan", time_text(plan.makespan)),
+        ("Certificate", certificate(plan)),
+    ]
+    if plan.guarantee is not None:
+        found.append(("Guarantee", f"total length within {plan.guarantee:.3f} times the optimum"))
+    if separations:
+        least = min(separations, key=lambda pair: pair.distance)
+        who = f"between {least.first} and {least.second} at {time_text(least.time)}"
+        found.append(("Separation", f"least is {length_text(least.distance)}, {who}"))
+    return found
+
+
+def notes(scenario: Scenario, plan: Plan) -> list[str]:
+    found = []
+    idle = sum(not tour.targets for tour in plan.tours)
+    if plan.objective == "total" and 0 < idle < len(plan.tours):
+        found.append(
+            f"{idle} of {len(plan.tours)} vehicles {'is' if idle == 1 else 'are'} idle, as least "
+            "total length often needs few. To finish sooner, use --objective makespan."
+        )
+    if any(vehicle.speed is None for vehicle in scenario.vehicles):
+        found.append(f"times assume {DEFAULT_SPEED:g} m/s where no speed is given.")
+    return found
+
+
+def _table(plan: Plan) -> list[str]:
+    rows = [("Vehicle", "Targets", "Length", "Time", "Altitude", "Route")]
+    rows += [
+        (
+            tour.vehicle,
+            f"{len(tour.targets):,}",
+            length_text(tour.length),
+            time_text(tour.duration),
+            f"{tour.altitude:g} m",
+            _route(tour),
+        )
+        for tour in plan.tours
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join([name.ljust(widths[0]), *map(str.rjust, figures, widths[1:]), route])
+        for name, *figures, route in rows
+    ]
+
+
+def _route(tour: Tour) -> str:
+    if not tour.targets:
+        return "straight home" if tour.segments else "idle"
+    names = list(tour.targets[:ROUTE_WIDTH])
+    while len(names) > 1 and len(", ".join(names)) > ROUTE_WIDTH:
+        names.pop()
+    return ", ".join(names) + (", ..." if len(names) < len(tour.targets) else "")
