@@ -1,0 +1,1 @@
+"""A mission in flight, with no ROS: positions, visits, replanning, and the state file."""

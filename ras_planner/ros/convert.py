@@ -1,0 +1,148 @@
+"""The model as messages, and plans back again. `requests` reads what users send."""
+
+import math
+
+from geometry_msgs.msg import Point as PointMessage
+from geometry_msgs.msg import Pose as PoseMessage
+from geometry_msgs.msg import Quaternion
+from std_msgs.msg import Header
+
+from ras_planner import msg
+from ras_planner.errors import UnsupportedError
+from ras_planner.mission.samples import unit, yaw_of
+from ras_planner.model import (
+    Plan,
+    Point,
+    Pose,
+    Scenario,
+    Segment,
+    Target,
+    Tour,
+    Unassigned,
+    Vehicle,
+    Zone,
+)
+from ras_planner.srv import PlanTours
+
+_PLAN_FIELDS = ("algorithm", "objective")
+_PLAN_FIGURES = ("tree_length", "lower_bound", "makespan_bound", "planning_time")
+
+
+def point_message(x: float, y: float, z: float = 0.0) -> PointMessage:
+    return PointMessage(x=float(x), y=float(y), z=float(z))
+
+
+def pose_message(x: float, y: float, yaw: float, z: float = 0.0) -> PoseMessage:
+    orientation = Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
+    return PoseMessage(position=point_message(x, y, z), orientation=orientation)
+
+
+def pose_from(pose: PoseMessage, label: str = "") -> Pose:
+    q = pose.orientation
+    yaw = yaw_of(unit((q.w, q.x, q.y, q.z), f"{label}orientation"))
+    return Pose(pose.position.x, pose.position.y, yaw)
+
+
+def target_message(target: Target) -> msg.Target:
+    return msg.Target(
+        id=target.id,
+        position=point_message(target.x, target.y),
+        has_yaw=target.yaw is not None,
+        yaw=target.yaw or 0.0,
+        priority=target.priority,
+        vehicles=list(target.vehicles or ()),
+    )
+
+
+def vehicle_message(vehicle: Vehicle) -> msg.Vehicle:
+    return msg.Vehicle(
+        id=vehicle.id,
+        pose=pose_message(vehicle.x, vehicle.y, vehicle.yaw),
+        turn_radius=vehicle.turn_radius,
+        speed=vehicle.speed or 0.0,
+        # In a message 0 is no limit, so no range at all becomes the least that there can be.
+        max_range=0.0 if vehicle.max_range is None else vehicle.max_range or math.ulp(0.0),
+        altitude=vehicle.altitude or 0.0,
+        has_home=vehicle.home is not None,
+        home=point_message(*(vehicle.home or (0.0, 0.0))),
+    )
+
+
+def zone_message(zone: Zone) -> msg.Zone:
+    if zone.holes:
+        raise UnsupportedError(f"zone {zone.id!r} has holes, which a message cannot carry")
+    return msg.Zone(
+        id=zone.id,
+        polygon=[point_message(*corner) for corner in zone.polygon or ()],
+        center=point_message(*(zone.center or (0.0, 0.0))),
+        radius=zone.radius or 0.0,
+    )
+
+
+def request_message(scenario: Scenario, **fields: object) -> PlanTours.Request:
+    """Return a request that carries a scenario's vehicles, targets and zones."""
+    return PlanTours.Request(
+        vehicles=[vehicle_message(vehicle) for vehicle in scenario.vehicles],
+        targets=[target_message(target) for target in scenario.targets],
+        keep_out=[zone_message(zone) for zone in scenario.keep_out],
+        geofence=zone_message(scenario.geofence) if scenario.geofence else msg.Zone(),
+        clearance=scenario.clearance,
+        **fields,
+    )
+
+
+def tour_message(tour: Tour) -> msg.Tour:
+    return msg.Tour(
+        vehicle_id=tour.vehicle,
+        target_ids=list(tour.targets),
+        length=float(tour.length),
+        duration=float(tour.duration),
+        turn_radius=float(tour.turn_radius),
+        speed=float(tour.speed),
+        start=pose_message(*tour.start, tour.altitude),
+        segments=[msg.Segment(type=kind, length=float(length)) for kind, length in tour.segments],
+        arrivals=[int(count) for count in tour.arrivals],
+    )
+
+
+def tour_from(tour: msg.Tour) -> Tour:
+    return Tour(
+        tour.vehicle_id,
+        pose_from(tour.start),
+        tour.turn_radius,
+        tuple(tour.target_ids),
+        tuple(Segment(segment.type, segment.length) for segment in tour.segments),
+        tuple(tour.arrivals),
+        tour.speed,
+        tour.start.position.z,
+    )
+
+
+def plan_message(
+    plan: Plan, header: Header, plan_id: str = "", geo_origin: Point | None = None
+) -> msg.Plan:
+    lat, lon = geo_origin or (0.0, 0.0)
+    figures = (*_PLAN_FIGURES, "total_length", "makespan")
+    return msg.Plan(
+        header=header,
+        id=plan_id,
+        tours=[tour_message(tour) for tour in plan.tours],
+        unassigned=[msg.Unassigned(id=name, reason=reason) for name, reason in plan.unassigned],
+        warnings=list(plan.warnings),
+        guarantee=float(plan.guarantee or 0.0),
+        has_origin=geo_origin is not None,
+        origin_lat=float(lat),
+        origin_lon=float(lon),
+        **{name: getattr(plan, name) for name in _PLAN_FIELDS},
+        **{name: float(getattr(plan, name)) for name in figures},
+    )
+
+
+def plan_from(plan: msg.Plan) -> Plan:
+    return Plan(
+        tours=tuple(tour_from(tour) for tour in plan.tours),
+        unassigned=tuple(Unassigned(left.id, left.reason) for left in plan.unassigned),
+        warnings=tuple(plan.warnings),
+        guarantee=plan.guarantee or None,
+        **{name: getattr(plan, name) for name in (*_PLAN_FIELDS, *_PLAN_FIGURES)},
+    )
