@@ -158,7 +158,7 @@ class Attempt:
             trees.length(self.chain.finished, self.chain.vehicles),
             tuple(report.tour for report in reports),
             tuple(left for report in reports for left in report.unassigned),
-            self.round.warnings + tuple(text for report in reports for text in report.warnings),
+            self.round.warnings,
         )
 
     def _may_publish(self, others: list[str]) -> bool:

@@ -1,12 +1,13 @@
 """What agents say to each other. Each message states facts, so a repeat changes nothing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
 from ras_planner.decentralized.tree import Tree
-from ras_planner.errors import ErrorCode, PlanningError
-from ras_planner.model import Plan, Tour, Unassigned, Vehicle, Zone
+from ras_planner.errors import ErrorCode, InputError, PlanningError
+from ras_planner.model import Plan, Tour, Unassigned, Vehicle, Zone, checks
 
 
 class RoundId(NamedTuple):
@@ -118,6 +119,15 @@ class Round:
     source: str = ""  # The member whose shared targets count
     warnings: tuple[str, ...] = ()
 
+    def check(self, roster: Sequence[str]) -> None:
+        """Raise InputError unless this round, which came over a link, is well formed."""
+        names = [member.vehicle.id for member in self.members]
+        checks.distinct(names, "vehicle")
+        if not {self.id.starter, *names} <= set(roster):
+            raise InputError("it names a vehicle that is not on the roster")
+        if names and not {self.source, self.id.starter} <= set(names):
+            raise InputError("its starter, or the source of its targets, is not a member")
+
 
 @dataclass(frozen=True)
 class Parcel:
@@ -136,7 +146,6 @@ class Report:
     round: RoundId
     tour: Tour
     unassigned: tuple[Unassigned, ...] = ()
-    warnings: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, round: RoundId, plan: Plan) -> "Report":

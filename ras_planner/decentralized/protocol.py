@@ -6,10 +6,11 @@ and carries out the effects that come back.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ras_planner.decentralized.attempt import Attempt
-from ras_planner.decentralized.effects import Answer, Effect, Outcome, Send, Warn
+from ras_planner.decentralized.callers import Caller, Callers
+from ras_planner.decentralized.effects import Effect, Send, Warn
 from ras_planner.decentralized.fleet import IDLE_SLOWDOWN, MAX_RESTARTS, Fleet
 from ras_planner.decentralized.knowledge import Knowledge
 from ras_planner.decentralized.messages import (
@@ -28,19 +29,10 @@ from ras_planner.decentralized.peers import Peers
 from ras_planner.decentralized.roll_call import RollCall
 from ras_planner.decentralized.targets import NO_TARGETS, Targets
 from ras_planner.errors import ErrorCode, InputError, PlanningError, RoundError
-from ras_planner.model import Vehicle, checks
+from ras_planner.model import Vehicle
 
 # In beacon periods. A longer gap between polls is this agent's own stall, not the others' silence.
 LONGEST_STEP = 3
-
-
-@dataclass(eq=False)
-class _Caller:
-    ticket: int
-    request: Request
-    targets: Targets | None
-    served: bool = False  # By the present round
-    rounds: int = 0
 
 
 class Agent:
@@ -56,8 +48,8 @@ class Agent:
         self._known = Knowledge(Failure(ErrorCode.NO_ODOMETRY, f"{name} has no position yet"))
         self._peers = Peers()
         self._roll_call = RollCall(fleet)
-        self._callers: list[_Caller] = []
         self._effects: list[Effect] = []
+        self._callers = Callers(self._effects.append)
         self._highest = NO_ROUND
         self._targets_changed = False
         self._dropped: set[str] = set()
@@ -82,8 +74,8 @@ class Agent:
     def ask(self, ticket: int, request: Request, targets: Targets | None = None) -> None:
         """Ask for a round. It joins one under way if that is the same, or else waits its turn."""
         request = replace(request, targets="" if targets is None else targets.digest)
-        caller = _Caller(ticket, request, targets)
-        self._callers.append(caller)
+        caller = Caller(ticket, request, targets)
+        self._callers.waiting.append(caller)
         attempt = self.attempt
         if (
             attempt is not None
@@ -119,8 +111,8 @@ class Agent:
             self._now += min(now - self._polled, LONGEST_STEP * self.fleet.beat)
         self._polled = now
         self._step()
-        while self._callers and not (self.attempt and self.attempt.phase.active):
-            self._start(self._callers[0].request, restarts=0)
+        while self._callers.waiting and not (self.attempt and self.attempt.phase.active):
+            self._start(self._callers.waiting[0].request, restarts=0)
             self._step()
         self._beacon_if_due()
         effects, self._effects[:] = list(self._effects), []
@@ -143,7 +135,7 @@ class Agent:
         if round.fleet != self.fleet.digest or round.id.starter == self.name:
             return
         try:
-            _check_round(round, self.fleet.roster)
+            round.check(self.fleet.roster)
         except InputError as error:
             self._effects.append(Warn(f"rejected round {round.id}: {error}"))
             return
@@ -156,7 +148,7 @@ class Agent:
 
     def _start(self, request: Request, restarts: int) -> None:
         if isinstance(self._known.vehicle, Failure):
-            self._answer(list(self._callers), self._known.vehicle)
+            self._callers.answer(self._known.vehicle, everyone=True)
             return
         id = RoundId(self._highest.number + 1, self.name, self.incarnation)
         self._enter(Round(id, self.fleet.digest, request, restarts))
@@ -165,19 +157,12 @@ class Agent:
         self._leave(forget=call.restarts == 0)
         self._highest = max(self._highest, call.id)
         self._targets_changed = False
+        served = self._callers.serve(call.request)
         known = replace(self._known)
         if call.request.targets:
-            given = [c.targets for c in self._callers if c.request == call.request]
-            known = Knowledge(known.vehicle, given[0] if given else None, self._now, NO_TARGETS)
+            known = Knowledge(known.vehicle, served[0].targets if served else None, own=NO_TARGETS)
         self.attempt = Attempt(self.name, self.fleet, call, known, self._now, self._effects.append)
-        for caller in self._callers:
-            caller.served = caller.request == call.request
-            caller.rounds += 1
-        self.attempt.wants_reports = any(caller.served for caller in self._callers)
-        self._answer(
-            [caller for caller in self._callers if caller.rounds > 2 * (MAX_RESTARTS + 1)],
-            Failure(ErrorCode.ROUND_FAILED, "other rounds kept taking the place of this one"),
-        )
+        self.attempt.wants_reports = bool(served)
 
     def _leave(self, *, forget: bool) -> None:
         """Note who published in a round that is being given up: a later error must say so."""
@@ -203,12 +188,12 @@ class Agent:
             for held in (attempt.known.shared, attempt.known.own):
                 if isinstance(held, Failure):
                     return self._fail(attempt, Failure(held.code, f"{self.name}: {held.text}"))
-            attempt.member = attempt.member or self._member(attempt.known, self._now)
+            attempt.member = attempt.member or self._member(attempt.known)
             if attempt.is_starter:
                 self._call_roll(attempt)
         attempt.advance(self._known)
         if attempt.phase is Phase.DONE and attempt.wants_reports:
-            self._answer([c for c in self._callers if c.served], attempt.outcome())
+            self._callers.answer(attempt.outcome())
         if attempt is self.attempt and attempt.phase.active:
             self._watch(attempt)
         if attempt is self.attempt and attempt.phase.active:
@@ -273,25 +258,18 @@ class Agent:
             names = ", ".join(sorted(self._half_published))
             failure = Failure(failure.code, f"{failure.text}. New paths were published by {names}")
         self._effects.append(Warn(f"round {attempt.round.id} failed: {failure.text}"))
-        self._answer([caller for caller in self._callers if caller.served], failure)
-
-    def _answer(self, callers: list[_Caller], result: Outcome | Failure) -> None:
-        for caller in callers:
-            self._callers.remove(caller)
-            self._effects.append(Answer(caller.ticket, result))
+        self._callers.answer(failure)
 
     def _heard(self) -> list[Beacon]:
         recent = self._peers.since(self._now - self.fleet.peer_timeout)
         return [beacon for beacon in recent if beacon.fleet == self.fleet.digest]
 
-    def _member(self, known: Knowledge, now: float) -> Member | None:
-        vehicle = self._known.vehicle
-        if isinstance(vehicle, Failure):
+    def _member(self, known: Knowledge) -> Member | None:
+        if isinstance(self._known.vehicle, Failure):
             return None
         shared = known.shared.digest if isinstance(known.shared, Targets) else ""
-        return Member(
-            vehicle, self.incarnation, shared, now - known.shared_at, known.own is not None
-        )
+        age = self._now - known.shared_at
+        return Member(self._known.vehicle, self.incarnation, shared, age, known.own is not None)
 
     def _beacon_if_due(self) -> None:
         attempt, last = self.attempt, self._beacon
@@ -308,18 +286,9 @@ class Agent:
             self.fleet.digest,
             self.incarnation,
             last.sequence + 1 if last else 0,
-            self._member(self._known, self._now),
+            self._member(self._known),
             vehicle.text if isinstance(vehicle, Failure) else "",
         )
         self._beacon = attempt.stamp(beacon) if attempt else beacon
         self._beacon_at = self._now
         self._effects.append(Send(self._beacon))
-
-
-def _check_round(round: Round, roster: Sequence[str]) -> None:
-    names = [member.vehicle.id for member in round.members]
-    checks.distinct(names, "vehicle")
-    if not {round.id.starter, *names} <= set(roster):
-        raise InputError("it names a vehicle that is not on the roster")
-    if names and not {round.source, round.id.starter} <= set(names):
-        raise InputError("its starter, or the source of its targets, is not a member")

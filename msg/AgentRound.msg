@@ -1,0 +1,19 @@
+# From a round's starter to all: first a roll call with no members, then the frozen fleet.
+
+AgentRoundId id
+string fleet
+uint8 restarts
+
+string algorithm
+float64 time_limit  # 0 is not given
+uint64 iterations   # Likewise
+uint64 seed
+bool dry_run
+string targets  # Digest of the request's targets; empty to use the topics
+Zone[] keep_out
+Zone[] geofences
+float64 clearance
+
+AgentMember[] members
+string source  # The member whose shared targets count
+string[] warnings
