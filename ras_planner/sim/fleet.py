@@ -1,0 +1,40 @@
+"""A scenario's vehicles as simulated aircraft, in the common frame or each in its own."""
+
+from typing import NamedTuple
+
+from ras_planner.errors import InputError
+from ras_planner.formats.geodesy import Projection
+from ras_planner.model import Point, Scenario
+from ras_planner.model.scenario import DEFAULT_SPEED
+from ras_planner.sim.aircraft import CALM, Aircraft, make_airframe
+from ras_planner.sim.motion import State
+
+_EAST = 90.0
+
+
+class Member(NamedTuple):
+    """`own_map` ties the aircraft's own frame to the Earth; it is None in the common frame."""
+
+    aircraft: Aircraft
+    own_map: Projection | None
+
+
+def make_fleet(
+    scenario: Scenario, model: str, wind: Point = CALM, geo_origin: Point | None = None
+) -> dict[str, Member]:
+    """With a `geo_origin`, each aircraft starts at (0, 0) of its own east-north-up frame."""
+    fleet = {}
+    for index, vehicle in enumerate(scenario.vehicles):
+        x, y, yaw, own_map = vehicle.x, vehicle.y, vehicle.yaw, None
+        if geo_origin is not None:
+            common = Projection(*geo_origin)
+            lat, lon = common.to_lat_lon((x, y))[0].tolist()
+            x, y, yaw, own_map = 0.0, 0.0, yaw - common.yaw(lat, lon, _EAST), Projection(lat, lon)
+        start = State(x, y, scenario.altitude_of(index), yaw, yaw, 0.0)
+        speed = vehicle.speed or DEFAULT_SPEED
+        try:
+            airframe = make_airframe(model, start, speed, vehicle.turn_radius, wind)
+        except InputError as error:
+            raise type(error)(f"vehicle {vehicle.id!r}: {error}") from error
+        fleet[vehicle.id] = Member(Aircraft(airframe), own_map)
+    return fleet
