@@ -1,0 +1,1 @@
+"""Zones, the paths round them, and the separation of vehicles."""

@@ -1,0 +1,107 @@
+"""Where a vehicle may be: inside the geofence and outside every keep-out zone, with clearance."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
+
+from ras_planner.model import Scenario, Zone
+
+Floats = NDArray[np.float64]
+
+# Paths keep this much beyond the clearance, or a hundredth of the turn radius if that is less,
+# so that the chords which stand for their arcs in messages and missions are clear too.
+MAX_MARGIN = 0.25
+FENCE_CIRCLE_SIDES = 256  # A round fence is flown as this polygon inside it: 0.008% smaller.
+WALLS_PER_GROUP = 8
+ROUNDING = 1e-6
+
+
+def regular_polygon(zone: Zone, sides: int, radius: float) -> shapely.Polygon:
+    angles = np.linspace(0, math.tau, sides, endpoint=False)
+    return shapely.Polygon(np.column_stack([np.cos(angles), np.sin(angles)]) * radius + zone.center)
+
+
+def _core(zone: Zone) -> tuple[shapely.Geometry, float]:
+    """Return a shape and a width: the zone is all that lies within that width of the shape."""
+    if zone.radius is None:
+        return shapely.Polygon(zone.polygon, zone.holes), 0.0
+    return shapely.Point(zone.center), zone.radius
+
+
+class Airspace:
+    def __init__(self, scenario: Scenario) -> None:
+        self.keep_out, self.geofence = scenario.keep_out, scenario.geofence
+        self.clearance = scenario.clearance
+        self.margin = min(MAX_MARGIN, min(v.turn_radius for v in scenario.vehicles) / 100)
+        self.cores = [_core(zone) for zone in self.keep_out]
+
+    @cached_property
+    def fence_shape(self) -> shapely.Polygon | None:
+        fence = self.geofence
+        if fence is None or fence.radius is None:
+            return fence and shapely.Polygon(fence.polygon, fence.holes)
+        return regular_polygon(fence, FENCE_CIRCLE_SIDES, fence.radius)
+
+    def breach(self, polyline: ArrayLike) -> str | None:
+        """Return the id of a zone whose clearance the straight lines through these points break."""
+        points = np.asarray(polyline, dtype=float).reshape(-1, 2)
+        if not len(points):
+            return None
+        line = (
+            shapely.LineString(points) if np.ptp(points, axis=0).any() else shapely.Point(points[0])
+        )
+        for zone, broken in self._tests(np.array([line]), self.clearance - ROUNDING):
+            if broken[0]:
+                return zone.id
+        return None
+
+    def obstacles(self, points: Floats) -> dict[int, str]:
+        """Say, by index, why each point that no path may pass through is barred."""
+        shapes, found = shapely.points(points), {}
+        for keep, near in ((self.clearance + self.margin, True), (0.0, False)):
+            for zone, broken in self._tests(shapes, keep):
+                fence = zone is self.geofence
+                name = f"{'the geofence' if fence else 'keep-out zone'} {zone.id!r}"
+                where = f"within {keep:g} m of" if near else "outside" if fence else "inside"
+                found.update(dict.fromkeys(np.flatnonzero(broken).tolist(), f"{where} {name}"))
+        return found
+
+    def _tests(self, shapes: NDArray[np.object_], keep: float) -> Iterator[tuple[Zone, NDArray]]:
+        """Yield each zone, and which shapes are on its wrong side or within `keep` of its edge."""
+        tree = shapely.STRtree(shapes)
+        for zone, (core, width) in zip(self.keep_out, self.cores, strict=True):
+            broken = np.zeros(len(shapes), dtype=bool)
+            broken[tree.query(core, "dwithin", distance=max(width + keep, 0.0))] = True
+            yield zone, broken
+        if self.geofence is not None:
+            core, width = _core(self.geofence)
+            if width:
+                yield self.geofence, shapely.hausdorff_distance(shapes, core) > width - keep
+            else:
+                shapely.prepare(core)
+                close = shapely.distance(core.boundary, shapes) < keep
+                yield self.geofence, close | ~shapely.covers(core, shapes)
+
+    @cached_property
+    def walls(self) -> tuple[Floats, Floats]:
+        """Return the walls and their groups, as `collision` takes them."""
+        keep = self.clearance + self.margin
+        shapes = self.cores + ([(self.fence_shape, 0.0)] if self.fence_shape else [])
+        walls: list[Floats] = []
+        groups, count = [], 0
+        for shape, width in shapes:
+            for ring in shapely.get_rings(shape) if not width else [shape]:
+                corners = shapely.get_coordinates(ring)
+                for first in range(0, max(len(corners) - 1, 1), WALLS_PER_GROUP):
+                    chain = corners[first : first + WALLS_PER_GROUP + 1]
+                    ends = np.hstack([chain[:-1], chain[1:]]) if not width else np.tile(chain, 2)
+                    walls.append(np.column_stack([ends, np.full(len(ends), width + keep)]))
+                    centre = (chain.min(axis=0) + chain.max(axis=0)) / 2
+                    reach = np.hypot(*(chain - centre).T).max() + width + keep
+                    groups.append([*centre, reach, count, count + len(ends)])
+                    count += len(ends)
+        return np.vstack([np.empty((0, 5)), *walls]), np.array(groups, dtype=float).reshape(-1, 5)
