@@ -8,9 +8,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ras_planner.cli.arguments import parse_arguments
+from ras_planner.cli.inputs import load_scenario
+from ras_planner.cli.outputs import Result, check_outputs, check_scenario, write_output
+from ras_planner.cli.progress import plan_with_progress
 from ras_planner.errors import CancelledError, InputError, PlanningError
 from ras_planner.formats.examples import example_files
 from ras_planner.formats.text import printable
+from ras_planner.report.separations import measure
+from ras_planner.report.summary import summary
 
 PLANNED = 0
 BAD_INPUT = 2
@@ -34,20 +39,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _plan(arguments: Namespace) -> int:
-    # These import numpy and scipy, which --help should not wait for.
-    from ras_planner.cli.inputs import load_scenario
-    from ras_planner.cli.outputs import Result, check_outputs, check_scenario, write_output
-    from ras_planner.cli.progress import plan_with_progress
-    from ras_planner.report.summary import summary
-
     check_outputs(arguments)
     scenario, account = load_scenario(arguments)
     check_scenario(arguments, scenario)
     if account:
         _say(*map(printable, account), "")
-    result = Result(scenario, plan_with_progress(scenario, arguments), account, arguments)
-    _say(summary(scenario, result.plan, result.separations))
-    status = SOME_UNASSIGNED if result.plan.unassigned else PLANNED
+    plan = plan_with_progress(scenario, arguments)
+    result = Result(scenario, plan, measure(scenario, plan), account, arguments)
+    _say(summary(scenario, plan, result.separations))
+    status = SOME_UNASSIGNED if plan.unassigned else PLANNED
     for path in arguments.output:
         try:
             _say(*map(printable, write_output(path, result)))

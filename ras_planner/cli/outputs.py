@@ -1,45 +1,41 @@
 """From a plan to the files that --output names."""
 
+import math
 import os
 from argparse import Namespace
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ras_planner.errors import InputError, PlanningError
 from ras_planner.formats.atomic import write_together
+from ras_planner.formats.autopilots import AUTOPILOTS
 from ras_planner.formats.plan_json import plan_to_json
 from ras_planner.model import Plan, Scenario, checks
+from ras_planner.report.separations import Separations
+from ras_planner.report.style import vehicle_colour
 
-if TYPE_CHECKING:
-    from ras_planner.airspace.separation import Separation
 
-
-@dataclass(frozen=True)
-class Result:
+class Result(NamedTuple):
     scenario: Scenario
     plan: Plan
+    separations: Separations
     account: list[str]
     arguments: Namespace
 
-    @cached_property
-    def separations(self) -> list["Separation"]:
-        return []
-
 
 class _Output(NamedTuple):
-    files: dict[Path, str | bytes]
-    notes: tuple[str, ...] = ()
+    files: Mapping[Path, str | bytes]
+    notes: Sequence[str] = ()
 
 
 def _json(path: Path, result: Result) -> _Output:
-    origin = result.scenario.origin
+    origin, (pairs, below) = result.scenario.origin, result.separations
     text = plan_to_json(
         result.plan,
         origin=origin and {"lat": origin[0], "lon": origin[1]},
-        separations=[pair._asdict() for pair in result.separations],
+        separations=[pair._asdict() for pair in pairs],
+        separations_below=below if math.isfinite(below) else None,
     )
     return _Output({path: text})
 
@@ -50,12 +46,48 @@ def _picture(path: Path, result: Result) -> _Output:
     return _Output({path: render_picture(path.suffix.lower()[1:], result.scenario, result.plan)})
 
 
+def _page(path: Path, result: Result) -> _Output:
+    from ras_planner.report.page import render_page
+
+    page = render_page(result.scenario, result.plan, result.separations, result.account)
+    return _Output({path: page})
+
+
+def _map(path: Path, result: Result) -> _Output:
+    from ras_planner.formats.writers.geojson import to_geojson
+    from ras_planner.formats.writers.kml import to_kml
+
+    colours = {tour.vehicle: vehicle_colour(i) for i, tour in enumerate(result.plan.tours)}
+    spell = to_kml if path.suffix.lower() == ".kml" else to_geojson
+    return _Output({path: spell(result.scenario, result.plan, colours)})
+
+
+def _table(path: Path, result: Result) -> _Output:
+    from ras_planner.formats.writers.table import to_csv
+
+    return _Output({path: to_csv(result.scenario, result.plan)})
+
+
+def _missions(path: Path, result: Result) -> _Output:
+    from ras_planner.formats.writers.missions import mission_files
+
+    flags = result.arguments
+    usual = "px4" if path.suffix.lower() == ".plan" else "ardupilot"
+    autopilot = AUTOPILOTS[flags.autopilot or usual]
+    autopilot = autopilot._replace(max_items=flags.max_items or autopilot.max_items)
+    return _Output(*mission_files(path, result.scenario, result.plan, autopilot, flags.ending))
+
+
 _FORMATS: dict[str, Callable[[Path, Result], _Output]] = {
     ".json": _json,
     ".png": _picture,
     ".svg": _picture,
+    ".html": _page,
+    ".geojson": _map,
+    ".kml": _map,
+    ".csv": _table,
+    **dict.fromkeys((".plan", ".waypoints", ".txt", ".wpl"), _missions),
 }
-_GEOGRAPHIC = (".plan", ".waypoints", ".txt", ".wpl", ".geojson", ".kml")
 
 
 def check_outputs(arguments: Namespace) -> None:
@@ -74,7 +106,7 @@ def check_outputs(arguments: Namespace) -> None:
 
 def check_scenario(arguments: Namespace, scenario: Scenario) -> None:
     for path in arguments.output:
-        if scenario.origin is None and path.suffix.lower() in _GEOGRAPHIC:
+        if scenario.origin is None and _FORMATS[path.suffix.lower()] in (_map, _missions):
             raise InputError(
                 f"--output {path} needs latitude and longitude, but the scenario is in metres: "
                 "say where x = 0, y = 0 lies with --origin LAT,LON"

@@ -4,6 +4,9 @@ from enum import IntEnum
 
 DEGREE_DIGITS = 7  # A mission item holds whole ten-millionths of a degree: about a centimetre.
 
+# Our own key on a .plan item, which ground stations ignore: the ids of the targets there.
+TARGETS_KEY = "rasPlannerTargets"
+
 FRAME_GLOBAL = 0
 FRAME_MISSION = 2
 FRAME_ABOVE_HOME = 3

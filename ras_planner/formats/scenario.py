@@ -93,8 +93,8 @@ def _parse(text: str, suffix: str) -> Any:
     if suffix == ".json" or text.lstrip().startswith("{"):
         try:
             return parse_json(text)
-        except InputError:
-            if suffix == ".json":
+        except InputError as error:
+            if suffix == ".json" or isinstance(error, TooLargeError):
                 raise
     from ras_planner.formats.yaml_text import parse_yaml
 

@@ -24,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _XML_DECLARATION = re.compile(rb"\s*<\?xml[^>]{0,80}encoding\s*=\s*[\"']([\w.-]+)")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _SNIFFED_BYTES = 512
 
 
@@ -51,7 +52,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
     """Return text with plain line ends, and whether its code page had to be assumed."""
     encoding = _marked_encoding(data) or encoding or _evident_encoding(data)
     try:
-        text = data.decode(encoding or FALLBACK_ENCODING)
+        text = data.decode(encoding) if encoding else _decode_unknown(data)
     except LookupError:
         raise InputError(f"the encoding {encoding!r} is unknown") from None
     except UnicodeError as error:
@@ -79,6 +80,14 @@ def counted(count: int, noun: str) -> str:
     if count != 1:
         noun = re.sub(r"(?= with )|$", "s", noun, count=1)
     return f"{count:,} {noun}"
+
+
+def _decode_unknown(data: bytes) -> str:
+    """Read UTF-8 with a few stray bytes as that, and anything else as the Western code page."""
+    text = data.decode("utf-8", "surrogateescape")
+    if 2 * len(_STRAY_BYTE.findall(text)) > len(text) - len(text.encode("ascii", "ignore")):
+        return data.decode(FALLBACK_ENCODING)
+    return _STRAY_BYTE.sub(lambda m: bytes([ord(m[0]) & 0xFF]).decode(FALLBACK_ENCODING), text)
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -1,24 +1,22 @@
 """A plan in a screenful of text."""
 
 import math
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from ras_planner.formats.text import counted, printable
 from ras_planner.model import Plan, Scenario, Tour
 from ras_planner.model.scenario import DEFAULT_SPEED
+from ras_planner.report.separations import Separations
 from ras_planner.report.style import length_text, time_text
-
-if TYPE_CHECKING:
-    from ras_planner.airspace.separation import Separation
 
 MAX_UNASSIGNED_LINES = 20
 ROUTE_WIDTH = 48
 
 
-def summary(scenario: Scenario, plan: Plan, separations: Sequence["Separation"] = ()) -> str:
+def summary(scenario: Scenario, plan: Plan, separations: Separations | None = None) -> str:
     lines = [headline(plan), "", *_table(plan), ""]
-    lines += [f"{label + ':':<13}{text}" for label, text in findings(plan, separations)]
+    lines += [
+        f"{label + ':':<13}{text}" for label, text in findings(plan, separations or Separations())
+    ]
     lines += [f"Note: {note}" for note in notes(scenario, plan)]
     lines += [f"Warning: {warning}" for warning in plan.warnings]
     if plan.unassigned:
@@ -50,7 +48,7 @@ def certificate(plan: Plan) -> str:
     return f"at most {math.ceil(plan.gap * 1000) / 10:,.1f}% above the optimum ({bound})"
 
 
-def findings(plan: Plan, separations: Sequence["Separation"]) -> list[tuple[str, str]]:
+def findings(plan: Plan, separations: Separations) -> list[tuple[str, str]]:
     found = [
         ("Total", length_text(plan.total_length)),
         ("Makespan", time_text(plan.makespan)),
@@ -58,10 +56,12 @@ def findings(plan: Plan, separations: Sequence["Separation"]) -> list[tuple[str,
     ]
     if plan.guarantee is not None:
         found.append(("Guarantee", f"total length within {plan.guarantee:.3f} times the optimum"))
-    if separations:
-        least = min(separations, key=lambda pair: pair.distance)
+    if separations.pairs:
+        least = separations.pairs[0]
         who = f"between {least.first} and {least.second} at {time_text(least.time)}"
         found.append(("Separation", f"least is {length_text(least.distance)}, {who}"))
+    elif math.isfinite(separations.below):
+        found.append(("Separation", f"no pair comes within {length_text(separations.below)}"))
     return found
 
 
@@ -74,7 +74,7 @@ def notes(scenario: Scenario, plan: Plan) -> list[str]:
             "total length often needs few. To finish sooner, use --objective makespan."
         )
     if any(vehicle.speed is None for vehicle in scenario.vehicles):
-        found.append(f"times assume {DEFAULT_SPEED:g} m/s where no speed is given.")
+        found.append(f"Times assume {DEFAULT_SPEED:g} m/s where no speed is given.")
     return found
 
 

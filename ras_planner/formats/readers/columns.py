@@ -21,8 +21,12 @@ _WORDS = {
 # These also mean other things ("long name", "Länge" as length), so they are a last resort.
 _WEAK_WORDS = {"lon": {"long", "lange", "laenge"}, "pair": {"location", "position", "gps"}}
 _ID_NAMES = ("id", "name", "target", "label", "title", "ident", "waypoint", "station", "site")
-_EXTRAS = {"priority": "priority", "headingdeg": "heading_deg", "radius": "radius"}
-_EXTRAS["radiusm"] = "radius"
+_EXTRAS = {
+    "priority": "priority",
+    "headingdeg": "heading_deg",
+    "radius": "radius",
+    "radiusm": "radius",
+}
 POSITIONS = (("lat", "lon"), ("x", "y"), ("pair",))
 
 
@@ -50,8 +54,6 @@ def find_columns(header: Sequence[str], chosen: Mapping[str, str]) -> tuple[Colu
     columns |= {_EXTRAS[name]: index for index, name in enumerate(names) if name in _EXTRAS}
     if "id" in chosen:
         columns["id"] = _only(header, "id", chosen)
-    elif named := _id_columns(header, names):
-        columns["id"] = named[0]
     return columns, notes
 
 
@@ -89,7 +91,9 @@ def _only(header: Sequence[str], role: str, chosen: Mapping[str, str]) -> int:
     return found[0]
 
 
-def _id_columns(header: Sequence[str], names: Sequence[str]) -> list[int]:
+def id_columns(header: Sequence[str]) -> list[int]:
+    """Return the columns that may name a target, the likeliest first."""
+    names = ["".join(words(cell)) for cell in header]
     exact = [names.index(name) for name in _ID_NAMES if name in names]
     ends = [words(cell)[-1:] for cell in header]
     return exact + [i for last in (["id"], ["name"]) for i, end in enumerate(ends) if end == last]

@@ -16,6 +16,7 @@ from ras_planner.formats.readers.table import read_table
 from ras_planner.formats.readers.xml_tree import parse_xml
 from ras_planner.formats.text import FALLBACK_ENCODING, FilePath, blaming, decode, read_bytes
 
+_GEOJSON = {"type", "features"}
 _ZIP_MARK = b"PK\3\4"
 
 
@@ -28,12 +29,17 @@ def read_places(path: FilePath, options: ReadOptions) -> Places:
         )
         if assumed:
             places.notes.append(f"it is not UTF-8, and is read as {FALLBACK_ENCODING} (--encoding)")
+        suffix = Path(path).suffix.lower()
         if re.match(r"\s*<", text):
             _read_xml(text, places)
         elif re.match(r"\s*(\{|\[\s*[\[\]{])", text):
             _read_json(text, places)
         elif wpl.is_wpl(text):
             wpl.read_wpl(text, places)
+        elif suffix in (".json", ".geojson", ".plan"):
+            _read_json(text, places)  # Like the next, this says what is wrong with it.
+        elif suffix in (".kml", ".gpx"):
+            _read_xml(text, places)
         else:
             _read_rows(text, places)
         places.finish()
@@ -54,7 +60,7 @@ def _read_json(text: str, places: Places) -> None:
     document = parse_json(text)
     if is_qgc_plan(document):
         read_qgc_plan(document, places)
-    elif isinstance(document, list) or {"type", "features"} & document.keys():
+    elif isinstance(document, list) or (isinstance(document, dict) and _GEOJSON & document.keys()):
         read_geojson(document, places)
     else:
         raise InputError(
@@ -71,6 +77,10 @@ def _read_rows(text: str, places: Places) -> None:
         wpl.read_fence(points, places)
     else:
         read_table(text, places)
+        # Rows with names are places of their own; rows with none are the corners of one area.
+        if places.targets and all("lat" in row and not row["id"] for row in places.targets):
+            wpl.read_fence([(row["lat"], row["lon"]) for row in places.targets], places)
+            places.targets.clear()
 
 
 def _refuse_fence(text: str) -> None:

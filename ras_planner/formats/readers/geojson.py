@@ -6,6 +6,7 @@ from typing import Any
 from ras_planner.errors import InputError
 from ras_planner.formats.positions import lat_lon
 from ras_planner.formats.readers.crs import to_lat_lon
+from ras_planner.formats.readers.numbers import parse_number
 from ras_planner.formats.readers.places import LatLon, Places, first_two, role_of
 from ras_planner.formats.text import blaming
 from ras_planner.model import checks
@@ -77,7 +78,10 @@ class _Feature:
         return [self._point(point) for point in checks.sequence(coordinates, "coordinates")]
 
     def _point(self, coordinates: Any) -> LatLon:
-        x, y = first_two(coordinates)
+        # Converters from spreadsheets often leave numbers as text.
+        x, y = (
+            parse_number(v, "a coordinate") if type(v) is str else v for v in first_two(coordinates)
+        )
         if self._crs is None:
             return lat_lon(y, x)
         return to_lat_lon(self._crs, checks.number(x, "x"), checks.number(y, "y"))

@@ -2,9 +2,13 @@
 
 import re
 import reprlib
+import unicodedata
 
 from ras_planner.errors import InputError
 from ras_planner.formats.positions import lat_lon
+
+# A spreadsheet's error values also begin with "#".
+COMMENT = re.compile(r"#(?!DIV/0!|N/A|VALUE!|REF!|NAME\?|NUM!|NULL!)|//")
 
 _LONGEST = 64  # No number is longer, and the patterns below need never see more.
 _LOOK_ALIKES = str.maketrans(
@@ -13,7 +17,6 @@ _LOOK_ALIKES = str.maketrans(
         **dict.fromkeys("\u2032\u2019\u2018\u00b4`", "'"),
         **dict.fromkeys("\u2033\u201d\u201c", '"'),
         **dict.fromkeys("\u00ba\u02da", "°"),
-        **dict.fromkeys("\u00a0\u202f\u2009", " "),
         **dict.fromkeys("\u200b\u200e\u200f\ufeff"),
     }
 )
@@ -22,9 +25,9 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(\1\d{3})*(?P<fraction>(?!
 _PART = r"\d+(?:\.\d+)?"
 _ANGLE = re.compile(
     rf"""(?P<before>[NSEW])?\ *(?P<sign>[-+])?\ *(?P<degrees>{_PART})\ *(?:°|deg|d)?
-    (?:(?<![\d.])\ *|\ *[-:]\ *|$|(?=[NSEW]))
+    (?:(?<![\d.])\ *|\ *[-:]\ *(?=\d)|$|(?=[NSEW]))
     (?:(?P<minutes>{_PART})\ *(?P<unit>'|min|m)?
-       (?:(?<![\d.])\ *|\ *[-:]\ *|$|(?=[NSEW]))
+       (?:(?<![\d.])\ *|\ *[-:]\ *(?=\d)|$|(?=[NSEW]))
        (?:(?P<seconds>{_PART})\ *(?:"|''|sec|(?-i:s)(?=\ *[NSEW]))?)?
     )?\ *(?P<after>[NSEW])?""",
     re.VERBOSE | re.IGNORECASE,
@@ -33,7 +36,7 @@ _PACKED = re.compile(r"(\d{2,3})(\d\d)(\d\d(?:\.\d+)?) ?([NSEW])")  # As in avia
 _LETTERED_SECONDS = re.compile(r"(m *[\d.]+ *)s$")
 
 
-def parse_metres(text: str, name: str) -> float:
+def parse_number(text: str, name: str) -> float:
     """Read a number with a decimal point or comma, and perhaps separators of thousands."""
     word = _tidy(text, name).removesuffix("m").strip()
     if not _DECIMAL.fullmatch(word) and (grouped := _GROUPED.fullmatch(word)):
@@ -64,7 +67,7 @@ def split_pair(text: str) -> tuple[str, str]:
 
 
 def _tidy(text: str, name: str) -> str:
-    word = text.translate(_LOOK_ALIKES).strip()
+    word = unicodedata.normalize("NFKC", text.translate(_LOOK_ALIKES)).strip()
     if word.startswith('="'):  # This and the apostrophe are how spreadsheets mark text.
         word = word[2:-1]
     if not word:

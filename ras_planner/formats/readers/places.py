@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.positions import lat_lon
-from ras_planner.formats.readers.numbers import parse_metres
+from ras_planner.formats.readers.numbers import parse_number
 from ras_planner.formats.scenario import SOURCE, Entry
 from ras_planner.model import checks
 from ras_planner.model.scenario import MAX_TARGETS, MAX_ZONES
@@ -75,7 +75,7 @@ class Places:
         if radius is None or not (role or self.options.zones):
             self.add_target(name, where, lat=place[0], lon=place[1])
         else:
-            metres = parse_metres(radius, "radius") if isinstance(radius, str) else radius
+            metres = parse_number(radius, "radius") if isinstance(radius, str) else radius
             self.add_circle(name, place, metres, where, role)
 
     def add_line(
@@ -86,7 +86,7 @@ class Places:
             self.add_polygon(name, [line], where, role)
         elif role and self.options.zones:
             raise InputError(f"the {role.value} {name!r} is an open line; make it a polygon")
-        else:
+        elif line:
             self._lines.append((name, line, where))
 
     def add_polygon(

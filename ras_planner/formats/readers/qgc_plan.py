@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from ras_planner.errors import InputError
-from ras_planner.formats.mavlink import FRAME_GLOBAL, Command
+from ras_planner.formats.mavlink import FRAME_GLOBAL, TARGETS_KEY, Command
 from ras_planner.formats.readers.commands import add_command
-from ras_planner.formats.readers.places import Places, Role, first_two, lat_lon_pair
+from ras_planner.formats.readers.places import LatLon, Places, Role, first_two, lat_lon_pair
+from ras_planner.formats.readers.survey import pass_ends
 from ras_planner.formats.text import blaming
 from ras_planner.model import checks
 
@@ -38,8 +39,13 @@ def _list(parent: Any, key: str) -> tuple[Any, ...]:
 
 
 def _read_mission(mission: Item, places: Places) -> None:
+    items = _list(mission, "items") + _list(mission, "complexItems")
+    if marked := [item for item in items if isinstance(item, dict) and TARGETS_KEY in item]:
+        _read_marked(marked, places)
+        places.skipped["item with no target mark"] += len(items) - len(marked)
+        return
     count = 0
-    for number, item in enumerate(_list(mission, "items") + _list(mission, "complexItems"), 1):
+    for number, item in enumerate(items, 1):
         with blaming(f"item {number}"):
             for simple in _simple_items(_object(item), places):
                 count += 1
@@ -49,6 +55,14 @@ def _read_mission(mission: Item, places: Places) -> None:
                 position = simple.get("coordinate") or _list(simple, "params")[4:] or (0, 0)
                 where = f"item {number}"
                 add_command(places, command, frame, first_two(position), f"wp{count}", where)
+
+
+def _read_marked(items: list[Item], places: Places) -> None:
+    """Read one of our own missions, most of whose waypoints only trace arcs."""
+    for item in items:
+        lat, lon = lat_lon_pair(_list(item, "params")[4:])
+        for name in _list(item, TARGETS_KEY):
+            places.add_target(checks.text(name, TARGETS_KEY), "its mission", lat=lat, lon=lon)
 
 
 def _simple_items(item: Item, places: Places) -> Iterator[Any]:
@@ -62,12 +76,24 @@ def _simple_items(item: Item, places: Places) -> Iterator[Any]:
         yield from stored
     elif points := _list(transects, "VisualTransectPoints"):
         yield from ({"command": Command.WAYPOINT, "coordinate": point} for point in points)
+    elif item.get("grid"):
+        places.notes.append("an old survey's passes are worked out from its outline and spacing")
+        yield from ({"command": Command.WAYPOINT, "coordinate": end} for end in _old_survey(item))
     else:
         places.skipped[f"{kind} item with no stored waypoints"] += 1
         places.notes.append(
             f"the {kind} item is NOT planned, as the file holds only its outline; QGroundControl "
             "stores the waypoints of surveys and corridor scans when it saves them anew"
         )
+
+
+def _old_survey(item: Item) -> list[LatLon]:
+    grid = _object(item["grid"])
+    return pass_ends(
+        [lat_lon_pair(corner) for corner in _list(item, "polygon")],
+        checks.positive(grid.get("spacing"), "the grid's spacing"),
+        checks.number(grid.get("angle", 0), "the grid's angle"),
+    )
 
 
 def _read_fence(fence: Item, places: Places) -> None:

@@ -8,7 +8,7 @@ from ras_planner.errors import InputError
 from ras_planner.formats.mavlink import Command
 from ras_planner.formats.positions import lat_lon
 from ras_planner.formats.readers.commands import add_command
-from ras_planner.formats.readers.numbers import parse_lat_lon, split_pair
+from ras_planner.formats.readers.numbers import COMMENT, parse_lat_lon, split_pair
 from ras_planner.formats.readers.places import LatLon, Places, Role
 from ras_planner.formats.text import blaming
 
@@ -80,7 +80,7 @@ def read_fence(points: list[LatLon], places: Places) -> None:
 
 def _lines(text: str) -> Iterator[tuple[str, str]]:
     for number, line in enumerate(text.split("\n"), 1):
-        if content := line.partition("#")[0].strip(" \t,;\u00a0"):
+        if content := COMMENT.split(line, 1)[0].strip(" \t,;\u00a0"):
             yield f"line {number}", content
 
 

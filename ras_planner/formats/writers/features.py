@@ -1,0 +1,45 @@
+"""A plan as things on a map, which GeoJSON and KML each spell in their own way."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from ras_planner.dubins.sampling import target_distances
+from ras_planner.formats.writers.fence import outline, zones_of
+from ras_planner.formats.writers.ground import Ground
+from ras_planner.formats.writers.waypoints import MAP_STEP, waypoints
+from ras_planner.model import Plan, Scenario
+
+
+class Feature(NamedTuple):
+    """`parts` holds lists of (lat, lon): one point, one line, or an outline and its holes."""
+
+    role: str
+    name: str
+    parts: list[list[list[float]]]
+    properties: dict[str, Any]
+
+
+def features(scenario: Scenario, plan: Plan) -> Iterator[Feature]:
+    ground = Ground(scenario)
+    visits: dict[str, dict[str, Any]] = {u.id: {"unassigned": u.reason} for u in plan.unassigned}
+    for tour in plan.tours:
+        arrivals = zip(tour.targets, target_distances(tour).tolist(), strict=True)
+        for order, (name, flown) in enumerate(arrivals, 1):
+            time = round(flown / tour.speed, 1)
+            visits[name] = {"vehicle": tour.vehicle, "order": order, "time": time}
+        line = ground.lat_lon([each.point for each in waypoints(tour, ground, MAP_STEP)]).tolist()
+        if len(line) > 1:
+            properties = {
+                "vehicle": tour.vehicle,
+                "targets": len(tour.targets),
+                "length": round(tour.length, 1),
+                "duration": round(tour.duration, 1),
+                "altitude": tour.altitude,
+            }
+            yield Feature("tour", tour.vehicle, [line], properties)
+    places = ground.lat_lon([(target.x, target.y) for target in scenario.targets]).tolist()
+    for target, place in zip(scenario.targets, places, strict=True):
+        yield Feature("target", target.id, [[place]], visits[target.id])
+    for zone, inclusion in zones_of(scenario):
+        role = "geofence" if inclusion else "keep_out"
+        yield Feature(role, zone.id, outline(zone, inclusion, ground), {})

@@ -1,0 +1,67 @@
+"""A plan as KML, with each tour at its altitude."""
+
+from collections.abc import Mapping
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from ras_planner.formats.text import printable
+from ras_planner.formats.writers.features import Feature, features
+from ras_planner.model import Plan, Scenario
+
+_FOLDERS = {"tour": "Tours", "target": "Targets", "geofence": "Geofence", "keep_out": "Keep out"}
+# KML spells a colour as alpha, blue, green, red.
+_ZONE_STYLES = {"geofence": ("ffffffff", "00000000"), "keep_out": ("ff3c3cd2", "503c3cd2")}
+
+
+def to_kml(scenario: Scenario, plan: Plan, colours: Mapping[str, str]) -> str:
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = SubElement(root, "Document")
+    _add(document, "name", "Flight plan")
+    folders: dict[str, Element] = {}
+    for feature in features(scenario, plan):
+        if feature.role not in folders:
+            folders[feature.role] = SubElement(document, "Folder")
+            _add(folders[feature.role], "name", _FOLDERS[feature.role])
+        _add_placemark(SubElement(folders[feature.role], "Placemark"), feature, colours)
+    indent(root, " ")
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n"
+
+
+def _add(parent: Element, path: str, text: object) -> None:
+    """Add nested elements, with text in the innermost."""
+    for tag in path.split("/"):
+        parent = SubElement(parent, tag)
+    parent.text = printable(str(text))
+
+
+def _add_placemark(placemark: Element, feature: Feature, colours: Mapping[str, str]) -> None:
+    _add(placemark, "name", feature.name)
+    if feature.role == "tour":
+        line = SubElement(SubElement(placemark, "Style"), "LineStyle")
+        _add(line, "color", "ff" + bytes.fromhex(colours[feature.name][1:])[::-1].hex())
+        _add(line, "width", 3)
+    elif feature.role in _ZONE_STYLES:
+        style = SubElement(placemark, "Style")
+        for kind, colour in zip(("Line", "Poly"), _ZONE_STYLES[feature.role], strict=True):
+            _add(style, f"{kind}Style/color", colour)
+    data = SubElement(placemark, "ExtendedData")
+    for key, value in {"role": feature.role, **feature.properties}.items():
+        _add(SubElement(data, "Data", name=key), "value", value)
+    _add_geometry(placemark, feature)
+
+
+def _add_geometry(placemark: Element, feature: Feature) -> None:
+    def spelled(part: list[list[float]]) -> str:
+        altitude = feature.properties.get("altitude", 0)
+        return " ".join(f"{lon:.9f},{lat:.9f},{altitude:g}" for lat, lon in part)
+
+    if feature.role == "target":
+        _add(placemark, "Point/coordinates", spelled(feature.parts[0]))
+    elif feature.role == "tour":
+        line = SubElement(placemark, "LineString")
+        _add(line, "altitudeMode", "relativeToGround")
+        _add(line, "coordinates", spelled(feature.parts[0]))
+    else:
+        polygon = SubElement(placemark, "Polygon")
+        for index, ring in enumerate(feature.parts):
+            side = "inner" if index else "outer"
+            _add(polygon, f"{side}BoundaryIs/LinearRing/coordinates", spelled([*ring, ring[0]]))

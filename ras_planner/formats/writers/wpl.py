@@ -1,0 +1,42 @@
+"""A mission or a fence as `QGC WPL 110`. It has no comments, which QGroundControl refuses."""
+
+from collections.abc import Iterable, Sequence
+
+from ras_planner.formats.mavlink import DEGREE_DIGITS, FRAME_GLOBAL, Command
+from ras_planner.formats.writers.fence import Shape
+from ras_planner.formats.writers.mission import Item, Mission
+
+_FENCE_COMMANDS = {
+    (True, False): Command.FENCE_VERTEX_INCLUSION,
+    (False, False): Command.FENCE_VERTEX_EXCLUSION,
+    (True, True): Command.FENCE_CIRCLE_INCLUSION,
+    (False, True): Command.FENCE_CIRCLE_EXCLUSION,
+}
+
+
+def to_wpl(mission: Mission) -> str:
+    home = Item(Command.WAYPOINT, position=(*mission.launch, 0), frame=FRAME_GLOBAL)
+    return _text([home, *mission.items])
+
+
+def fence_to_wpl(fence: Sequence[Shape]) -> str:
+    """MAVLink keeps the fence in a list of its own, so it cannot share the mission's file."""
+    return _text(
+        Item(
+            _FENCE_COMMANDS[shape.inclusion, shape.radius is not None],
+            (shape.radius or len(shape.corners), 0, 0, 0),
+            (lat, lon, 0),
+            FRAME_GLOBAL,
+        )
+        for shape in fence
+        for lat, lon in shape.corners
+    )
+
+
+def _text(items: Iterable[Item]) -> str:
+    lines = ["QGC WPL 110"]
+    for index, item in enumerate(items):
+        head = (index, int(index == 0), item.frame, int(item.command))
+        values = (f"{v or 0:.{DEGREE_DIGITS}f}" for v in (*item.parameters, *item.position))
+        lines.append("\t".join([*map(str, head), *values, "1"]))
+    return "\n".join(lines) + "\n"

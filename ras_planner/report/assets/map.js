@@ -1,0 +1,180 @@
+// Drawing. The map changes only with the view; the traffic above it changes with time.
+
+const INK = "#1d2733";
+const ALARM = "#d23c3c";
+const MOST_LABELS = 120;
+const MOST_ROUND_DOTS = 1500; // Squares are far quicker, and look the same when small.
+const TRAIL_PIXELS = 70;
+
+const view = { x: 0, y: 0, scale: 1, width: 0, height: 0, time: 0, chosen: null, shown: [] };
+const toScreen = (x, y) => [
+  view.width / 2 + (x - view.x) * view.scale,
+  view.height / 2 - (y - view.y) * view.scale,
+];
+const toWorld = (left, top) => [
+  view.x + (left - view.width / 2) / view.scale,
+  view.y - (top - view.height / 2) / view.scale,
+];
+const faded = (tour) => view.chosen !== null && view.chosen !== tour;
+const dotRadius = () => Math.max(1, Math.min(3.5, 70 / Math.sqrt(view.shown.length + 1)));
+
+function blank(canvas) {
+  const ratio = window.devicePixelRatio;
+  const [width, height] = [view.width, view.height].map((size) => Math.round(size * ratio));
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const pen = canvas.getContext("2d");
+  pen.setTransform(ratio, 0, 0, ratio, 0, 0);
+  pen.clearRect(0, 0, view.width, view.height);
+  return Object.assign(pen, { font: "11px system-ui, sans-serif", globalAlpha: 1 });
+}
+
+function stroke(pen, strokeStyle, lineWidth) {
+  Object.assign(pen, { strokeStyle, lineWidth }).stroke();
+}
+
+function label(pen, text, left, top, colour, textAlign = "left") {
+  Object.assign(pen, { fillStyle: colour, strokeStyle: "#f7f9fb", lineWidth: 3, textAlign });
+  const short = text.length > 28 ? text.slice(0, 27) + "…" : text;
+  pen.lineJoin = "round";
+  pen.strokeText(short, left, top);
+  pen.fillText(short, left, top);
+}
+
+function drawGrid(pen, [left, bottom, right, top]) {
+  const power = 10 ** Math.floor(Math.log10(150 / view.scale));
+  const step = power * [5, 2, 1].find((m) => m === 1 || m * power * view.scale <= 150);
+  pen.fillStyle = "#e9edf2";
+  for (let x = Math.ceil(left / step) * step; x < right; x += step) {
+    pen.fillRect(Math.round(toScreen(x, 0)[0]), 0, 1, view.height);
+  }
+  for (let y = Math.ceil(bottom / step) * step; y < top; y += step) {
+    pen.fillRect(0, Math.round(toScreen(0, y)[1]), view.width, 1);
+  }
+  byId("scale").style.width = `${step * view.scale}px`;
+  byId("scale").textContent = step >= 1000 ? `${step / 1000} km` : `${+step.toPrecision(1)} m`;
+}
+
+function traceZone(pen, zone) {
+  for (const ring of zone.rings) {
+    pen.moveTo(...toScreen(...ring[0]));
+    for (const corner of ring) pen.lineTo(...toScreen(...corner));
+    pen.closePath();
+  }
+}
+
+function drawZones(pen) {
+  if (plan.geofence) {
+    pen.beginPath();
+    traceZone(pen, plan.geofence);
+    stroke(pen, "#56657a", 1.5);
+    pen.rect(-1, -1, view.width + 2, view.height + 2);
+    pen.fillStyle = "#56657a22";
+    pen.fill("evenodd");
+  }
+  for (const zone of plan.keepOut) {
+    pen.beginPath();
+    traceZone(pen, zone);
+    pen.fillStyle = ALARM + "28";
+    pen.fill("evenodd");
+    stroke(pen, ALARM, 1.2);
+    const corners = zone.rings[0].slice(1);
+    const mean = (axis) => corners.reduce((sum, c) => sum + c[axis], 0) / corners.length;
+    const [left, top] = toScreen(mean(0), mean(1));
+    const reach = Math.hypot(corners[0][0] - mean(0), corners[0][1] - mean(1)) * view.scale;
+    if (reach > 24) label(pen, zone.name, left, top + 4, ALARM, "center");
+  }
+}
+
+function drawTours(pen, box) {
+  const width = view.shown.length > MOST_ROUND_DOTS ? 1 / window.devicePixelRatio : 1.8;
+  pen.lineJoin = "bevel";
+  for (const tour of plan.tours) {
+    pen.globalAlpha = faded(tour) ? 0.15 : 1;
+    pen.beginPath();
+    traceTour(tour, 0.15 / view.scale, box, (x, y, first) => {
+      pen[first ? "moveTo" : "lineTo"](...toScreen(x, y));
+    });
+    stroke(pen, tour.colour, width);
+    const [left, top] = toScreen(...tour.poses.at(-1));
+    pen.beginPath();
+    pen.rect(left - 5, top - 5, 10, 10);
+    stroke(pen, tour.colour, 1.5);
+  }
+  pen.globalAlpha = 1;
+}
+
+function dot(pen, target, radius, colour) {
+  const [left, top] = toScreen(target.x, target.y);
+  pen.fillStyle = colour;
+  if (view.shown.length > MOST_ROUND_DOTS) {
+    pen.fillRect(left - radius, top - radius, 2 * radius, 2 * radius);
+  } else {
+    pen.beginPath();
+    pen.arc(left, top, radius, 0, TAU);
+    pen.fill();
+  }
+}
+
+function drawTargets(pen) {
+  for (const target of view.shown) {
+    const [left, top] = toScreen(target.x, target.y);
+    pen.globalAlpha = faded(target.tour) ? 0.2 : 1;
+    if (view.shown.length <= MOST_LABELS) label(pen, target.name, left + 7, top - 6, INK);
+    if (target.tour) {
+      dot(pen, target, dotRadius(), INK);
+    } else {
+      pen.beginPath();
+      for (const side of [-5, 5]) {
+        pen.moveTo(left - 5, top - side);
+        pen.lineTo(left + 5, top + side);
+      }
+      stroke(pen, ALARM, 2);
+    }
+  }
+}
+
+function drawMap() {
+  const pen = blank(byId("map"));
+  const box = [...toWorld(-10, view.height + 10), ...toWorld(view.width + 10, -10)];
+  view.shown = targets.filter(({ x, y }) => x > box[0] && y > box[1] && x < box[2] && y < box[3]);
+  drawGrid(pen, box);
+  drawZones(pen);
+  drawTours(pen, box);
+  drawTargets(pen);
+}
+
+function drawAircraft(pen, tour) {
+  const flown = Math.min(view.time * tour.speed, tour.length);
+  pen.beginPath();
+  for (let back = 0; back <= TRAIL_PIXELS; back += 2) {
+    pen.lineTo(...toScreen(...poseAt(tour, Math.max(flown - back / view.scale, 0))));
+  }
+  pen.lineJoin = "round";
+  stroke(pen, tour.colour + "70", 6);
+  const [x, y, yaw] = poseAt(tour, flown);
+  const [left, top] = toScreen(x, y);
+  pen.save();
+  pen.translate(left, top);
+  pen.rotate(-yaw);
+  pen.beginPath();
+  for (const corner of [[12, 0], [-9, 8], [-4, 0], [-9, -8]]) pen.lineTo(...corner);
+  pen.closePath();
+  stroke(pen, "#fff", 3);
+  pen.fillStyle = tour.colour;
+  pen.fill();
+  pen.restore();
+  if (flown > 0 && flown < tour.length) label(pen, tour.name, left + 13, top + 16, tour.colour);
+}
+
+function drawTraffic() {
+  const pen = blank(byId("traffic"));
+  for (const target of view.shown) {
+    if (target.tour && target.time <= view.time + 0.01 && !faded(target.tour)) {
+      dot(pen, target, dotRadius() + 0.8, target.tour.colour);
+    }
+  }
+  for (const tour of plan.tours) {
+    pen.globalAlpha = faded(tour) ? 0.25 : 1;
+    drawAircraft(pen, tour);
+  }
+}

@@ -1,0 +1,181 @@
+"""A plan as one web page that needs no network."""
+
+import base64
+import hashlib
+import json
+import math
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from ras_planner.dubins.paths import TURN
+from ras_planner.dubins.sampling import joints, target_distances
+from ras_planner.formats.text import counted, printable
+from ras_planner.model import Plan, Scenario, Tour, Zone
+from ras_planner.report.geometry import rings
+from ras_planner.report.separations import Separations
+from ras_planner.report.style import length_text, time_text, vehicle_colour
+from ras_planner.report.summary import findings, headline, notes
+
+MAX_LISTED_PAIRS = 5_000  # Every pair of 100 vehicles.
+
+_ASSETS = Path(__file__).parent / "assets"
+_SCRIPTS = ("flight.js", "map.js", "controls.js")
+
+
+def render_page(
+    scenario: Scenario,
+    plan: Plan,
+    separations: Separations,
+    account: Sequence[str] = (),
+) -> str:
+    """Return the page. `account` has lines on where the scenario came from."""
+    script = "\n".join(_asset(name) for name in _SCRIPTS)
+    data = json.dumps(_data(scenario, plan), separators=(",", ":"))
+    return Template(_asset("page.html")).substitute(
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        style=_asset("page.css"),
+        script=script,
+        data=data.replace("<", "\\u003c"),  # No name can then end the element that holds it.
+        title=f"{counted(len(scenario.targets), 'target')}, {counted(len(plan.tours), 'vehicle')}",
+        headline=_text(headline(plan)),
+        findings="".join(
+            f"<div><dt>{label}</dt><dd>{_text(text)}</dd></div>"
+            for label, text in findings(plan, separations)
+        ),
+        sections="".join(
+            [
+                _list("Warnings", "warnings", plan.warnings),
+                _vehicles(plan),
+                _list("Unassigned", "unassigned", [f"{u.id}: {u.reason}" for u in plan.unassigned]),
+                _separations(separations, scenario.min_separation),
+                _list("Notes", "notes", [*account, *notes(scenario, plan)]),
+            ]
+        ),
+    )
+
+
+def _asset(name: str) -> str:
+    return (_ASSETS / name).read_text(encoding="utf-8")
+
+
+def _text(text: str) -> str:
+    return escape(printable(text))
+
+
+def _section(title: str, name: str, body: str) -> str:
+    return f'<section id="{name}"><h2>{title}</h2><div class="scroll">{body}</div></section>'
+
+
+def _list(title: str, name: str, lines: Sequence[str]) -> str:
+    items = "".join(f"<li>{_text(line)}</li>" for line in lines)
+    return _section(title, name, f"<ul>{items}</ul>") if lines else ""
+
+
+def _table(headings: Sequence[str], rows: Iterable[tuple[str, Sequence[str]]]) -> str:
+    """Each row is its attributes and its cells, both as HTML."""
+    head = "".join(f"<th>{heading}</th>" for heading in headings)
+    body = "".join(
+        f'<tr tabindex="0" {attributes}><td>{"</td><td>".join(cells)}</td></tr>'
+        for attributes, cells in rows
+    )
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _vehicles(plan: Plan) -> str:
+    rows = (
+        (
+            f'data-vehicle="{index}"',
+            [
+                f'<i style="background:{vehicle_colour(index)}"></i>{_text(tour.vehicle)}',
+                f"{len(tour.targets):,}",
+                length_text(tour.length),
+                time_text(tour.duration),
+                f"{tour.altitude:g} m",
+            ],
+        )
+        for index, tour in enumerate(plan.tours)
+    )
+    headings = ("Vehicle", "Targets", "Length", "Time", "Altitude")
+    return _section("Vehicles", "vehicles", _table(headings, rows))
+
+
+def _separations(separations: Separations, minimum: float) -> str:
+    closest = separations.pairs[:MAX_LISTED_PAIRS]
+    rows = (
+        (
+            f'data-time="{pair.time}"' + ' class="close"' * (pair.distance < minimum),
+            [
+                _text(f"{pair.first}, {pair.second}"),
+                length_text(pair.distance),
+                time_text(pair.time),
+            ],
+        )
+        for pair in closest
+    )
+    title = "Least separation"
+    if math.isfinite(separations.below):
+        title += f", of pairs within {length_text(separations.below)}"
+    if len(closest) < len(separations.pairs):
+        title += f": the closest {len(closest):,} of {len(separations.pairs):,}"
+    return (
+        _section(title, "separations", _table(("Pair", "Distance", "At"), rows)) if closest else ""
+    )
+
+
+def _data(scenario: Scenario, plan: Plan) -> dict[str, Any]:
+    # A canvas keeps single precision, so UTM-sized coordinates are moved near zero.
+    zero = np.array(plan.tours[0].start[:2])
+    visits = {
+        name: (index, round(flown / tour.speed, 2))
+        for index, tour in enumerate(plan.tours)
+        for name, flown in zip(tour.targets, target_distances(tour).tolist(), strict=True)
+    }
+    points = np.array([(target.x, target.y) for target in scenario.targets]).reshape(-1, 2)
+    return {
+        "tours": [_tour(tour, index, zero) for index, tour in enumerate(plan.tours)],
+        "targets": [
+            [printable(target.id), *point, *visits.get(target.id, (None, None)), place]
+            for target, point, place in zip(
+                scenario.targets,
+                (points - zero).round(3).tolist(),
+                _places(scenario, points),
+                strict=True,
+            )
+        ],
+        "keepOut": [_zone(zone, zero) for zone in scenario.keep_out],
+        "geofence": scenario.geofence and _zone(scenario.geofence, zero),
+    }
+
+
+def _places(scenario: Scenario, points: Any) -> list[str]:
+    if scenario.origin is None:
+        return [f"x {x:.1f}, y {y:.1f}" for x, y in points.tolist()]
+    from ras_planner.formats.geodesy import Projection
+
+    return [
+        f"{a:.6f}, {b:.6f}" for a, b in Projection(*scenario.origin).to_lat_lon(points).tolist()
+    ]
+
+
+def _tour(tour: Tour, index: int, zero: Any) -> dict[str, Any]:
+    poses = joints(tour)
+    return {
+        "name": tour.vehicle,
+        "colour": vehicle_colour(index),
+        "speed": tour.speed,
+        "radius": tour.turn_radius,
+        "poses": np.column_stack([(poses[:, :2] - zero).round(3), poses[:, 2].round(6)]).tolist(),
+        "segments": [[int(TURN[kind]), round(length, 4)] for kind, length in tour.segments],
+    }
+
+
+def _zone(zone: Zone, zero: Any) -> dict[str, Any]:
+    return {
+        "name": printable(zone.id),
+        "rings": [(r - zero).round(3).tolist() for r in rings(zone)],
+    }

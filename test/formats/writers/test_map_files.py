@@ -1,0 +1,60 @@
+"""GeoJSON, KML and CSV."""
+
+import csv
+import io
+import json
+from collections import defaultdict
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+import shapely
+from support.files import HOSTILE_NAMES, metres_between, read, scattered
+
+from ras_planner import Zone, plan
+from ras_planner.formats.geodesy import Projection
+from ras_planner.formats.readers.places import Role
+from ras_planner.formats.writers.geojson import to_geojson
+from ras_planner.formats.writers.kml import to_kml
+from ras_planner.formats.writers.table import to_csv
+
+COLOURS = defaultdict(lambda: "#112233")
+ZONES = {
+    "geofence": Zone("site", center=(0, 0), radius=5000),
+    "keep_out": [Zone("wood", [(3000, 0), (3500, 0), (3500, 500)])],
+}
+
+
+def written(spell, scenario):
+    return spell(replace(scenario, **ZONES), plan(scenario, "mva"), COLOURS)
+
+
+@pytest.mark.parametrize("spell", [to_geojson, to_kml])
+def test_targets_and_zones_survive_the_round_trip(tmp_path, spell):
+    scenario = scattered(origin=(-35.36, 149.16))
+    again = read(tmp_path, "map", written(spell, scenario))
+    for target, entry in zip(scenario.targets, again.targets, strict=True):
+        place = Projection(*scenario.origin).to_lat_lon((target.x, target.y))[0]
+        assert entry["id"] == target.id
+        assert metres_between(place, (entry["lat"], entry["lon"])) < 0.1
+    assert [area.role for area in again.areas] == [Role.GEOFENCE, Role.KEEP_OUT]
+
+
+def test_geojson_is_cut_at_the_date_line():
+    features = json.loads(written(to_geojson, scattered(12, 1, origin=(-17, 180))))["features"]
+    shapes = [shapely.geometry.shape(feature["geometry"]) for feature in features]
+    assert {"MultiLineString", "MultiPolygon"} <= {shape.geom_type for shape in shapes}
+    assert max(part.bounds[2] - part.bounds[0] for part in shapely.get_parts(shapes)) < 1
+
+
+def test_names_stay_text_in_kml():
+    root = ElementTree.fromstring(written(to_kml, scattered(HOSTILE_NAMES, origin=(47, 8))))
+    assert set(HOSTILE_NAMES[:2]) < {name.text for name in root.iterfind(".//{*}name")}
+
+
+def test_csv_has_a_row_at_each_target_and_no_formula():
+    scenario = scattered(HOSTILE_NAMES)
+    rows = csv.DictReader(io.StringIO(to_csv(scenario, plan(scenario, "mva"))))
+    named = {row["target"]: float(row["x"]) for row in rows if row["target"]}
+    assert len(named) == 3
+    assert named["'" + HOSTILE_NAMES[1]] == pytest.approx(scenario.targets[1].x, abs=1e-3)

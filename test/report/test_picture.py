@@ -1,0 +1,28 @@
+import io
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+from matplotlib.image import imread
+from support.files import HOSTILE_NAMES, scattered
+
+from ras_planner import Zone, plan
+from ras_planner.report.picture import render_picture, save_picture
+from ras_planner.report.style import vehicle_colour
+
+
+def test_each_tour_is_drawn_in_its_colour():
+    scenario = scattered()
+    image = imread(io.BytesIO(render_picture("png", scenario, plan(scenario, "mva"))))
+    for index in range(2):
+        colour = list(bytes.fromhex(vehicle_colour(index)[1:]))
+        assert ((image[..., :3] * 255).round() == colour).all(axis=2).sum() > 1000
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_svg_keeps_names_as_text_and_shows_zones_and_flown_tracks(tmp_path):
+    scenario = scattered(HOSTILE_NAMES)
+    zoned = replace(scenario, keep_out=[Zone("mast", center=(0, 0), radius=50)])
+    save_picture(tmp_path / "a.svg", zoned, plan(scenario, "mva"), {"uav1": [(0, 0), (9, 9)]})
+    texts = {text.text for text in ElementTree.parse(tmp_path / "a.svg").iterfind(".//{*}text")}
+    assert {HOSTILE_NAMES[1], "mast", "flown"} <= texts
