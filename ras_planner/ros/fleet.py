@@ -150,12 +150,15 @@ class Fleet:
             return self.values[name]
         return getattr(self.file, name)
 
+    def limit(self, name: str, key: str) -> Any:
+        """Return a vehicle's `speed`, `max_range` or `home`, or None."""
+        return self.values.of(name, key) or getattr(self._listed.get(name), key, None)
+
     def vehicle(self, name: str, pose: Pose, **stated: Any) -> Vehicle:
         """Make a vehicle, margin included, taking from the parameters what is not stated."""
         listed = self._listed.get(checks.vehicle_id(name))
         options: dict[str, Any] = {
-            key: stated.get(key) or self.values.of(name, key) or getattr(listed, key, None)
-            for key in ("speed", "max_range", "home")
+            key: stated.get(key) or self.limit(name, key) for key in ("speed", "max_range", "home")
         }
         turn = self._turn(name, stated)
         if not turn:

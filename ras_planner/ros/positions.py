@@ -110,8 +110,11 @@ class Positions:
         topics: list[Any] = [(message_type(source.kind), source.topic, self._hear)]
         if source.fix_topic:
             topics.append((NavSatFix, source.fix_topic, self._hear_fix))
+        subscribe = partial(
+            self._node.create_subscription, event_callbacks=qos.NO_SUBSCRIPTION_EVENTS
+        )
         link.subscriptions = [
-            self._node.create_subscription(kind, topic, partial(hear, name, link), qos.SENSOR)
+            subscribe(kind, topic, partial(hear, name, link), qos.SENSOR)
             for kind, topic, hear in topics
         ]
         return link
@@ -173,6 +176,10 @@ class Positions:
         """Return the last good state, however old."""
         link = self._links.get(name)
         return link.locator.state if link else None
+
+    def latest_states(self) -> dict[str, State]:
+        states = {name: link.locator.state for name, link in self._links.items()}
+        return {name: state for name, state in states.items() if state is not None}
 
     def own_frame(self, name: str) -> tuple[OwnFrame, str] | None:
         """Return the vehicle's own frame, and the name that its odometry gives that frame."""

@@ -5,8 +5,10 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable
+from typing import Any
 
 import rclpy
+from rclpy.callback_groups import CallbackGroup
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.logging import get_logger
@@ -57,9 +59,11 @@ def _spin(node: Node, stop: threading.Event) -> None:
         node.destroy_node()
 
 
-def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> Timer:
+def steady_timer(
+    node: Node, period: float, callback: Callable[[], Any], group: CallbackGroup | None = None
+) -> Timer:
     """Make a timer that runs in real time, even while simulated time stands still."""
-    return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+    return node.create_timer(period, callback, group, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
 def seconds(node: Node) -> float:

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import PoseArray
-from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.serialization import deserialize_message
 
@@ -42,7 +41,7 @@ class TargetTopics:
         for topic, kind in topics:
             hear = partial(self._hear, node.resolve_topic_name(topic), kind)
             for profile in _PROFILES:
-                quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
+                quiet = qos.NO_SUBSCRIPTION_EVENTS
                 node.create_subscription(
                     kind, topic, hear, profile, raw=True, event_callbacks=quiet
                 )

@@ -4,12 +4,14 @@ import signal
 import subprocess
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import rclpy
 import yaml
 from ament_index_python import get_package_prefix
 from rcl_interfaces.srv import SetParametersAtomically
+from rclpy.exceptions import InvalidHandle
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 
@@ -85,7 +87,8 @@ class Graph:
 
     def _spin(self):
         while not self._closing.is_set():
-            self._executor.spin_once(0.1)
+            with suppress(InvalidHandle):  # A subscription was destroyed after it became ready.
+                self._executor.spin_once(0.1)
 
     def start(self, executable, parameters=None, ros_args=()):
         stem = self.folder / f"{executable}-{len(self.processes)}"
@@ -97,6 +100,16 @@ class Graph:
         messages = []
         self.node.create_subscription(kind, topic, lambda m: messages.append(m), profile)
         return messages
+
+    def latched(self, kind, topic):
+        """Return what a subscriber that comes now is given."""
+        messages = []
+        subscription = self.node.create_subscription(
+            kind, topic, lambda m: messages.append(m), qos.LATCHED
+        )
+        wait_until(messages.copy, f"a message on {topic}")
+        result_of(self._executor.create_task(self.node.destroy_subscription, subscription))
+        return messages[0]
 
     def publisher(self, kind, topic, profile=qos.RELIABLE):
         return self.node.create_publisher(kind, topic, profile)

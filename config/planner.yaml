@@ -1,0 +1,23 @@
+# Parameters of the planner, here for the fleet of the paper's Figure 13. docs/ros.md lists all.
+# ROS needs the numbers of one list to be all integers or all decimals.
+/**:
+  ros__parameters:
+    vehicles: [uav1, uav2, uav3, uav4, uav5, uav6, uav7]
+    turn_radius: 500.0
+    algorithm: refine
+    objective: total
+    altitude: 100.0
+    layer_spacing: 20.0
+
+    # One vehicle's own limits:
+    # uav2: {speed: 25.0, max_bank_deg: 30.0, max_range: 60000.0, home: [0.0, 0.0]}
+
+    # Airspace:
+    # clearance: 50.0
+    # geofence: {polygon: [-2000, -2000, 22000, -2000, 22000, 22000, -2000, 22000]}
+    # keep_out:
+    #   mast: {circle: [9000, 4000, 300]}
+
+    # Left running beside a fleet:
+    # auto_replan: true
+    # state_file: ~/.ros/ras_planner/mission.json

@@ -1,0 +1,263 @@
+"""From a request to a published plan. It runs on the workers' threads."""
+
+import threading
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+from ras_planner import msg, planning
+from ras_planner.errors import CancelledError, InputError, NoOdometryError, PlanningError
+from ras_planner.mission.locator import coincidence_warnings
+from ras_planner.mission.mission import Order, Published
+from ras_planner.mission.replanning import plan_in_flight, without_targets, without_vehicles
+from ras_planner.mission.targets import key
+from ras_planner.model import Plan, Point, Progress, Scenario, Target, Unassigned, Vehicle
+from ras_planner.planning.options import Options, refuse_unsupported
+from ras_planner.ros.convert import plan_message
+from ras_planner.ros.planner.outputs import Outputs
+from ras_planner.ros.planner.session import Session
+from ras_planner.ros.requests import read_contents
+from ras_planner.ros.runtime import seconds
+
+# When targets are visited during planning, plan again this often, and this briefly.
+_RETRIES = 2
+_RETRY_TIME_LIMIT = 0.2
+
+
+@dataclass
+class Job:
+    """One request, numbered on arrival. `vehicles` and `targets` are None if topics give them."""
+
+    number: int
+    order: Order
+    vehicles: list[Vehicle] | None = None
+    targets: list[Target] | None = None
+    geo_origin: Point | None = None
+    dry_run: bool = False
+    automatic: bool = False
+    cancel: threading.Event = field(default_factory=threading.Event)
+    progress: Callable[[Progress], None] | None = None
+
+
+@dataclass
+class _Snapshot:
+    """The problem as it stood when planning began."""
+
+    revision: int
+    scenario: Scenario
+    left_out: list[str]
+    stranded: list[Unassigned]
+    warnings: list[str]
+    airborne: set[str]
+
+
+class WithdrawnError(CancelledError):
+    """A cancelled request, with the best plan that it had reached."""
+
+    def __init__(self, plan: msg.Plan | None = None) -> None:
+        super().__init__("cancelled: nothing was published")
+        self.plan = plan or msg.Plan()
+
+
+class Dispatcher:
+    def __init__(self, session: Session, outputs: Outputs) -> None:
+        self.search_ready = threading.Event()
+        self._session, self._outputs = session, outputs
+        self._published_number = 0
+        threading.Thread(target=self._prepare, daemon=True).start()
+
+    def _prepare(self) -> None:
+        logger = self._session.node.get_logger()
+
+        def notify(text: str) -> None:
+            logger.info(text)
+
+        try:
+            planning.prepare(notify)
+        except Exception as error:  # A request that needs the search will report it again.
+            logger.error(f"the search could not be prepared: {error!r}")
+        finally:
+            self.search_ready.set()
+
+    def read(self, request: Any, number: int) -> Job:
+        """Read a PlanTours request or a PlanMission goal."""
+        names = ("algorithm", "objective", "time_limit", "iterations", "seed")
+        options = {name: getattr(request, name) for name in names if getattr(request, name)}
+        given = read_contents(request, self._session.fleet, self._session.geo_origin)
+        order = Order(options, given.keep_out, given.geofence, given.clearance)
+        vehicles, targets = given.vehicles or None, given.targets or None
+        return Job(number, order, vehicles, targets, given.geo_origin, request.dry_run)
+
+    def _options(self, job: Job) -> dict[str, Any]:
+        values, asked = self._session.fleet.values, job.order.options
+        return {
+            "algorithm": values["algorithm"],
+            "objective": values["objective"],
+            "time_limit": None if "iterations" in asked else values["time_limit"],
+            "iterations": None,
+            "seed": 0,
+            "progress": job.progress,
+            "cancel": job.cancel,
+            **asked,
+        }
+
+    def run(self, job: Job) -> msg.Plan:
+        options = self._options(job)
+        checked = Options(**options)
+        if checked.algorithm == "refine" and not self.search_ready.is_set():
+            refuse_unsupported(self._snapshot(job).scenario, checked)  # Bad input need not wait.
+            while not (job.cancel.is_set() or self.search_ready.wait(0.1)):
+                pass
+        for retries_left in range(_RETRIES, -1, -1):
+            if job.cancel.is_set():
+                raise WithdrawnError
+            snapshot = self._snapshot(job)
+            plan = self._solve(snapshot, options)
+            if job.dry_run or job.cancel.is_set():
+                message = plan_message(plan, self._outputs.header(), "", snapshot.scenario.origin)
+                if job.cancel.is_set():
+                    raise WithdrawnError(message)
+                return message
+            if published := self._publish(job, snapshot, plan, insist=not retries_left):
+                return published
+            limit = min(options["time_limit"] or _RETRY_TIME_LIMIT, _RETRY_TIME_LIMIT)
+            options |= {"time_limit": limit, "iterations": None}
+        raise AssertionError("the last try always publishes")
+
+    @staticmethod
+    def _solve(snapshot: _Snapshot, options: dict[str, Any]) -> Plan:
+        solve = partial(planning.plan, **options)
+        plan = plan_in_flight(snapshot.scenario, solve, snapshot.airborne)
+        return replace(
+            plan,
+            warnings=(*snapshot.warnings, *plan.warnings),
+            unassigned=(*plan.unassigned, *snapshot.stranded),
+        )
+
+    def _snapshot(self, job: Job) -> _Snapshot:
+        session, order = self._session, job.order
+        with session.lock:
+            warnings = [text for text in (session.damage, session.save_error) if text]
+            vehicles, left_out = (job.vehicles, []) if job.vehicles else self._vehicles(warnings)
+            targets = self._targets(job, warnings)
+            flights = {} if job.vehicles else session.mission.flights
+            airborne = {name for name, flight in flights.items() if flight.flown}
+            revision, fleet = session.mission.revision, session.fleet
+        targets, stranded = without_vehicles(targets, left_out, "silent")
+        origin = job.geo_origin or session.geo_origin
+        scenario = fleet.scenario(
+            vehicles, targets, origin, order.keep_out, order.geofence, order.clearance
+        )
+        return _Snapshot(revision, scenario, left_out, stranded, warnings, airborne)
+
+    def _vehicles(self, warnings: list[str]) -> tuple[list[Vehicle], list[str]]:
+        """Return the vehicles that are heard, at their present poses, and the silent ones."""
+        fleet, positions, mission = (
+            self._session.fleet,
+            self._session.positions,
+            self._session.mission,
+        )
+        if not fleet.ids:
+            raise InputError("vehicles is empty: set the parameter, or put them in the request")
+        states, silent, faults = {}, {}, []
+        for name in fleet.ids:
+            try:
+                states[name] = positions.state(name)
+            except PlanningError as error:
+                known = name in mission.flights or positions.latest(name) is not None
+                if known and positions.silent(name):
+                    silent[name] = error
+                else:
+                    faults.append(error)
+        if faults or not states:
+            faults = faults or list(silent.values())
+            kind = next((type(f) for f in faults if isinstance(f, InputError)), NoOdometryError)
+            raise kind("; ".join(map(str, faults)))
+        warnings += [f"{error}: it is left out of the plan" for error in silent.values()]
+        warnings += coincidence_warnings(states)
+        vehicles = []
+        for name, state in states.items():
+            vehicle = fleet.vehicle(name, state.pose)
+            if vehicle.altitude is None:  # Nobody changes layer when another is left out.
+                vehicle = replace(vehicle, altitude=fleet.layer(name))
+            vehicles.append(
+                mission.under_way(vehicle, state, fleet.values.of(name, "visit_radius"))
+            )
+        return vehicles, list(silent)
+
+    def _targets(self, job: Job, warnings: list[str]) -> list[Target]:
+        targets, error = self._session.mission.targets, self._session.targets_error
+        if job.targets is None:
+            if error is not None:
+                raise type(error)(str(error))
+            return targets.pending((targets.active if job.automatic else targets.listed).values())
+        pending = job.targets if job.vehicles else targets.pending(job.targets)
+        if skipped := len(job.targets) - len(pending):
+            warnings.append(f"{skipped:,} of the request's targets are visited, and so skipped")
+        return pending
+
+    def _overtaken(self, job: Job, snapshot: _Snapshot) -> set[str]:
+        """Return the ids of the targets that were visited or removed during planning."""
+        targets = self._session.mission.targets
+        if job.targets and job.vehicles:
+            return set()
+        return {
+            target.id
+            for target in snapshot.scenario.targets
+            if targets.is_visited(target) or not (job.targets or targets.holds(key(target)))
+        }
+
+    def _publish(self, job: Job, snapshot: _Snapshot, plan: Plan, insist: bool) -> msg.Plan | None:
+        """Publish a plan, unless events have overtaken it and there are tries left."""
+        session = self._session
+        published = self._record(job, snapshot, plan)
+        message, paths = self._outputs.render(published)
+        with session.lock:
+            if job.number < self._published_number:
+                message.id = ""
+                message.warnings.append("not published: a later request's plan is out already")
+                return message
+            if gone := self._overtaken(job, snapshot):
+                if not insist:
+                    return None
+                published = replace(published, plan=without_targets(plan, gone))
+                message, paths = self._outputs.render(published)
+            if not job.automatic:
+                session.mission.targets.use_stand_in(job.targets)
+            if job.targets and job.vehicles:
+                session.mission.targets.unvisit(job.targets)
+            session.mission.begin(published, session.positions.latest_states())
+            self._published_number = job.number
+            session.save()  # First, so that no vehicle flies a plan that a restart would lose.
+            self._outputs.publish(message, paths)
+            session.progress_due = True
+        self._log(published)
+        return message
+
+    def _record(self, job: Job, snapshot: _Snapshot, plan: Plan) -> Published:
+        positions = self._session.positions
+        frames = {tour.vehicle: positions.own_frame(tour.vehicle) for tour in plan.tours}
+        assigned = {name for tour in plan.tours for name in tour.targets}
+        return Published(
+            id=uuid.uuid4().hex,
+            plan=plan,
+            targets=[target for target in snapshot.scenario.targets if target.id in assigned],
+            time=seconds(self._session.node),
+            order=job.order,
+            live=job.vehicles is None,
+            left_out=snapshot.left_out,
+            revision=snapshot.revision,
+            geo_origin=snapshot.scenario.origin,
+            own_frames={name: frame for name, frame in frames.items() if frame is not None},
+        )
+
+    def _log(self, published: Published) -> None:
+        logger, plan = self._session.node.get_logger(), published.plan
+        logger.info(
+            f"plan {published.id} ({plan.algorithm}): {len(published.targets):,} targets, "
+            f"{len(plan.unassigned):,} unassigned, {plan.total_length:,.0f} m"
+        )
+        for warning in plan.warnings:
+            logger.warning(warning)

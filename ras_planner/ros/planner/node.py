@@ -1,0 +1,88 @@
+"""The node itself: it puts the parts together and keeps them in step."""
+
+import time
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
+from rclpy.node import Node
+
+from ras_planner.msg import MissionProgress
+from ras_planner.ros import qos
+from ras_planner.ros.planner.auto_replan import AutoReplan
+from ras_planner.ros.planner.dispatcher import Dispatcher
+from ras_planner.ros.planner.outputs import Outputs
+from ras_planner.ros.planner.servers import Servers
+from ras_planner.ros.planner.session import Session
+from ras_planner.ros.planner.status import diagnostics_message, progress_message
+from ras_planner.ros.planner.target_inputs import TargetInputs
+from ras_planner.ros.planner.workers import Workers
+from ras_planner.ros.runtime import steady_timer
+
+_TICK = 0.1
+_REPORT_PERIOD = 1.0
+_REPORT_SHARE = 0.2  # of the node's time at most, which a very large mission would exceed
+
+
+class PlannerNode(Node):
+    def __init__(self) -> None:
+        super().__init__("ras_planner", allow_undeclared_parameters=True)
+        self._session = session = Session(self)
+        self._outputs = Outputs(session)
+        self._progress = self.create_publisher(MissionProgress, "ras_planner/progress", qos.LATCHED)
+        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.RELIABLE)
+        self._silent: set[str] = set()
+        self._drawn_origin = session.geo_origin
+        self._next_report = self._earliest_report = 0.0
+        if session.mission.published is not None:
+            self._outputs.publish(*self._outputs.render(session.mission.published))
+        else:
+            self._outputs.draw()
+        self._workers = Workers(self)
+        self._dispatcher = Dispatcher(session, self._outputs)
+        self._targets = TargetInputs(session)
+        replan = AutoReplan(session, self._dispatcher, self._workers)
+        steady_timer(self, _TICK, replan.check, MutuallyExclusiveCallbackGroup())
+        steady_timer(self, _TICK, self._tick)
+        # Last, so that a client that finds the services finds everything else too.
+        self._servers = Servers(session, self._dispatcher, self._workers)
+        self.get_logger().info(f"ready, with the vehicles {session.fleet.ids}")
+
+    def destroy_node(self) -> None:
+        if hasattr(self, "_session"):  # rclpy also destroys a node whose parameters were refused.
+            self._session.close()
+        super().destroy_node()
+
+    def _tick(self) -> None:
+        session, now = self._session, time.monotonic()
+        self._targets.retry()
+        with session.lock:
+            self._watch_silence()
+            news = session.changed or session.progress_due
+            if now >= self._earliest_report and (news or now >= self._next_report):
+                self._report()
+                self._next_report = now + _REPORT_PERIOD
+                self._earliest_report = now + (time.monotonic() - now) / _REPORT_SHARE
+            self._outputs.draw_vehicles()
+
+    def _watch_silence(self) -> None:
+        session, positions = self._session, self._session.positions
+        silent = {name for name in session.fleet.ids if positions.silent(name)}
+        for name in silent - self._silent:
+            session.mission.lose_touch(name)
+            self.get_logger().warning(f"vehicle {name!r} is silent on {positions.topic(name)}")
+        for name in (self._silent - silent).intersection(session.fleet.ids):
+            self.get_logger().info(f"vehicle {name!r} is heard")
+        session.progress_due |= silent != self._silent
+        self._silent = silent
+
+    def _report(self) -> None:
+        session, header = self._session, self._outputs.header()
+        if session.changed or session.mission.flights:
+            session.save()  # First, so that a restart never takes back a reported visit.
+        if session.changed or session.geo_origin != self._drawn_origin:
+            self._outputs.draw()
+        session.changed = session.progress_due = False
+        self._drawn_origin = session.geo_origin
+        self._progress.publish(progress_message(session, header))
+        ready, waiting = self._dispatcher.search_ready.is_set(), self._workers.waiting
+        self._diagnostics.publish(diagnostics_message(session, header, ready, waiting))

@@ -1,0 +1,117 @@
+"""Publishing a plan: its message, each vehicle's path, and the markers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from nav_msgs.msg import Path
+from rclpy.time import Time
+from std_msgs.msg import Header
+from visualization_msgs.msg import MarkerArray
+
+from ras_planner import msg
+from ras_planner.errors import PlanningError
+from ras_planner.mission.mission import Published
+from ras_planner.ros import qos
+from ras_planner.ros.convert import plan_message
+from ras_planner.ros.paths import path_poses, serialized_path
+from ras_planner.ros.planner import markers
+from ras_planner.ros.planner.session import Session
+
+_NO_POSES = np.empty((0, 3))
+_RETIRED_KEPT = 50  # vehicles of earlier requests whose empty paths stay latched
+
+
+class Outputs:
+    """Call its methods with the session's lock held, but for `render`."""
+
+    def __init__(self, session: Session) -> None:
+        self._session, node = session, session.node
+        self._plan = node.create_publisher(msg.Plan, "ras_planner/current_plan", qos.LATCHED)
+        self._markers = node.create_publisher(MarkerArray, "ras_planner/markers", qos.LATCHED)
+        self._live = node.create_publisher(MarkerArray, "ras_planner/vehicle_markers", qos.LATCHED)
+        self._paths: dict[str, Any] = {}
+        self._flying: set[str] = set()
+        self._drawn = False
+        self._dot = markers.dot_size([])
+        for name in session.fleet.ids:  # Early, so that subscribers have connected by the plan.
+            self._path_publishers(name)
+
+    def header(self, time: float | None = None) -> Header:
+        clock = self._session.node.get_clock()
+        stamp = clock.now() if time is None else Time(nanoseconds=round(time * 1e9))
+        return Header(stamp=stamp.to_msg(), frame_id=self._session.fleet.frame_id)
+
+    def _path_publishers(self, name: str) -> list[Any]:
+        if name not in self._paths:
+            create = self._session.node.create_publisher
+            topics = (f"{name}/path", f"{name}/local_path")
+            self._paths[name] = [
+                create(Path, topic, qos.LATCHED, event_callbacks=qos.NO_PUBLISHER_EVENTS)
+                for topic in topics
+            ]
+        return self._paths[name]
+
+    def render(self, published: Published) -> tuple[msg.Plan, dict[str, list[bytes]]]:
+        """Make the plan's message, and each tour's path in the common and in its own frame."""
+        header = self.header(published.time)
+        paths = {}
+        for tour in published.plan.tours:
+            poses = path_poses(tour)
+            common = own = serialized_path(poses, tour.altitude, header)
+            if tour.vehicle not in published.own_frames:  # An old path must not stay in its place.
+                own = serialized_path(_NO_POSES, 0.0, header)
+            else:
+                frame, label = published.own_frames[tour.vehicle]
+                own_header = Header(stamp=header.stamp, frame_id=label or header.frame_id)
+                if any(frame) or own_header != header:
+                    own = serialized_path(frame.to_own(poses), tour.altitude - frame.z, own_header)
+            paths[tour.vehicle] = [common, own]
+        return plan_message(published.plan, header, published.id, published.geo_origin), paths
+
+    def publish(self, plan: msg.Plan, paths: Mapping[str, list[bytes]]) -> None:
+        """Publish what `render` made, and an empty path for every vehicle that has no tour."""
+        wanted = {*paths, *self._session.fleet.ids, *self._flying}
+        for name in wanted:  # First, so that a failure here publishes no part of the plan.
+            self._path_publishers(name)
+        empty = [serialized_path(_NO_POSES, 0.0, plan.header)] * 2
+        for name in wanted:
+            for publisher, path in zip(self._paths[name], paths.get(name, empty), strict=True):
+                publisher.publish(path)
+        self._flying = set(paths)
+        self._plan.publish(plan)
+        self.draw()
+        for name in [name for name in self._paths if name not in wanted][:-_RETIRED_KEPT]:
+            for publisher in self._paths.pop(name):
+                self._session.node.destroy_publisher(publisher)
+
+    def _colours(self) -> dict[str, Any]:
+        published = self._session.mission.published
+        tours = published.plan.tours if published else ()
+        names = dict.fromkeys([*self._session.fleet.ids, *(tour.vehicle for tour in tours)])
+        return {name: markers.colour(index) for index, name in enumerate(names)}
+
+    def draw(self) -> None:
+        session = self._session
+        targets, published = session.mission.targets, session.mission.published
+        try:
+            keep_out, fences = session.fleet.zones(session.geo_origin)
+        except PlanningError:  # They are in degrees, and no fix has placed the frame yet.
+            keep_out, fences = [], []
+        if published is not None:
+            keep_out += published.order.keep_out
+            fences += [published.order.geofence] if published.order.geofence else []
+        self._drawn = self._drawn or bool(published or targets.active or keep_out or fences)
+        if self._drawn:
+            tours, colours = published.plan.tours if published else (), self._colours()
+            self._markers.publish(
+                markers.draw_mission(self.header(), targets, tours, colours, keep_out, fences)
+            )
+            self._dot = markers.dot_size(list(targets.active.values()))
+
+    def draw_vehicles(self) -> None:
+        if self._live.get_subscription_count():
+            states = self._session.positions.latest_states()
+            self._live.publish(
+                markers.draw_vehicles(self.header(), self._dot, states, self._colours())
+            )

@@ -1,0 +1,121 @@
+"""The services and the action that ask for a plan."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from std_srvs.srv import Trigger
+
+from ras_planner import msg
+from ras_planner.action import PlanMission
+from ras_planner.errors import ErrorCode
+from ras_planner.model import Progress
+from ras_planner.ros import qos
+from ras_planner.ros.planner.dispatcher import Dispatcher, WithdrawnError
+from ras_planner.ros.planner.session import Session
+from ras_planner.ros.planner.workers import Workers
+from ras_planner.ros.runtime import refusal
+from ras_planner.srv import PlanTours
+
+_RESULT_KEPT = 60  # seconds that a finished goal's plan stays in memory for a slow client
+
+
+class Servers:
+    def __init__(self, session: Session, dispatcher: Dispatcher, workers: Workers) -> None:
+        self._session, self._dispatcher, self._workers = session, dispatcher, workers
+        self._cancels: dict[bytes, threading.Event] = {}
+        node, group = session.node, ReentrantCallbackGroup()
+        self._action = ActionServer(
+            node,
+            PlanMission,
+            "ras_planner/plan_mission",
+            self._execute,
+            cancel_callback=self._cancel,
+            callback_group=group,
+            goal_service_qos_profile=qos.SERVICE,
+            result_service_qos_profile=qos.SERVICE,
+            result_timeout=_RESULT_KEPT,
+        )
+        for kind, name, serve in (
+            (Trigger, "ras_planner/reset", self._reset),
+            (Trigger, "ras_planner/trigger", self._trigger),
+            (PlanTours, "ras_planner/plan", self._answer),
+        ):
+            node.create_service(kind, name, serve, qos_profile=qos.SERVICE, callback_group=group)
+
+    async def _answer(
+        self,
+        request: Any,
+        response: Any,
+        cancel: threading.Event | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> Any:
+        number = next(self._session.job_numbers)
+
+        def work() -> msg.Plan:
+            job = self._dispatcher.read(request, number)
+            job.cancel, job.progress = cancel or job.cancel, progress
+            return self._dispatcher.run(job)
+
+        # A search, or its compile, holds up neither the quick algorithms nor another kind of call.
+        searches = (request.algorithm or self._session.fleet.values["algorithm"]) == "refine"
+        lane = (searches, request.dry_run, cancel is None)
+        self._session.plans_requested += not request.dry_run
+        try:
+            response.plan = await self._workers.run(lane, work)
+        except Exception as error:
+            response.error_code, response.error_msg = refusal(self._session.node, error)
+            if isinstance(error, WithdrawnError):
+                response.plan = error.plan
+        self._session.plans_requested -= not request.dry_run
+        self._session.last_refusal = response.error_msg or self._session.last_refusal
+        return response
+
+    async def _trigger(self, _: Any, response: Any) -> Any:
+        answer = await self._answer(PlanTours.Request(), PlanTours.Response())
+        plan = answer.plan
+        summary = (
+            f"plan {plan.id}: {sum(len(tour.target_ids) for tour in plan.tours):,} targets, "
+            f"{len(plan.unassigned):,} unassigned, {plan.total_length:,.0f} m"
+        )
+        response.success = answer.error_code == ErrorCode.SUCCESS
+        response.message = answer.error_msg or "; ".join([summary, *plan.warnings])
+        return response
+
+    def _reset(self, _: Any, response: Any) -> Any:
+        session = self._session
+        with session.lock:
+            session.mission.restart()
+            session.damage = ""
+            session.note_change(calls_for_plan=False)
+            response.success = session.save()
+        response.message = session.save_error or "visits, homes and distances are forgotten"
+        return response
+
+    def _event(self, goal: Any) -> threading.Event:
+        return self._cancels.setdefault(bytes(goal.goal_id.uuid), threading.Event())
+
+    def _cancel(self, goal: Any) -> CancelResponse:
+        self._event(goal).set()
+        return CancelResponse.ACCEPT
+
+    async def _execute(self, goal: Any) -> Any:
+        def report(progress: Progress) -> None:
+            elapsed, length, makespan = map(float, progress)
+            goal.publish_feedback(
+                PlanMission.Feedback(elapsed=elapsed, best_length=length, best_makespan=makespan)
+            )
+
+        result = await self._answer(goal.request, PlanMission.Result(), self._event(goal), report)
+        del self._cancels[bytes(goal.goal_id.uuid)]
+        if result.error_code == ErrorCode.SUCCESS:
+            plan = result.plan
+            report(Progress(plan.planning_time, plan.total_length, plan.makespan))
+            goal.succeed()
+        elif goal.is_cancel_requested:
+            goal.canceled()
+        else:
+            goal.abort()
+        return result
