@@ -74,8 +74,8 @@ def without_targets(plan: Plan, gone: Container[str]) -> Plan:
 
     def strike(tour: Tour) -> Tour:
         kept = [i for i, name in enumerate(tour.targets) if name not in gone]
-        targets, arrivals = (tuple(each[i] for i in kept) for each in (tour.targets, tour.arrivals))
-        return replace(tour, targets=targets, arrivals=arrivals)  # type: ignore[arg-type]
+        targets = tuple(tour.targets[i] for i in kept)
+        return replace(tour, targets=targets, arrivals=tuple(tour.arrivals[i] for i in kept))
 
     warning = "targets were visited or removed during planning: the paths still pass over them"
     return replace(

@@ -71,10 +71,11 @@ def seconds(node: Node) -> float:
     return node.get_clock().now().nanoseconds * 1e-9
 
 
-def refusal(node: Node, error: Exception) -> tuple[int, str]:
-    """Log a failure, and return it as a response's `error_code` and `error_msg`."""
+def refusal(node: Node, error: Exception, last: str = "") -> tuple[int, str]:
+    """Return a failure as `error_code` and `error_msg`, and log it unless it repeats `last`."""
     if isinstance(error, PlanningError):
-        node.get_logger().warning(f"refused: {error}")
+        if str(error) != last:
+            node.get_logger().warning(f"refused: {error}")
         return int(error.code), str(error)
     node.get_logger().error("".join(traceback.format_exception(error)))
     return int(ErrorCode.INTERNAL), f"internal error: {error!r}"

@@ -31,9 +31,7 @@ class AutoReplan:
             await self._workers.run("automatic", partial(self._dispatcher.run, job))
             session.replan_error = ""
         except Exception as error:
-            if str(error) != session.replan_error:
-                refusal(session.node, error)
-            session.replan_error = str(error)
+            _, session.replan_error = refusal(session.node, error, session.replan_error)
             if not isinstance(error, NoOdometryError):
                 self._policy.refused(situation)
         self._policy.planned(seconds(session.node))

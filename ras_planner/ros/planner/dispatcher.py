@@ -166,8 +166,7 @@ class Dispatcher:
             try:
                 states[name] = positions.state(name)
             except PlanningError as error:
-                known = name in mission.flights or positions.latest(name) is not None
-                if known and positions.silent(name):
+                if self._session.is_lost(name):
                     silent[name] = error
                 else:
                     faults.append(error)

@@ -63,10 +63,14 @@ class Servers:
         searches = (request.algorithm or self._session.fleet.values["algorithm"]) == "refine"
         lane = (searches, request.dry_run, cancel is None)
         self._session.plans_requested += not request.dry_run
+        # A burst of like requests would otherwise take a whole time limit each.
+        likeness = request if searches and cancel is None else None
         try:
-            response.plan = await self._workers.run(lane, work)
+            response.plan = await self._workers.run(lane, work, likeness)
         except Exception as error:
-            response.error_code, response.error_msg = refusal(self._session.node, error)
+            response.error_code, response.error_msg = refusal(
+                self._session.node, error, self._session.last_refusal
+            )
             if isinstance(error, WithdrawnError):
                 response.plan = error.plan
         self._session.plans_requested -= not request.dry_run

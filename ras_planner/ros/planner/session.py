@@ -78,6 +78,13 @@ class Session:
         if visited:
             self.node.get_logger().info(f"{name} has visited {', '.join(map(repr, visited))}")
 
+    def is_lost(self, name: str) -> bool:
+        """Say whether a vehicle has fallen silent. One that was never there has not."""
+        heard, published = self.positions.latest(name) is not None, self.mission.published
+        if not heard and published is not None and name in published.left_out:
+            return True
+        return (heard or name in self.mission.flights) and self.positions.silent(name)
+
     def note_change(self, calls_for_plan: bool = True) -> None:
         self.mission.revision += calls_for_plan
         self.changed = True

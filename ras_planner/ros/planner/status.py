@@ -14,10 +14,9 @@ from ras_planner.ros.planner.session import Session
 
 def _state(session: Session, name: str) -> str:
     if name in session.fleet.sources:
-        heard = session.positions.latest(name) is not None
-        if session.positions.silent(name) and (heard or name in session.mission.flights):
+        if session.is_lost(name):
             return VehicleProgress.SILENT
-        if not heard:
+        if session.positions.latest(name) is None:
             return VehicleProgress.WAITING
     return session.mission.activity(name)
 
