@@ -99,7 +99,7 @@ def _coordinates(shape: Element) -> list[LatLon]:
     # Spaces separate positions, yet people also type them after commas.
     text = ",".join(part.strip() for part in shape.child_text("coordinates").split(","))
     positions = [position.split(",") for position in text.split()]
-    positions += [child.text.split() for child in shape.children if child.tag == "coord"]
+    positions += [each.text.split() for each in shape.descendants("coord") if each.text]
     if any(len(list(filter(None, position))) > 3 for position in positions):
         raise InputError("a position has more than a longitude, a latitude and an altitude")
     return [parse_lat_lon(*reversed(first_two(position))) for position in positions]
