@@ -12,6 +12,7 @@ from ras_planner.errors import InputError
 from ras_planner.model import Scenario, Vehicle, Zone
 
 SDF_VERSION = "1.9"
+FRAME_ID = "map"
 PHYSICS_STEP = 0.01
 ODOMETRY_RATE = 20
 WORLD_SYSTEMS = {
@@ -25,8 +26,8 @@ SIZE_IN_RADII = 0.1
 GREEN, WHITE, YELLOW, RED = "0.3 0.45 0.25 1", "1 1 1 1", "1 0.8 0 1", "0.8 0.1 0.1 1"
 
 
-def world_sdf(scenario: Scenario, frame_id: str = "map", time_scale: float = 1.0) -> str:
-    """Return the world. Odometry is the pose in the world, labelled `frame_id`."""
+def world_sdf(scenario: Scenario, time_scale: float = 1.0) -> str:
+    """Return the world. Odometry is the pose in the world, labelled as the planner's frame."""
     root = Element("sdf", version=SDF_VERSION)
     world = SubElement(root, "world", name="ras_planner")
     _add(world, gravity="0 0 0")
@@ -37,7 +38,7 @@ def world_sdf(scenario: Scenario, frame_id: str = "map", time_scale: float = 1.0
     _add(SubElement(world, "light", name="the-sun", type="directional"), direction="-0.4 0.2 -0.9")
     _scenery(world, scenario)
     for index, vehicle in enumerate(scenario.vehicles):
-        _vehicle(world, vehicle, scenario.altitude_of(index), frame_id)
+        _vehicle(world, vehicle, scenario.altitude_of(index))
     indent(root)
     return tostring(root, encoding="unicode", xml_declaration=True) + "\n"
 
@@ -111,7 +112,7 @@ def _zone(link: Element, zone: Zone, height: float) -> None:
         _add(outline, point=f"{x} {y}")
 
 
-def _vehicle(world: Element, vehicle: Vehicle, altitude: float, frame_id: str) -> None:
+def _vehicle(world: Element, vehicle: Vehicle, altitude: float) -> None:
     name = vehicle.id
     if name == "world" or (name.startswith("__") and name.endswith("__")):
         raise InputError(f"vehicle id {name!r} is a reserved name in Gazebo")
@@ -128,7 +129,7 @@ def _vehicle(world: Element, vehicle: Vehicle, altitude: float, frame_id: str) -
     _add(
         _plugin(model, "odometry-publisher", "OdometryPublisher"),
         odom_topic=f"/model/{name}/odometry",
-        odom_frame=frame_id,
+        odom_frame=FRAME_ID,
         robot_base_frame=f"{name}/base_link",
         odom_publish_frequency=ODOMETRY_RATE,
         dimensions=3,  # With the default of 2 there is no altitude.

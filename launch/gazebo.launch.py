@@ -1,0 +1,75 @@
+"""Gazebo with a world made from a scenario, its bridge, the planner and the path follower."""
+
+import atexit
+import shutil
+import tempfile
+from pathlib import Path
+
+from ament_index_python import PackageNotFoundError, get_package_share_directory
+from launch.actions import ExecuteProcess, Shutdown
+from launch_ros.actions import Node
+
+from ras_planner.errors import UnsupportedError
+from ras_planner.formats.atomic import write_together
+from ras_planner.formats.examples import example_path
+from ras_planner.formats.gazebo import bridge_yaml, world_sdf
+from ras_planner.formats.scenario import read_scenario
+from ras_planner.model.checks import positive
+from ras_planner.ros.launch_parts import describe
+
+ARGUMENTS = {
+    "scenario": (str(example_path("figure13")), "A scenario file"),
+    "folder": ("", "Where to write world.sdf and bridge.yaml; a temporary folder by default"),
+    "gazebo": ("true", "false to start Gazebo and the bridge yourself, on the files in folder"),
+    "gui": ("true", "false to run Gazebo without its window"),
+    "time_scale": ("1", "Gazebo's real-time factor"),
+    "auto_replan": ("true", "false to wait for a call of ras_planner/trigger"),
+}
+
+
+def write_files(given):
+    scenario = read_scenario(given["scenario"])
+    time_scale = positive(given.number("time_scale"), "time_scale")
+    folder = Path(given["folder"] or tempfile.mkdtemp(prefix="ras_planner-")).expanduser()
+    if not given["folder"]:
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    folder.mkdir(parents=True, exist_ok=True)
+    world, bridge = folder / "world.sdf", folder / "bridge.yaml"
+    write_together({world: world_sdf(scenario, time_scale), bridge: bridge_yaml(scenario)})
+    return world, bridge
+
+
+def gazebo(given, world, bridge):
+    advice = "is missing: install ros-$ROS_DISTRO-ros-gz, or pass gazebo:=false"
+    try:
+        get_package_share_directory("ros_gz_bridge")
+    except PackageNotFoundError:
+        raise UnsupportedError(f"ros_gz_bridge {advice}") from None
+    if not shutil.which("gz"):
+        raise UnsupportedError(f"the gz command {advice}")
+    server_only = [] if given.flag("gui") else ["-s"]
+    return [
+        ExecuteProcess(
+            cmd=["gz", "sim", "-r", *server_only, str(world)], output="screen", on_exit=Shutdown()
+        ),
+        Node(
+            package="ros_gz_bridge",
+            executable="parameter_bridge",
+            namespace=given["namespace"],
+            parameters=[{"config_file": str(bridge)}],
+            output="screen",
+        ),
+    ]
+
+
+def start(given):
+    files = write_files(given)
+    return [
+        *(gazebo(given, *files) if given.flag("gazebo") else []),
+        given.node("path_follower", "path_follower", given.fleet(), "gazebo.yaml"),
+        *given.planner("gazebo.yaml", auto_replan=given.flag("auto_replan")),
+    ]
+
+
+def generate_launch_description():
+    return describe(start, ARGUMENTS)

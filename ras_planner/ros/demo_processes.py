@@ -1,0 +1,50 @@
+"""The demo's nodes, each in a process of its own."""
+
+import signal
+import subprocess
+from collections.abc import Mapping
+from pathlib import Path
+
+import yaml
+from ament_index_python import get_package_prefix
+
+from ras_planner.errors import PlanningError
+
+LOG_LINES_SHOWN = 20
+SECONDS_TO_END = 10
+
+
+class Processes:
+    """Starts nodes with their output in `folder`. Close it to end them."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._running: dict[str, subprocess.Popen[bytes]] = {}
+
+    def start(self, executable: str, name: str, parameters: Mapping[str, object]) -> None:
+        program = Path(get_package_prefix("ras_planner"), "lib", "ras_planner", executable)
+        file = self._folder / f"{name}.yaml"
+        file.write_text(yaml.safe_dump({"/**": {"ros__parameters": dict(parameters)}}))
+        options = ["--disable-external-lib-logs", "-r", f"__node:={name}", "--params-file"]
+        with (self._folder / f"{name}.log").open("w") as log:
+            self._running[name] = subprocess.Popen(
+                [program, "--ros-args", *options, file], stdout=log, stderr=log
+            )
+
+    def check(self) -> None:
+        """Raise, with its last words, if a node has ended."""
+        for name, process in self._running.items():
+            if process.poll() is not None:
+                log = (self._folder / f"{name}.log").read_text(errors="replace")
+                tail = "\n".join(log.splitlines()[-LOG_LINES_SHOWN:])
+                raise PlanningError(f"{name} ended with status {process.returncode}:\n{tail}")
+
+    def close(self) -> None:
+        for process in self._running.values():
+            process.send_signal(signal.SIGTERM)
+        for process in self._running.values():
+            try:
+                process.wait(SECONDS_TO_END)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
