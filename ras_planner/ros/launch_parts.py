@@ -6,10 +6,10 @@ from typing import Any
 
 from ament_index_python import get_package_share_directory
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from launch import LaunchDescription
 from ras_planner.errors import InputError
 
 PACKAGE = "ras_planner"
