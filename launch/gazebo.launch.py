@@ -5,7 +5,6 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from ament_index_python import PackageNotFoundError, get_package_share_directory
 from launch.actions import ExecuteProcess, Shutdown
 from launch_ros.actions import Node
 
@@ -15,7 +14,7 @@ from ras_planner.formats.examples import example_path
 from ras_planner.formats.gazebo import bridge_yaml, world_sdf
 from ras_planner.formats.scenario import read_scenario
 from ras_planner.model.checks import positive
-from ras_planner.ros.launch_parts import describe
+from ras_planner.ros.launch_parts import describe, require_package
 
 ARGUMENTS = {
     "scenario": (str(example_path("figure13")), "A scenario file"),
@@ -40,13 +39,10 @@ def write_files(given):
 
 
 def gazebo(given, world, bridge):
-    advice = "is missing: install ros-$ROS_DISTRO-ros-gz, or pass gazebo:=false"
-    try:
-        get_package_share_directory("ros_gz_bridge")
-    except PackageNotFoundError:
-        raise UnsupportedError(f"ros_gz_bridge {advice}") from None
+    advice = "install ros-$ROS_DISTRO-ros-gz, or pass gazebo:=false"
+    require_package("ros_gz_bridge", advice)
     if not shutil.which("gz"):
-        raise UnsupportedError(f"the gz command {advice}")
+        raise UnsupportedError(f"the gz command is missing: {advice}")
     server_only = [] if given.flag("gui") else ["-s"]
     return [
         ExecuteProcess(

@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ament_index_python import get_package_share_directory
+from ament_index_python import PackageNotFoundError, get_package_share_directory
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from ras_planner.errors import InputError
+from ras_planner.errors import InputError, UnsupportedError
 
 PACKAGE = "ras_planner"
 
@@ -30,6 +30,14 @@ FLEET_ARGUMENTS = {
 
 def config_file(name: str) -> Path:
     return Path(get_package_share_directory(PACKAGE), "config", name)
+
+
+def require_package(name: str, advice: str) -> None:
+    """Fail before anything starts: if launch finds out later, it leaves the other nodes running."""
+    try:
+        get_package_share_directory(name)
+    except PackageNotFoundError:
+        raise UnsupportedError(f"the package {name} is missing: {advice}") from None
 
 
 class Arguments:
@@ -100,6 +108,7 @@ class Arguments:
         """Return the planner, and RViz if it is asked for."""
         nodes = [self.node("planner", "ras_planner", self.fleet() | parameters, preset)]
         if self.flag("rviz"):
+            require_package("rviz2", "install ros-$ROS_DISTRO-rviz2, or pass rviz:=false")
             nodes.append(
                 Node(
                     package="rviz2",
