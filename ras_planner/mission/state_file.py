@@ -72,6 +72,8 @@ def _text(state: Any) -> str:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Target):  # As a row: there may be hundreds of thousands.
+        return value.id, value.x, value.y, value.yaw, value.priority, value.vehicles
     if hasattr(value, "tolist"):
         return value.tolist()
     return {field.name: getattr(value, field.name) for field in fields(value)}
@@ -105,7 +107,10 @@ def _point(pair: Any) -> Point | None:
 
 
 def _targets(entries: Any) -> list[Target]:
-    return [Target(**entry) for entry in entries]
+    return [
+        Target(name, x, y, yaw=yaw, priority=priority, vehicles=vehicles)
+        for name, x, y, yaw, priority, vehicles in entries
+    ]
 
 
 def _flight(entry: Any) -> Flight:
