@@ -16,6 +16,7 @@ Check = Callable[[Any, str], Any]
 T = TypeVar("T")
 
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
+_NOT_SET: tuple[Any, ...] = (None, [], "null")  # `ros2 param dump` writes null, read as text
 _MISSPELT = 0.85  # How like a known name an unknown one must be, to be taken for a slip
 
 
@@ -40,7 +41,7 @@ class Values:
         self.given = {
             name: spec_for(specs, name).check(value, f"parameter {name}")
             for name, value in given.items()
-            if value is not None and value != []
+            if value not in _NOT_SET
         }
 
     def __getitem__(self, name: str) -> Any:

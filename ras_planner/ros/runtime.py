@@ -10,6 +10,7 @@ from typing import Any
 import rclpy
 from rclpy.callback_groups import CallbackGroup
 from rclpy.clock import Clock, ClockType
+from rclpy.exceptions import ParameterException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.logging import get_logger
 from rclpy.node import Node
@@ -37,7 +38,7 @@ def run_node(make_node: Callable[[], Node]) -> int:
         return BAD_INPUT_STATUS
     try:
         _spin(make_node(), stop)
-    except PlanningError as error:
+    except (PlanningError, ParameterException) as error:
         get_logger("ras_planner").fatal(str(error))
         return BAD_INPUT_STATUS
     finally:
