@@ -92,12 +92,23 @@ class Mission:
         """Note that the vehicle's next position does not follow on from its last."""
         self._in_touch.discard(name)
 
+    def move_origin(self, name: str, old: OwnFrame | None, new: OwnFrame | None) -> None:
+        """Note that a vehicle's frame was misplaced, and so were its home and its track."""
+        self.lose_touch(name)
+        flight = self.flights.get(name)
+        if flight is not None and old != new:
+            flight.counted_to = flight.last = None
+            if flight.home is not None and old is not None and new is not None:
+                flight.home = (flight.home[0] + new.x - old.x, flight.home[1] + new.y - old.y)
+            else:
+                flight.home = None
+
     def observe(self, name: str, state: State, visit_radius: float | None = None) -> list[str]:
         """Take a vehicle's position, and return the ids of the targets that it has just visited."""
         flight = self.flights.get(name)
-        if flight is None or flight.last is None:
+        if flight is None:
             return []
-        last, flight.last = flight.last, state
+        last, flight.last = flight.last or state, state
         in_touch, route = name in self._in_touch, self._routes.get(name)
         self._in_touch.add(name)
         if route is None:  # It is left out of the plan, but still uses up its range.
@@ -177,9 +188,9 @@ class Mission:
     def activity(self, name: str) -> str:
         """Return "idle", "flying" or "home"."""
         route, flight = self._routes.get(name), self.flights.get(name)
-        if route is None or not route.tour.segments:
+        if route is None or flight is None or not route.tour.segments:
             return "idle"
-        return "home" if flight and flight.finished else "flying"
+        return "home" if flight.finished else "flying"
 
     def under_way(
         self, vehicle: Vehicle, state: State, visit_radius: float | None = None

@@ -7,6 +7,7 @@ from support.mission import TARGETS, VEHICLES, fly, parked, started, state_at
 from ras_planner import Target
 from ras_planner.dubins.sampling import target_distances
 from ras_planner.mission.mission import Mission
+from ras_planner.mission.own_frame import OwnFrame
 
 
 @pytest.mark.parametrize("step", [3.0, 37.0, 170.0, 900.0])
@@ -73,6 +74,13 @@ def test_a_replan_ends_at_home_with_the_range_that_is_left():
 def test_a_vehicle_parked_beside_its_home_is_not_sent_round_a_circle():
     mission, _ = started()
     assert mission.under_way(replace(VEHICLES[1], x=9001), parked(9001, 0)).home is None
+
+
+def test_a_corrected_origin_moves_the_home_and_is_no_flight():
+    mission, _ = started()
+    mission.move_origin("a", OwnFrame(), OwnFrame(1500, 0))
+    assert mission.observe("a", parked(1500, 0)) == []
+    assert (mission.flights["a"].home, mission.flights["a"].flown) == ((1500, 0), 0)
 
 
 def test_a_missed_target_calls_for_one_more_plan():

@@ -1,6 +1,7 @@
 """From a request to a published plan. It runs on the workers' threads."""
 
 import threading
+import time
 import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -24,6 +25,9 @@ from ras_planner.ros.runtime import seconds
 # When targets are visited during planning, plan again this often, and this briefly.
 _RETRIES = 2
 _RETRY_TIME_LIMIT = 0.2
+# A client can find the service before the topics' publishers have found the node.
+_START_UP_GRACE = 2.0
+_POLL = 0.02
 
 
 @dataclass
@@ -66,6 +70,7 @@ class Dispatcher:
         self.search_ready = threading.Event()
         self._session, self._outputs = session, outputs
         self._published_number = 0
+        self._grace_ends = time.monotonic() + _START_UP_GRACE
         threading.Thread(target=self._prepare, daemon=True).start()
 
     def _prepare(self) -> None:
@@ -103,13 +108,20 @@ class Dispatcher:
             **asked,
         }
 
+    def _has_inputs(self, job: Job) -> bool:
+        session = self._session
+        placed = job.vehicles or all(session.positions.latest(name) for name in session.fleet.ids)
+        return bool(placed and (job.targets or session.mission.targets.listed))
+
     def run(self, job: Job) -> msg.Plan:
         options = self._options(job)
         checked = Options(**options)
+        while time.monotonic() < self._grace_ends and not self._has_inputs(job):
+            time.sleep(_POLL)
         if checked.algorithm == "refine" and not self.search_ready.is_set():
             refuse_unsupported(self._snapshot(job).scenario, checked)  # Bad input need not wait.
-            while not (job.cancel.is_set() or self.search_ready.wait(0.1)):
-                pass
+            while not (job.cancel.is_set() or self.search_ready.is_set()):
+                time.sleep(_POLL)
         for retries_left in range(_RETRIES, -1, -1):
             if job.cancel.is_set():
                 raise WithdrawnError

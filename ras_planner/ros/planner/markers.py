@@ -40,7 +40,7 @@ def dot_size(targets: Sequence[Target]) -> float:
 
 
 def colour(index: int) -> ColorRGBA:
-    r, g, b = colorsys.hsv_to_rgb((0.58 + index * _GOLDEN) % 1, 0.75, 1.0)
+    r, g, b = colorsys.hsv_to_rgb((0.58 + index * _GOLDEN) % 1, 0.6, 1.0)
     return ColorRGBA(r=r, g=g, b=b, a=1.0)
 
 

@@ -58,8 +58,11 @@ class Session:
 
     def _reconfigure(self) -> None:
         with self.lock:
-            old, self.fleet = self.fleet.values.given, self._parameters.current
-            new = self.fleet.values.given
+            before, self.fleet = self.fleet, self._parameters.current
+            for name, source in self.fleet.sources.items():
+                if before.sources.get(name, source) != source:
+                    self.mission.move_origin(name, before.sources[name].origin, source.origin)
+            old, new = before.values.given, self.fleet.values.given
             differing = {name for name in old.keys() | new if old.get(name) != new.get(name)}
             self._follow()
             self.note_change(calls_for_plan=bool(differing - OWN_SPECS.keys()))

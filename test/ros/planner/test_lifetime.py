@@ -38,6 +38,13 @@ def test_the_first_request_names_every_silent_topic_and_ctrl_c_exits_0(graph):
     assert "Traceback" not in planner.node.output
 
 
+def test_a_request_straight_after_start_up_sees_what_was_already_published(graph):
+    planner = Planner(graph, {"vehicles": ["a"]})
+    planner.reports["a/odom"] = odometry(0, 0)
+    planner.set_targets([target("t", 900, 0)])
+    assert planned(planner.plan()) == ["t"]
+
+
 def test_topics_are_remapped_and_stamps_follow_simulated_time(graph):
     remaps = ["-r", "a/odom:=elsewhere", "-r", "a/path:=/route"]
     planner = Planner(graph, {"vehicles": ["a"], "use_sim_time": True}, remaps)
