@@ -3,10 +3,21 @@
 from pkgutil import extend_path
 
 from ras_planner.errors import PlanningError
+from ras_planner.formats.scenario import read_scenario
 from ras_planner.model import Plan, Scenario, Target, Tour, Vehicle, Zone
 from ras_planner.planning import plan
 
-__all__ = ["Plan", "PlanningError", "Scenario", "Target", "Tour", "Vehicle", "Zone", "plan"]
+__all__ = [
+    "Plan",
+    "PlanningError",
+    "Scenario",
+    "Target",
+    "Tour",
+    "Vehicle",
+    "Zone",
+    "plan",
+    "read_scenario",
+]
 
 # The generated msg, srv and action modules lie in colcon's install folder, not in this one.
 __path__ = extend_path(__path__, __name__)

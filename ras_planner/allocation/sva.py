@@ -9,9 +9,6 @@ import numpy as np
 from ras_planner.allocation.forest import Forest
 from ras_planner.allocation.mva import Order
 
-# The exact matching takes cubic time: about a minute at this size.
-MAX_SVA_TARGETS = 1_500
-
 
 def christofides_order(forest: Forest) -> Order:
     """Add an exact minimum-weight matching of the odd vertices to the tree, and shortcut it."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import chain
+from typing import NamedTuple
 
 from ras_planner.dubins.words import SLACK, TAU, WORDS, shortest_word, to_point
 from ras_planner.model import Point, Pose, Segment, Tour, Vehicle
@@ -10,6 +11,14 @@ LETTER = {1: "L", 0: "S", -1: "R"}
 TURN = {letter: turn for turn, letter in LETTER.items()}
 
 Leg = Sequence[Segment]
+
+
+class Flight(NamedTuple):
+    """A tour, the indices of the targets that it visits, and its heading at each."""
+
+    tour: Tour
+    order: list[int]
+    headings: list[float]
 
 
 def slack_for(reach: float, radius: float) -> float:
@@ -23,6 +32,12 @@ def word_segments(word: int, parts: Iterable[float], radius: float) -> list[Segm
         for turn, part in zip(WORDS[word], parts, strict=True)
         if part > 0
     ]
+
+
+def point_segments(turn: int, arc: float, then: int, rest: float, radius: float) -> list[Segment]:
+    """Return the segments of what `to_point` found."""
+    both = [Segment(LETTER[turn], arc * radius), Segment(LETTER[then], rest * radius)]
+    return both if arc > 0 and rest > 0 else [segment for segment in both if segment.length > 0]
 
 
 def shortest_path(start: Pose, end: Pose, radius: float) -> list[Segment]:
@@ -43,10 +58,7 @@ def fly_through(
     arrivals = []
     for next_x, next_y in points:
         turn, arc, then, rest = to_point((next_x - x) / radius, (next_y - y) / radius, yaw, slack)
-        if arc > 0:
-            segments.append(Segment(LETTER[turn], arc * radius))
-        if rest > 0:
-            segments.append(Segment(LETTER[then], rest * radius))
+        segments += point_segments(turn, arc, then, rest, radius)
         arrivals.append(len(segments))
         x, y, yaw = next_x, next_y, (yaw + turn * arc + then * rest) % TAU
     return segments, arrivals

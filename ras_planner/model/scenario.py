@@ -167,7 +167,8 @@ class Zone:
     def __post_init__(self) -> None:
         label = f"zone {checks.text(self.id, 'a zone id')!r}: "
         _clean(self, label, checks.sequence, "holes")
-        if self.polygon is None and not self.holes and None not in (self.center, self.radius):
+        circle = self.center is not None and self.radius is not None
+        if circle and self.polygon is None and not self.holes:
             _clean(self, label, checks.point, "center")
             _clean(self, label, checks.positive, "radius")
             checks.coordinate(self.radius, label + "radius")
@@ -239,6 +240,15 @@ class Scenario:
     @property
     def has_zones(self) -> bool:
         return bool(self.keep_out) or self.geofence is not None
+
+    @property
+    def has_constraints(self) -> bool:
+        """Whether anything beyond the turn radius can make a tour illegal."""
+        return (
+            self.has_zones
+            or any(vehicle.max_range is not None for vehicle in self.vehicles)
+            or any(t.yaw is not None or t.vehicles is not None for t in self.targets)
+        )
 
     def altitude_of(self, index: int) -> float:
         """Return the altitude at which `vehicles[index]` flies."""

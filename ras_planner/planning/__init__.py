@@ -5,20 +5,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
 
-from ras_planner.allocation.forest import spanning_forest
-from ras_planner.allocation.guarantee import MVA_FACTOR, SVA_FACTOR, broken_assumptions
-from ras_planner.allocation.mva import fly_orders, visiting_orders
-from ras_planner.errors import PlanningError, TooLargeError, UnsupportedError
+from ras_planner.errors import UnsupportedError
 from ras_planner.model import Plan, Progress, Scenario
-from ras_planner.model.scenario import DEFAULT_SPEED
+from ras_planner.planning.certify import certify
 from ras_planner.planning.options import ALGORITHMS, OBJECTIVES, Options, refuse_unsupported
-from ras_planner.planning.verify import broken_constraint
+from ras_planner.planning.paper import plan_by_paper
+from ras_planner.planning.warm_up import prepare
 
 __all__ = ["ALGORITHMS", "OBJECTIVES", "plan", "prepare"]
 
-
-def prepare(notify: Callable[[str], None] | None = None) -> None:
-    """Load what planning needs, ahead of the first request."""
+NO_NUMBA = "refine needs numba, which is not installed (pip install numba)"
 
 
 def plan(
@@ -32,38 +28,42 @@ def plan(
     progress: Callable[[Progress], None] | None = None,
     cancel: Event | None = None,
 ) -> Plan:
-    """Share the targets among the vehicles and give each a path."""
-    began = time.perf_counter()
+    """Share the targets among the vehicles and give each a path, or raise a PlanningError.
+
+    `refine` searches for `time_limit` seconds (about one by default), or for `iterations` moves,
+    which gives the same plan for the same `seed`. It calls `progress` a few times a second, and
+    returns its best plan so far once `cancel` is set.
+    """
     options = Options(algorithm, objective, time_limit, iterations, seed, progress, cancel)
     refuse_unsupported(scenario, options)
-    if scenario.has_zones:
-        raise UnsupportedError("keep_out and geofence cannot be honoured")
-    vehicles, targets = scenario.vehicles, scenario.targets
-    forest = spanning_forest(vehicles, targets)
-    if algorithm == "sva":
-        from ras_planner.allocation.sva import MAX_SVA_TARGETS, christofides_order
+    searching = algorithm == "refine" and prepare()
+    if scenario.has_zones and not searching:
+        prepare()
+    began = time.perf_counter()
+    if searching:
+        from ras_planner.planning.refine import Refiner
 
-        if len(targets) > MAX_SVA_TARGETS:
-            raise TooLargeError(f"sva takes up to {MAX_SVA_TARGETS:,} targets")
-        orders = [christofides_order(forest)]
+        result = Refiner(scenario, options).plan()
+    elif algorithm == "refine":
+        result = _without_search(scenario, options)
+    elif algorithm == "decentralized":
+        result = _by_agents(scenario)
     else:
-        orders = visiting_orders(forest)
-    tours = []
-    for index, tour in enumerate(fly_orders(vehicles, targets, orders)):
-        vehicle = vehicles[index]
-        if fault := broken_constraint(vehicle, [targets[i] for i in orders[index]], tour):
-            raise PlanningError(f"vehicle {vehicle.id!r} {fault}")
-        speed = vehicle.speed or DEFAULT_SPEED
-        tours.append(replace(tour, speed=speed, altitude=scenario.altitude_of(index)))
-    warnings = broken_assumptions(scenario, forest)
-    factor = SVA_FACTOR if algorithm == "sva" else MVA_FACTOR
-    return Plan(
-        algorithm,
-        objective,
-        tuple(tours),
-        forest.length,
-        forest.length,
-        guarantee=None if warnings else factor,
-        planning_time=time.perf_counter() - began,
-        warnings=tuple(warnings),
-    )
+        result = plan_by_paper(scenario, algorithm)
+    return replace(result, planning_time=time.perf_counter() - began)
+
+
+def _without_search(scenario: Scenario, options: Options) -> Plan:
+    try:
+        refuse_unsupported(scenario, replace(options, algorithm="mva"))
+        result = plan_by_paper(scenario, "mva")
+    except UnsupportedError as error:
+        raise UnsupportedError(f"{NO_NUMBA}, and {error}") from None
+    return replace(result, warnings=(f"this is MVA's plan: {NO_NUMBA}", *result.warnings))
+
+
+def _by_agents(scenario: Scenario) -> Plan:
+    from ras_planner.decentralized.simulation import run_round
+
+    outcome = run_round(scenario, lambda alone: plan_by_paper(alone, "mva"))
+    return certify(scenario, "decentralized", outcome.tours, unassigned=outcome.unassigned)

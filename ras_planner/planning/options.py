@@ -1,17 +1,26 @@
 """What a caller may ask of `plan`, and what each algorithm refuses."""
 
+import math
 import reprlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral
 from threading import Event
 
-from ras_planner.errors import InputError, UnsupportedError
+from ras_planner.errors import InputError, TooLargeError, UnsupportedError
 from ras_planner.model import Progress, Scenario, checks
 
 ALGORITHMS = ("refine", "mva", "sva", "decentralized")
 OBJECTIVES = ("total", "makespan")
 DEFAULT_TIME_LIMIT = 1.0
+DEFAULT_SECONDS_PER_TARGET = 2e-4  # Past 5,000 targets, a second is too short to be of use.
+# The exact matching takes cubic time: about a minute at this size.
+MAX_SVA_TARGETS = 1_000
+
+
+def _require_whole(value: object, name: str) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) < 2**64:
+        raise InputError(f"{name} must be a whole number from 0 up, not {reprlib.repr(value)}")
 
 
 @dataclass(frozen=True)
@@ -33,10 +42,17 @@ class Options:
                 )
         if self.time_limit is not None:
             checks.positive(self.time_limit, "time_limit")
-        for name, value in (("iterations", self.iterations), ("seed", self.seed)):
-            whole = isinstance(value, Integral) and not isinstance(value, bool)
-            if not (whole and 0 <= value < 2**64) and (value is not None or name == "seed"):
-                raise InputError(f"{name} must be a whole number from 0 up, not {value!r}")
+        if self.iterations is not None:
+            _require_whole(self.iterations, "iterations")
+        _require_whole(self.seed, "seed")
+
+    def seconds_for(self, targets: int) -> float:
+        """Return the time limit: none if only `iterations` is given."""
+        if self.time_limit is not None:
+            return float(self.time_limit)
+        if self.iterations is not None:
+            return math.inf
+        return max(DEFAULT_TIME_LIMIT, DEFAULT_SECONDS_PER_TARGET * targets)
 
 
 def refuse_unsupported(scenario: Scenario, options: Options) -> None:
@@ -55,6 +71,11 @@ def refuse_unsupported(scenario: Scenario, options: Options) -> None:
     if algorithm == "sva" and len(scenario.vehicles) > 1:
         raise UnsupportedError(
             f"sva plans for one vehicle, but there are {len(scenario.vehicles)}: use mva or refine"
+        )
+    if algorithm == "sva" and len(scenario.targets) > MAX_SVA_TARGETS:
+        raise TooLargeError(
+            f"there are {len(scenario.targets):,} targets, and the limit for sva is "
+            f"{MAX_SVA_TARGETS:,}: use mva or refine"
         )
     for target in scenario.targets:
         if target.yaw is not None:

@@ -1,0 +1,70 @@
+"""The edge of free space, a little inside it: the line that detours follow."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely.geometry.polygon import orient
+
+from ras_planner.airspace.zones import Airspace, Floats, regular_polygon
+
+CIRCLE_SIDES = 16
+MITRE_LIMIT = 1.5  # Right angles keep one corner; sharper ones are cut off.
+MAX_CORNERS = 600  # Finer outlines are simplified, as the work grows with their square.
+SIMPLIFY_STEPS = 8
+
+
+class Outline(NamedTuple):
+    """Corners, each with the edges into and out of it. Free space lies on their left."""
+
+    corners: Floats
+    before: Floats
+    after: Floats
+
+    @property
+    def bend(self) -> Floats:
+        """The turn at each corner: negative where an obstacle juts into free space."""
+        (ax, ay), (bx, by) = self.before.T, self.after.T
+        return np.arctan2(ax * by - ay * bx, ax * bx + ay * by)
+
+
+def _offset(shape: shapely.Geometry, by: float, tolerance: float) -> shapely.Geometry:
+    wide = math.copysign(abs(by) + tolerance, by)
+    return shape.simplify(tolerance).buffer(wide, join_style="mitre", mitre_limit=MITRE_LIMIT)
+
+
+def _rings(airspace: Airspace, keep: float, tolerance: float) -> list[Floats]:
+    blocked = shapely.union_all(
+        [
+            regular_polygon(zone, CIRCLE_SIDES, (width + keep) / math.cos(math.pi / CIRCLE_SIDES))
+            if width
+            else _offset(core, keep, tolerance)
+            for zone, (core, width) in zip(airspace.keep_out, airspace.cores, strict=True)
+        ]
+    )
+    if airspace.fence_shape is None:
+        region, side = blocked, -1.0
+    else:
+        region, side = _offset(airspace.fence_shape, -keep, tolerance).difference(blocked), 1.0
+    parts = [p for p in shapely.get_parts(region) if isinstance(p, shapely.Polygon) and p.area]
+    rings = shapely.get_rings([orient(part, side) for part in parts]) if parts else []
+    return [shapely.get_coordinates(ring)[:-1] for ring in rings]
+
+
+def outline(airspace: Airspace, standoff: float) -> Outline:
+    """Return the outline that lies at least `standoff` further in than paths must keep."""
+    keep, tolerance = airspace.clearance + airspace.margin + standoff, 0.0
+    rings = _rings(airspace, keep, tolerance)
+    for _ in range(SIMPLIFY_STEPS):
+        count = sum(map(len, rings))
+        if count <= max(MAX_CORNERS, CIRCLE_SIDES * len(rings)):
+            break
+        tolerance = 2 * tolerance or standoff
+        rings = _rings(airspace, keep, tolerance)
+    none = np.empty((0, 2))
+    return Outline(
+        np.vstack([none, *rings]),
+        np.vstack([none, *(ring - np.roll(ring, 1, axis=0) for ring in rings)]),
+        np.vstack([none, *(np.roll(ring, -1, axis=0) - ring for ring in rings)]),
+    )

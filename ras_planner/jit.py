@@ -1,0 +1,89 @@
+"""Decorators that compile with numba where it is installed, and do nothing where it is not."""
+
+import functools
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ras_planner.dubins import words
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+try:
+    import numba
+    from numba.extending import register_jitable
+except ImportError:
+    AVAILABLE = False
+else:
+    AVAILABLE = not numba.config.DISABLE_JIT
+    BUILD = f"{sys.implementation.cache_tag}-numba-{numba.__version__}"
+    for _plain in vars(words).values():
+        if getattr(_plain, "__module__", None) == words.__name__:
+            register_jitable(error_model="numpy")(_plain)
+
+
+def _cache_roots() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen) / "ras_planner"
+    yield Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "ras_planner"
+    if hasattr(os, "getuid"):
+        yield Path(tempfile.gettempdir()) / f"ras_planner-{os.getuid()}"
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """Return a folder of the user's own for compiled code, so that the install can be read-only.
+
+    numba notices edits only to a cached function's own file, and not to those that it calls, so
+    the folder is named for all the sources.
+    """
+    digest = hashlib.sha256()
+    package = Path(__file__).parent
+    for pattern in ("jit.py", "dubins/words.py", "search/*.py", "airspace/*.py"):
+        for source in sorted(package.glob(pattern)):
+            digest.update(source.read_bytes())
+    for root in _cache_roots():
+        try:
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # A cache is code: one that someone else planted must not be loaded.
+            if not hasattr(os, "getuid") or root.lstat().st_uid == os.getuid():
+                folder = root / digest.hexdigest()[:16]
+                folder.mkdir(exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+                return folder
+        except OSError:
+            continue
+    return None
+
+
+def entry(function: Function) -> Function:
+    """Compile a function that Python calls: cached on disk, and free of the GIL."""
+    if not AVAILABLE:
+        return function
+    folder, usual = cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        return numba.njit(cache=folder is not None, nogil=True, error_model="numpy")(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def _for_compiled_callers(function: Function, **options: Any) -> Function:
+    if not AVAILABLE:
+        return function
+    # Without numba's runtime there is no reference counting, which would cost more than the work.
+    return register_jitable(_nrt=False, error_model="numpy", **options)(function)
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only compiled code calls. It may not allocate."""
+    return _for_compiled_callers(function)
+
+
+def vectorised(function: Function) -> Function:
+    """As `inner`, for branch-free arithmetic on finite numbers that must inline to use SIMD."""
+    return _for_compiled_callers(function, fastmath=True, forceinline=True)

@@ -1,0 +1,85 @@
+"""From tours to a plan: verified, with its bounds, guarantee and warnings."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ras_planner.airspace.separation import least_separations
+from ras_planner.allocation.forest import Forest, spanning_forest
+from ras_planner.allocation.guarantee import MVA_FACTOR, SVA_FACTOR, broken_assumptions
+from ras_planner.errors import PlanningError
+from ras_planner.model import Plan, Scenario, Tour, Unassigned
+from ras_planner.model.scenario import DEFAULT_SPEED
+from ras_planner.planning.verify import first_fault
+
+CLOSE_PAIRS_NAMED = 5
+
+
+def certify(
+    scenario: Scenario,
+    algorithm: str,
+    tours: Sequence[Tour],
+    *,
+    unassigned: Sequence[Unassigned] = (),
+    warnings: Sequence[str] = (),
+    objective: str = "total",
+    forest: Forest | None = None,
+    bounds: tuple[float, float] = (0.0, 0.0),
+    constrained: bool | None = None,
+) -> Plan:
+    """Make the plan of one tour for each vehicle, or raise if they do not fly the scenario.
+
+    `bounds` are proven for total length and makespan. `constrained` says that constraints or
+    zones ruled out the paper's own plan; if not known, zones are taken to have done so.
+    """
+    if fault := first_fault(scenario, tours, unassigned):
+        raise PlanningError(f"the plan failed its final check and is withheld: {fault}")
+    vehicles = scenario.vehicles
+    tours = tuple(
+        replace(tour, speed=vehicle.speed or DEFAULT_SPEED, altitude=scenario.altitude_of(index))
+        for index, (vehicle, tour) in enumerate(zip(vehicles, tours, strict=True))
+    )
+    forest = served = forest or spanning_forest(vehicles, scenario.targets)
+    if unassigned:
+        left = {target.id for target in unassigned}
+        served = spanning_forest(vehicles, [t for t in scenario.targets if t.id not in left])
+    homeward = [math.dist((vehicle.x, vehicle.y), vehicle.end) for vehicle in vehicles]
+    total_bound = max(served.length, math.fsum(homeward), bounds[0])
+    makespan_bound = max(
+        total_bound / sum(tour.speed for tour in tours),
+        bounds[1],
+        *(length / tour.speed for length, tour in zip(homeward, tours, strict=True)),
+    )
+
+    voided = broken_assumptions(scenario, forest) if objective == "total" else []
+    if objective == "total" and (scenario.has_zones if constrained is None else constrained):
+        voided.append("no guarantee factor: zones or constraints rule out the paper's own tours")
+    proven = objective == "total" and not voided and not unassigned
+    return Plan(
+        algorithm,
+        objective,
+        tours,
+        tree_length=forest.length,
+        # Where a bound is met exactly, rounding must not lift it over the plan.
+        lower_bound=_at_most(total_bound, math.fsum(tour.length for tour in tours)),
+        makespan_bound=_at_most(makespan_bound, max(tour.duration for tour in tours)),
+        guarantee=(SVA_FACTOR if algorithm == "sva" else MVA_FACTOR) if proven else None,
+        warnings=(*warnings, *voided, *_close_calls(tours, scenario.min_separation)),
+        unassigned=tuple(unassigned),
+    )
+
+
+def _at_most(bound: float, value: float) -> float:
+    return min(bound, value) if math.isclose(bound, value, rel_tol=1e-6, abs_tol=1e-6) else bound
+
+
+def _close_calls(tours: Sequence[Tour], minimum: float) -> list[str]:
+    close = least_separations(tours, below=minimum - 1e-9)
+    warnings = [
+        f"{pair.first} and {pair.second} pass {pair.distance:.1f} m apart after {pair.time:.0f} s, "
+        f"under min_separation of {minimum:g} m: give them altitudes further apart"
+        for pair in close[:CLOSE_PAIRS_NAMED]
+    ]
+    if len(close) > CLOSE_PAIRS_NAMED:
+        warnings.append(f"{len(close) - CLOSE_PAIRS_NAMED} more pairs pass under min_separation")
+    return warnings

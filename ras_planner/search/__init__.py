@@ -1,0 +1,1 @@
+"""The `refine` algorithm: annealing over assignment, order and headings, and its bound."""

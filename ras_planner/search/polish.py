@@ -1,0 +1,138 @@
+"""Continuous headings for a fixed order of points, in exact arithmetic."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ras_planner.allocation.forest import positions
+from ras_planner.dubins.paths import Flight, point_segments, slack_for, tour_of_legs, word_segments
+from ras_planner.dubins.words import shortest_word, to_point
+from ras_planner.jit import entry, inner
+from ras_planner.model import Scenario
+from ras_planner.search.state import Floats, Ints
+
+WINDOW = 5  # Headings tried at a point in one narrowing pass.
+NARROWING = 0.5
+FIRST_WIDTH = math.pi / 8
+AROUND, PASSES = 32, 12
+QUICK_PASSES = 3
+
+
+@inner
+def _leg(points: Floats, i: int, start: float, end: float, slack: float) -> float:
+    x, y = points[i + 1, 0] - points[i, 0], points[i + 1, 1] - points[i, 1]
+    _, first, middle, last = shortest_word(x, y, start, end, slack)
+    return first + middle + last
+
+
+@inner
+def _best_choices(
+    points: Floats, options: Floats, counts: Ints, slack: float, costs: Floats, came: Ints
+) -> tuple[float, int]:
+    """Dynamic programming over each point's options. Return the length, and the last choice."""
+    last = len(points) - 2
+    costs[0, 0] = 0.0
+    for i in range(last):
+        straight = math.hypot(points[i + 1, 0] - points[i, 0], points[i + 1, 1] - points[i, 1])
+        cheapest = 0
+        for h in range(counts[i]):
+            cheapest = h if costs[i, h] < costs[i, cheapest] else cheapest
+        for k in range(counts[i + 1]):
+            best = math.inf
+            for turn in range(counts[i]):
+                h = (cheapest + turn) % counts[i]
+                if costs[i, h] + straight < best:
+                    cost = costs[i, h] + _leg(points, i, options[i, h], options[i + 1, k], slack)
+                    if cost < best:
+                        best, came[i + 1, k] = cost, h
+            costs[i + 1, k] = best
+    x, y = points[last + 1, 0] - points[last, 0], points[last + 1, 1] - points[last, 1]
+    best, choice = math.inf, 0
+    for h in range(counts[last]):
+        _, arc, _, rest = to_point(x, y, options[last, h], slack)
+        if costs[last, h] + arc + rest < best:
+            best, choice = costs[last, h] + arc + rest, h
+    return best, choice
+
+
+@inner
+def _chord(points: Floats, i: int) -> float:
+    return math.atan2(points[i + 1, 1] - points[i, 1], points[i + 1, 0] - points[i, 0])
+
+
+@entry
+def _improve(
+    points: Floats,
+    headings: Floats,
+    free: np.ndarray,
+    slack: float,
+    around: int,
+    passes: int,
+) -> float:
+    """Improve `headings` in place, and return the tour's length. Lengths are in turn radii.
+
+    `points` are the start, the targets and the end; the end has no heading. If `around` is not 0,
+    one pass first tries that many headings round the circle, and both chords. The others try a
+    window that narrows by half each time. The present heading is always an option.
+    """
+    count, most = len(headings), max(around + 2, WINDOW)
+    options, costs = np.empty((count, most)), np.empty((count, most))
+    came, counts = np.zeros((count, most), np.int64), np.ones(count, np.int64)
+    length = math.inf
+    for step in range(-1 if around else 0, passes):
+        for i in range(count):
+            options[i, 0] = headings[i]
+            if free[i] and step < 0:
+                counts[i] = around + 2
+                for k in range(1, around):
+                    options[i, k] = headings[i] + k * 2 * math.pi / around
+                options[i, around], options[i, around + 1] = (
+                    _chord(points, i - 1),
+                    _chord(points, i),
+                )
+            elif free[i]:
+                counts[i] = WINDOW
+                for k in range(1, WINDOW):
+                    offset = (k + 1) // 2 * (1 if k % 2 else -1) / (WINDOW // 2)
+                    options[i, k] = headings[i] + offset * FIRST_WIDTH * NARROWING**step
+        length, choice = _best_choices(points, options, counts, slack, costs, came)
+        for i in range(count - 1, -1, -1):
+            headings[i], choice = options[i, choice], came[i, choice]
+    return length
+
+
+def polish(
+    points: Floats, headings: Floats, free: np.ndarray, radius: float, thorough: bool
+) -> float:
+    """Improve the `free` headings in place, and return the tour's length in metres."""
+    # Half the slack that the path is built with, so that no rounding can add a loop to it.
+    slack = slack_for(float(np.abs(points).max()), radius) / 2
+    scaled = np.ascontiguousarray((points - points[0]) / radius)
+    around, passes = (AROUND, PASSES) if thorough else (0, QUICK_PASSES)
+    return radius * _improve(scaled, headings, free, slack, around, passes)
+
+
+def fly_polished(
+    scenario: Scenario,
+    vehicle: int,
+    order: Sequence[int],
+    hints: Sequence[float],
+    again: bool = True,
+) -> Flight:
+    """Fly an order of targets in open air, at headings polished from `hints` or as they are."""
+    craft, visits = scenario.vehicles[vehicle], [scenario.targets[t] for t in order]
+    points = np.vstack([(craft.x, craft.y), positions(visits), craft.end])
+    wanted = [h if t.yaw is None else t.yaw for t, h in zip(visits, hints, strict=True)]
+    headings, radius = np.array([craft.yaw, *wanted]), craft.turn_radius
+    if again:
+        polish(points, headings, np.array([False, *(t.yaw is None for t in visits)]), radius, True)
+    slack = slack_for(float(np.abs(points).max()), radius)
+    steps, yaws = np.diff((points - points[0]) / radius, axis=0).tolist(), headings.tolist()
+    legs = []
+    for (x, y), start, end in zip(steps, yaws, yaws[1:], strict=False):
+        word, *parts = shortest_word(x, y, start, end, slack)
+        legs.append(word_segments(word, parts, radius))
+    x, y = steps[-1]
+    legs.append(point_segments(*to_point(x, y, yaws[-1], slack), radius))
+    return Flight(tour_of_legs(craft, [t.id for t in visits], legs), list(order), yaws[1:])
