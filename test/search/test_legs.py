@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+from support.flight import random_scenario
+
+from ras_planner.dubins.paths import shortest_path
+from ras_planner.model import Pose
+from ras_planner.search.chain import NO_TARGETS, Chain
+from ras_planner.search.lanes import HEADINGS
+from ras_planner.search.legs import STEP, UNITS_PER_RADIUS
+from ras_planner.search.problem import lay_out
+
+
+def annealed(slots=None):
+    scenario = random_scenario(0, 2, 60, side=12)
+    layout = lay_out(scenario, np.ones((1, 2), bool), np.zeros(60, np.int64), False, None)
+    chain = Chain(layout, np.random.default_rng(0), 1.0)
+    if slots:
+        chain.work = chain.work._replace(slot_key=chain.work.slot_key[:slots])
+    chain.adopt([np.arange(60), NO_TARGETS])
+    chain.anneal(500, 0.3)
+    return chain
+
+
+def test_single_precision_blocks_agree_with_exact_paths():
+    chain = annealed()
+    problem, work, errors = chain.problem, chain.work, []
+    for slot, key in enumerate(work.slot_key[:40]):
+        for way, (a, b) in enumerate([divmod(key, len(problem.x))] * 2):
+            a, b = (b, a) if way else (a, b)
+            for (h, k), units in np.ndenumerate(
+                work.table[(2 * slot + way) * HEADINGS :][:HEADINGS]
+            ):
+                ends = (
+                    Pose(problem.x[n], problem.y[n], work.anchor[n] + i * STEP)
+                    for n, i in ((a, h), (b, k))
+                )
+                exact = sum(segment.length for segment in shortest_path(*ends, 1.0))
+                errors.append(abs(work.slot_distance[slot] + units / UNITS_PER_RADIUS - exact))
+    assert np.quantile(errors, 0.999) < 1e-3
+
+
+@pytest.mark.parametrize("slots", [None, 600])
+def test_running_lengths_stay_true_to_the_routes_even_when_the_cache_evicts(slots):
+    chain = annealed(slots)
+    nodes, best = chain.work.nodes, chain.best()
+    assert chain.work.length == pytest.approx(np.bincount(nodes["route"], nodes["leg"]))
+    assert sorted(np.concatenate(best.routes)) == list(range(60))
+    assert best.lengths.sum() == pytest.approx(annealed().best().lengths.sum(), rel=0.1)
