@@ -1,12 +1,8 @@
 """From flags and files to a scenario."""
 
-import math
 from argparse import Namespace
 from contextlib import nullcontext
-from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
 
 from ras_planner.cli.arguments import COLUMNS
 from ras_planner.errors import InputError
@@ -35,7 +31,9 @@ def load_scenario(arguments: Namespace) -> tuple[Scenario, list[str]]:
         with blaming(path) if path else nullcontext():
             scenario, account = build_scenario(document), []
     if arguments.base and arguments.heading is None and scenario.targets:
-        scenario = _facing_targets(scenario)
+        from ras_planner.cli.heading import facing_targets
+
+        scenario = facing_targets(scenario)
         account.append(
             "Vehicles take off towards the targets; --heading gives a runway's direction"
         )
@@ -105,9 +103,3 @@ def _with_files(document: Entry, arguments: Namespace) -> tuple[Scenario, list[s
         raise InputError("pick --lat-column and --lon-column, or --x-column and --y-column")
     options = ReadOptions(encoding=arguments.encoding, crs=arguments.crs, columns=columns)
     return combine(document, arguments.targets, arguments.fence, arguments.keep_out, options)
-
-
-def _facing_targets(scenario: Scenario) -> Scenario:
-    x, y = np.mean([(target.x, target.y) for target in scenario.targets], axis=0)
-    turned = [replace(v, yaw=math.atan2(y - v.y, x - v.x)) for v in scenario.vehicles]
-    return replace(scenario, vehicles=turned)

@@ -1,6 +1,7 @@
 """Planning as a person at a terminal sees it: progress, and Ctrl-C to stop early."""
 
 import logging
+import os
 import signal
 import sys
 import threading
@@ -87,6 +88,8 @@ def _cancel_on_interrupt() -> Iterator[threading.Event]:
 
     def interrupt(*_: object) -> None:
         cancel.set()
+        # A compile cannot stop early. Unlike print, this is safe in the middle of another print.
+        os.write(2, b"\nStopping; Ctrl-C again quits with no plan.\n")
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
     previous = signal.signal(signal.SIGINT, interrupt)

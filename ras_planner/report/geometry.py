@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ras_planner.dubins.sampling import sample
-from ras_planner.model import Plan, Zone
+from ras_planner.model import Plan, Point, Zone
 
 MAX_DRAWN_POSES = 200_000
 _ARC_ERROR = 0.001  # Of the turn radius: about 70 chords to a circle.
@@ -24,6 +24,16 @@ def tracks(plan: Plan) -> list[NDArray[np.float64]]:
         )[:, :2]
         for tour in plan.tours
     ]
+
+
+def label_point(zone: Zone) -> Point:
+    """Return a place inside a zone for its name; the middle of a concave one may lie outside."""
+    import shapely  # Slow to import, and most plans have no zone.
+
+    outline, *holes = rings(zone)
+    shape = shapely.Polygon(outline, holes)
+    core = shape.buffer(-shape.area / shape.length)
+    return (shape if core.is_empty else core).representative_point().coords[0]
 
 
 def rings(zone: Zone) -> list[NDArray[np.float64]]:

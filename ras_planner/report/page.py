@@ -16,7 +16,7 @@ from ras_planner.dubins.paths import TURN
 from ras_planner.dubins.sampling import joints, target_distances
 from ras_planner.formats.text import counted, printable
 from ras_planner.model import Plan, Scenario, Tour, Zone
-from ras_planner.report.geometry import rings
+from ras_planner.report.geometry import label_point, rings
 from ras_planner.report.separations import Separations
 from ras_planner.report.style import length_text, time_text, vehicle_colour
 from ras_planner.report.summary import findings, headline, notes
@@ -177,5 +177,6 @@ def _tour(tour: Tour, index: int, zero: Any) -> dict[str, Any]:
 def _zone(zone: Zone, zero: Any) -> dict[str, Any]:
     return {
         "name": printable(zone.id),
+        "label": (label_point(zone) - zero).round(3).tolist(),
         "rings": [(r - zero).round(3).tolist() for r in rings(zone)],
     }

@@ -22,7 +22,7 @@ from ras_planner.errors import InputError
 from ras_planner.formats.atomic import write_atomic
 from ras_planner.formats.text import FilePath, counted, printable
 from ras_planner.model import Plan, Scenario, Tour, Zone
-from ras_planner.report.geometry import rings, tracks
+from ras_planner.report.geometry import label_point, rings, tracks
 from ras_planner.report.style import GEOFENCE, INK, KEEP_OUT, length_text, time_text, vehicle_colour
 from ras_planner.report.summary import certificate
 
@@ -90,7 +90,7 @@ def _draw_zones(axes: Axes, scenario: Scenario) -> None:
         label = "" if index else "keep out"
         axes.add_patch(PathPatch(_outline(zone), fc=KEEP_OUT + "28", ec=KEEP_OUT, label=label))
         if len(scenario.keep_out) <= MAX_LABELLED_ZONES:
-            x, y = rings(zone)[0][:-1].mean(axis=0)
+            x, y = label_point(zone)
             axes.text(x, y, _label(zone.id), color=KEEP_OUT, size=7, ha="center", va="center")
 
 
@@ -118,8 +118,8 @@ def _draw_tours(
 
 def _tour_label(tour: Tour) -> str:
     work = f"{counted(len(tour.targets), 'target')}, {length_text(tour.length)}"
-    # The space keeps an id that begins with an underscore in the legend.
-    return f" {_label(tour.vehicle)}: {work if tour.segments else 'idle'}"
+    space = " " * tour.vehicle.startswith("_")  # A legend leaves out what begins with one.
+    return f"{space}{_label(tour.vehicle)}: {work if tour.segments else 'idle'}"
 
 
 def _dart(axes: Axes, pose: ArrayLike, **style: object) -> None:

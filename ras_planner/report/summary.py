@@ -38,13 +38,14 @@ def headline(plan: Plan) -> str:
 
 
 def certificate(plan: Plan) -> str:
-    """Say what is proven of the objective. The percentage is rounded up, to stay true."""
+    """Say what is proven of the objective. Figures are rounded so that they stay true."""
     if not math.isfinite(plan.gap):
         return "no bound above zero is proven"
     if plan.objective == "makespan":
         bound = f"no plan ends before {time_text(math.floor(plan.makespan_bound))}"
     else:
-        bound = f"no plan is shorter than {length_text(plan.lower_bound)}"
+        shown = 10 if plan.lower_bound >= 1000 else 0.1  # The last digit of length_text.
+        bound = f"no plan is shorter than {length_text(plan.lower_bound // shown * shown)}"
     return f"at most {math.ceil(plan.gap * 1000) / 10:,.1f}% above the optimum ({bound})"
 
 
@@ -69,9 +70,10 @@ def notes(scenario: Scenario, plan: Plan) -> list[str]:
     found = []
     idle = sum(not tour.targets for tour in plan.tours)
     if plan.objective == "total" and 0 < idle < len(plan.tours):
+        flags = "--objective makespan" + " with --algorithm refine" * (plan.algorithm != "refine")
         found.append(
             f"{idle} of {len(plan.tours)} vehicles {'is' if idle == 1 else 'are'} idle, as least "
-            "total length often needs few. To finish sooner, use --objective makespan."
+            f"total length often needs few. To finish sooner, use {flags}."
         )
     if any(vehicle.speed is None for vehicle in scenario.vehicles):
         found.append(f"Times assume {DEFAULT_SPEED:g} m/s where no speed is given.")

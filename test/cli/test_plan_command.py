@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -114,3 +115,48 @@ def test_a_closed_pipe_does_not_stop_the_files(tmp_path):
     with start(*flags.split()) as process:
         process.stdout.close()
         assert (process.wait(), (tmp_path / "p.json").exists()) == (0, True)
+
+
+def test_the_bundled_wind_farm_gives_a_mission_for_each_vehicle(run):
+    main(["examples", "."])
+    status, out, _ = run(
+        "--targets turbines.csv --fence airspace.geojson --clearance 30 --vehicles 4 "
+        "--base 33.95,-101.70 --turn-radius 150 --objective makespan --iterations 2000 "
+        "--output report.html --output missions.plan"
+    )
+    assert (status, len(list(Path().glob("missions-uav?.plan")))) == (0, 4)
+    assert "Read 1 geofence, 3 keep-out zones from airspace.geojson" in out
+
+
+def test_the_mixed_fleet_example_is_planned_whole(run):
+    assert run("--example mixed_fleet --iterations 200 --output m.plan")[0] == 0
+
+
+def test_unassigned_targets_exit_3_with_their_reasons(run):
+    status, out, _ = run(
+        f"--targets t.csv {FLEET} --max-range 4200 --iterations 50 --output p.json"
+    )
+    (left,) = json.loads(Path("p.json").read_text())["unassigned"]
+    assert (status, left["id"]) == (3, "b")
+    assert f"b: {left['reason']}" in out
+
+
+def test_an_iteration_limit_repeats_its_plan(run):
+    for name in "ab":
+        run(f"--example figure13 --iterations 200 --seed 5 --output {name}.csv")
+    assert Path("a.csv").read_text() == Path("b.csv").read_text()
+
+
+def test_a_long_run_shows_progress_and_ctrl_c_keeps_the_best_plan(tmp_path):
+    flags = (
+        f"-m ras_planner plan --example figure13 --iterations {10**12} --output {tmp_path}/p.json"
+    )
+    with start(*flags.split()) as process:
+        progressed = any("best total" in line for line in process.stderr)
+        process.send_signal(signal.SIGINT)
+        _, err = process.communicate()
+    assert (progressed, process.returncode) == (True, 0)
+    assert "best plan so far" in err
+    assert (
+        sum(len(t["targets"]) for t in json.loads((tmp_path / "p.json").read_text())["tours"]) == 50
+    )

@@ -30,6 +30,11 @@ def loiter_radius(tour: Tour) -> float:
     return float(math.ceil(tour.turn_radius))  # ArduPilot stores whole metres.
 
 
+def turns_by_size() -> list[float]:
+    """Return changes of heading all round the compass, the smallest first."""
+    return sorted((math.tau * (i / _COURSES - 0.5) for i in range(_COURSES)), key=abs)
+
+
 def circle(center: complex, radius: float) -> list[Point]:
     """Return a closed line that zigzags outside and inside a circle, and so covers its sides."""
     turn = math.tau / _CIRCLE_SIDES
@@ -41,10 +46,9 @@ def circle(center: complex, radius: float) -> list[Point]:
 def find_circuit(tour: Tour, home: Point, ground: Ground) -> Circuit:
     """Land as nearly along the take-off heading as the zones allow: the wind is the same."""
     radius = loiter_radius(tour)
-    turns = sorted((math.tau * (i / _COURSES - 0.5) for i in range(_COURSES)), key=abs)
     heights = [min(height, tour.altitude) for height in APPROACH_HEIGHTS]
     zone = None
-    for height, turn, side in itertools.product(heights, turns, (1, -1)):
+    for height, turn, side in itertools.product(heights, turns_by_size(), (1, -1)):
         yaw, approach = tour.start.yaw + turn, height / GLIDE_SLOPE
         ahead = cmath.rect(1, yaw)
         tangent = complex(*home) - approach * ahead

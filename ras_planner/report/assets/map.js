@@ -77,11 +77,10 @@ function drawZones(pen) {
     pen.fillStyle = ALARM + "28";
     pen.fill("evenodd");
     stroke(pen, ALARM, 1.2);
-    const corners = zone.rings[0].slice(1);
-    const mean = (axis) => corners.reduce((sum, c) => sum + c[axis], 0) / corners.length;
-    const [left, top] = toScreen(mean(0), mean(1));
-    const reach = Math.hypot(corners[0][0] - mean(0), corners[0][1] - mean(1)) * view.scale;
-    if (reach > 24) label(pen, zone.name, left, top + 4, ALARM, "center");
+    const [left, top] = toScreen(...zone.label);
+    const corner = toScreen(...zone.rings[0][0]);
+    const isLarge = Math.hypot(corner[0] - left, corner[1] - top) > 24;
+    if (isLarge) label(pen, zone.name, left, top + 4, ALARM, "center");
   }
 }
 
