@@ -71,8 +71,9 @@ def mva_beside_prim() -> str:
 def refine_at_scale() -> str:
     scenario = scenarios.spaced(1, 50, 10_000)
     mva, refined = plan(scenario, "mva"), plan(scenario, time_limit=10)
+    saved = 1 - refined.total_length / mva.total_length
     return (
-        f"refine, 10,000 targets, 10 s limit: {1 - refined.total_length / mva.total_length:.1%} shorter than MVA "
+        f"refine, 10,000 targets, 10 s limit: {saved:.1%} shorter than MVA "
         f"in {refined.planning_time:.2f} s, proven gap {refined.gap:.1%}, {peak_memory()}"
     )
 

@@ -40,7 +40,7 @@ if __name__ == "__main__":
         free = plan(replace(scenario, keep_out=()), time_limit=TIME_LIMIT).total_length
         result = plan(scenario, time_limit=TIME_LIMIT)
         print(
-            f"| {seed} | {free:,.0f} | {result.total_length:,.0f} | {result.total_length / free - 1:.1%} "
-            f"| {result.planning_time:.2f} | {len(result.unassigned)} |",
+            f"| {seed} | {free:,.0f} | {result.total_length:,.0f} | "
+            f"{result.total_length / free - 1:.1%} | {result.planning_time:.2f} | {len(result.unassigned)} |",
             flush=True,
         )

@@ -4,6 +4,9 @@ An edge of that tree has no other point in the closed disc on it as diameter, so
 Delaunay triangulation, however ties fall.
 """
 
+import math
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import coo_matrix
@@ -15,6 +18,8 @@ Edges = NDArray[np.intp]
 
 # Points of one tree at the least distance from another point are 60° apart: six at the most.
 MAX_TIES = 6
+# Qhull slows down once its mesh outgrows the processor's cache, so large inputs go in tiles.
+TILE = 4_000
 
 
 def candidate_edges(points: Points) -> Edges:
@@ -28,13 +33,52 @@ def candidate_edges(points: Points) -> Edges:
 
 
 def _between_distinct(points: Points) -> Edges:
+    if len(points) <= 4 * TILE:
+        return _in_one_piece(points)[0]
+    side = round(math.sqrt(len(points) / TILE))
+    tiles = [
+        tile
+        for strip in np.array_split(np.arange(len(points)), side)
+        for tile in np.array_split(strip[np.argsort(points[strip, 1])], side)
+    ]
+    with ThreadPoolExecutor(2) as pool:  # Qhull releases the GIL.
+        parts = list(pool.map(lambda tile: _in_tile(points, tile), tiles))
+    border = np.concatenate([exposed for _, exposed in parts])
+    return np.vstack([border[_in_one_piece(points[border])[0]], *(edges for edges, _ in parts)])
+
+
+def _in_tile(points: Points, tile: NDArray[np.intp]) -> tuple[Edges, NDArray[np.intp]]:
+    """Return a tile's own edges, and those of its points that may have an edge out of it.
+
+    Such a point has an empty circle that leaves the tile, so it is on the hull, or on a triangle
+    whose circumcircle does.
+    """
+    edges, mesh = _in_one_piece(points[tile])
+    if mesh is None:
+        return tile[edges], tile
+    a, b, c = (mesh.points @ [1, 1j])[mesh.simplices].T
+    b, c, (width, height) = b - a, c - a, mesh.max_bound
+    with np.errstate(all="ignore"):
+        to_centre = (abs(b) ** 2 * c - abs(c) ** 2 * b) / (2j * (b.conj() * c).imag)
+        centre, radius = a + to_centre, 1.001 * abs(to_centre)
+        inside = (abs(centre.real) + radius < width) & (abs(centre.imag) + radius < height)
+    exposed = ~inside | (mesh.neighbors < 0).any(axis=1)
+    return tile[edges], tile[np.unique(mesh.simplices[exposed])]
+
+
+def _in_one_piece(points: Points) -> tuple[Edges, Delaunay | None]:
+    """Return the edges, and the triangulation about the origin if they came from one."""
     if len(points) <= 3:
-        return np.column_stack(np.triu_indices(len(points), 1))
+        return np.column_stack(np.triu_indices(len(points), 1)), None
     centred = points - (points.min(axis=0) + points.max(axis=0)) / 2
-    edges = _along_line(centred)
-    if edges is None:
-        edges = _delaunay(centred)
-    return _nearest_between_groups(points) if edges is None else edges
+    if (chain := _along_line(centred)) is not None:
+        return chain, None
+    if (mesh := _delaunay(centred)) is None:
+        return _nearest_between_groups(points), None
+    # Of the two triangles on an edge, the later one lists it.
+    corners = mesh.simplices.astype(np.intp)
+    own = mesh.neighbors < np.arange(len(corners))[:, None]
+    return np.column_stack([corners[:, [1, 2, 0]][own], corners[:, [2, 0, 1]][own]]), mesh
 
 
 def _along_line(points: Points) -> Edges | None:
@@ -52,8 +96,8 @@ def _along_line(points: Points) -> Edges | None:
     return np.column_stack([order[:-1], order[1:]])
 
 
-def _delaunay(points: Points) -> Edges | None:
-    """Return the Delaunay edges, or None where Qhull's precision could not place every point."""
+def _delaunay(points: Points) -> Delaunay | None:
+    """Return the triangulation, or None where Qhull's precision could not place every point."""
     try:
         mesh = Delaunay(points)
     except QhullError:
@@ -61,9 +105,7 @@ def _delaunay(points: Points) -> Edges | None:
     corners = mesh.simplices
     if corners.max() >= len(points) or not np.bincount(corners.flat, minlength=len(points)).all():
         return None
-    # Of the two triangles on an edge, the later one lists it.
-    own = mesh.neighbors < np.arange(len(corners))[:, None]
-    return np.column_stack([corners[:, [1, 2, 0]][own], corners[:, [2, 0, 1]][own]]).astype(np.intp)
+    return mesh
 
 
 def _nearest_between_groups(points: Points) -> Edges:

@@ -43,6 +43,7 @@ class Refiner:
         self.speeds = np.array([vehicle.speed or DEFAULT_SPEED for vehicle in scenario.vehicles])
         self.forest = spanning_forest(scenario.vehicles, scenario.targets)
         self.orders = visiting_orders(self.forest)
+        clock_began = time.perf_counter()
         self.router = paper.open_airspace(scenario)
         self.allowed, self.crew = self._who_may_visit()
         self.fitter = Fitter(scenario, self._fly)
@@ -50,7 +51,8 @@ class Refiner:
         self.fallback = self._paper_flights()
 
         self.limit = options.seconds_for(len(scenario.targets))
-        self.deadline = time.perf_counter() + self.limit
+        # However long MVA's own plan took, the search gets half the limit.
+        self.deadline = max(clock_began + self.limit, time.perf_counter() + self.limit / 2)
         moves = options.iterations
         self.effort = self.limit if moves is None else max(moves / MOVES_PER_SECOND, 1.0)
 

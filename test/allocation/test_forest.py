@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from support.flight import awkward_scenarios, random_scenario, scenario_of
 
+from ras_planner.allocation import candidates
 from ras_planner.allocation.forest import minimum_forest, spanning_forest
 
 CASES = awkward_scenarios() | {
@@ -64,3 +65,20 @@ def test_the_order_of_the_input_does_not_matter(name):
     scenario = CASES[name]
     backwards = replace(scenario, vehicles=scenario.vehicles[::-1], targets=scenario.targets[::-1])
     assert named_edges(backwards) == named_edges(scenario)
+
+
+@pytest.mark.parametrize("shape", ["uniform", "clusters", "grid", "line", "lines", "ring"])
+def test_tiles_give_the_same_edges_as_one_triangulation(shape, monkeypatch):
+    rng, steps = np.random.default_rng(0), np.arange(900.0)
+    points = {
+        "uniform": rng.uniform(0, 1e4, (900, 2)),
+        "clusters": rng.normal(size=(900, 2)) + rng.uniform(0, 300, (9, 2)).repeat(100, axis=0),
+        "grid": np.mgrid[:30, :30].reshape(2, -1).T,
+        "line": steps[:, None] * [0.3, 0.7],
+        "lines": np.column_stack([steps // 300 * 50, steps % 300]),
+        "ring": np.column_stack([np.cos(steps), np.sin(steps)]),
+    }[shape]
+    scenario = scenario_of(points[:2], points[2:])
+    whole = named_edges(scenario)
+    monkeypatch.setattr(candidates, "TILE", 60)
+    assert named_edges(scenario) == whole
