@@ -30,6 +30,13 @@ INCLUDE_FOLDERS = (
 )
 COMPILE = "from ras_planner.planning import prepare; prepare(print)"
 INTERFACES = ("msg/*", "srv/*", "action/*")
+KERNELS = [f"ras_planner/{part}.py" for part in ("jit", "dubins/words", "search/*", "airspace/*")]
+# Not a link: numba keeps a cache for each path by which a file is imported.
+REDIRECT = """import importlib.util, sys
+spec = importlib.util.spec_from_file_location(__name__, {!r})
+sys.modules[__name__] = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(sys.modules[__name__])
+"""
 LOG_LINES_SHOWN = 40
 
 
@@ -111,7 +118,7 @@ class Environment:
         built = contents("CMakeLists.txt", "package.xml", "cmake/*", "scripts/*.py", *INTERFACES)
         linked = files("launch/*", "config/**/*", "ras_planner/examples/*")
         step(self.install / "built.stamp", (built, linked), self.colcon_build)
-        kernels = contents("ras_planner/search/**/*.py", "ras_planner/dubins/*.py")
+        kernels = [(path, path.stat().st_mtime) for path in files(*KERNELS)]  # As numba tells.
         step(self.install / "compiled.stamp", kernels, self.compile_search)
 
     def create_venv(self) -> None:
@@ -185,11 +192,11 @@ class Environment:
         self.write_activation(exports)
 
     def write_activation(self, underlay: str) -> None:
-        # The source itself comes first, so an edit needs no build and numba keeps one cache.
-        source = self.install / "source"
-        source.mkdir(exist_ok=True)
-        (source / "ras_planner").unlink(missing_ok=True)
-        (source / "ras_planner").symlink_to(ROOT / "ras_planner")
+        # The package is imported from the checkout, so that an edit needs no build.
+        source = self.install / "editable"
+        (source / "ras_planner").mkdir(parents=True, exist_ok=True)
+        package = str(ROOT / "ras_planner" / "__init__.py")
+        (source / "ras_planner" / "__init__.py").write_text(REDIRECT.format(package))
         generated = next(self.install.glob("**/ras_planner/msg/__init__.py")).parents[2]
         overlay = [
             ("AMENT_PREFIX_PATH", self.install),
@@ -208,7 +215,7 @@ class Environment:
 
     def compile_search(self) -> None:
         command = ["bash", "-c", 'source "$0" && exec python -uc "$1"', self.activate, COMPILE]
-        if subprocess.run(command, stdout=sys.stderr, cwd=ROOT).returncode:
+        if subprocess.run(command, stdout=sys.stderr, cwd=ENV).returncode:
             say("The search could not be compiled ahead of time; its first use will try again.")
 
     def run(self, what: str, command: list) -> None:

@@ -22,6 +22,12 @@ def test_run_finds_the_interfaces_in_the_callers_folder_and_prints_nothing(at_ro
     assert run(ROOT / "scripts/run", "python", "-c", IMPORT, cwd=folder).stdout == f"{folder}\n"
 
 
+def test_run_imports_the_package_by_one_path_so_that_it_is_compiled_once(tmp_path):
+    code = "import ras_planner.errors as module; print(module.__file__)"
+    found = run(ROOT / "scripts/run", "python", "-c", code, cwd=tmp_path).stdout
+    assert found == f"{ROOT.resolve() / 'ras_planner' / 'errors.py'}\n"
+
+
 def test_run_becomes_its_command():
     command = [ROOT / "scripts/run", "sh", "-c", "cat; echo $$; exit 7"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:

@@ -113,15 +113,21 @@ class Dispatcher:
         placed = job.vehicles or all(session.positions.latest(name) for name in session.fleet.ids)
         return bool(placed and (job.targets or session.mission.targets.listed))
 
-    def run(self, job: Job) -> msg.Plan:
-        options = self._options(job)
-        checked = Options(**options)
+    def _await_start_up(self, job: Job, options: Options) -> None:
+        """Wait here for the compile: in `plan`, the vehicles' poses would grow old meanwhile."""
         while time.monotonic() < self._grace_ends and not self._has_inputs(job):
             time.sleep(_POLL)
-        if checked.algorithm == "refine" and not self.search_ready.is_set():
-            refuse_unsupported(self._snapshot(job).scenario, checked)  # Bad input need not wait.
+        if self.search_ready.is_set():
+            return
+        scenario = self._snapshot(job).scenario
+        refuse_unsupported(scenario, options)  # Bad input need not wait.
+        if options.algorithm == "refine" or scenario.has_zones:
             while not (job.cancel.is_set() or self.search_ready.is_set()):
                 time.sleep(_POLL)
+
+    def run(self, job: Job) -> msg.Plan:
+        options = self._options(job)
+        self._await_start_up(job, Options(**options))
         for retries_left in range(_RETRIES, -1, -1):
             if job.cancel.is_set():
                 raise WithdrawnError

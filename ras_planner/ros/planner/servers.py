@@ -61,7 +61,8 @@ class Servers:
 
         # A search, or its compile, holds up neither the quick algorithms nor another kind of call.
         searches = (request.algorithm or self._session.fleet.values["algorithm"]) == "refine"
-        lane = (searches, request.dry_run, cancel is None)
+        detours = bool(request.keep_out) or request.geofence != msg.Zone()
+        lane = (searches or detours, request.dry_run, cancel is None)
         self._session.plans_requested += not request.dry_run
         # A burst of like requests would otherwise take a whole time limit each.
         likeness = request if searches and cancel is None else None
