@@ -55,7 +55,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scenarios", nargs="+", choices=scenarios, default=list(scenarios))
     parser.add_argument("--algorithms", nargs="+", default=["mva", "refine"])
-    parser.add_argument("--margins", nargs="+", type=float, default=[1.0, 1.1, 1.2, 1.5])
+    parser.add_argument("--margins", nargs="+", type=float, default=[1.0, 1.1, 1.2, 1.6])
     options = parser.parse_args()
 
     print("Misses in % of the turn radius: median / worst.\n")
