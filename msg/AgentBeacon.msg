@@ -10,7 +10,7 @@ uint8 FAILED=6
 uint8 LEFT_OUT=7
 
 string sender
-string fleet  # Digest of the roster, frame and altitude layers
+string fleet  # Digest of the roster, frame_id and geo_origin
 uint64 incarnation
 uint64 sequence
 

@@ -10,8 +10,8 @@ uint64 iterations   # Likewise
 uint64 seed
 bool dry_run
 string targets  # Digest of the request's targets; empty to use the topics
-Zone[] keep_out
-Zone[] geofences
+AgentZone[] keep_out
+AgentZone[] geofences
 float64 clearance
 
 AgentMember[] members

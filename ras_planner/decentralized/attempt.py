@@ -11,7 +11,6 @@ from dataclasses import replace
 from ras_planner.decentralized import tree as trees
 from ras_planner.decentralized.chain import Chain
 from ras_planner.decentralized.effects import Build, Effect, Outcome, Publish, Send, Warn
-from ras_planner.decentralized.fleet import Fleet
 from ras_planner.decentralized.knowledge import Knowledge
 from ras_planner.decentralized.messages import (
     Beacon,
@@ -25,6 +24,7 @@ from ras_planner.decentralized.messages import (
     Round,
 )
 from ras_planner.decentralized.peers import Peers
+from ras_planner.decentralized.rules import Rules
 from ras_planner.decentralized.targets import Targets
 from ras_planner.errors import InputError
 
@@ -38,7 +38,7 @@ class Attempt:
     def __init__(
         self,
         name: str,
-        fleet: Fleet,
+        rules: Rules,
         call: Round,
         known: Knowledge,
         now: float,
@@ -55,7 +55,7 @@ class Attempt:
         self.chain: Chain | None = None
         self.reports: dict[str, Report] = {}
         self._name = name
-        self._fleet = fleet
+        self._rules = rules
         self._emit = emit
         self._frozen_at = now
         self._incarnations: dict[str, int] = {}
@@ -75,7 +75,7 @@ class Attempt:
         return [] if self.is_starter else [self.round.id.starter]
 
     def silent(self, now: float) -> list[str]:
-        since = now - self._fleet.peer_timeout
+        since = now - self._rules.peer_timeout
         if self._frozen_at >= since:
             return []
         quiet = [name for name in self.awaited() if self.peers.heard.get(name, since) <= since]
@@ -97,7 +97,7 @@ class Attempt:
         if self.member is None or self._incarnations.get(self._name) != self.member.incarnation:
             self.phase = Phase.LEFT_OUT
         else:
-            self.chain = Chain(self._name, self._fleet, round, self.known)
+            self.chain = Chain(self._name, self._rules, round, self.known)
             self.phase = Phase.WORKING
 
     def receive(self, message: Beacon | Parcel | Report, now: float) -> None:
@@ -128,7 +128,7 @@ class Attempt:
     def send_due(self, now: float) -> None:
         """Send whatever has not been acknowledged, and again at intervals until it is."""
         for key, message, to, size in self._unacknowledged():
-            wait = RESEND_AFTER * self._fleet.beat * (1 + size / TARGETS_PER_WAIT)
+            wait = RESEND_AFTER * self._rules.beat * (1 + size / TARGETS_PER_WAIT)
             if now - self._sent_at.get(key, -math.inf) >= wait:
                 self._sent_at[key] = now
                 self._emit(Send(message, to))

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ras_planner.decentralized.effects import Answer, Effect, Outcome
-from ras_planner.decentralized.fleet import MAX_RESTARTS
 from ras_planner.decentralized.messages import Failure, Request
+from ras_planner.decentralized.rules import MAX_RESTARTS
 from ras_planner.decentralized.targets import Targets
 from ras_planner.errors import ErrorCode
 

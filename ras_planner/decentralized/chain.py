@@ -7,9 +7,9 @@ finished tree passes back.
 import numpy as np
 
 from ras_planner.decentralized import tree as trees
-from ras_planner.decentralized.fleet import Fleet
 from ras_planner.decentralized.knowledge import Knowledge
 from ras_planner.decentralized.messages import Leg, Parcel, Round
+from ras_planner.decentralized.rules import Rules
 from ras_planner.decentralized.slabs import chain_order, slab_of
 from ras_planner.decentralized.targets import NO_TARGETS, Targets
 from ras_planner.decentralized.tree import Tree
@@ -17,16 +17,16 @@ from ras_planner.errors import InputError
 
 
 class Chain:
-    def __init__(self, name: str, fleet: Fleet, round: Round, known: Knowledge) -> None:
+    def __init__(self, name: str, rules: Rules, round: Round, known: Knowledge) -> None:
         self.vehicles = chain_order(member.vehicle for member in round.members)
         self.names = [vehicle.id for vehicle in self.vehicles]
         self.place = self.names.index(name)
         self.received: dict[Leg, Tree] = {}
         self.sent: dict[Leg, Tree] = {}
         self.finished: Tree | None = None
-        self._roster_size = len(fleet.roster)
+        self._roster_size = len(rules.roster)
         speaking = {m.vehicle.id for m in round.members if m.knows_own}
-        self._absent = [i for i, other in enumerate(fleet.roster) if other not in speaking]
+        self._absent = [i for i, other in enumerate(rules.roster) if other not in speaking]
         self._brought = self._bring(name, round, known)
         self._own: Tree | None = None
 

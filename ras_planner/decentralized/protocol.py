@@ -11,7 +11,6 @@ from dataclasses import replace
 from ras_planner.decentralized.attempt import Attempt
 from ras_planner.decentralized.callers import Caller, Callers
 from ras_planner.decentralized.effects import Effect, Send, Warn
-from ras_planner.decentralized.fleet import IDLE_SLOWDOWN, MAX_RESTARTS, Fleet
 from ras_planner.decentralized.knowledge import Knowledge
 from ras_planner.decentralized.messages import (
     NO_ROUND,
@@ -27,6 +26,7 @@ from ras_planner.decentralized.messages import (
 )
 from ras_planner.decentralized.peers import Peers
 from ras_planner.decentralized.roll_call import RollCall
+from ras_planner.decentralized.rules import IDLE_SLOWDOWN, MAX_RESTARTS, Rules
 from ras_planner.decentralized.targets import NO_TARGETS, Targets
 from ras_planner.errors import ErrorCode, InputError, PlanningError, RoundError
 from ras_planner.model import Vehicle
@@ -38,16 +38,16 @@ LONGEST_STEP = 3
 class Agent:
     """`incarnation` must differ each time that an agent starts."""
 
-    def __init__(self, name: str, fleet: Fleet, incarnation: int) -> None:
-        if name not in fleet.roster:
-            raise InputError(f"vehicle_id {name!r} is not in vehicles {list(fleet.roster)}")
+    def __init__(self, name: str, rules: Rules, incarnation: int) -> None:
+        if name not in rules.roster:
+            raise InputError(f"vehicle_id {name!r} is not in vehicles {list(rules.roster)}")
         self.name = name
-        self.fleet = fleet
+        self.rules = rules
         self.incarnation = incarnation
         self.attempt: Attempt | None = None
         self._known = Knowledge(Failure(ErrorCode.NO_ODOMETRY, f"{name} has no position yet"))
         self._peers = Peers()
-        self._roll_call = RollCall(fleet)
+        self._roll_call = RollCall(rules)
         self._effects: list[Effect] = []
         self._callers = Callers(self._effects.append)
         self._highest = NO_ROUND
@@ -63,8 +63,9 @@ class Agent:
     def set_vehicle(self, vehicle: Vehicle | Failure) -> None:
         self._known.vehicle = vehicle
 
-    def set_shared(self, targets: Targets | Failure) -> None:
-        self._known.shared, self._known.shared_at = targets, self._now
+    def set_shared(self, targets: Targets | Failure, *, initial: bool = False) -> None:
+        """An `initial` set, as from a file, gives way to any that another agent has heard."""
+        self._known.shared, self._known.shared_at = targets, -math.inf if initial else self._now
         self._targets_changed = True
 
     def set_own(self, targets: Targets | Failure) -> None:
@@ -108,7 +109,7 @@ class Agent:
     def poll(self, now: float) -> list[Effect]:
         """Act on all that has happened. `now` is in seconds, on any steady clock."""
         if self._polled is not None:
-            self._now += min(now - self._polled, LONGEST_STEP * self.fleet.beat)
+            self._now += min(now - self._polled, LONGEST_STEP * self.rules.beat)
         self._polled = now
         self._step()
         while self._callers.waiting and not (self.attempt and self.attempt.phase.active):
@@ -119,10 +120,10 @@ class Agent:
         return effects
 
     def _receive_beacon(self, beacon: Beacon) -> bool:
-        if beacon.sender == self.name or beacon.sender not in self.fleet.index:
+        if beacon.sender == self.name or beacon.sender not in self.rules.index:
             return False
         is_news = self._peers.note(beacon, self._now)
-        if beacon.fleet != self.fleet.digest:
+        if beacon.fleet != self.rules.digest:
             return False
         if is_news:
             self._roll_call.note(beacon, self._now)
@@ -132,10 +133,10 @@ class Agent:
         return True
 
     def _receive_round(self, round: Round) -> None:
-        if round.fleet != self.fleet.digest or round.id.starter == self.name:
+        if round.fleet != self.rules.digest or round.id.starter == self.name:
             return
         try:
-            round.check(self.fleet.roster)
+            round.check(self.rules.roster)
         except InputError as error:
             self._effects.append(Warn(f"rejected round {round.id}: {error}"))
             return
@@ -151,7 +152,7 @@ class Agent:
             self._callers.answer(self._known.vehicle, everyone=True)
             return
         id = RoundId(self._highest.number + 1, self.name, self.incarnation)
-        self._enter(Round(id, self.fleet.digest, request, restarts))
+        self._enter(Round(id, self.rules.digest, request, restarts))
 
     def _enter(self, call: Round) -> None:
         self._leave(forget=call.restarts == 0)
@@ -161,14 +162,14 @@ class Agent:
         known = replace(self._known)
         if call.request.targets:
             known = Knowledge(known.vehicle, served[0].targets if served else None, own=NO_TARGETS)
-        self.attempt = Attempt(self.name, self.fleet, call, known, self._now, self._effects.append)
+        self.attempt = Attempt(self.name, self.rules, call, known, self._now, self._effects.append)
         self.attempt.wants_reports = bool(served)
 
     def _leave(self, *, forget: bool) -> None:
         """Note who published in a round that is being given up: a later error must say so."""
         attempt = self.attempt
         if attempt and attempt.phase.active and not attempt.round.request.dry_run:
-            self._half_published.update(filter(attempt.has_published, self.fleet.roster))
+            self._half_published.update(filter(attempt.has_published, self.rules.roster))
         if forget:
             self._half_published.clear()
             self._dropped.clear()
@@ -223,7 +224,7 @@ class Agent:
             if beacon is None or beacon.failure is None:
                 continue
             cut_off = calling and beacon.failure.code is ErrorCode.ROUND_FAILED
-            if cut_off and len(self._heard()) >= self.fleet.fewest:
+            if cut_off and len(self._heard()) >= self.rules.fewest:
                 return self._restart(attempt, [])  # The starter could not hear the others; we can.
             return self._fail(attempt, beacon.failure)
         if silent := attempt.silent(self._now):
@@ -231,9 +232,9 @@ class Agent:
                 attempt.phase = Phase.LEFT_OUT  # Only a late echo of a round long over.
                 return
             return self._restart(attempt, silent)
-        allowed = self.fleet.round_timeout + (attempt.round.request.time_limit or 0.0)
+        allowed = self.rules.round_timeout + (attempt.round.request.time_limit or 0.0)
         if self._now - attempt.began > allowed:
-            slow = [n for n in self.fleet.roster if attempt.phase_of(n) < Phase.READY]
+            slow = [n for n in self.rules.roster if attempt.phase_of(n) < Phase.READY]
             raise RoundError(
                 f"round {attempt.round.id} did not finish in {allowed:g} s: "
                 f"no tour came from {', '.join(slow) or 'an agent that it waited for'}"
@@ -261,8 +262,8 @@ class Agent:
         self._callers.answer(failure)
 
     def _heard(self) -> list[Beacon]:
-        recent = self._peers.since(self._now - self.fleet.peer_timeout)
-        return [beacon for beacon in recent if beacon.fleet == self.fleet.digest]
+        recent = self._peers.since(self._now - self.rules.peer_timeout)
+        return [beacon for beacon in recent if beacon.fleet == self.rules.digest]
 
     def _member(self, known: Knowledge) -> Member | None:
         if isinstance(self._known.vehicle, Failure):
@@ -275,15 +276,15 @@ class Agent:
         attempt, last = self.attempt, self._beacon
         if attempt and attempt.phase.active:
             self._busy_at = self._now
-        busy = self._now - self._busy_at < IDLE_SLOWDOWN * self.fleet.beat
-        period = self.fleet.beat * (1 if busy else IDLE_SLOWDOWN)
+        busy = self._now - self._busy_at < IDLE_SLOWDOWN * self.rules.beat
+        period = self.rules.beat * (1 if busy else IDLE_SLOWDOWN)
         state = (attempt.round.id, attempt.phase) if attempt else (NO_ROUND, Phase.IDLE)
         if last and (last.round, last.phase) == state and self._now - self._beacon_at < period:
             return
         vehicle = self._known.vehicle
         beacon = Beacon(
             self.name,
-            self.fleet.digest,
+            self.rules.digest,
             self.incarnation,
             last.sequence + 1 if last else 0,
             self._member(self._known),

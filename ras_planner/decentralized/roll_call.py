@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ras_planner.decentralized.fleet import Fleet
 from ras_planner.decentralized.messages import Beacon, Member, Round
 from ras_planner.decentralized.peers import Peers
+from ras_planner.decentralized.rules import Rules
 from ras_planner.errors import RoundError
 
 # The share of the timeout that an agent known to be silent still gets to answer in.
@@ -15,8 +15,8 @@ GRACE = 1 / 3
 class RollCall:
     """Outlives rounds, so that only the first one waits long for an agent that is gone."""
 
-    def __init__(self, fleet: Fleet) -> None:
-        self._fleet = fleet
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
         self._last_fit: dict[str, float] = {}
 
     def note(self, beacon: Beacon, now: float) -> None:
@@ -24,8 +24,8 @@ class RollCall:
             self._last_fit[beacon.sender] = now
 
     def is_over(self, answers: Mapping[str, Member], called: float, now: float) -> bool:
-        timeout = self._fleet.peer_timeout
-        missing = [name for name in self._fleet.roster if name not in answers]
+        timeout = self._rules.peer_timeout
+        missing = [name for name in self._rules.roster if name not in answers]
         if not missing:
             return True
         # One never heard may only be starting up: its silence counts from the first call.
@@ -34,20 +34,22 @@ class RollCall:
 
     def freeze(self, call: Round, answers: Mapping[str, Member], peers: Peers, now: float) -> Round:
         """Return the round of those who answered, or raise RoundError if they are too few."""
-        fleet = self._fleet
-        recent = {beacon.sender: beacon for beacon in peers.since(now - fleet.peer_timeout)}
-        absences = [self._absence(n, recent.get(n)) for n in fleet.roster if n not in answers]
-        if len(answers) < fleet.fewest:
+        rules = self._rules
+        recent = {beacon.sender: beacon for beacon in peers.since(now - rules.peer_timeout)}
+        absences = [self._absence(n, recent.get(n)) for n in rules.roster if n not in answers]
+        if len(answers) < rules.fewest:
             raise RoundError(
-                f"only {len(answers)} of {len(fleet.roster)} agents can take part, and the quorum "
-                f"is {fleet.fewest}: {'; '.join(absences)}"
+                f"only {len(answers)} of {len(rules.roster)} agents can take part, and the quorum "
+                f"is {rules.fewest}: {'; '.join(absences)}"
             )
-        members = tuple(answers[name] for name in fleet.roster if name in answers)
+        members = tuple(answers[name] for name in rules.roster if name in answers)
         # The set heard last is the newest. Ages, unlike times, need no common clock.
         source = min(members, key=lambda member: (not member.shared, member.shared_age))
         if call.request.targets and source.shared != call.request.targets:
             raise RoundError(f"the request's targets were lost: {'; '.join(absences)}")
         warnings = [f"left out of the round: {absence}" for absence in absences]
+        if not any(member.shared or member.knows_own for member in members):
+            warnings.append("no agent has heard a target topic")
         if behind := [m.vehicle.id for m in members if m.shared not in ("", source.shared)]:
             warnings.append(
                 f"{', '.join(behind)} held other shared targets than {source.vehicle.id}, "
@@ -56,8 +58,8 @@ class RollCall:
         return replace(call, members=members, source=source.vehicle.id, warnings=tuple(warnings))
 
     def _absence(self, name: str, beacon: Beacon | None) -> str:
-        if beacon and beacon.fleet != self._fleet.digest:
-            return f"{name} has another roster, frame or set of altitude layers"
+        if beacon and beacon.fleet != self._rules.digest:
+            return f"{name} has another roster, frame_id or geo_origin"
         if beacon and beacon.member is None:
             return f"{name} has no position ({beacon.excuse})"
         return f"{name} is silent"

@@ -8,12 +8,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ras_planner.decentralized.effects import Answer, Build, Outcome, Publish, Send
-from ras_planner.decentralized.fleet import Fleet
 from ras_planner.decentralized.messages import Failure, Message, Report, Request
 from ras_planner.decentralized.protocol import Agent
+from ras_planner.decentralized.refusals import refuse_vehicle
+from ras_planner.decentralized.rules import Rules
 from ras_planner.decentralized.targets import Targets
-from ras_planner.errors import PlanningError, RoundError, UnsupportedError
-from ras_planner.model import Plan, Scenario, Vehicle
+from ras_planner.errors import PlanningError, RoundError
+from ras_planner.model import Plan, Scenario
 
 TourBuilder = Callable[[Scenario], Plan]
 
@@ -36,10 +37,10 @@ class Simulation:
         scenario: Scenario,
         build_tour: TourBuilder,
         links: Links | None = None,
-        fleet: Fleet | None = None,
+        rules: Rules | None = None,
     ) -> None:
         self.now = 0.0
-        self.fleet = fleet or Fleet(tuple(vehicle.id for vehicle in scenario.vehicles))
+        self.rules = rules or Rules(tuple(vehicle.id for vehicle in scenario.vehicles))
         self.agents: dict[str, Agent] = {}  # A test crashes an agent by deleting it.
         self.published: dict[str, Publish] = {}
         self.answers: dict[int, Outcome | Failure] = {}
@@ -52,14 +53,14 @@ class Simulation:
         self._in_flight: list[tuple[float, int, str, Message]] = []
         self._next_tick = 0.0
         shared = Targets.of(scenario.targets)
-        for name in self.fleet.roster:
+        for name in self.rules.roster:
             self.boot(name).set_shared(shared)
 
     def boot(self, name: str) -> Agent:
         """Start an agent afresh: it knows its position, and no targets."""
-        index = self.fleet.index[name]
+        index = self.rules.index[name]
         vehicle = self._scenario.vehicles[index]
-        agent = self.agents[name] = Agent(name, self.fleet, next(self._serial))
+        agent = self.agents[name] = Agent(name, self.rules, next(self._serial))
         agent.set_vehicle(replace(vehicle, altitude=self._scenario.altitude_of(index)))
         return agent
 
@@ -75,7 +76,7 @@ class Simulation:
         self.now = min(self._next_tick, self._in_flight[0][0] if self._in_flight else math.inf)
         woken: set[str] = set()
         if self.now == self._next_tick:
-            self._next_tick += self.fleet.beat / 2
+            self._next_tick += self.rules.beat / 2
             woken.update(self.agents)
         while self._in_flight and self._in_flight[0][0] <= self.now:
             _, _, to, message = heapq.heappop(self._in_flight)
@@ -98,7 +99,7 @@ class Simulation:
         agent = self.agents[name]
         for effect in agent.poll(self.now):
             if isinstance(effect, Send):
-                for to in [effect.to] if effect.to else self.fleet.roster:
+                for to in [effect.to] if effect.to else self.rules.roster:
                     if to != name:
                         self.transmit(name, to, effect.message)
             elif isinstance(effect, Publish):
@@ -118,18 +119,10 @@ class Simulation:
             return Failure.of(error)
 
 
-def refuse_range(vehicle: Vehicle) -> None:
-    """A tree takes no account of range, and no agent could take over what another leaves."""
-    if vehicle.max_range is not None:
-        raise UnsupportedError(
-            f"a decentralized round cannot honour the max_range of vehicle {vehicle.id!r}"
-        )
-
-
 def run_round(scenario: Scenario, build_tour: TourBuilder) -> Outcome:
     """Run one round over perfect links, or raise the PlanningError that stopped it."""
     for vehicle in scenario.vehicles:
-        refuse_range(vehicle)
+        refuse_vehicle(vehicle)
     simulation = Simulation(scenario, build_tour)
     ticket = simulation.ask(scenario.vehicles[0].id)
     while ticket not in simulation.answers and not simulation.errors:

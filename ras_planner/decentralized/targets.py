@@ -8,14 +8,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ras_planner.errors import InputError, TooLargeError, UnsupportedError
+from ras_planner.decentralized.refusals import refuse_target, require_size
+from ras_planner.errors import InputError
 from ras_planner.model import Target, checks
 
 # The knower of a target that came from the shared topics, or with the request.
 SHARED = -1
-
-# An agent sends no beacon while it merges, and a longer merge would pass for silence.
-MAX_TARGETS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +29,7 @@ class Targets:
         """Pack targets, or refuse by name what a round cannot honour."""
         require_size(len(targets))
         for target in targets:
-            _refuse_constraints(target)
+            refuse_target(target)
         ids = [target.id for target in targets]
         checks.distinct(ids, "target")
         xy = np.array([(target.x, target.y) for target in targets], dtype=float).reshape(-1, 2)
@@ -98,19 +96,3 @@ NO_TARGETS = Targets((), np.empty((0, 2)), np.empty(0, dtype=np.int16))
 def digest(data: bytes) -> str:
     """Return a short name for data, by which agents tell whether they hold the same."""
     return hashlib.blake2b(data, digest_size=8).hexdigest()
-
-
-def require_size(count: int) -> None:
-    if count > MAX_TARGETS:
-        raise TooLargeError(
-            f"there are {count:,} targets; the limit of a decentralized round is {MAX_TARGETS:,}"
-        )
-
-
-def _refuse_constraints(target: Target) -> None:
-    given = {"required heading (yaw)": target.yaw, "allowed vehicles": target.vehicles}
-    for name, value in given.items():
-        if value is not None:
-            raise UnsupportedError(
-                f"a decentralized round cannot honour the {name} of target {target.id!r}"
-            )

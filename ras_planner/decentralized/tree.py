@@ -15,7 +15,8 @@ from scipy.sparse.csgraph import connected_components
 
 from ras_planner.allocation.candidates import Edges, Points, candidate_edges
 from ras_planner.allocation.forest import canonical_order, minimum_forest, positions
-from ras_planner.decentralized.targets import Targets, require_size
+from ras_planner.decentralized.refusals import require_size
+from ras_planner.decentralized.targets import Targets
 from ras_planner.errors import InputError
 from ras_planner.model import Vehicle
 

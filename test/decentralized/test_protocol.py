@@ -7,7 +7,6 @@ from support.rounds import Tapped, flown, ids, line_of, mva, run_until, settle
 
 from ras_planner import Target
 from ras_planner.decentralized.effects import Outcome
-from ras_planner.decentralized.fleet import Fleet
 from ras_planner.decentralized.messages import (
     Beacon,
     Failure,
@@ -19,6 +18,7 @@ from ras_planner.decentralized.messages import (
     Round,
 )
 from ras_planner.decentralized.protocol import Agent
+from ras_planner.decentralized.rules import Rules
 from ras_planner.decentralized.simulation import Links
 from ras_planner.decentralized.targets import Targets
 from ras_planner.errors import ErrorCode, InputError
@@ -260,7 +260,7 @@ def test_under_a_partition_only_the_side_with_the_quorum_plans(flying):
 
 @pytest.mark.parametrize(("quorum", "result"), [(0, Outcome), (3, Failure)])
 def test_both_halves_of_an_even_split_plan_unless_the_quorum_forbids_it(quorum, result):
-    fleet = Tapped(line_of(4), fleet=Fleet(tuple("abcd"), quorum=quorum))
+    fleet = Tapped(line_of(4), rules=Rules(tuple("abcd"), quorum=quorum))
     fleet.blocks = split("a", "b")
     tickets = fleet.ask("a"), fleet.ask("d")
     assert [type(settle(fleet, ticket)) for ticket in tickets] == [result, result]
@@ -336,7 +336,7 @@ def test_an_agent_with_no_position_refuses_its_caller_and_is_left_out_by_others(
 
 
 def test_an_agent_with_another_roster_is_left_out_by_name(fleet):
-    fleet.agents["b"] = Agent("b", Fleet(tuple("edcba")), 99)
+    fleet.agents["b"] = Agent("b", Rules(tuple("edcba")), 99)
     fleet.agents["b"].set_vehicle(FIVE.vehicles[1])
     assert "b has another roster" in settle(fleet, fleet.ask("a")).warnings[0]
 

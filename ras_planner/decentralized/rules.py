@@ -20,7 +20,7 @@ MAX_RESTARTS = 8
 
 
 @dataclass(frozen=True)
-class Fleet:
+class Rules:
     """`terms` is whatever else agents must agree on to plan together, such as their frame."""
 
     roster: tuple[str, ...]
