@@ -6,6 +6,7 @@ import numpy as np
 
 from ras_planner.decentralized.messages import Failure
 from ras_planner.decentralized.targets import NO_TARGETS, SHARED, Targets
+from ras_planner.errors import ErrorCode
 from ras_planner.model import Vehicle
 
 
@@ -18,6 +19,12 @@ class Knowledge:
     shared_at: float = 0.0
     own: Targets | Failure | None = None
     copies: Targets = NO_TARGETS  # Other vehicles' own targets, kept in case their knower dies
+
+    def fault(self) -> Failure | None:
+        """Return what must stop a round. Lack of a position only leaves this agent out of it."""
+        if isinstance(self.vehicle, Failure) and self.vehicle.code is ErrorCode.UNSUPPORTED:
+            return self.vehicle
+        return next((held for held in (self.shared, self.own) if isinstance(held, Failure)), None)
 
     def remember(self, targets: Targets, *, complete: bool) -> None:
         """Keep copies of the targets that only one vehicle knows. A complete set replaces all."""

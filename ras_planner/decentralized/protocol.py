@@ -60,6 +60,10 @@ class Agent:
         self._beacon: Beacon | None = None
         self._beacon_at = -math.inf
 
+    @property
+    def active_round(self) -> RoundId | None:
+        return self.attempt.round.id if self.attempt and self.attempt.phase.active else None
+
     def set_vehicle(self, vehicle: Vehicle | Failure) -> None:
         self._known.vehicle = vehicle
 
@@ -112,7 +116,7 @@ class Agent:
             self._now += min(now - self._polled, LONGEST_STEP * self.rules.beat)
         self._polled = now
         self._step()
-        while self._callers.waiting and not (self.attempt and self.attempt.phase.active):
+        while self._callers.waiting and self.active_round is None:
             self._start(self._callers.waiting[0].request, restarts=0)
             self._step()
         self._beacon_if_due()
@@ -186,9 +190,8 @@ class Agent:
 
     def _advance(self, attempt: Attempt) -> None:
         if attempt.phase is Phase.CALLED:
-            for held in (attempt.known.shared, attempt.known.own):
-                if isinstance(held, Failure):
-                    return self._fail(attempt, Failure(held.code, f"{self.name}: {held.text}"))
+            if fault := attempt.known.fault():
+                return self._fail(attempt, Failure(fault.code, f"{self.name}: {fault.text}"))
             attempt.member = attempt.member or self._member(attempt.known)
             if attempt.is_starter:
                 self._call_roll(attempt)
@@ -274,7 +277,7 @@ class Agent:
 
     def _beacon_if_due(self) -> None:
         attempt, last = self.attempt, self._beacon
-        if attempt and attempt.phase.active:
+        if self.active_round is not None:
             self._busy_at = self._now
         busy = self._now - self._busy_at < IDLE_SLOWDOWN * self.rules.beat
         period = self.rules.beat * (1 if busy else IDLE_SLOWDOWN)

@@ -61,5 +61,5 @@ class RollCall:
         if beacon and beacon.fleet != self._rules.digest:
             return f"{name} has another roster, frame_id or geo_origin"
         if beacon and beacon.member is None:
-            return f"{name} has no position ({beacon.excuse})"
+            return f"{name} is not ready ({beacon.excuse})"
         return f"{name} is silent"

@@ -331,7 +331,7 @@ def test_an_agent_with_no_position_refuses_its_caller_and_is_left_out_by_others(
     fleet.agents["b"].set_vehicle(failure)
     assert settle(fleet, fleet.ask("b")) == failure
     answer = settle(fleet, fleet.ask("a"))
-    assert answer.warnings == ("left out of the round: b has no position (/b/odom is silent)",)
+    assert answer.warnings == ("left out of the round: b is not ready (/b/odom is silent)",)
     assert flown(fleet) == ALL
 
 

@@ -86,10 +86,6 @@ def run_until(simulation, condition):
         simulation.step()
 
 
-def is_busy(agent):
-    return agent.attempt is not None and agent.attempt.phase.active
-
-
 def settle(simulation, ticket=None):
     """Run until the caller has its answer and every agent has been at rest for a while."""
     run_until(simulation, lambda: ticket is None or ticket in simulation.answers)
@@ -97,7 +93,7 @@ def settle(simulation, ticket=None):
 
     def rested():
         nonlocal busy_at
-        if any(map(is_busy, simulation.agents.values())):
+        if any(agent.active_round for agent in simulation.agents.values()):
             busy_at = simulation.now
         return simulation.now > busy_at + 0.5
 

@@ -1,0 +1,226 @@
+"""The vehicle_agent node: it joins the decentralized protocol to DDS, a clock and a thread."""
+
+import secrets
+import time
+from collections.abc import Callable
+from concurrent.futures import Future as Work
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+from itertools import count
+from threading import Event
+from typing import Any
+
+import numpy as np
+from nav_msgs.msg import Path
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.task import Future
+from std_msgs.msg import Header
+
+from ras_planner import msg
+from ras_planner.decentralized.effects import Answer, Build, Effect, Outcome, Publish, Send
+from ras_planner.decentralized.messages import NO_ROUND, Failure, Message, Report
+from ras_planner.decentralized.protocol import Agent
+from ras_planner.decentralized.targets import SHARED, Targets
+from ras_planner.errors import ErrorCode, PlanningError
+from ras_planner.planning import plan, prepare
+from ras_planner.planning.certify import certify
+from ras_planner.ros import qos
+from ras_planner.ros.agent_links import Links
+from ras_planner.ros.agent_settings import SPECS, Settings
+from ras_planner.ros.convert import plan_message
+from ras_planner.ros.parameters import Parameters, Values
+from ras_planner.ros.paths import path_poses, serialized_path
+from ras_planner.ros.positions import Positions
+from ras_planner.ros.requests import read_target_set
+from ras_planner.ros.runtime import refusal, run_node, steady_timer
+from ras_planner.ros.target_topics import TargetTopics
+from ras_planner.srv import PlanTours
+
+
+class VehicleAgent(Node):
+    def __init__(self) -> None:
+        super().__init__("vehicle_agent", allow_undeclared_parameters=True)
+        self._file = None
+        self._parameters_ = Parameters(self, SPECS, self._build_settings, self._follow)
+        name, fleet, rules = self._settings.name, self._settings.fleet, self._settings.rules
+        self._agent = Agent(name, rules, secrets.randbits(32))
+        if fleet.file is not None and fleet.file.targets:
+            self._agent.set_shared(self._try(Targets.of, fleet.file.targets), initial=True)
+        self._positions = Positions(self, fleet.geo_origin)
+        self._follow()
+        TargetTopics(self, partial(self._hear_targets, self._agent.set_shared, SHARED))
+        own = partial(self._hear_targets, self._agent.set_own, rules.index[name])
+        TargetTopics(self, own, [(f"{name}/targets", msg.TargetArray)])
+        self._path = self.create_publisher(Path, f"{name}/path", qos.LATCHED)
+        self._local_path = self.create_publisher(Path, f"{name}/local_path", qos.LATCHED)
+        self._links = Links(self, name, rules.roster, self._hear)
+        self._tickets = count()
+        self._answers: dict[int, Future] = {}
+        self._building, self._cancel = NO_ROUND, Event()
+        self._sent_before: tuple[int, int] | None = None
+        self._worker = ThreadPoolExecutor(1)
+        self._working: list[tuple[Work, Callable[[Any], None]]] = []
+        self._work_done = self.create_guard_condition(self._collect)
+        self._in_background(partial(prepare, self.get_logger().info), self._offer)
+        steady_timer(self, rules.beat / 2, self._poll)
+
+    def destroy_node(self) -> None:
+        self._cancel.set()
+        self._worker.shutdown(cancel_futures=True)
+        super().destroy_node()
+
+    @property
+    def _settings(self) -> Settings:
+        return self._parameters_.current
+
+    def _build_settings(self, values: Values) -> Settings:
+        settings = Settings(values, self._file)
+        self._file = settings.fleet.file
+        return settings
+
+    def _follow(self) -> None:
+        name, fleet = self._settings.name, self._settings.fleet
+        self._positions.follow({name: fleet.sources[name]}, fleet.values["silence_timeout"])
+
+    def _offer(self, _: object) -> None:
+        service = self.create_service(
+            PlanTours,
+            f"{self._agent.name}/plan",
+            self._serve,
+            qos_profile=qos.SERVICE,
+            callback_group=ReentrantCallbackGroup(),
+        )
+        self.get_logger().info(f"ready: {service.service_name} starts a round")
+
+    async def _serve(
+        self, request: PlanTours.Request, response: PlanTours.Response
+    ) -> PlanTours.Response:
+        began = time.monotonic()
+        result = self._try(self._settings.read, request)
+        if not isinstance(result, Failure):
+            ticket = next(self._tickets)
+            answer = self._answers[ticket] = Future()
+            self._agent.ask(ticket, *result)
+            self._poll()
+            result = await answer
+        if isinstance(result, Failure):
+            response.error_code, response.error_msg = int(result.code), result.text
+        else:
+            response.plan = result
+            response.plan.planning_time = time.monotonic() - began
+        return response
+
+    def _hear_targets(self, keep: Callable, knower: int, topic: str, message: Any) -> None:
+        fleet = self._settings.fleet
+        try:
+            keep(Targets.of(read_target_set(message, fleet.frame_id, fleet.geo_origin), knower))
+        except PlanningError as error:
+            self.get_logger().warning(f"on {topic}, {error}")
+            keep(Failure(error.code, f"on {topic}, {error}"))
+
+    def _hear(self, message: Message) -> None:
+        self._agent.receive(message)
+        self._poll()
+
+    def _poll(self) -> None:
+        agent = self._agent
+        try:
+            agent.set_vehicle(self._settings.vehicle(self._positions.state(agent.name).pose))
+        except PlanningError as error:
+            agent.set_vehicle(Failure.of(error))
+        sent_before = self._links.messages, self._links.bytes
+        for effect in agent.poll(time.monotonic()):
+            self._carry_out(effect)
+        if agent.active_round != self._building:
+            self._cancel.set()
+        self._log_traffic(sent_before)
+
+    def _log_traffic(self, before_poll: tuple[int, int]) -> None:
+        if self._agent.active_round is not None:
+            self._sent_before = self._sent_before or before_poll
+        elif self._sent_before is not None:
+            (messages, size), self._sent_before = self._sent_before, None
+            self.get_logger().info(
+                f"round over: sent {self._links.messages - messages} messages, "
+                f"{self._links.bytes - size} bytes"
+            )
+
+    def _carry_out(self, effect: Effect) -> None:
+        if isinstance(effect, Send):
+            self._links.send(*effect)
+        elif isinstance(effect, Build):
+            self._cancel.set()
+            self._building, self._cancel = effect.round, Event()
+            build = partial(self._build, effect, self._cancel)
+            self._in_background(build, partial(self._agent.built, effect.round))
+        elif isinstance(effect, Publish):
+            self._publish(effect)
+        elif isinstance(effect, Answer):
+            answer = self._answers.pop(effect.ticket).set_result
+            if isinstance(effect.result, Failure):
+                answer(effect.result)
+            else:
+                self._in_background(partial(self._plan_message, effect.result), answer)
+        else:
+            self.get_logger().warning(effect.text)
+
+    def _build(self, job: Build, cancel: Event) -> Report:
+        request = job.request
+        alone = plan(
+            self._settings.scenario([job.vehicle], job.targets, request),
+            request.algorithm,
+            time_limit=request.time_limit,
+            iterations=request.iterations,
+            seed=request.seed,
+            cancel=cancel,
+        )
+        return Report.of(job.round, alone)
+
+    def _plan_message(self, outcome: Outcome) -> msg.Plan:
+        request = outcome.request
+        scenario = self._settings.scenario(list(outcome.vehicles), outcome.targets, request)
+        whole = certify(scenario, request.algorithm, outcome.tours, unassigned=outcome.unassigned)
+        whole = replace(whole, warnings=outcome.warnings + whole.warnings)
+        plan_id = "" if request.dry_run else str(outcome.round)
+        return plan_message(whole, self._header(), plan_id, scenario.origin)
+
+    def _publish(self, effect: Publish) -> None:
+        tour, header = effect.tour, self._header()
+        poses = path_poses(tour)
+        self._path.publish(serialized_path(poses, tour.altitude, header))
+        if own := self._positions.own_frame(tour.vehicle):
+            frame, header.frame_id = own[0], own[1] or header.frame_id
+            local = frame.to_own(np.reshape(poses, (-1, 3)))
+            self._local_path.publish(serialized_path(local, tour.altitude - frame.z, header))
+        self.get_logger().info(
+            f"round {effect.round}: published {len(tour.targets)} targets, {tour.length:,.0f} m"
+        )
+
+    def _header(self) -> Header:
+        return Header(stamp=self.get_clock().now().to_msg(), frame_id=self._settings.fleet.frame_id)
+
+    def _try(self, action: Callable, *arguments: Any) -> Any:
+        """Return what the action returns, or else a Failure: no request may end the node."""
+        try:
+            return action(*arguments)
+        except Exception as error:
+            code, text = refusal(self, error)
+            return Failure(ErrorCode(code), text)
+
+    def _in_background(self, action: Callable[[], Any], then: Callable[[Any], None]) -> None:
+        """Run a long action while beacons go on, and hand its result over on the node's thread."""
+        work = self._worker.submit(self._try, action)
+        self._working.append((work, then))
+        work.add_done_callback(lambda _: self._work_done.trigger())
+
+    def _collect(self) -> None:
+        while self._working and self._working[0][0].done():
+            work, then = self._working.pop(0)
+            then(work.result())
+        self._poll()
+
+
+def main() -> int:
+    return run_node(VehicleAgent)
