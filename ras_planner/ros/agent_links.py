@@ -1,5 +1,7 @@
 """The DDS topics between agents. What is for one agent goes to a topic that only it reads."""
 
+import math
+import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -66,6 +68,7 @@ class Links:
     ) -> None:
         self.messages = self.bytes = 0
         self._node, self._on_message = node, on_message
+        self._warned_at: dict[str, float] = {}
         self._publishers: dict[str, Any] = {}
         for channel in _CHANNELS.values():
             inward = QoSProfile(depth=_DEPTH * len(roster), reliability=channel.reliability)
@@ -89,8 +92,8 @@ class Links:
         try:
             message = channel.read(deserialize_message(data, channel.type))
         except (PlanningError, ValueError, RuntimeError) as error:  # rclpy's is a RuntimeError.
-            self._node.get_logger().warning(
-                f"rejected an {channel.type.__name__}: {error}", throttle_duration_sec=_WARN_PERIOD
-            )
+            if time.monotonic() - self._warned_at.get(channel.topic, -math.inf) > _WARN_PERIOD:
+                self._warned_at[channel.topic] = time.monotonic()
+                self._node.get_logger().warning(f"rejected an {channel.type.__name__}: {error}")
         else:
             self._on_message(message)
