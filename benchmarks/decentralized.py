@@ -1,0 +1,152 @@
+"""Time, messages and bytes of decentralized rounds between real vehicle_agent processes.
+
+Time runs from the service call to its answer, with no refinement. Messages and bytes are what
+the agents hand to DDS during a round, beacons and repeats included; a broadcast counts once.
+"""
+
+import argparse
+import os
+import re
+import statistics
+import sys
+import tempfile
+import time
+from contextlib import nullcontext
+from pathlib import Path
+from typing import NamedTuple
+
+from namespaces import HUB, Network
+from scenarios import KINDS, spaced
+
+from ras_planner import Scenario, plan
+from ras_planner.ros.isolation import private_domain
+
+sys.path.append(str(Path(__file__).parents[1] / "test"))
+
+from support.agents import AgentFleet
+from support.ros import Graph, wait_until
+
+START_UP = 300.0  # seconds for all agents to start and find each other
+TRAFFIC = re.compile(r"round over: sent (\d+) messages, (\d+) bytes")
+
+# UDP only, or the agents would talk through shared memory and bypass the bridge.
+PROFILE = """<profiles xmlns="http://www.eprosima.com">
+  <transport_descriptors><transport_descriptor>
+    <transport_id>udp</transport_id><type>UDPv4</type>
+  </transport_descriptor></transport_descriptors>
+  <participant profile_name="bridge" is_default_profile="true"><rtps>
+    <userTransports><transport_id>udp</transport_id></userTransports>
+    <useBuiltinTransports>false</useBuiltinTransports>
+    <builtin>
+      <metatrafficUnicastLocatorList><locator/></metatrafficUnicastLocatorList>
+      <initialPeersList>{peers}</initialPeersList>
+    </builtin>
+  </rtps></participant>
+</profiles>
+"""
+
+
+class Case(NamedTuple):
+    agents: int
+    targets: int
+    loss: int | None = None  # Percent, between network namespaces; None for loopback
+    goal: float | None = None
+
+    def scenario(self) -> Scenario:
+        return KINDS["paper"](1) if self[:2] == (7, 50) else spaced(1, self.agents, self.targets)
+
+
+CASES = {
+    "small": Case(7, 50, goal=1.0),
+    "large": Case(16, 10_000, goal=5.0),
+    "lossy": Case(7, 50, loss=20),
+}
+
+
+def join_bridge(case: Case, folder: Path) -> Network:
+    network = Network(case.agents, case.loss)
+    peers = "".join(
+        f"<locator><udpv4><address>{address}</address></udpv4></locator>"
+        for address in [HUB, *network.addresses]
+    )
+    profile = folder / "bridge.xml"
+    profile.write_text(PROFILE.format(peers=peers))
+    os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(profile)
+    os.environ["FASTDDS_DEFAULT_PROFILES_FILE"] = str(profile)
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SYSTEM_DEFAULT"
+    return network
+
+
+def traffic(fleet: AgentFleet) -> tuple[int, int]:
+    """Return the messages and bytes of all rounds so far, once the last has ended everywhere."""
+
+    def logs() -> list[str]:
+        outputs = [agent.output for agent in fleet.processes.values()]
+        ended = all(text.rfind("round over") > text.rfind(": published") for text in outputs)
+        return outputs if ended else []
+
+    rows = TRAFFIC.findall("".join(wait_until(logs, "the round's end")))
+    return sum(int(row[0]) for row in rows), sum(int(row[1]) for row in rows)
+
+
+def measure(fleet: AgentFleet, rounds: int) -> tuple[list[float], int, float, float]:
+    """Return each round's time, how many gave MVA's plan, and mean messages and bytes."""
+    central = [list(tour.targets) for tour in plan(fleet.scenario, "mva").tours]
+    fleet.call(algorithm="mva")
+    before, times, equal = traffic(fleet), [], 0
+    for index in range(rounds):
+        began = time.perf_counter()
+        response = fleet.call(fleet.names[index % len(fleet.names)], algorithm="mva")
+        times.append(time.perf_counter() - began)
+        equal += [tour.target_ids for tour in response.plan.tours] == central
+        after = traffic(fleet)
+    return times, equal, (after[0] - before[0]) / rounds, (after[1] - before[1]) / rounds
+
+
+def run(case: Case, rounds: int) -> bool:
+    with tempfile.TemporaryDirectory() as folder, private_domain():
+        network = None if case.loss is None else join_bridge(case, Path(folder))
+        graph = Graph(folder)
+        try:
+            fleet = AgentFleet(graph, case.scenario())
+            for index, name in enumerate(fleet.names):
+                with network.inside(index) if network else nullcontext():
+                    fleet.start(name)
+            fleet.wait_for_all(START_UP)
+            times, equal, messages, size = measure(fleet, rounds)
+        finally:
+            graph.close()
+    links = "loopback"
+    if network:
+        seen, lost = network.packets()
+        links = f"namespaces, {lost / seen:.0%} of {seen:,} packets lost"
+    median = statistics.median(times)
+    print(
+        f"| {case.agents} | {case.targets:,} | {links} | {median:.2f} | {max(times):.2f} | "
+        f"{case.goal or '-'} | {messages:,.0f} | {size:,.0f} | {equal} of {rounds} |",
+        flush=True,
+    )
+    return equal == rounds and (case.goal is None or median < case.goal)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--case", choices=CASES, action="append", help="default: all")
+    parser.add_argument("--rounds", type=int, default=10)
+    arguments = parser.parse_args()
+    print("| Agents | Targets | Links | Median s | Most s | Goal s | Messages | Bytes | As MVA |")
+    print("|---" * 9 + "|")
+    met = True
+    # In the table's order: there is no way back from the namespaces.
+    for name, case in CASES.items():
+        if name not in (arguments.case or CASES):
+            continue
+        if case.loss is not None and os.geteuid():
+            print(f"skipped {name}: network namespaces need root", file=sys.stderr)
+            continue
+        met &= run(case, arguments.rounds)
+    return 0 if met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
