@@ -11,7 +11,9 @@ import statistics
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
+from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
 
@@ -71,8 +73,8 @@ def join_bridge(case: Case, folder: Path) -> Network:
     )
     profile = folder / "bridge.xml"
     profile.write_text(PROFILE.format(peers=peers))
-    os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(profile)
-    os.environ["FASTDDS_DEFAULT_PROFILES_FILE"] = str(profile)
+    library = "FASTRTPS" if os.environ.get("ROS_DISTRO") == "jazzy" else "FASTDDS"
+    os.environ[f"{library}_DEFAULT_PROFILES_FILE"] = str(profile)
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SYSTEM_DEFAULT"
     return network
 
@@ -135,16 +137,16 @@ def main() -> int:
     parser.add_argument("--rounds", type=int, default=10)
     arguments = parser.parse_args()
     print("| Agents | Targets | Links | Median s | Most s | Goal s | Messages | Bytes | As MVA |")
-    print("|---" * 9 + "|")
+    print("|---" * 9 + "|", flush=True)
     met = True
-    # In the table's order: there is no way back from the namespaces.
-    for name, case in CASES.items():
-        if name not in (arguments.case or CASES):
-            continue
+    for name in arguments.case or CASES:
+        case = CASES[name]
         if case.loss is not None and os.geteuid():
             print(f"skipped {name}: network namespaces need root", file=sys.stderr)
             continue
-        met &= run(case, arguments.rounds)
+        # A process reads its DDS profile only once, and has no way back from the namespaces.
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            met &= process.submit(run, case, arguments.rounds).result()
     return 0 if met else 1
 
 

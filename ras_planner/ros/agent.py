@@ -20,7 +20,7 @@ from std_msgs.msg import Header
 
 from ras_planner import msg
 from ras_planner.decentralized.effects import Answer, Build, Effect, Outcome, Publish, Send
-from ras_planner.decentralized.messages import NO_ROUND, Failure, Message, Report
+from ras_planner.decentralized.messages import NO_ROUND, Failure, Report
 from ras_planner.decentralized.protocol import Agent
 from ras_planner.decentralized.targets import SHARED, Targets
 from ras_planner.errors import ErrorCode, PlanningError
@@ -55,7 +55,7 @@ class VehicleAgent(Node):
         TargetTopics(self, own, [(f"{name}/targets", msg.TargetArray)])
         self._path = self.create_publisher(Path, f"{name}/path", qos.LATCHED)
         self._local_path = self.create_publisher(Path, f"{name}/local_path", qos.LATCHED)
-        self._links = Links(self, name, rules.roster, self._hear)
+        self._links = Links(self, name, rules.roster, self._agent.receive, self._poll)
         self._tickets = count()
         self._answers: dict[int, Future] = {}
         self._building, self._cancel = NO_ROUND, Event()
@@ -119,10 +119,6 @@ class VehicleAgent(Node):
         except PlanningError as error:
             self.get_logger().warning(f"on {topic}, {error}")
             keep(Failure(error.code, f"on {topic}, {error}"))
-
-    def _hear(self, message: Message) -> None:
-        self._agent.receive(message)
-        self._poll()
 
     def _poll(self) -> None:
         agent = self._agent

@@ -3,12 +3,13 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
+from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message, serialize_message
+from rclpy.subscription import Subscription
 
 from ras_planner import msg
 from ras_planner.decentralized.messages import Beacon, Message, Parcel, Report, Round
@@ -18,77 +19,85 @@ from ras_planner.ros import agent_wire as wire
 _DEPTH = 4  # For each sender: no more than this many different messages are under way at once.
 _WARN_PERIOD = 1.0
 
+# After a loss, a reliable reader holds everything back until the next DDS heartbeat, seconds
+# later, though the protocol's own repeat came long before. So a best-effort reader takes the
+# messages of up to this many bytes. Larger ones need DDS to repair them fragment by fragment.
+_SMALL = 8_000
+
 
 class _Channel(NamedTuple):
     topic: str
     type: type
     write: Callable[[Any], Any]
     read: Callable[[Any], Message]
-    reliability: ReliabilityPolicy
 
 
-# The protocol repeats what is lost. DDS repairs large messages better, fragment by fragment.
 _CHANNELS: dict[type, _Channel] = {
-    Beacon: _Channel(
-        "agents/beacons",
-        msg.AgentBeacon,
-        wire.beacon_message,
-        wire.beacon_from,
-        ReliabilityPolicy.BEST_EFFORT,
-    ),
-    Round: _Channel(
-        "agents/rounds",
-        msg.AgentRound,
-        wire.round_message,
-        wire.round_from,
-        ReliabilityPolicy.RELIABLE,
-    ),
-    Parcel: _Channel(
-        "{id}/agent/trees",
-        msg.AgentTree,
-        wire.parcel_message,
-        wire.parcel_from,
-        ReliabilityPolicy.RELIABLE,
-    ),
-    Report: _Channel(
-        "{id}/agent/reports",
-        msg.AgentReport,
-        wire.report_message,
-        wire.report_from,
-        ReliabilityPolicy.RELIABLE,
-    ),
+    Beacon: _Channel("agents/beacons", msg.AgentBeacon, wire.beacon_message, wire.beacon_from),
+    Round: _Channel("agents/rounds", msg.AgentRound, wire.round_message, wire.round_from),
+    Parcel: _Channel("{id}/agent/trees", msg.AgentTree, wire.parcel_message, wire.parcel_from),
+    Report: _Channel("{id}/agent/reports", msg.AgentReport, wire.report_message, wire.report_from),
 }
 
 
 class Links:
-    """Counts the `messages` and `bytes` that it sends."""
+    """Calls `on_message` for each message that has come, then `on_batch`. Counts what it sends."""
 
     def __init__(
-        self, node: Node, name: str, roster: Sequence[str], on_message: Callable[[Message], None]
+        self,
+        node: Node,
+        name: str,
+        roster: Sequence[str],
+        on_message: Callable[[Message], None],
+        on_batch: Callable[[], None],
     ) -> None:
         self.messages = self.bytes = 0
-        self._node, self._on_message = node, on_message
+        self._node, self._on_message, self._on_batch = node, on_message, on_batch
         self._warned_at: dict[str, float] = {}
         self._publishers: dict[str, Any] = {}
-        for channel in _CHANNELS.values():
-            inward = QoSProfile(depth=_DEPTH * len(roster), reliability=channel.reliability)
-            hear = partial(self._hear, channel)
-            node.create_subscription(
-                channel.type, channel.topic.format(id=name), hear, inward, raw=True
-            )
+        for kind, channel in _CHANNELS.items():
+            if kind is Beacon:
+                reliability = ReliabilityPolicy.BEST_EFFORT
+                self._listen(channel, name, len(roster), reliability, math.inf)
+            else:
+                reliability = ReliabilityPolicy.RELIABLE
+                self._listen(channel, name, len(roster), reliability, math.inf)
+                self._listen(channel, name, len(roster), ReliabilityPolicy.BEST_EFFORT, _SMALL)
             # Any agent may become a neighbour, and discovery is too slow to wait for in a round.
-            outward = QoSProfile(depth=_DEPTH, reliability=channel.reliability)
-            for topic in {channel.topic.format(id=other) for other in roster}:
-                self._publishers[topic] = node.create_publisher(channel.type, topic, outward)
+            profile = QoSProfile(depth=_DEPTH, reliability=reliability)
+            for topic in {channel.topic.format(id=other) for other in roster if other != name}:
+                # Default event handlers would each add to every pass of the executor.
+                quiet = PublisherEventCallbacks(use_default_callbacks=False)
+                self._publishers[topic] = node.create_publisher(
+                    channel.type, topic, profile, event_callbacks=quiet
+                )
 
     def send(self, message: Message, to: str | None) -> None:
         channel = _CHANNELS[type(message)]
-        data = serialize_message(channel.write(message))
-        self._publishers[channel.topic.format(id=to)].publish(data)
-        self.messages += 1
-        self.bytes += len(data)
+        if publisher := self._publishers.get(channel.topic.format(id=to)):  # None if it is alone
+            data = serialize_message(channel.write(message))
+            publisher.publish(data)
+            self.messages += 1
+            self.bytes += len(data)
 
-    def _hear(self, channel: _Channel, data: bytes) -> None:
+    def _listen(
+        self, channel: _Channel, name: str, senders: int, policy: ReliabilityPolicy, largest: float
+    ) -> None:
+        profile = QoSProfile(depth=_DEPTH * senders, reliability=policy)
+        quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
+
+        def hear(first: bytes) -> None:
+            for data in [first, *_waiting(subscription, profile.depth)]:
+                if len(data) <= largest:
+                    self._read(channel, data)
+            self._on_batch()
+
+        topic = channel.topic.format(id=name)
+        subscription = self._node.create_subscription(
+            channel.type, topic, hear, profile, raw=True, event_callbacks=quiet
+        )
+
+    def _read(self, channel: _Channel, data: bytes) -> None:
         try:
             message = channel.read(deserialize_message(data, channel.type))
         except (PlanningError, ValueError, RuntimeError) as error:  # rclpy's is a RuntimeError.
@@ -97,3 +106,15 @@ class Links:
                 self._node.get_logger().warning(f"rejected an {channel.type.__name__}: {error}")
         else:
             self._on_message(message)
+
+
+def _waiting(subscription: Subscription, most: int) -> list[bytes]:
+    """Take the messages that have queued up: an executor's pass for each would cost far more."""
+    found: list[bytes] = []
+    with subscription.handle:
+        while len(found) < most:
+            taken = subscription.handle.take_message(subscription.msg_type, True)
+            if taken is None:
+                break
+            found.append(taken[0])
+    return found
