@@ -13,7 +13,7 @@ from ras_planner.errors import ErrorCode
 MAX_ROUNDS = 2 * (MAX_RESTARTS + 1)
 
 
-@dataclass(eq=False)
+@dataclass
 class Caller:
     ticket: int
     request: Request
@@ -33,12 +33,13 @@ class Callers:
             self.waiting[0].rounds += 1
             if self.waiting[0].rounds > MAX_ROUNDS:
                 failure = Failure(ErrorCode.ROUND_FAILED, "other rounds kept taking its place")
-                self._emit(Answer(self.waiting.pop(0).ticket, failure))
+                self._emit(Answer((self.waiting.pop(0).ticket,), failure))
         for caller in self.waiting:
             caller.served = caller.request == request
         return [caller for caller in self.waiting if caller.served]
 
     def answer(self, result: Outcome | Failure, *, everyone: bool = False) -> None:
-        for caller in [caller for caller in self.waiting if caller.served or everyone]:
-            self.waiting.remove(caller)
-            self._emit(Answer(caller.ticket, result))
+        tickets = tuple(caller.ticket for caller in self.waiting if caller.served or everyone)
+        self.waiting = [caller for caller in self.waiting if not (caller.served or everyone)]
+        if tickets:
+            self._emit(Answer(tickets, result))

@@ -46,9 +46,9 @@ class Publish(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """Answer the caller that holds this ticket."""
+    """Answer the callers that hold these tickets."""
 
-    ticket: int
+    tickets: tuple[int, ...]
     result: Outcome | Failure
 
 

@@ -105,7 +105,7 @@ class Simulation:
             elif isinstance(effect, Publish):
                 self.published[name] = effect
             elif isinstance(effect, Answer):
-                self.answers[effect.ticket] = effect.result
+                self.answers.update(dict.fromkeys(effect.tickets, effect.result))
             elif isinstance(effect, Build):
                 agent.built(effect.round, self._build(effect))
                 self._poll(name)

@@ -11,7 +11,6 @@ from itertools import count
 from threading import Event
 from typing import Any
 
-import numpy as np
 from nav_msgs.msg import Path
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
@@ -24,6 +23,7 @@ from ras_planner.decentralized.messages import NO_ROUND, Failure, Report
 from ras_planner.decentralized.protocol import Agent
 from ras_planner.decentralized.targets import SHARED, Targets
 from ras_planner.errors import ErrorCode, PlanningError
+from ras_planner.model import Scenario
 from ras_planner.planning import plan, prepare
 from ras_planner.planning.certify import certify
 from ras_planner.ros import qos
@@ -42,8 +42,8 @@ from ras_planner.srv import PlanTours
 class VehicleAgent(Node):
     def __init__(self) -> None:
         super().__init__("vehicle_agent", allow_undeclared_parameters=True)
-        self._file = None
-        self._parameters_ = Parameters(self, SPECS, self._build_settings, self._follow)
+        self._file: Scenario | None = None
+        self._values = Parameters(self, SPECS, self._build_settings, self._follow)
         name, fleet, rules = self._settings.name, self._settings.fleet, self._settings.rules
         self._agent = Agent(name, rules, secrets.randbits(32))
         if fleet.file is not None and fleet.file.targets:
@@ -60,8 +60,8 @@ class VehicleAgent(Node):
         self._answers: dict[int, Future] = {}
         self._building, self._cancel = NO_ROUND, Event()
         self._sent_before: tuple[int, int] | None = None
-        self._worker = ThreadPoolExecutor(1)
-        self._working: list[tuple[Work, Callable[[Any], None]]] = []
+        self._worker = ThreadPoolExecutor(2)  # An answer need not wait for the next tour.
+        self._working: dict[Work, Callable[[Any], None]] = {}
         self._work_done = self.create_guard_condition(self._collect)
         self._in_background(partial(prepare, self.get_logger().info), self._offer)
         steady_timer(self, rules.beat / 2, self._poll)
@@ -73,7 +73,7 @@ class VehicleAgent(Node):
 
     @property
     def _settings(self) -> Settings:
-        return self._parameters_.current
+        return self._values.current
 
     def _build_settings(self, values: Values) -> Settings:
         settings = Settings(values, self._file)
@@ -154,13 +154,17 @@ class VehicleAgent(Node):
         elif isinstance(effect, Publish):
             self._publish(effect)
         elif isinstance(effect, Answer):
-            answer = self._answers.pop(effect.ticket).set_result
+            answer = partial(self._answer, effect.tickets)
             if isinstance(effect.result, Failure):
                 answer(effect.result)
             else:
                 self._in_background(partial(self._plan_message, effect.result), answer)
         else:
             self.get_logger().warning(effect.text)
+
+    def _answer(self, tickets: tuple[int, ...], result: msg.Plan | Failure) -> None:
+        for ticket in tickets:
+            self._answers.pop(ticket).set_result(result)
 
     def _build(self, job: Build, cancel: Event) -> Report:
         request = job.request
@@ -188,8 +192,8 @@ class VehicleAgent(Node):
         self._path.publish(serialized_path(poses, tour.altitude, header))
         if own := self._positions.own_frame(tour.vehicle):
             frame, header.frame_id = own[0], own[1] or header.frame_id
-            local = frame.to_own(np.reshape(poses, (-1, 3)))
-            self._local_path.publish(serialized_path(local, tour.altitude - frame.z, header))
+            local = serialized_path(frame.to_own(poses), tour.altitude - frame.z, header)
+            self._local_path.publish(local)
         self.get_logger().info(
             f"round {effect.round}: published {len(tour.targets)} targets, {tour.length:,.0f} m"
         )
@@ -208,13 +212,12 @@ class VehicleAgent(Node):
     def _in_background(self, action: Callable[[], Any], then: Callable[[Any], None]) -> None:
         """Run a long action while beacons go on, and hand its result over on the node's thread."""
         work = self._worker.submit(self._try, action)
-        self._working.append((work, then))
+        self._working[work] = then
         work.add_done_callback(lambda _: self._work_done.trigger())
 
     def _collect(self) -> None:
-        while self._working and self._working[0][0].done():
-            work, then = self._working.pop(0)
-            then(work.result())
+        for work in [work for work in self._working if work.done()]:
+            self._working.pop(work)(work.result())
         self._poll()
 
 

@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message, serialize_message
@@ -15,6 +14,7 @@ from ras_planner import msg
 from ras_planner.decentralized.messages import Beacon, Message, Parcel, Report, Round
 from ras_planner.errors import PlanningError
 from ras_planner.ros import agent_wire as wire
+from ras_planner.ros.qos import NO_PUBLISHER_EVENTS, NO_SUBSCRIPTION_EVENTS
 
 _DEPTH = 4  # For each sender: no more than this many different messages are under way at once.
 _WARN_PERIOD = 1.0
@@ -66,10 +66,8 @@ class Links:
             # Any agent may become a neighbour, and discovery is too slow to wait for in a round.
             profile = QoSProfile(depth=_DEPTH, reliability=reliability)
             for topic in {channel.topic.format(id=other) for other in roster if other != name}:
-                # Default event handlers would each add to every pass of the executor.
-                quiet = PublisherEventCallbacks(use_default_callbacks=False)
                 self._publishers[topic] = node.create_publisher(
-                    channel.type, topic, profile, event_callbacks=quiet
+                    channel.type, topic, profile, event_callbacks=NO_PUBLISHER_EVENTS
                 )
 
     def send(self, message: Message, to: str | None) -> None:
@@ -84,7 +82,6 @@ class Links:
         self, channel: _Channel, name: str, senders: int, policy: ReliabilityPolicy, largest: float
     ) -> None:
         profile = QoSProfile(depth=_DEPTH * senders, reliability=policy)
-        quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
 
         def hear(first: bytes) -> None:
             for data in [first, *_waiting(subscription, profile.depth)]:
@@ -94,7 +91,7 @@ class Links:
 
         topic = channel.topic.format(id=name)
         subscription = self._node.create_subscription(
-            channel.type, topic, hear, profile, raw=True, event_callbacks=quiet
+            channel.type, topic, hear, profile, raw=True, event_callbacks=NO_SUBSCRIPTION_EVENTS
         )
 
     def _read(self, channel: _Channel, data: bytes) -> None:
