@@ -63,7 +63,7 @@ class VehicleAgent(Node):
         self._worker = ThreadPoolExecutor(2)  # An answer need not wait for the next tour.
         self._working: dict[Work, Callable[[Any], None]] = {}
         self._work_done = self.create_guard_condition(self._collect)
-        self._in_background(partial(prepare, self.get_logger().info), self._offer)
+        self._in_background(partial(prepare, self._log), self._offer)
         steady_timer(self, rules.beat / 2, self._poll)
 
     def destroy_node(self) -> None:
@@ -84,6 +84,9 @@ class VehicleAgent(Node):
         name, fleet = self._settings.name, self._settings.fleet
         self._positions.follow({name: fleet.sources[name]}, fleet.values["silence_timeout"])
 
+    def _log(self, text: str) -> None:
+        self.get_logger().info(text)
+
     def _offer(self, _: object) -> None:
         service = self.create_service(
             PlanTours,
@@ -92,7 +95,7 @@ class VehicleAgent(Node):
             qos_profile=qos.SERVICE,
             callback_group=ReentrantCallbackGroup(),
         )
-        self.get_logger().info(f"ready: {service.service_name} starts a round")
+        self._log(f"ready: {service.service_name} starts a round")
 
     async def _serve(
         self, request: PlanTours.Request, response: PlanTours.Response
@@ -138,7 +141,7 @@ class VehicleAgent(Node):
             self._sent_before = self._sent_before or before_poll
         elif self._sent_before is not None:
             (messages, size), self._sent_before = self._sent_before, None
-            self.get_logger().info(
+            self._log(
                 f"round over: sent {self._links.messages - messages} messages, "
                 f"{self._links.bytes - size} bytes"
             )
@@ -194,7 +197,7 @@ class VehicleAgent(Node):
             frame, header.frame_id = own[0], own[1] or header.frame_id
             local = serialized_path(frame.to_own(poses), tour.altitude - frame.z, header)
             self._local_path.publish(local)
-        self.get_logger().info(
+        self._log(
             f"round {effect.round}: published {len(tour.targets)} targets, {tour.length:,.0f} m"
         )
 
