@@ -8,6 +8,7 @@ uint32[] arrivals  # As in Tour
 string types       # L, S or R for each segment
 float64[] lengths
 Unassigned[] unassigned
+string[] warnings
 
 float64 x
 float64 y

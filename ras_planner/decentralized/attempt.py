@@ -94,7 +94,7 @@ class Attempt:
     def freeze(self, round: Round, now: float) -> None:
         self.round, self._frozen_at = round, now
         self._incarnations = {member.vehicle.id: member.incarnation for member in round.members}
-        if self.member is None or self._incarnations.get(self._name) != self.member.incarnation:
+        if self.member not in round.members:
             self.phase = Phase.LEFT_OUT
         else:
             self.chain = Chain(self._name, self._rules, round, self.known)
@@ -158,7 +158,7 @@ class Attempt:
             trees.length(self.chain.finished, self.chain.vehicles),
             tuple(report.tour for report in reports),
             tuple(left for report in reports for left in report.unassigned),
-            self.round.warnings,
+            self.round.warnings + tuple(text for report in reports for text in report.warnings),
         )
 
     def _may_publish(self, others: list[str]) -> bool:

@@ -146,6 +146,7 @@ class Report:
     round: RoundId
     tour: Tour
     unassigned: tuple[Unassigned, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, round: RoundId, plan: Plan) -> "Report":

@@ -25,8 +25,9 @@ from ras_planner.decentralized.messages import (
     RoundId,
 )
 from ras_planner.decentralized.peers import Peers
+from ras_planner.decentralized.pulse import Pulse
 from ras_planner.decentralized.roll_call import RollCall
-from ras_planner.decentralized.rules import IDLE_SLOWDOWN, MAX_RESTARTS, Rules
+from ras_planner.decentralized.rules import MAX_RESTARTS, Rules
 from ras_planner.decentralized.targets import NO_TARGETS, Targets
 from ras_planner.errors import ErrorCode, InputError, PlanningError, RoundError
 from ras_planner.model import Vehicle
@@ -56,9 +57,7 @@ class Agent:
         self._half_published: set[str] = set()
         self._now = 0.0
         self._polled: float | None = None
-        self._busy_at = -math.inf
-        self._beacon: Beacon | None = None
-        self._beacon_at = -math.inf
+        self._pulse = Pulse(rules.beat)
 
     @property
     def active_round(self) -> RoundId | None:
@@ -116,10 +115,11 @@ class Agent:
             self._now += min(now - self._polled, LONGEST_STEP * self.rules.beat)
         self._polled = now
         self._step()
-        while self._callers.waiting and self.active_round is None:
+        self._beacon_if_due()
+        while self._callers.waiting and self._is_free():
             self._start(self._callers.waiting[0].request, restarts=0)
             self._step()
-        self._beacon_if_due()
+            self._beacon_if_due()
         effects, self._effects[:] = list(self._effects), []
         return effects
 
@@ -132,8 +132,7 @@ class Agent:
         if is_news:
             self._roll_call.note(beacon, self._now)
             self._highest = max(self._highest, beacon.round)
-            if beacon.phase.active:
-                self._busy_at = self._now
+            self._pulse.note(beacon.phase, self._now)
         return True
 
     def _receive_round(self, round: Round) -> None:
@@ -150,6 +149,12 @@ class Agent:
         assert attempt is not None
         if round.members and attempt.round.id == round.id and attempt.phase is Phase.CALLED:
             attempt.freeze(round, self._now)
+
+    def _is_free(self) -> bool:
+        """A new call would cut off those who have yet to hear how the last round ended."""
+        last = self.attempt.round.id if self.attempt else NO_ROUND
+        waiting = any(beacon.round == last and beacon.phase.active for beacon in self._heard())
+        return self.active_round is None and not waiting
 
     def _start(self, request: Request, restarts: int) -> None:
         if isinstance(self._known.vehicle, Failure):
@@ -276,23 +281,15 @@ class Agent:
         return Member(self._known.vehicle, self.incarnation, shared, age, known.own is not None)
 
     def _beacon_if_due(self) -> None:
-        attempt, last = self.attempt, self._beacon
-        if self.active_round is not None:
-            self._busy_at = self._now
-        busy = self._now - self._busy_at < IDLE_SLOWDOWN * self.rules.beat
-        period = self.rules.beat * (1 if busy else IDLE_SLOWDOWN)
+        attempt, vehicle = self.attempt, self._known.vehicle
         state = (attempt.round.id, attempt.phase) if attempt else (NO_ROUND, Phase.IDLE)
-        if last and (last.round, last.phase) == state and self._now - self._beacon_at < period:
-            return
-        vehicle = self._known.vehicle
-        beacon = Beacon(
-            self.name,
-            self.rules.digest,
-            self.incarnation,
-            last.sequence + 1 if last else 0,
-            self._member(self._known),
-            vehicle.text if isinstance(vehicle, Failure) else "",
-        )
-        self._beacon = attempt.stamp(beacon) if attempt else beacon
-        self._beacon_at = self._now
-        self._effects.append(Send(self._beacon))
+        if self._pulse.is_due(*state, self._now):
+            beacon = Beacon(
+                self.name,
+                self.rules.digest,
+                self.incarnation,
+                self._pulse.count,
+                self._member(self._known),
+                vehicle.text if isinstance(vehicle, Failure) else "",
+            )
+            self._effects.append(Send(attempt.stamp(beacon) if attempt else beacon))

@@ -13,8 +13,6 @@ DEFAULT_ROUND_TIMEOUT = 30.0
 
 # At 30% loss, all the beacons of one timeout are lost about once in 70 million times.
 BEACONS_PER_TIMEOUT = 15
-# Between rounds nothing depends on any one beacon, so they are this many times rarer.
-IDLE_SLOWDOWN = 3
 # How often a round may start again, so that a flapping link cannot keep it going for ever.
 MAX_RESTARTS = 8
 

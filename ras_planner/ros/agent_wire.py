@@ -184,6 +184,7 @@ def report_message(report: Report) -> msg.AgentReport:
         types="".join(segment.type for segment in tour.segments),
         lengths=_packed("d", np.array([segment.length for segment in tour.segments])),
         unassigned=[msg.Unassigned(**left._asdict()) for left in report.unassigned],
+        warnings=list(report.warnings),
         **{name: float(value) for name, value in tour.start._asdict().items()},
         **_fields(tour, _TOUR_FIELDS),
     )
@@ -201,4 +202,4 @@ def report_from(report: msg.AgentReport) -> Report:
         **_fields(report, _TOUR_FIELDS),
     )
     unassigned = tuple(Unassigned(left.id, left.reason) for left in report.unassigned)
-    return Report(_id_from(report.round), tour, unassigned)
+    return Report(_id_from(report.round), tour, unassigned, tuple(report.warnings))

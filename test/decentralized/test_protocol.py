@@ -81,8 +81,11 @@ def test_two_starts_at_once_end_in_one_round(seed):
     assert first.tours == second.tours
 
 
-def test_different_requests_at_once_each_get_what_they_asked_for(fleet):
-    tickets = fleet.ask("a", Request(seed=1)), fleet.ask("d", Request(seed=2))
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize(("count", "other"), [(2, "b"), (5, "d")])
+def test_different_requests_at_once_each_get_what_they_asked_for(count, other, seed):
+    fleet = Tapped(line_of(count), links=Links(0.3, 0.2, 0.1, seed))
+    tickets = fleet.ask("a", Request(seed=1)), fleet.ask(other, Request(seed=2))
     assert [settle(fleet, ticket).request.seed for ticket in tickets] == [1, 2]
     assert len({path.round for path in fleet.published.values()}) == 1
 

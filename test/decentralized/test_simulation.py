@@ -50,7 +50,7 @@ def test_a_crash_on_bad_links_leaves_each_target_in_one_surviving_tour(first_see
         simulation = Simulation(scenario, mva, bad_links(rng, seed))
         caller, victim = rng.choices(list(simulation.agents), k=2)
         ticket = simulation.ask(caller)
-        crash(simulation, victim, rng.choice([Phase.CALLED, Phase.WORKING, Phase.READY]))
+        crash(simulation, victim, rng.choice([Phase.CALLED, Phase.WORKING, Phase.READY]), rng)
         if victim == caller or victim in simulation.published:
             # The call died with its agent, or the crash came too late for this round to see.
             settle(simulation)
@@ -68,9 +68,11 @@ def test_a_crash_on_bad_links_leaves_each_target_in_one_surviving_tour(first_see
     assert errors <= 2
 
 
-def crash(simulation, victim, phase):
+def crash(simulation, victim, phase, rng):
     agent = simulation.agents[victim]
     run_until(simulation, lambda: agent.attempt is not None and agent.attempt.phase >= phase)
+    for _ in range(rng.choice([0, rng.randrange(60)])):
+        simulation.step()
     del simulation.agents[victim]
 
 
