@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future as Work
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import partial
 from itertools import count
 from threading import Event
@@ -19,15 +18,15 @@ from std_msgs.msg import Header
 
 from ras_planner import msg
 from ras_planner.decentralized.effects import Answer, Build, Effect, Outcome, Publish, Send
-from ras_planner.decentralized.messages import NO_ROUND, Failure, Report
+from ras_planner.decentralized.messages import NO_ROUND, Failure
 from ras_planner.decentralized.protocol import Agent
 from ras_planner.decentralized.targets import SHARED, Targets
 from ras_planner.errors import ErrorCode, PlanningError
 from ras_planner.model import Scenario
-from ras_planner.planning import plan, prepare
-from ras_planner.planning.certify import certify
+from ras_planner.planning import prepare
 from ras_planner.ros import qos
 from ras_planner.ros.agent_links import Links
+from ras_planner.ros.agent_plans import build_tour, whole_plan
 from ras_planner.ros.agent_settings import SPECS, Settings
 from ras_planner.ros.convert import plan_message
 from ras_planner.ros.parameters import Parameters, Values
@@ -152,7 +151,7 @@ class VehicleAgent(Node):
         elif isinstance(effect, Build):
             self._cancel.set()
             self._building, self._cancel = effect.round, Event()
-            build = partial(self._build, effect, self._cancel)
+            build = partial(build_tour, self._settings, effect, self._cancel)
             self._in_background(build, partial(self._agent.built, effect.round))
         elif isinstance(effect, Publish):
             self._publish(effect)
@@ -169,25 +168,10 @@ class VehicleAgent(Node):
         for ticket in tickets:
             self._answers.pop(ticket).set_result(result)
 
-    def _build(self, job: Build, cancel: Event) -> Report:
-        request = job.request
-        alone = plan(
-            self._settings.scenario([job.vehicle], job.targets, request),
-            request.algorithm,
-            time_limit=request.time_limit,
-            iterations=request.iterations,
-            seed=request.seed,
-            cancel=cancel,
-        )
-        return Report.of(job.round, alone)
-
     def _plan_message(self, outcome: Outcome) -> msg.Plan:
-        request = outcome.request
-        scenario = self._settings.scenario(list(outcome.vehicles), outcome.targets, request)
-        whole = certify(scenario, request.algorithm, outcome.tours, unassigned=outcome.unassigned)
-        whole = replace(whole, warnings=outcome.warnings + whole.warnings)
-        plan_id = "" if request.dry_run else str(outcome.round)
-        return plan_message(whole, self._header(), plan_id, scenario.origin)
+        plan_id = "" if outcome.request.dry_run else str(outcome.round)
+        plan = whole_plan(self._settings, outcome)
+        return plan_message(plan, self._header(), plan_id, self._settings.fleet.geo_origin)
 
     def _publish(self, effect: Publish) -> None:
         tour, header = effect.tour, self._header()

@@ -14,7 +14,6 @@ from ras_planner.planning.options import Options
 from ras_planner.ros.fleet import FLEET_SPECS, Fleet
 from ras_planner.ros.parameters import Spec, Values, choice, string
 from ras_planner.ros.requests import read_contents
-from ras_planner.ros.zones import common_fence
 from ras_planner.srv import PlanTours
 
 
@@ -90,17 +89,6 @@ class Settings:
         )
         checks.distinct([zone.id for zone in request.keep_out], "zone")
         return request, Targets.of(contents.targets) if contents.targets else None
-
-    def scenario(self, vehicles: list[Vehicle], targets: Targets, request: Request) -> Scenario:
-        """Make a scenario that keeps a round's zones as well as this agent's own."""
-        return self.fleet.scenario(
-            vehicles,
-            targets.unpack(),
-            self.fleet.geo_origin,
-            request.keep_out,
-            common_fence(request.geofences),
-            request.clearance,
-        )
 
     def _options(self, message: PlanTours.Request) -> Options:
         values = self.fleet.values
