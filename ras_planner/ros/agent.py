@@ -18,15 +18,14 @@ from std_msgs.msg import Header
 
 from ras_planner import msg
 from ras_planner.decentralized.effects import Answer, Build, Effect, Outcome, Publish, Send
-from ras_planner.decentralized.messages import NO_ROUND, Failure
+from ras_planner.decentralized.messages import NO_ROUND, Failure, Request
 from ras_planner.decentralized.protocol import Agent
 from ras_planner.decentralized.targets import SHARED, Targets
 from ras_planner.errors import ErrorCode, PlanningError
 from ras_planner.model import Scenario
-from ras_planner.planning import prepare
 from ras_planner.ros import qos
 from ras_planner.ros.agent_links import Links
-from ras_planner.ros.agent_plans import build_tour, whole_plan
+from ras_planner.ros.agent_plans import WarmUp, build_tour, whole_plan
 from ras_planner.ros.agent_settings import SPECS, Settings
 from ras_planner.ros.convert import plan_message
 from ras_planner.ros.parameters import Parameters, Values
@@ -37,6 +36,9 @@ from ras_planner.ros.runtime import refusal, run_node, steady_timer
 from ras_planner.ros.target_topics import TargetTopics
 from ras_planner.srv import PlanTours
 
+# Seconds to wait for a first position and targets: a client can find a node before they do.
+_START_UP_GRACE = 2.0
+
 
 class VehicleAgent(Node):
     def __init__(self) -> None:
@@ -45,7 +47,8 @@ class VehicleAgent(Node):
         self._values = Parameters(self, SPECS, self._build_settings, self._follow)
         name, fleet, rules = self._settings.name, self._settings.fleet, self._settings.rules
         self._agent = Agent(name, rules, secrets.randbits(32))
-        if fleet.file is not None and fleet.file.targets:
+        self._has_targets = bool(fleet.file and fleet.file.targets)
+        if fleet.file and fleet.file.targets:
             self._agent.set_shared(self._try(Targets.of, fleet.file.targets), initial=True)
         self._positions = Positions(self, fleet.geo_origin)
         self._follow()
@@ -57,12 +60,15 @@ class VehicleAgent(Node):
         self._links = Links(self, name, rules.roster, self._agent.receive, self._poll)
         self._tickets = count()
         self._answers: dict[int, Future] = {}
+        self._held: list[tuple[int, Request, Targets | None]] = []
         self._building, self._cancel = NO_ROUND, Event()
         self._sent_before: tuple[int, int] | None = None
         self._worker = ThreadPoolExecutor(2)  # An answer need not wait for the next tour.
         self._working: dict[Work, Callable[[Any], None]] = {}
         self._work_done = self.create_guard_condition(self._collect)
-        self._in_background(partial(prepare, self._log), self._offer)
+        self._warm_up = WarmUp(self._log)
+        self._grace_ends = time.monotonic() + _START_UP_GRACE
+        self._starting = steady_timer(self, rules.beat / 2, self._offer)
         steady_timer(self, rules.beat / 2, self._poll)
 
     def destroy_node(self) -> None:
@@ -86,7 +92,13 @@ class VehicleAgent(Node):
     def _log(self, text: str) -> None:
         self.get_logger().info(text)
 
-    def _offer(self, _: object) -> None:
+    def _offer(self) -> None:
+        """Offer the service once it can give a prompt and true answer, or waiting is no use."""
+        informed = self._has_targets and self._positions.latest(self._agent.name) is not None
+        loaded = self._warm_up.done.is_set() or self._warm_up.compiling
+        if not loaded or not (informed or time.monotonic() > self._grace_ends):
+            return
+        self._starting.cancel()
         service = self.create_service(
             PlanTours,
             f"{self._agent.name}/plan",
@@ -104,7 +116,7 @@ class VehicleAgent(Node):
         if not isinstance(result, Failure):
             ticket = next(self._tickets)
             answer = self._answers[ticket] = Future()
-            self._agent.ask(ticket, *result)
+            self._held.append((ticket, *result))
             self._poll()
             result = await answer
         if isinstance(result, Failure):
@@ -115,7 +127,7 @@ class VehicleAgent(Node):
         return response
 
     def _hear_targets(self, keep: Callable, knower: int, topic: str, message: Any) -> None:
-        fleet = self._settings.fleet
+        fleet, self._has_targets = self._settings.fleet, True
         try:
             keep(Targets.of(read_target_set(message, fleet.frame_id, fleet.geo_origin), knower))
         except PlanningError as error:
@@ -128,6 +140,13 @@ class VehicleAgent(Node):
             agent.set_vehicle(self._settings.vehicle(self._positions.state(agent.name).pose))
         except PlanningError as error:
             agent.set_vehicle(Failure.of(error))
+        # A round would time out while the search is compiled, so its request waits here.
+        held, self._held = self._held, []
+        for call in held:
+            if self._warm_up.holds_up(call[1]):
+                self._held.append(call)
+            else:
+                agent.ask(*call)
         sent_before = self._links.messages, self._links.bytes
         for effect in agent.poll(time.monotonic()):
             self._carry_out(effect)
@@ -151,7 +170,7 @@ class VehicleAgent(Node):
         elif isinstance(effect, Build):
             self._cancel.set()
             self._building, self._cancel = effect.round, Event()
-            build = partial(build_tour, self._settings, effect, self._cancel)
+            build = partial(build_tour, self._settings, effect, self._warm_up, self._cancel)
             self._in_background(build, partial(self._agent.built, effect.round))
         elif isinstance(effect, Publish):
             self._publish(effect)

@@ -1,22 +1,51 @@
-"""A vehicle_agent's slow work: planning its own tour, and making one plan of all the tours."""
+"""A vehicle_agent's slow work: loading the search, its own tour, and the fleet's plan."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from threading import Event
+from threading import Event, Thread
 
 from ras_planner.decentralized.effects import Build, Outcome
 from ras_planner.decentralized.messages import Report, Request
 from ras_planner.decentralized.targets import Targets
-from ras_planner.errors import PlanningError
+from ras_planner.errors import CancelledError, PlanningError
 from ras_planner.model import Plan, Scenario, Vehicle
-from ras_planner.planning import NO_NUMBA, plan
+from ras_planner.planning import NO_NUMBA, plan, prepare
 from ras_planner.planning.certify import certify
 from ras_planner.ros.agent_settings import Settings
 from ras_planner.ros.zones import common_fence
 
+_CANCEL_CHECK = 0.05
 
-def build_tour(settings: Settings, job: Build, cancel: Event) -> Report:
+
+class WarmUp:
+    """Loads the search on a thread that Ctrl-C need not wait for, as it may have to compile."""
+
+    def __init__(self, log: Callable[[str], None]) -> None:
+        self.done = Event()
+        self.compiling = False
+        self._log = log
+        Thread(target=self._run, daemon=True).start()
+
+    def holds_up(self, request: Request) -> bool:
+        needed = request.algorithm == "refine" or request.keep_out or request.geofences
+        return bool(needed) and not self.done.is_set()
+
+    def _run(self) -> None:
+        try:
+            prepare(self._notify)
+        finally:  # A request that needs the search will meet any error again, and report it.
+            self.done.set()
+
+    def _notify(self, text: str) -> None:
+        self.compiling = True
+        self._log(text)
+
+
+def build_tour(settings: Settings, job: Build, warm_up: WarmUp, cancel: Event) -> Report:
     request = job.request
+    while warm_up.holds_up(request):
+        if cancel.wait(_CANCEL_CHECK):
+            raise CancelledError("the round ended while the search was being compiled")
     alone = plan(
         _scenario(settings, [job.vehicle], job.targets, request),
         request.algorithm,
