@@ -42,7 +42,7 @@ class _Track:
     def is_over(self, tour: Tour) -> bool:
         """Whether the vehicle has flown and parked, or has lost its way."""
         lost = self.length > PATIENCE * (tour.length + math.tau * tour.turn_radius)
-        return lost or (self.parked and self.length >= tour.length / 2 - tour.turn_radius)
+        return lost or (self.parked and self.length >= tour.length / 2)
 
 
 class Station(Node):

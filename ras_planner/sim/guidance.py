@@ -18,6 +18,8 @@ REACH_IN_DELAYS = 8.0
 DAMPING = 4.0
 # A new path is passed within this many turn radii everywhere: any point of it may be a target.
 TOLERANCE_IN_RADII = 0.05
+# A loop back to a path is wider than the turn radius by the distance of this many roll lags.
+SPARE_IN_LAGS = 4.0
 # Places remembered, half a tolerance apart: enough for a path that comes 100 turn radii late.
 TRAIL_POINTS = 4000
 # The path is done when less than this share of a step is left.
@@ -64,10 +66,11 @@ class Follower:
         if self._joined:
             self._advance(here)
         else:
-            # A vehicle that rolls slowly needs room to spare in the turns that lead it back.
-            radius = self._radius + DAMPING * self._speed * self._lag
+            spare = SPARE_IN_LAGS * self._speed * self._lag
             pose = Pose(state.x, state.y, state.course)
-            self._route, self._progress = rejoin(self._given, pose, self._trail, radius, tolerance)
+            self._route, self._progress = rejoin(
+                self._given, pose, self._trail, self._radius, spare, tolerance
+            )
             self._joined = True
         self._last = here
         left = self._route.length - self._progress

@@ -24,9 +24,13 @@ ON_PATH = 0.5
 
 
 def rejoin(
-    route: Route, pose: Pose, trail: Sequence[Point], radius: float, tolerance: float
+    route: Route, pose: Pose, trail: Sequence[Point], radius: float, spare: float, tolerance: float
 ) -> tuple[Route, float]:
-    """Return the route to fly from `pose`, and how far along it the vehicle is."""
+    """Return the route to fly from `pose`, and how far along it the vehicle is.
+
+    A way back to the first part not yet flown turns `spare` wider than `radius`: it is often
+    a full loop, in which a vehicle that rolls slowly needs room to correct.
+    """
     flown = _flown(route, [*trail, (pose.x, pose.y)], tolerance)
     # The trail covers the path up to about one tolerance ahead of the vehicle.
     x, y, heading = route.pose_at(flown)
@@ -40,9 +44,9 @@ def rejoin(
 
     options = []
     for meeting in {min(flown + radii * radius, route.length) for radii in MEETING_POINTS}:
-        leg = Tour(
-            "", pose, radius, segments=tuple(shortest_path(pose, route.pose_at(meeting), radius))
-        )
+        turn = radius + spare if meeting == flown else radius
+        segments = tuple(shortest_path(pose, route.pose_at(meeting), turn))
+        leg = Tour("", pose, turn, segments=segments)
         rows = np.insert(sample(leg), 2, route.altitude_at(meeting), axis=1)
         if meeting == flown or _stands_in_for(rows, route, flown, meeting, tolerance):
             options.append((leg.length - meeting, meeting, rows))
