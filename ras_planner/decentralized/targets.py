@@ -69,8 +69,9 @@ class Targets:
             raise InputError("a coordinate is not finite, or out of range")
         if np.any((self.knowers < SHARED) | (self.knowers >= roster_size)):
             raise InputError("a target's knower is not on the roster")
-        for name in self.ids:
-            checks.text(name, "a target id")
+        if self.ids:  # Two checks in place of one for each id.
+            checks.text(min(self.ids), "a target id")
+            checks.text("".join(self.ids), "each target id")
         checks.distinct(list(self.ids), "target")
 
     def once_each(self, overruled: Collection[int]) -> "Targets":
