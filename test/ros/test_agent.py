@@ -23,7 +23,7 @@ POND = Zone("pond", center=(0, 1000), radius=200)
 
 @pytest.fixture(scope="module")
 def fleet(module_graph):
-    fleet = AgentFleet(module_graph, SCENARIO, **{"east.origin": [0.0, 0.0, 30.0]})
+    fleet = AgentFleet(module_graph, SCENARIO, peer_timeout=10, **{"east.origin": [0.0, 0.0, 30.0]})
     fleet.paths = {name: module_graph.listen(Path, f"{name}/path") for name in fleet.names}
     fleet.start("west", **{"keep_out.mast.circle": list(MAST)})
     fleet.start("east")
