@@ -39,8 +39,5 @@ if __name__ == "__main__":
         scenario = zoned(seed)
         free = plan(replace(scenario, keep_out=()), time_limit=TIME_LIMIT).total_length
         result = plan(scenario, time_limit=TIME_LIMIT)
-        print(
-            f"| {seed} | {free:,.0f} | {result.total_length:,.0f} | "
-            f"{result.total_length / free - 1:.1%} | {result.planning_time:.2f} | {len(result.unassigned)} |",
-            flush=True,
-        )
+        lengths = f"{free:,.0f} | {result.total_length:,.0f} | {result.total_length / free - 1:.1%}"
+        print(f"| {seed} | {lengths} | {result.planning_time:.2f} | {len(result.unassigned)} |")

@@ -39,13 +39,13 @@ def cache_folder() -> Path | None:
     """Return a folder of the user's own for compiled code, so that the install can be read-only.
 
     numba notices edits only to a cached function's own file, and not to those that it calls, so
-    the folder is named for all the sources.
+    the folder is named for all the sources: their text, and like numba's own key, path and time.
     """
     digest = hashlib.sha256()
     package = Path(__file__).parent
     for pattern in ("jit.py", "dubins/words.py", "search/*.py", "airspace/*.py"):
         for source in sorted(package.glob(pattern)):
-            digest.update(source.read_bytes())
+            digest.update(f"{source} {source.stat().st_mtime}".encode() + source.read_bytes())
     for root in _cache_roots():
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)

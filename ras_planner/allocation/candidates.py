@@ -20,6 +20,9 @@ Edges = NDArray[np.intp]
 MAX_TIES = 6
 # Qhull slows down once its mesh outgrows the processor's cache, so large inputs go in tiles.
 TILE = 4_000
+# Qhull takes quadratic time on long rows and rings of points. Shaking them by this much of their
+# extent, just over its rounding, prevents that.
+SHAKE = 1e-12
 
 
 def candidate_edges(points: Points) -> Edges:
@@ -73,12 +76,20 @@ def _in_one_piece(points: Points) -> tuple[Edges, Delaunay | None]:
     centred = points - (points.min(axis=0) + points.max(axis=0)) / 2
     if (chain := _along_line(centred)) is not None:
         return chain, None
-    if (mesh := _delaunay(centred)) is None:
-        return _nearest_between_groups(points), None
-    # Of the two triangles on an edge, the later one lists it.
-    corners = mesh.simplices.astype(np.intp)
-    own = mesh.neighbors < np.arange(len(corners))[:, None]
-    return np.column_stack([corners[:, [1, 2, 0]][own], corners[:, [2, 0, 1]][own]]), mesh
+    size = np.hypot(*np.ptp(points, axis=0))
+    for shake in (SHAKE * size, 0.0):
+        mesh = _delaunay(centred + np.random.default_rng(0).uniform(-shake, shake, points.shape))
+        if mesh is None:
+            break
+        # Of the two triangles on an edge, the later one lists it.
+        corners = mesh.simplices.astype(np.intp)
+        own = mesh.neighbors < np.arange(len(corners))[:, None]
+        a, b = corners[:, [1, 2, 0]][own], corners[:, [2, 0, 1]][own]
+        # Other points clear the disc on a tree edge by (least spacing)^2 / (2 * size) or more, so
+        # a shake well under that loses no such edge.
+        if ((centred[a] - centred[b]) ** 2).sum(axis=1).min() >= 16 * shake * size:
+            return np.column_stack([a, b]), mesh
+    return _nearest_between_groups(points), None
 
 
 def _along_line(points: Points) -> Edges | None:

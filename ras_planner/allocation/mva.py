@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ras_planner.allocation.forest import Forest, positions
+from ras_planner.allocation.forest import Forest, positions, spanning_forest
 from ras_planner.dubins.paths import tour_by_s
-from ras_planner.model import Target, Tour, Vehicle
+from ras_planner.model import Scenario, Target, Tour, Vehicle
 
 Order = NDArray[np.intp]  # One vehicle's targets in visiting order, as indices of the targets.
 
@@ -40,6 +40,12 @@ def visiting_orders(forest: Forest) -> list[Order]:
         met = met[np.sort(np.unique(met, return_index=True)[1])]
         orders.append(forest.source[met[met != root]] - len(fleet))
     return orders
+
+
+def order_alone(scenario: Scenario, vehicle: int, share: Order) -> Order:
+    """Return MVA's order for one vehicle that is given these targets."""
+    own = [scenario.targets[target] for target in share.tolist()]
+    return share[visiting_orders(spanning_forest([scenario.vehicles[vehicle]], own))[0]]
 
 
 def fly_orders(

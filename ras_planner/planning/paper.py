@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ras_planner.allocation.forest import Forest, positions, spanning_forest
-from ras_planner.allocation.mva import Order, fly_orders, visiting_orders
+from ras_planner.allocation.mva import Order, fly_orders, order_alone, visiting_orders
 from ras_planner.dubins.paths import Flight
 from ras_planner.errors import InfeasibleError
 from ras_planner.model import Plan, Scenario, Tour, Unassigned
@@ -107,11 +107,7 @@ def fly_round_zones(router: "Router", orders: Sequence[Order]) -> list[Flight]:
         owner[target] = np.argmin(np.where(able[target], away, np.inf))
         gainers.add(int(owner[target]))
     for vehicle in gainers:
-        own = np.flatnonzero(owner == vehicle)
-        tree = spanning_forest(
-            [scenario.vehicles[vehicle]], [scenario.targets[t] for t in own.tolist()]
-        )
-        orders[vehicle] = own[visiting_orders(tree)[0]]
+        orders[vehicle] = order_alone(scenario, vehicle, np.flatnonzero(owner == vehicle))
     return [fly_or_refuse(router, v, order.tolist()) for v, order in enumerate(orders)]
 
 

@@ -8,8 +8,9 @@ from threading import Event
 import numpy as np
 from numpy.typing import NDArray
 
+from ras_planner.allocation.balance import balanced_orders
 from ras_planner.allocation.forest import positions, spanning_forest
-from ras_planner.allocation.mva import Order, fly_orders, visiting_orders
+from ras_planner.allocation.mva import fly_orders, visiting_orders
 from ras_planner.dubins.paths import Flight
 from ras_planner.model import Plan, Progress, Scenario, Unassigned
 from ras_planner.model.scenario import DEFAULT_SPEED
@@ -24,7 +25,6 @@ from ras_planner.search.driver import MOVES_PER_SECOND, Budget, Search
 from ras_planner.search.legs import STEP
 from ras_planner.search.polish import fly_polished
 from ras_planner.search.problem import Layout, lay_out
-from ras_planner.search.start import starting_routes
 from ras_planner.search.surroundings import survey
 
 # Shares of the time limit that are kept back from the search.
@@ -123,14 +123,14 @@ class Refiner:
         if self.allowed[self.crew].any():
             zones = survey(self.router) if self.router else None
             layout = lay_out(self.scenario, self.allowed, self.crew, self.makespan, zones)
-            flights = self._exact(layout, self._search(layout, self.orders))
+            flights = self._exact(layout, self._search(layout))
         else:
             flights = [self._fly(vehicle, [], []) for vehicle in fleet]
         flights = [self.fitter.trim(vehicle, flights[vehicle]) for vehicle in fleet]
         self.fitter.top_up(flights, lambda target: self.allowed[self.crew[target]], self._spent)
         return flights
 
-    def _search(self, layout: Layout, orders: list[Order]) -> Solution:
+    def _search(self, layout: Layout) -> Solution:
         count, problem = layout.problem.targets, layout.problem
         kept_back = count * FINISH_SECONDS + 2 * self.routing_time
         if math.isfinite(self.limit):
@@ -141,7 +141,8 @@ class Refiner:
         search = Search(
             layout, Budget(deadline, self.options.iterations, self.cancel), scale, self.options.seed
         )
-        return search.run(starting_routes(layout, orders), self.options.progress and self._report)
+        orders = balanced_orders(self.scenario) if self.makespan else self.orders
+        return search.run(layout.routes_of(orders), self.options.progress and self._report)
 
     def _typical_leg(self) -> float:
         """The forest's mean edge, the few longest capped: an outlier must not set the scale."""

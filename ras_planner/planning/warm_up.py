@@ -1,7 +1,9 @@
 """Compiling the search, or loading it from the cache, before it is needed."""
 
 import logging
+import os
 from collections.abc import Callable
+from pathlib import Path
 from threading import Lock
 
 from ras_planner.model import Scenario, Target, Vehicle, Zone
@@ -20,15 +22,25 @@ def prepare(notify: Callable[[str], None] | None = None) -> bool:
 
     with _lock:
         if jit.AVAILABLE and not _ready:
-            folder = jit.cache_folder()
-            stamp = folder and folder / f"compiled-{jit.BUILD}"
-            if not (stamp and stamp.exists()):
-                (notify or logging.getLogger("ras_planner").warning)(NOTICE)
-            _exercise()
-            if stamp:
-                stamp.touch()
+            _compile_or_load(jit.cache_folder(), jit.BUILD, notify)
             _ready = True
     return jit.AVAILABLE
+
+
+def _compile_or_load(folder: Path | None, build: str, notify: Callable[[str], None] | None) -> None:
+    stamp = folder and folder / f"compiled-{build}"
+    if stamp and stamp.exists():
+        _exercise()
+        return
+    (notify or logging.getLogger("ras_planner").warning)(NOTICE)
+    with open(folder / "lock" if folder else os.devnull, "w") as lock:
+        if folder and os.name == "posix":
+            import fcntl
+
+            fcntl.flock(lock, fcntl.LOCK_EX)  # Of agents that start together, only one compiles.
+        _exercise()
+    if stamp:
+        stamp.touch()
 
 
 def _exercise() -> None:

@@ -25,6 +25,8 @@ TWO_OPT_SHARE, TRANSPLANT_SHARE = 0.3, 0.1  # Of moves. The rest ruin and recrea
 MOST_RUINED = 20
 # The makespan's soft maximum hardens as it cools, down to a fraction of a typical leg.
 SOFTNESS, LEAST_SOFTNESS = 8.0, 0.1
+# It stays soft while the routes are far from even, or the short ones would count for nothing.
+SPREAD_SOFTNESS, EVEN_ENOUGH = 0.5, 4.0
 
 
 @inner
@@ -59,9 +61,12 @@ def _longest_time(s: State) -> float:
 
 
 @inner
-def _set_level(s: State) -> None:
+def _set_level(s: State, least_softness: float, scale: float) -> None:
     """Centre the makespan's cost so that, on average over vehicles, a metre costs a metre."""
-    longest, weights = _longest_time(s), 0.0
+    longest, mean, weights = _longest_time(s), 0.0, 0.0
+    for vehicle in range(len(s.length)):
+        mean += s.length[vehicle] * s.pace[vehicle] / len(s.length)
+    s.softness = max(least_softness, SPREAD_SOFTNESS * (longest - mean - EVEN_ENOUGH * scale))
     for vehicle in range(len(s.length)):
         weights += math.exp((s.length[vehicle] * s.pace[vehicle] - longest) / s.softness)
     s.level_time = longest + s.softness * math.log(weights / len(s.length))
@@ -123,19 +128,19 @@ def advance(
     """
     s = state_of(fields)
     np.random.seed(seed)  # noqa: NPY002 (numba's own generator, one a thread)
-    s.softness = SOFTNESS * temperature + LEAST_SOFTNESS * problem_scale
+    softness = SOFTNESS * temperature + LEAST_SOFTNESS * problem_scale
     if adopt:
         _adopt(s)
     for target in pending:
         begin_move(s)
-        _set_level(s)
+        _set_level(s, softness, problem_scale)
         insert(s, target, len(pending) > 0)
     _keep_if_best(s)
     # Copying out the best takes a pass over the nodes, so large problems look less often.
     look_every, sweep = 1 + s.targets // 1000, below(s.targets)
     for move in range(moves):
         if s.makespan and move % 8 == 0:
-            _set_level(s)
+            _set_level(s, softness, problem_scale)
         begin_move(s)
         budget = -temperature * math.log(1.0 - chance())
         # Targets are numbered along a space-filling curve, so a sweep keeps the cache warm.

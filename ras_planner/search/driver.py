@@ -150,7 +150,7 @@ class Search:
         chain.adopt(best.routes)
         share = stage.ends_at - begins_at
         heat = min(1.0, share * self.expected / self.problem.targets / MOVES_FOR_FULL_HEAT)
-        hot = max(stage.hot * heat, stage.cold)
+        hot = max(stage.hot * math.sqrt(heat), stage.cold)
         moves, done, began = math.ceil(share * self.moves), 0, time.perf_counter()
         seconds = math.inf
         if self.budget.moves is None:

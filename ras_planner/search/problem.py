@@ -1,5 +1,6 @@
 """A scenario as the arrays that the annealer reads."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +32,14 @@ class Layout:
     anchor: Floats
     free: NDArray[np.bool_]  # [node]: its heading may be chosen
     zoned: bool
+
+    def routes_of(self, orders: Sequence[Ints]) -> list[Ints]:
+        """Turn orders of all the scenario's targets into routes, less what may not be visited."""
+        node_of = np.full(sum(map(len, orders)), NOWHERE)
+        node_of[self.source] = np.arange(len(self.source))
+        routes = [nodes[nodes != NOWHERE] for nodes in (node_of[order] for order in orders)]
+        allowed, crew = self.problem.allowed, self.problem.crew
+        return [route[allowed[crew[route], vehicle]] for vehicle, route in enumerate(routes)]
 
 
 def _curve_order(points: Floats) -> Ints:
