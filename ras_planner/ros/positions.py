@@ -171,7 +171,7 @@ class Positions:
             return link.quiet_ticks * _TICK > max(self._timeout, _DISCOVERY_TIME)
         late = seconds(self._node) - link.heard_at > self._timeout
         # In real time, the node must also have been listening for half of the timeout.
-        listened = 0.0 if self._node.get_clock().ros_time_is_active else self._timeout / 2
+        listened = 0.0 if self._node.get_parameter("use_sim_time").value else self._timeout / 2
         return late and link.quiet_ticks >= max(_QUIET_TICKS, listened / _TICK)
 
     def latest(self, name: str) -> State | None:

@@ -1,7 +1,6 @@
 """From a request to a published plan. It runs on the workers' threads."""
 
 import threading
-import time
 import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -19,15 +18,13 @@ from ras_planner.planning.options import Options, refuse_unsupported
 from ras_planner.ros.convert import plan_message
 from ras_planner.ros.planner.outputs import Outputs
 from ras_planner.ros.planner.session import Session
+from ras_planner.ros.planner.start_up import StartUp
 from ras_planner.ros.requests import read_contents
 from ras_planner.ros.runtime import seconds
 
 # When targets are visited during planning, plan again this often, and this briefly.
 _RETRIES = 2
 _RETRY_TIME_LIMIT = 0.2
-# A client can find the service before the topics' publishers have found the node.
-_START_UP_GRACE = 2.0
-_POLL = 0.02
 
 
 @dataclass
@@ -66,25 +63,9 @@ class WithdrawnError(CancelledError):
 
 
 class Dispatcher:
-    def __init__(self, session: Session, outputs: Outputs) -> None:
-        self.search_ready = threading.Event()
-        self._session, self._outputs = session, outputs
+    def __init__(self, session: Session, outputs: Outputs, start_up: StartUp) -> None:
+        self._session, self._outputs, self._start_up = session, outputs, start_up
         self._published_number = 0
-        self._grace_ends = time.monotonic() + _START_UP_GRACE
-        threading.Thread(target=self._prepare, daemon=True).start()
-
-    def _prepare(self) -> None:
-        logger = self._session.node.get_logger()
-
-        def notify(text: str) -> None:
-            logger.info(text)
-
-        try:
-            planning.prepare(notify)
-        except Exception as error:  # A request that needs the search will report it again.
-            logger.error(f"the search could not be prepared: {error!r}")
-        finally:
-            self.search_ready.set()
 
     def read(self, request: Any, number: int) -> Job:
         """Read a PlanTours request or a PlanMission goal."""
@@ -108,22 +89,14 @@ class Dispatcher:
             **asked,
         }
 
-    def _has_inputs(self, job: Job) -> bool:
-        session = self._session
-        placed = job.vehicles or all(session.positions.latest(name) for name in session.fleet.ids)
-        return bool(placed and (job.targets or session.mission.targets.listed))
-
     def _await_start_up(self, job: Job, options: Options) -> None:
         """Wait here for the compile: in `plan`, the vehicles' poses would grow old meanwhile."""
-        while time.monotonic() < self._grace_ends and not self._has_inputs(job):
-            time.sleep(_POLL)
-        if self.search_ready.is_set():
-            return
-        scenario = self._snapshot(job).scenario
-        refuse_unsupported(scenario, options)  # Bad input need not wait.
-        if options.algorithm == "refine" or scenario.has_zones:
-            while not (job.cancel.is_set() or self.search_ready.is_set()):
-                time.sleep(_POLL)
+        self._start_up.await_topics(positions=not job.vehicles, targets=not job.targets)
+        if not self._start_up.search_ready:
+            scenario = self._snapshot(job).scenario
+            refuse_unsupported(scenario, options)  # Bad input need not wait.
+            if options.algorithm == "refine" or scenario.has_zones:
+                self._start_up.await_search(job.cancel)
 
     def run(self, job: Job) -> msg.Plan:
         options = self._options(job)

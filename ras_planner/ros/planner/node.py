@@ -13,6 +13,7 @@ from ras_planner.ros.planner.dispatcher import Dispatcher
 from ras_planner.ros.planner.outputs import Outputs
 from ras_planner.ros.planner.servers import Servers
 from ras_planner.ros.planner.session import Session
+from ras_planner.ros.planner.start_up import StartUp
 from ras_planner.ros.planner.status import diagnostics_message, progress_message
 from ras_planner.ros.planner.target_inputs import TargetInputs
 from ras_planner.ros.planner.workers import Workers
@@ -38,7 +39,8 @@ class PlannerNode(Node):
         else:
             self._outputs.draw()
         self._workers = Workers(self)
-        self._dispatcher = Dispatcher(session, self._outputs)
+        self._start_up = StartUp(session)
+        self._dispatcher = Dispatcher(session, self._outputs, self._start_up)
         self._targets = TargetInputs(session)
         replan = AutoReplan(session, self._dispatcher, self._workers)
         steady_timer(self, _TICK, replan.check, MutuallyExclusiveCallbackGroup())
@@ -84,5 +86,5 @@ class PlannerNode(Node):
         session.changed = session.progress_due = False
         self._drawn_origin = session.geo_origin
         self._progress.publish(progress_message(session, header))
-        ready, waiting = self._dispatcher.search_ready.is_set(), self._workers.waiting
+        ready, waiting = self._start_up.search_ready, self._workers.waiting
         self._diagnostics.publish(diagnostics_message(session, header, ready, waiting))

@@ -10,7 +10,6 @@ from ras_planner import msg
 from ras_planner.errors import ErrorCode
 from ras_planner.formats.examples import example_path
 from ras_planner.ros import qos
-from ras_planner.ros.convert import point_message
 
 BAD_PARAMETERS = {
     "turn_radius must be above 0": {"turn_radius": -5},
@@ -64,9 +63,5 @@ def test_a_scenario_file_gives_the_fleet_and_its_first_targets(graph):
     plan = planner.ready().plan
     assert len(planned(plan)) == 50
     assert [tour.turn_radius for tour in plan.tours] == [500] * 7
-
-
-def test_a_vehicle_with_no_turn_radius_is_refused(graph):
-    planner = Planner(graph, {"turn_radius": None})
-    aircraft = msg.Vehicle(id="v", turn_radius=0.0, home=point_message(1, 1))
-    assert "'v' has no turn_radius" in planner.call(vehicles=[aircraft]).error_msg
+    stranger = msg.Vehicle(id="v", turn_radius=0.0)
+    assert "'v' has no turn_radius" in planner.call(vehicles=[stranger]).error_msg

@@ -11,7 +11,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from support.planner import Planner, planned, target
 from support.ros import wait_until
 
-RADIUS, SPEED, FAST = 100.0, 25.0, 25
+RADIUS, SPEED, FAST = 100.0, 25.0, 30
 NEAR = RADIUS / 10
 REACTION = 2.0  # simulated seconds by which the planner may hear of a visit later than the test
 HOMES = {"a": (0, 0), "b": (2400, 0), "c": (1200, 2000)}
