@@ -8,6 +8,7 @@ ARGUMENTS = {
     "use_sim_time": ("true", "true for the planner and RViz to follow the simulator's /clock"),
     "time_scale": ("10", "Simulated seconds in each real one"),
     "model": ("kinematic", "kinematic or jsbsim"),
+    "objective": ("makespan", "makespan, or total, which leaves most of a fleet idle"),
     "auto_replan": ("true", "false to wait for a call of ras_planner/trigger"),
 }
 
@@ -20,7 +21,7 @@ def start(given):
     }
     return [
         given.node("fleet_sim", "fleet_sim", simulator),
-        *given.planner("", auto_replan=given.flag("auto_replan")),
+        *given.planner("", objective=given["objective"], auto_replan=given.flag("auto_replan")),
     ]
 
 

@@ -45,13 +45,16 @@ def _parse() -> argparse.Namespace:
     add = parser.add_argument
     add("scenario", nargs="?", type=Path, help="YAML or JSON; the paper's Figure 13 by default")
     add("--decentralized", action="store_true", help="one agent a vehicle, and no planner")
-    add("--algorithm", choices=("refine", "mva", "sva"), default="")
-    add("--objective", choices=OBJECTIVES, default="")
+    add("--algorithm", choices=("refine", "mva", "sva"), default="refine")
+    add("--objective", choices=OBJECTIVES, help="makespan where it is offered, else total")
     add("--model", choices=MODELS, default=SPECS["model"].default, help="how the vehicles fly")
     add("--output", type=Path, default=Path("out/demo.png"), help="the picture: .png or .svg")
     options = parser.parse_args()
     if options.output.suffix.lower() not in (".png", ".svg"):
         parser.error("--output must end in .png or .svg")
+    # Least total length gives all of Figure 13 to one vehicle, which shows no fleet at work.
+    shares_work = options.algorithm == "refine" and not options.decentralized
+    options.objective = options.objective or ("makespan" if shares_work else "total")
     options.scenario = (options.scenario or example_path("figure13")).absolute()
     return options
 
