@@ -116,7 +116,7 @@ class VehicleAgent(Node):
         if not isinstance(result, Failure):
             ticket = next(self._tickets)
             answer = self._answers[ticket] = Future()
-            self._held.append((ticket, *result))
+            self._held.append((ticket, result[0], result[1]))
             self._poll()
             result = await answer
         if isinstance(result, Failure):
