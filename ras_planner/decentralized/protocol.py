@@ -237,7 +237,8 @@ class Agent:
             return self._fail(attempt, beacon.failure)
         if silent := attempt.silent(self._now):
             if calling and not attempt.wants_reports and silent[0] not in attempt.peers.latest:
-                attempt.phase = Phase.LEFT_OUT  # Only a late echo of a round long over.
+                attempt.phase = Phase.LEFT_OUT  # It may be a late echo of a round long over.
+                self._effects.append(Warn(f"dropped a roll call: {silent[0]} is silent"))
                 return
             return self._restart(attempt, silent)
         allowed = self.rules.round_timeout + (attempt.round.request.time_limit or 0.0)
