@@ -13,7 +13,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile
 
-from ras_planner.errors import ErrorCode, PlanningError
+from ras_planner.errors import ErrorCode, InputError, PlanningError
 from ras_planner.model import Plan, Point, Scenario, Tour
 from ras_planner.ros.convert import plan_from
 from ras_planner.sim.trial import PATIENCE
@@ -23,6 +23,7 @@ from ras_planner.srv import PlanTours
 TIMEOUT = 180.0
 RETRY_PERIOD = 0.5
 POLL_PERIOD = 0.1
+BAD_INPUT_CODES = {InputError.code, *(kind.code for kind in InputError.__subclasses__())}
 WHOLE_TRACK = QoSProfile(depth=5000)
 
 
@@ -68,7 +69,8 @@ class Station(Node):
         while True:
             response = self._call(clients[0], request)
             if response.error_code not in (ErrorCode.SUCCESS, ErrorCode.NO_ODOMETRY):
-                raise PlanningError(f"{services[0]} refused: {response.error_msg}")
+                kind = InputError if response.error_code in BAD_INPUT_CODES else PlanningError
+                raise kind(f"{services[0]} refused: {response.error_msg}")
             if not response.error_code and self._is_whole(plan := plan_from(response.plan)):
                 return plan
             if time.monotonic() > deadline:

@@ -28,7 +28,7 @@ def test_agents_fly_a_scenario_with_no_planner(tmp_path):
 
 @pytest.mark.parametrize(
     ("arguments", "status", "cause"),
-    [(["missing.yaml"], 2, "missing.yaml"), (["--algorithm", "sva"], 1, "refused")],
+    [(["missing.yaml"], 2, "missing.yaml"), (["--algorithm", "sva"], 2, "refused")],
 )
 def test_a_failure_names_its_cause_and_draws_nothing(tmp_path, arguments, status, cause):
     result = demo(tmp_path, *arguments)
