@@ -3,13 +3,14 @@
 import math
 from collections.abc import Container
 from dataclasses import dataclass
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from ras_planner.dubins.sampling import joints, poses_at, target_distances
 from ras_planner.mission.locator import State
-from ras_planner.model import Point, Tour
+from ras_planner.model import Point, Segment, Tour
 
 VISIT_RADIUS = 0.1  # of the turn radius, unless the user sets one
 
@@ -22,6 +23,7 @@ _SPEED_SLACK = 1.5
 _ON_COURSE = math.radians(30)
 _MOST_BRIDGE_POSES = 100_000
 _MOSTLY_FLOWN = 0.9
+_JUST_SHORT = 0.5  # turn radii
 
 
 class Bridge(NamedTuple):
@@ -29,6 +31,14 @@ class Bridge(NamedTuple):
 
     length: float
     targets: tuple[str, ...]
+
+
+class Stretch(NamedTuple):
+    """What a vehicle is about to fly: a leg to each of `targets`, and one more leg after them."""
+
+    legs: list[list[Segment]]
+    targets: list[str]
+    ends_tour: bool
 
 
 def distance_to_step(point: Point, start: State, end: State) -> float:
@@ -67,6 +77,7 @@ class Route:
         x, y, _ = joints(tour)[-1].tolist()
         self.end = (x, y)
         self._distances = target_distances(tour)
+        self._joints = np.cumsum([0.0, *(segment.length for segment in tour.segments)])
 
     def bridge(
         self, last: State, state: State, radius: float, visited: Container[str]
@@ -75,10 +86,7 @@ class Route:
         elapsed = state.time - last.time
         if not self.tour.segments or not 0 < elapsed <= _LONGEST_BRIDGE:
             return None
-        ahead = next((i for i, t in enumerate(self.tour.targets) if t not in visited), None)
-        marks = [0.0, *self._distances.tolist(), self.tour.length]
-        leg = len(self.tour.targets) if ahead is None else ahead
-        begin = self._find(last, marks[leg] - 2 * radius, self.tour.length, radius)
+        begin = self._locate(last, radius, visited)
         if begin is None:
             return None
         reach = _SPEED_SLACK * max(self.tour.speed, last.speed, state.speed) * elapsed
@@ -87,6 +95,36 @@ class Route:
             return None
         first, stop = np.searchsorted(self._distances, [begin, end + 1e-6]).tolist()
         return Bridge(end - begin, self.tour.targets[first:stop])
+
+    def ahead(
+        self, state: State, length: float, radius: float, visited: Container[str]
+    ) -> Stretch | None:
+        """Return the next `length` metres of the tour, if the vehicle is on it."""
+        begin = self._locate(state, radius, visited)
+        if begin is None:
+            return None
+        x, y, yaw = poses_at(self.tour, begin)[0].tolist()
+        begin += (state.x - x) * math.cos(yaw) + (state.y - y) * math.sin(yaw)
+        end = begin + length
+        # From just short of a target or of home, the least error would cost a whole circle.
+        goals = np.append(self._distances, self.tour.length)
+        close = goals[(goals > end) & (goals < end + _JUST_SHORT * self.tour.turn_radius)]
+        end = float(close.max(initial=end))
+        first, stop = np.searchsorted(self._distances, [begin, end], side="right").tolist()
+        marks = [begin, *self._distances[first:stop].tolist(), end]
+        legs = [self._between(low, high) for low, high in pairwise(marks)]
+        return Stretch(legs, list(self.tour.targets[first:stop]), end >= self.tour.length)
+
+    def _between(self, low: float, high: float) -> list[Segment]:
+        lengths = np.diff(np.clip(self._joints, low, high))
+        kept = np.flatnonzero(lengths > 0).tolist()
+        return [Segment(self.tour.segments[i].type, float(lengths[i])) for i in kept]
+
+    def _locate(self, state: State, radius: float, visited: Container[str]) -> float | None:
+        """Return how far along the vehicle is, looking from the last target visited in order."""
+        done = sum(1 for _ in takewhile(visited.__contains__, self.tour.targets))
+        since = float(self._distances[done - 1]) - 2 * radius if done else 0.0
+        return self._find(state, since, self.tour.length, radius)
 
     def _find(self, state: State, low: float, high: float, radius: float) -> float | None:
         """Return the first distance in a range at which the tour has this place and course."""

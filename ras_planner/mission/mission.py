@@ -8,7 +8,14 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ras_planner.mission.flight import SHORT_STEP, VISIT_RADIUS, Flight, Route, distance_to_step
+from ras_planner.mission.flight import (
+    SHORT_STEP,
+    VISIT_RADIUS,
+    Flight,
+    Route,
+    Stretch,
+    distance_to_step,
+)
 from ras_planner.mission.locator import State
 from ras_planner.mission.own_frame import OwnFrame
 from ras_planner.mission.targets import Key, Targets, by_id, key
@@ -191,6 +198,16 @@ class Mission:
         if route is None or flight is None or not route.tour.segments:
             return "idle"
         return "home" if flight.finished else "flying"
+
+    def ahead(
+        self, name: str, state: State, seconds: float, visit_radius: float | None = None
+    ) -> Stretch | None:
+        """Return what a vehicle will fly in so many seconds, if it is under way on its tour."""
+        if not state.moving or self.activity(name) != "flying":
+            return None
+        route = self._routes[name]
+        radius = visit_radius or VISIT_RADIUS * route.tour.turn_radius
+        return route.ahead(state, state.speed * seconds, radius, self._visited_ids(route))
 
     def under_way(
         self, vehicle: Vehicle, state: State, visit_radius: float | None = None

@@ -1,20 +1,24 @@
 """From a request to a published plan. It runs on the workers' threads."""
 
+import math
 import threading
 import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import takewhile
 from typing import Any
 
 from ras_planner import msg, planning
 from ras_planner.errors import CancelledError, InputError, NoOdometryError, PlanningError
-from ras_planner.mission.locator import coincidence_warnings
+from ras_planner.mission.flight import Stretch
+from ras_planner.mission.lead_in import plan_with_lead_ins
+from ras_planner.mission.locator import State, coincidence_warnings
 from ras_planner.mission.mission import Order, Published
 from ras_planner.mission.replanning import plan_in_flight, without_targets, without_vehicles
 from ras_planner.mission.targets import key
 from ras_planner.model import Plan, Point, Progress, Scenario, Target, Unassigned, Vehicle
-from ras_planner.planning.options import Options, refuse_unsupported
+from ras_planner.planning.options import DEFAULT_TIME_LIMIT, Options, refuse_unsupported
 from ras_planner.ros.convert import plan_message
 from ras_planner.ros.planner.outputs import Outputs
 from ras_planner.ros.planner.session import Session
@@ -25,6 +29,9 @@ from ras_planner.ros.runtime import seconds
 # When targets are visited during planning, plan again this often, and this briefly.
 _RETRIES = 2
 _RETRY_TIME_LIMIT = 0.2
+# Real seconds, beyond the search, until a vehicle has its new path.
+_LATENCY, _LATENCY_PER_TARGET = 0.4, 1e-4
+_OVERRUN = 1.1  # of the time limit
 
 
 @dataclass
@@ -52,6 +59,16 @@ class _Snapshot:
     stranded: list[Unassigned]
     warnings: list[str]
     airborne: set[str]
+    stretches: dict[str, Stretch]
+
+    def on_lead_ins(self, plan: Plan) -> set[str]:
+        """Return the targets that the plan has vehicles pass as they would have anyway."""
+        return {
+            name
+            for tour in plan.tours
+            if tour.vehicle in self.stretches
+            for name in takewhile(self.stretches[tour.vehicle].targets.__contains__, tour.targets)
+        }
 
 
 class WithdrawnError(CancelledError):
@@ -60,6 +77,13 @@ class WithdrawnError(CancelledError):
     def __init__(self, plan: msg.Plan | None = None) -> None:
         super().__init__("cancelled: nothing was published")
         self.plan = plan or msg.Plan()
+
+
+def _latency(options: Options, targets: int) -> float:
+    """Return the real seconds that planning and publishing are expected to take."""
+    search = options.seconds_for(targets) if options.algorithm == "refine" else 0.0
+    search = search if math.isfinite(search) else DEFAULT_TIME_LIMIT
+    return _OVERRUN * search + _LATENCY + _LATENCY_PER_TARGET * targets
 
 
 class Dispatcher:
@@ -93,7 +117,7 @@ class Dispatcher:
         """Wait here for the compile: in `plan`, the vehicles' poses would grow old meanwhile."""
         self._start_up.await_topics(positions=not job.vehicles, targets=not job.targets)
         if not self._start_up.search_ready:
-            scenario = self._snapshot(job).scenario
+            scenario = self._snapshot(job, options).scenario
             refuse_unsupported(scenario, options)  # Bad input need not wait.
             if options.algorithm == "refine" or scenario.has_zones:
                 self._start_up.await_search(job.cancel)
@@ -104,7 +128,7 @@ class Dispatcher:
         for retries_left in range(_RETRIES, -1, -1):
             if job.cancel.is_set():
                 raise WithdrawnError
-            snapshot = self._snapshot(job)
+            snapshot = self._snapshot(job, Options(**options))
             plan = self._solve(snapshot, options)
             if job.dry_run or job.cancel.is_set():
                 message = plan_message(plan, self._outputs.header(), "", snapshot.scenario.origin)
@@ -119,7 +143,8 @@ class Dispatcher:
 
     @staticmethod
     def _solve(snapshot: _Snapshot, options: dict[str, Any]) -> Plan:
-        solve = partial(planning.plan, **options)
+        search = partial(planning.plan, **options)
+        solve = partial(plan_with_lead_ins, solve=search, stretches=snapshot.stretches)
         plan = plan_in_flight(snapshot.scenario, solve, snapshot.airborne)
         return replace(
             plan,
@@ -127,12 +152,14 @@ class Dispatcher:
             unassigned=(*plan.unassigned, *snapshot.stranded),
         )
 
-    def _snapshot(self, job: Job) -> _Snapshot:
+    def _snapshot(self, job: Job, options: Options) -> _Snapshot:
         session, order = self._session, job.order
         with session.lock:
             warnings = [text for text in (session.damage, session.save_error) if text]
-            vehicles, left_out = (job.vehicles, []) if job.vehicles else self._vehicles(warnings)
+            states, left_out = ({}, []) if job.vehicles else self._states(warnings)
+            vehicles = job.vehicles or [self._vehicle(*each) for each in states.items()]
             targets = self._targets(job, warnings)
+            stretches = self._stretches(states, _latency(options, len(targets)))
             flights = {} if job.vehicles else session.mission.flights
             airborne = {name for name, flight in flights.items() if flight.flown}
             revision, fleet = session.mission.revision, session.fleet
@@ -141,15 +168,11 @@ class Dispatcher:
         scenario = fleet.scenario(
             vehicles, targets, origin, order.keep_out, order.geofence, order.clearance
         )
-        return _Snapshot(revision, scenario, left_out, stranded, warnings, airborne)
+        return _Snapshot(revision, scenario, left_out, stranded, warnings, airborne, stretches)
 
-    def _vehicles(self, warnings: list[str]) -> tuple[list[Vehicle], list[str]]:
-        """Return the vehicles that are heard, at their present poses, and the silent ones."""
-        fleet, positions, mission = (
-            self._session.fleet,
-            self._session.positions,
-            self._session.mission,
-        )
+    def _states(self, warnings: list[str]) -> tuple[dict[str, State], list[str]]:
+        """Return the states of the vehicles that are heard, and the ids of the silent ones."""
+        fleet, positions = self._session.fleet, self._session.positions
         if not fleet.ids:
             raise InputError("vehicles is empty: set the parameter, or put them in the request")
         states, silent, faults = {}, {}, []
@@ -167,15 +190,26 @@ class Dispatcher:
             raise kind("; ".join(map(str, faults)))
         warnings += [f"{error}: it is left out of the plan" for error in silent.values()]
         warnings += coincidence_warnings(states)
-        vehicles = []
-        for name, state in states.items():
-            vehicle = fleet.vehicle(name, state.pose)
-            if vehicle.altitude is None:  # Nobody changes layer when another is left out.
-                vehicle = replace(vehicle, altitude=fleet.layer(name))
-            vehicles.append(
-                mission.under_way(vehicle, state, fleet.values.of(name, "visit_radius"))
+        return states, list(silent)
+
+    def _vehicle(self, name: str, state: State) -> Vehicle:
+        fleet = self._session.fleet
+        vehicle = fleet.vehicle(name, state.pose)
+        if vehicle.altitude is None:  # Nobody changes layer when another is left out.
+            vehicle = replace(vehicle, altitude=fleet.layer(name))
+        return self._session.mission.under_way(
+            vehicle, state, fleet.values.of(name, "visit_radius")
+        )
+
+    def _stretches(self, states: dict[str, State], latency: float) -> dict[str, Stretch]:
+        session, time = self._session, latency * self._session.clock_rate
+        found = {
+            name: session.mission.ahead(
+                name, state, time, session.fleet.values.of(name, "visit_radius")
             )
-        return vehicles, list(silent)
+            for name, state in states.items()
+        }
+        return {name: stretch for name, stretch in found.items() if stretch is not None}
 
     def _targets(self, job: Job, warnings: list[str]) -> list[Target]:
         targets, error = self._session.mission.targets, self._session.targets_error
@@ -210,7 +244,7 @@ class Dispatcher:
                 message.warnings.append("not published: a later request's plan is out already")
                 return message
             if gone := self._overtaken(job, snapshot):
-                if not insist:
+                if not insist and not gone <= snapshot.on_lead_ins(plan):
                     return None
                 published = replace(published, plan=without_targets(plan, gone))
                 message, paths = self._outputs.render(published)

@@ -1,6 +1,9 @@
 """The node itself: it puts the parts together and keeps them in step."""
 
+import statistics
 import time
+from collections import deque
+from itertools import pairwise
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
@@ -17,9 +20,10 @@ from ras_planner.ros.planner.start_up import StartUp
 from ras_planner.ros.planner.status import diagnostics_message, progress_message
 from ras_planner.ros.planner.target_inputs import TargetInputs
 from ras_planner.ros.planner.workers import Workers
-from ras_planner.ros.runtime import steady_timer
+from ras_planner.ros.runtime import seconds, steady_timer
 
 _TICK = 0.1
+_CLOCK_READINGS = 6
 _REPORT_PERIOD = 1.0
 _REPORT_SHARE = 0.2  # of the node's time at most, which a very large mission would exceed
 
@@ -32,6 +36,7 @@ class PlannerNode(Node):
         self._progress = self.create_publisher(MissionProgress, "ras_planner/progress", qos.LATCHED)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.RELIABLE)
         self._silent: set[str] = set()
+        self._readings: deque[tuple[float, float]] = deque(maxlen=_CLOCK_READINGS)
         self._drawn_origin = session.geo_origin
         self._next_report = self._earliest_report = 0.0
         if session.mission.published is not None:
@@ -57,6 +62,7 @@ class PlannerNode(Node):
     def _tick(self) -> None:
         session, now = self._session, time.monotonic()
         self._targets.retry()
+        self._time_the_clock(now)
         with session.lock:
             self._watch_silence()
             news = session.changed or session.progress_due
@@ -65,6 +71,12 @@ class PlannerNode(Node):
                 self._next_report = now + _REPORT_PERIOD
                 self._earliest_report = now + (time.monotonic() - now) / _REPORT_SHARE
             self._outputs.draw_vehicles()
+
+    def _time_the_clock(self, now: float) -> None:
+        self._readings.append((now, seconds(self)))
+        rates = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(self._readings)]
+        # The median ignores a leap, and a clock that ticks seldom still gets a real second.
+        self._session.clock_rate = max(statistics.median(rates or [1.0]), 1.0)
 
     def _watch_silence(self) -> None:
         session, positions = self._session, self._session.positions

@@ -28,6 +28,7 @@ class Session:
         self.node = node
         self.lock = threading.RLock()
         self.changed = self.progress_due = False
+        self.clock_rate = 1.0  # Seconds of the node's time in a real one
         self.job_numbers = itertools.count(1)
         self.plans_requested = 0  # Requests in hand that are to be published
         self.targets_error: PlanningError | None = None

@@ -3,7 +3,7 @@
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from std_srvs.srv import Trigger
-from support.planner import Planner, odometry, planned, points, target
+from support.planner import Planner, odometry, planned, points, start_of, target
 from support.ros import wait_until
 
 from ras_planner import msg
@@ -35,6 +35,16 @@ def test_a_replan_skips_what_was_flown_over_and_ends_at_home_until_a_reset(graph
     assert graph.call(Trigger, f"{planner.ns}/ras_planner/reset").success
     assert planned(planner.plan()) == ["east", "far", "near"]
     assert points(planner.path("a"))[-1] == pytest.approx((1400, 0), abs=1e-6)
+
+
+def test_a_vehicle_under_way_flies_on_for_as_long_as_planning_may_take(graph):
+    planner = start(graph)
+    planner.plan()
+    planner.place("a", 300, 0, forward=20)
+    plan = planner.plan(algorithm="refine", time_limit=0.5, targets=[target("left", 300, 900)])
+    assert start_of(plan.tours[0]) == (300, 0, 0)
+    assert plan.tours[0].segments[0].type == "S"
+    assert plan.tours[0].segments[0].length > 20 * 0.5
 
 
 def test_a_silent_vehicles_targets_go_to_the_others_without_a_request(graph):
