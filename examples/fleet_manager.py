@@ -4,9 +4,10 @@ import sys
 
 import rclpy
 from geometry_msgs.msg import Point
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
 from ras_planner.msg import MissionProgress, Target
 from ras_planner.srv import PlanTours, UpdateTargets
-from rclpy.qos import DurabilityPolicy, QoSProfile
 
 SITES = {"bridge": (900.0, 400.0), "tower": (-300.0, 800.0)}
 

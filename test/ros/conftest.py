@@ -1,9 +1,9 @@
 from contextlib import contextmanager
 
 import pytest
+from support.ros import Graph
 
 from ras_planner.ros.isolation import private_domain
-from support.ros import Graph
 
 
 @contextmanager

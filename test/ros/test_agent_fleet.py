@@ -5,8 +5,6 @@ import signal
 
 import pytest
 from nav_msgs.msg import Path
-from ras_planner.msg import AgentBeacon, AgentTree
-from ras_planner.srv import PlanTours
 from support.agents import AgentFleet, visited
 from support.ros import result_of, wait_until
 from support.rounds import ids, mva
@@ -14,7 +12,9 @@ from support.rounds import ids, mva
 from ras_planner import Target
 from ras_planner.formats.examples import example_path
 from ras_planner.formats.scenario import read_scenario
+from ras_planner.msg import AgentBeacon, AgentTree
 from ras_planner.ros import qos
+from ras_planner.srv import PlanTours
 
 SCENARIO = read_scenario(example_path("figure13"))
 CHAIN = [vehicle.id for vehicle in sorted(SCENARIO.vehicles, key=lambda vehicle: vehicle.x)]

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from geometry_msgs.msg import Twist, Vector3
 from nav_msgs.msg import Odometry, Path
-from ras_planner.msg import TargetArray
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import NavSatFix
 from support import sim
@@ -13,6 +12,7 @@ from support.sim import FIGURE_OF_EIGHT, RADIUS, SPEED, STARTS, path_of, poses_o
 
 from ras_planner.formats.geodesy import Projection
 from ras_planner.model import Pose
+from ras_planner.msg import TargetArray
 from ras_planner.ros import qos
 from ras_planner.sim.trial import miss_distances
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from ament_index_python import get_package_share_directory
 from launch.actions import IncludeLaunchDescription
 from launch_testing.actions import ReadyToTest
-from ras_planner.msg import MissionProgress
 
 from launch import LaunchDescription
+from ras_planner.msg import MissionProgress
 from support.ros import Graph, wait_until
 
 _SCRATCH = tempfile.TemporaryDirectory()

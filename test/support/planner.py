@@ -4,12 +4,12 @@ import itertools
 import math
 
 from nav_msgs.msg import Odometry, Path
-from ras_planner.srv import PlanTours, UpdateTargets
 from std_msgs.msg import Header
 
 from ras_planner import msg
 from ras_planner.ros import qos
 from ras_planner.ros.convert import point_message, pose_message
+from ras_planner.srv import PlanTours, UpdateTargets
 from support.ros import wait_until
 
 _NAMESPACES = (f"/fleet{number}" for number in itertools.count())

@@ -1,7 +1,6 @@
 import math
 
 from geometry_msgs.msg import PoseStamped
-from ras_planner.srv import PlanTours
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 from std_msgs.msg import Header
 from support import launching
@@ -11,6 +10,7 @@ from support.ros import wait_until
 from ras_planner.formats.geodesy import Projection
 from ras_planner.ros import qos
 from ras_planner.ros.convert import pose_message
+from ras_planner.srv import PlanTours
 
 HOMES = {"v1": (0.0, 0.0), "v2": (300.0, -400.0)}
 

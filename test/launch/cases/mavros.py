@@ -1,10 +1,11 @@
 """fleet_sim reports as MAVROS does: on its topics, and from each vehicle's own origin."""
 
 from launch_ros.actions import Node
-from ras_planner.msg import MissionProgress
 from std_srvs.srv import Trigger
 from support import launching, sim
 from support.ros import wait_until
+
+from ras_planner.msg import MissionProgress
 
 
 def generate_test_description():

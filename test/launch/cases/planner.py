@@ -2,9 +2,10 @@ import unittest
 
 import launch_testing
 from launch_testing.asserts import assertExitCodes
-from ras_planner.srv import PlanTours
 from support import launching
 from support.planner import planned, target, vehicle
+
+from ras_planner.srv import PlanTours
 
 
 def generate_test_description():

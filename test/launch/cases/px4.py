@@ -2,12 +2,12 @@ import importlib.util
 import math
 import unittest
 
-from ras_planner.srv import PlanTours
 from support import launching
 from support.planner import start_of
 from support.ros import PATIENCE, wait_until
 
 from ras_planner.ros import qos
+from ras_planner.srv import PlanTours
 
 HAS_MESSAGES = importlib.util.find_spec("px4_msgs") is not None
 

@@ -8,16 +8,16 @@ import pytest
 import shapely
 import yaml
 from action_msgs.msg import GoalStatus
-from ras_planner.action import PlanMission
-from ras_planner.srv import PlanTours
 from rclpy.action import ActionClient
 from support.planner import Planner, odometry, planned, points, target, vehicle
 from support.ros import result_of, wait_until
 from visualization_msgs.msg import MarkerArray
 
 from ras_planner import msg
+from ras_planner.action import PlanMission
 from ras_planner.errors import ErrorCode
 from ras_planner.ros.convert import point_message
+from ras_planner.srv import PlanTours
 
 MAST = shapely.box(400, -300, 600, 300)
 FAR_SIDE = [target("t", 1200, 0)]

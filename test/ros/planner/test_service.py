@@ -5,7 +5,6 @@ import math
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import PointStamped, PoseArray, PoseStamped
-from ras_planner.srv import PlanTours
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 from support.planner import Planner, odometry, planned, points, start_of, target, vehicle
@@ -16,6 +15,7 @@ from ras_planner import msg
 from ras_planner.errors import ErrorCode
 from ras_planner.ros import qos
 from ras_planner.ros.convert import point_message, pose_message
+from ras_planner.srv import PlanTours
 
 PLACES = {"a": (900, 400), "b": (-600, 700), "c": (5900, 300)}
 TARGETS = [target(name, *place) for name, place in PLACES.items()]
