@@ -126,11 +126,12 @@ def _cheapest_from(
 @inner
 def _least_unhindered(sky: Sky, poses: Floats, costs: Floats, b: Pose) -> tuple[float, int]:
     x, y = (b[0] - poses[0, 0]) / sky.radius, (b[1] - poses[0, 1]) / sky.radius
-    best, least = 0, math.inf
+    best, least, straight = 0, math.inf, math.hypot(x, y) * sky.radius
     for h in range(len(poses)):
-        _, t, p, q = shortest_word(x, y, poses[h, 2], b[2], sky.slack)
-        if costs[h] + (t + p + q) * sky.radius < least:
-            best, least = h, costs[h] + (t + p + q) * sky.radius
+        if costs[h] + straight < least:
+            _, t, p, q = shortest_word(x, y, poses[h, 2], b[2], sky.slack)
+            if costs[h] + (t + p + q) * sky.radius < least:
+                best, least = h, costs[h] + (t + p + q) * sky.radius
     return least, best
 
 

@@ -114,6 +114,7 @@ class Router:
         if len(hints):
             hinted, gates = np.array(hints)[:, None], self._homeward_gates(vehicle)
             safe = self.roadmap(vehicle).joins(self.points[order], hinted, gates)
+            safe &= self.free[order, None]
             options = [np.append(o, h[ok]) for o, h, ok in zip(options, hinted, safe, strict=True)]
         return self._best_flight(vehicle, order, options, self._home_poses(vehicle))
 
@@ -137,9 +138,10 @@ class Router:
         def extend(target: int, goals: Floats) -> bool:
             _, poses, costs, _ = layers[-1]
             best, source, _, _ = cross(roadmap.sky, roadmap.graph, poses, costs, goals)
-            if (reached := np.isfinite(best)).any():
+            reached = np.argsort(best)[: np.isfinite(best).sum()]  # Cheapest first, to prune.
+            if len(reached):
                 layers.append((target, goals[reached], best[reached], source[reached]))
-            return bool(reached.any())
+            return len(reached) > 0
 
         for target, headings in zip(order, options, strict=True):
             if len(headings):
@@ -150,7 +152,7 @@ class Router:
             layers.pop()
             if not layers:
                 return None
-        chosen, poses = int(np.argmin(layers[-1][2])), []
+        chosen, poses = 0, []
         for _, goals, _, source in reversed(layers):
             poses.append(goals[chosen])
             chosen = source[chosen]

@@ -4,8 +4,9 @@ The search prices legs approximately. Flown exactly, a tour can turn out just ov
 to have just room for one more target.
 """
 
+import heapq
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,12 +20,13 @@ Fly = Callable[[int, Sequence[int], Sequence[float]], Flight]  # vehicle, order,
 
 # Each try flies a whole tour again, so they are bounded by the legs flown in all.
 MAX_LEGS_TRIED = 2_000
+LEGS_ALWAYS_TRIED = 100  # Even when time is up.
 PLACES_TRIED = 3
 
 
 class Fitter:
     def __init__(self, scenario: Scenario, fly: Fly) -> None:
-        self.scenario, self.fly = scenario, fly
+        self.scenario, self.fly, self.legs_tried = scenario, fly, 0
         self.points = positions(scenario.targets)
         self.priority = np.array([target.priority for target in scenario.targets])
         self.ranges = [math.inf if v.max_range is None else v.max_range for v in scenario.vehicles]
@@ -36,18 +38,29 @@ class Fitter:
     def straight_length(self, vehicle: int, order: Sequence[int]) -> float:
         return float(np.abs(np.diff(self._stops(vehicle, order))).sum())
 
+    def _fly(self, vehicle: int, order: Sequence[int], hints: Sequence[float]) -> Flight:
+        self.legs_tried += len(order)
+        return self.fly(vehicle, order, hints)
+
+    def _without(self, vehicle: int, flight: Flight, places: Container[int]) -> Flight:
+        kept = [i for i in range(len(flight.order)) if i not in places]
+        return self._fly(
+            vehicle, [flight.order[i] for i in kept], [flight.headings[i] for i in kept]
+        )
+
+    def _least_wanted(self, vehicle: int, order: list[int]) -> int:
+        """Return the place of the target of lowest priority that is most out of the way."""
+        stops = self._stops(vehicle, order)
+        legs = np.abs(np.diff(stops))
+        saving = legs[:-1] + legs[1:] - np.abs(stops[2:] - stops[:-2])
+        return int(np.lexsort((-saving, self.priority[order]))[0])
+
     def trim(self, vehicle: int, flight: Flight) -> Flight:
-        """Drop targets until in range: lowest priority first, then the most out of the way."""
+        """Drop targets until the tour is in range."""
         while flight.tour.length > self.ranges[vehicle]:
             if not flight.order:
                 raise too_far_from_home(self.scenario, flight.tour)
-            stops = self._stops(vehicle, flight.order)
-            legs = np.abs(np.diff(stops))
-            saving = legs[:-1] + legs[1:] - np.abs(stops[2:] - stops[:-2])
-            i = int(np.lexsort((-saving, self.priority[flight.order]))[0])
-            order, hints = flight.order.copy(), flight.headings.copy()
-            del order[i], hints[i]
-            flight = self.fly(vehicle, order, hints)
+            flight = self._without(vehicle, flight, [self._least_wanted(vehicle, flight.order)])
         return flight
 
     def top_up(
@@ -56,19 +69,42 @@ class Fitter:
         able: Callable[[int], NDArray[np.bool_]],
         spent: Callable[[], bool],
     ) -> None:
-        """Add left-out targets wherever they exactly fit, highest priority first."""
-        legs_tried = 0
-        for target in sorted(left_out(self.scenario, flights), key=lambda t: -self.priority[t]):
+        """Add left-out targets, highest priority first, at the expense of lower ones if need be."""
+        self.legs_tried = 0
+        waiting = [(-self.priority[t], t) for t in left_out(self.scenario, flights)]
+        heapq.heapify(waiting)
+        while waiting and self.legs_tried < MAX_LEGS_TRIED:
+            _, target = heapq.heappop(waiting)
             for vehicle, place, course in self._places(flights, target, able(target)):
-                _, order, hints = flights[vehicle]
-                order = [*order[:place], target, *order[place:]]
-                flight = self.fly(vehicle, order, [*hints[:place], course, *hints[place:]])
-                legs_tried += len(order)
-                if flight.order == order and flight.tour.length <= self.ranges[vehicle]:
+                if flight := self._with(vehicle, flights[vehicle], target, place, course):
+                    for evicted in set(flights[vehicle].order) - set(flight.order):
+                        heapq.heappush(waiting, (-self.priority[evicted], evicted))
                     flights[vehicle] = flight
                     break
-            if legs_tried > MAX_LEGS_TRIED or spent():
+            self.legs_tried += len(flights)
+            if spent() and self.legs_tried > LEGS_ALWAYS_TRIED:
                 return
+
+    def _with(
+        self, vehicle: int, old: Flight, target: int, place: int, course: float
+    ) -> Flight | None:
+        """Return the flight with `target` added, if that loses only targets of lower priority."""
+        order = [*old.order[:place], target, *old.order[place:]]
+        hints = [*old.headings[:place], course, *old.headings[place:]]
+        needed = {t for t in old.order if self.priority[t] >= self.priority[target]} | {target}
+        flight = self._fly(vehicle, order, hints)
+        if target not in flight.order:  # Among zones, a neighbour can shut out the way to it.
+            beside = [
+                i for i in (place - 1, place + 1) if 0 <= i < len(order) and order[i] not in needed
+            ]
+            flight = self._without(vehicle, Flight(flight.tour, order, hints), beside)
+        while needed.issubset(flight.order):
+            if flight.tour.length <= self.ranges[vehicle]:
+                return flight
+            if len(flight.order) == len(needed) or self.legs_tried > MAX_LEGS_TRIED:
+                break
+            flight = self._without(vehicle, flight, [self._least_wanted(vehicle, flight.order)])
+        return None
 
     def _places(
         self, flights: list[Flight], target: int, able: NDArray[np.bool_]
@@ -76,12 +112,18 @@ class Fitter:
         """Return the likeliest (vehicle, place in its order, heading) for a target."""
         point, found = complex(*self.points[target]), []
         for vehicle in np.flatnonzero(able).tolist():
-            stops = self._stops(vehicle, flights[vehicle].order)
-            legs = np.diff(stops)
+            tour, order, _ = flights[vehicle]
+            stops = self._stops(vehicle, order)
+            legs, stays = np.diff(stops), self.priority[order] >= self.priority[target]
             added = np.abs(stops[:-1] - point) + np.abs(stops[1:] - point) - np.abs(legs)
+            turning = math.pi * tour.turn_radius
             for place in np.argsort(added)[:PLACES_TRIED].tolist():
-                turning = math.pi * self.scenario.vehicles[vehicle].turn_radius
-                least = max(np.abs(legs).sum(), flights[vehicle].tour.length - turning)
-                if least + added[place] <= self.ranges[vehicle]:
-                    found.append((added[place], vehicle, place, float(np.angle(legs[place]))))
-        return [place[1:] for place in sorted(found)[:PLACES_TRIED]]
+                bare = np.insert(stops, place + 1, point)[
+                    np.insert([True, *stays, True], place + 1, True)
+                ]
+                over = max(tour.length + added[place] - self.ranges[vehicle], 0.0)
+                if np.abs(np.diff(bare)).sum() <= self.ranges[vehicle] and (
+                    over < turning or not stays.all()
+                ):
+                    found.append((over, added[place], vehicle, place, float(np.angle(legs[place]))))
+        return [place[2:] for place in sorted(found)[: 2 * PLACES_TRIED]]

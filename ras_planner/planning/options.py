@@ -13,9 +13,16 @@ from ras_planner.model import Progress, Scenario, checks
 ALGORITHMS = ("refine", "mva", "sva", "decentralized")
 OBJECTIVES = ("total", "makespan")
 DEFAULT_TIME_LIMIT = 1.0
-DEFAULT_SECONDS_PER_TARGET = 2e-4  # Past 5,000 targets, a second is too short to be of use.
+SET_UP_SECONDS = 4e-5  # A target, roughly, on a present-day core.
+DEFAULT_IN_LEAST_TIMES = 5  # A large scenario's default limit, so that most of it is search.
+ENDLESS = 1e9  # Seconds: longer limits are as good as this, and would overflow.
 # The exact matching takes cubic time: about a minute at this size.
 MAX_SVA_TARGETS = 1_000
+
+
+def least_time(targets: int, routing_time: float) -> float:
+    """Return the seconds that it takes to set a search up and route its result round the zones."""
+    return targets * SET_UP_SECONDS + 2 * routing_time
 
 
 def _require_whole(value: object, name: str) -> None:
@@ -46,13 +53,13 @@ class Options:
             _require_whole(self.iterations, "iterations")
         _require_whole(self.seed, "seed")
 
-    def seconds_for(self, targets: int) -> float:
+    def seconds_for(self, targets: int, routing_time: float = 0.0) -> float:
         """Return the time limit: none if only `iterations` is given."""
         if self.time_limit is not None:
-            return float(self.time_limit)
+            return min(float(self.time_limit), ENDLESS)
         if self.iterations is not None:
             return math.inf
-        return max(DEFAULT_TIME_LIMIT, DEFAULT_SECONDS_PER_TARGET * targets)
+        return max(DEFAULT_TIME_LIMIT, DEFAULT_IN_LEAST_TIMES * least_time(targets, routing_time))
 
 
 def refuse_unsupported(scenario: Scenario, options: Options) -> None:

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 from threading import Event
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,7 @@ from ras_planner.model.scenario import DEFAULT_SPEED
 from ras_planner.planning import paper
 from ras_planner.planning.certify import certify
 from ras_planner.planning.fitting import Fitter
-from ras_planner.planning.options import Options
+from ras_planner.planning.options import Options, least_time
 from ras_planner.planning.verify import first_fault
 from ras_planner.search.bound import Bounds, lower_bounds
 from ras_planner.search.chain import Solution, polished
@@ -31,8 +32,8 @@ from ras_planner.search.surroundings import survey
 BOUND_SHARE = 0.07
 FITTING_SHARE = 0.05
 # Rough costs for each target on a present-day core.
-SET_UP_SECONDS = 4e-5
 FINISH_SECONDS = 1.5e-5
+FINISH_SECONDS_PER_VEHICLE = 3e-4
 TIGHTENINGS = 4
 
 
@@ -50,7 +51,7 @@ class Refiner:
         self.constrained, self.routing_time = False, 0.0
         self.fallback = self._paper_flights()
 
-        self.limit = options.seconds_for(len(scenario.targets))
+        self.limit = options.seconds_for(len(scenario.targets), self.routing_time)
         # However long MVA's own plan took, the search gets half the limit.
         self.deadline = max(clock_began + self.limit, time.perf_counter() + self.limit / 2)
         moves = options.iterations
@@ -93,8 +94,8 @@ class Refiner:
 
     def plan(self) -> Plan:
         flights, warnings = self.fallback, []
-        if flights and len(self.scenario.targets) * SET_UP_SECONDS > self.limit:
-            warnings.append(f"not refined: {self.limit:g} s is too short for this many targets")
+        if flights and least_time(len(self.scenario.targets), self.routing_time) > self.limit:
+            warnings.append(f"not refined: {self.limit:g} s is too short for this scenario")
         else:
             searched = self._searched_flights()
             flights = min(filter(None, (searched, self.fallback)), key=self._rank)
@@ -132,16 +133,19 @@ class Refiner:
 
     def _search(self, layout: Layout) -> Solution:
         count, problem = layout.problem.targets, layout.problem
-        kept_back = count * FINISH_SECONDS + 2 * self.routing_time
+        kept_back = count * FINISH_SECONDS + len(problem.radius) * FINISH_SECONDS_PER_VEHICLE
+        kept_back += 2 * self.routing_time
         if math.isfinite(self.limit):
             ranged = np.isfinite(problem.max_range).any()
             kept_back += self.limit * (BOUND_SHARE + FITTING_SHARE * ranged)
         deadline = self.deadline - min(kept_back, 0.75 * self.limit)
         scale = max(float(np.median(problem.radius)), self._typical_leg())
+        orders = self.orders
+        if self.makespan:
+            orders = min(orders, balanced_orders(self.scenario), key=self._straight_value)
         search = Search(
             layout, Budget(deadline, self.options.iterations, self.cancel), scale, self.options.seed
         )
-        orders = balanced_orders(self.scenario) if self.makespan else self.orders
         return search.run(layout.routes_of(orders), self.options.progress and self._report)
 
     def _typical_leg(self) -> float:
@@ -170,9 +174,13 @@ class Refiner:
                     flights[vehicle] = self.router.tighten(vehicle, flight, width)
         return flights
 
+    def _straight_value(self, orders: Sequence[Any]) -> float:
+        """Return the objective's value for these orders, flown in straight lines."""
+        lengths = np.array([self.fitter.straight_length(*pair) for pair in enumerate(orders)])
+        return float((lengths / self.speeds).max() if self.makespan else lengths.sum())
+
     def _bounds(self, flights: list[Flight]) -> Bounds:
-        lengths = np.array([self.fitter.straight_length(v, f.order) for v, f in enumerate(flights)])
-        upper = (lengths / self.speeds).max() if self.makespan else lengths.sum()
+        upper = self._straight_value([flight.order for flight in flights])
         served = positions(self.scenario.targets)[[t for flight in flights for t in flight.order]]
         # However long the search was meant to be, an interrupted one is finished promptly.
         effort = BOUND_SHARE * (min(self.effort, 2.0) if self.cancel.is_set() else self.effort)

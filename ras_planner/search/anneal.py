@@ -117,6 +117,7 @@ def advance(
     fields: tuple[Any, ...],
     adopt: bool,
     pending: Ints,
+    thorough: bool,
     moves: int,
     temperature: float,
     problem_scale: float,
@@ -134,7 +135,7 @@ def advance(
     for target in pending:
         begin_move(s)
         _set_level(s, softness, problem_scale)
-        insert(s, target, len(pending) > 0)
+        insert(s, target, thorough)
     _keep_if_best(s)
     # Copying out the best takes a pass over the nodes, so large problems look less often.
     look_every, sweep = 1 + s.targets // 1000, below(s.targets)

@@ -80,8 +80,8 @@ class Chain:
     def left_out(self) -> Ints:
         return np.flatnonzero(self.work.nodes["route"][: self.problem.targets] == NOWHERE)
 
-    def insert(self, targets: Ints) -> None:
-        self._advance(pending=targets)
+    def insert(self, targets: Ints, thorough: bool) -> None:
+        self._advance(pending=targets, thorough=thorough)
 
     def anneal(self, moves: int, temperature: float) -> None:
         self._advance(moves=moves, temperature=temperature)
@@ -102,6 +102,7 @@ class Chain:
         self,
         adopt: bool = False,
         pending: Ints = NO_TARGETS,
+        thorough: bool = False,
         moves: int = 0,
         temperature: float = 0.0,
     ) -> None:
@@ -110,6 +111,7 @@ class Chain:
             joined_fields(self.problem, self.work),
             adopt,
             pending,
+            thorough,
             int(moves),
             float(temperature * self.scale),
             self.scale,

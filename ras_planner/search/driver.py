@@ -115,7 +115,7 @@ class Search:
         return min(filter(None, solutions), key=lambda solution: solution.rank(self.problem))
 
     def _complete(self, routes: list[Ints]) -> Solution:
-        """Insert by priority, nearest the bases first. No plan exists yet, so this is not timed."""
+        """Insert by priority, nearest the bases first. Past the deadline it only hurries."""
         chain, problem = self.chains[0], self.problem
         chain.adopt(routes)
         if (chain.work.length > problem.max_range).any():
@@ -127,7 +127,11 @@ class Search:
         away = np.hypot(problem.x[pending] - problem.x[base], problem.y[pending] - problem.y[base])
         pending = pending[np.lexsort((away, problem.level[pending]))]
         for first in range(0, len(pending), INSERTIONS_PER_STEP):
-            chain.insert(pending[first : first + INSERTIONS_PER_STEP])
+            if first and self.budget.cancel.is_set():
+                break
+            chain.insert(
+                pending[first : first + INSERTIONS_PER_STEP], not first or not self.budget.spent()
+            )
         return self._finish(chain.best(), thorough=False)
 
     def _finish(self, solution: Solution, thorough: bool) -> Solution:

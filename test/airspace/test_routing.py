@@ -184,3 +184,17 @@ def test_a_vehicle_with_no_legal_flight_is_refused_by_name(algorithm, vehicle, m
     }
     with pytest.raises(InfeasibleError, match=message):
         plan(Scenario([vehicle], [Target("t", -300, 0)], **zones), algorithm)
+
+
+def test_a_required_heading_that_does_not_fit_the_range_is_unassigned_among_zones():
+    vehicle, target = Vehicle("a", 0, 0, 0, 100, max_range=2250), Target("t", 1000, 0, yaw=math.pi)
+    assert planned(Scenario([vehicle], [target], keep_out=[box("far", 0, 5e3, 9, 6e3)])).unassigned
+
+
+@pytest.mark.parametrize("wanted", ["left", "right"])
+def test_of_two_targets_that_shut_each_other_out_the_higher_priority_is_flown(wanted):
+    vehicle = Vehicle("a", 0, 0, 0, 100, home=(3000, 0))
+    sides = {"left": 40, "right": -40}
+    targets = [Target(name, 1500, y, priority=int(name == wanted)) for name, y in sides.items()]
+    lane = box("lane", -100, -80, 3100, 80)
+    assert planned(Scenario([vehicle], targets, geofence=lane)).tours[0].targets == (wanted,)

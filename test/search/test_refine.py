@@ -56,7 +56,7 @@ def test_cancelling_returns_the_best_plan_so_far():
         reports.append(progress)
         cancel.set()
 
-    result = plan(scenario, time_limit=3600, progress=interrupt, cancel=cancel)
+    result = plan(scenario, time_limit=1e308, progress=interrupt, cancel=cancel)
     assert_flyable(scenario, result)
     assert result.total_length <= reports[0].total_length * 1.001
 
