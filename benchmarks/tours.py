@@ -1,18 +1,20 @@
 """Tour length of `refine` beside its peers, as a Markdown table.
 
 With no path, it runs seeded scenarios of each kind. Peers' orders get the product's own heading
-optimisation afterwards. They handle only one turn radius, total length and no constraints.
+optimisation afterwards, flown either way round.
+They handle only one turn radius, total length and no constraints.
 """
 
 import argparse
 import csv
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
 import scenarios
 from tours_peers import PEERS
 
-from ras_planner import Plan, Scenario, plan, read_scenario
+from ras_planner import Plan, Scenario, Tour, plan, read_scenario
 from ras_planner.formats.plan_json import plan_to_json
 from ras_planner.planning.certify import certify
 from ras_planner.search.polish import fly_polished
@@ -27,6 +29,12 @@ def cases(paths: list[Path], seeds: int) -> Iterator[tuple[str, Scenario]]:
         yield from ((f"{kind}-{seed}", make(seed)) for seed in range(1, seeds + 1))
 
 
+def better_direction(scenario: Scenario, vehicle: int, order: list[int], yaws: list[float]) -> Tour:
+    """A solver of straight lines cannot tell which way round suits the vehicle's heading."""
+    ways = (order, yaws), (order[::-1], [yaw + math.pi for yaw in reversed(yaws)])
+    return min((fly_polished(scenario, vehicle, *way).tour for way in ways), key=lambda t: t.length)
+
+
 def peer_length(peer: str, scenario: Scenario, seconds: float) -> float | None:
     plain = all(
         v.turn_radius == scenario.vehicles[0].turn_radius and not v.home for v in scenario.vehicles
@@ -34,7 +42,7 @@ def peer_length(peer: str, scenario: Scenario, seconds: float) -> float | None:
     routes = PEERS[peer](scenario, seconds) if plain and not scenario.has_constraints else None
     if routes is None:
         return None
-    tours = [fly_polished(scenario, v, *route).tour for v, route in enumerate(routes)]
+    tours = [better_direction(scenario, v, *route) for v, route in enumerate(routes)]
     return certify(scenario, peer, tours).total_length
 
 

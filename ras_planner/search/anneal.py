@@ -23,9 +23,8 @@ from ras_planner.search.state import NOWHERE, Ints, State, state_of
 
 TWO_OPT_SHARE, TRANSPLANT_SHARE = 0.3, 0.1  # Of moves. The rest ruin and recreate.
 MOST_RUINED = 20
-# The makespan's soft maximum hardens as it cools, down to a fraction of a typical leg.
-SOFTNESS, LEAST_SOFTNESS = 8.0, 0.1
-# It stays soft while the routes are far from even, or the short ones would count for nothing.
+# The makespan's soft maximum stays soft while the routes are more than a few legs from even, or
+# the short ones would count for nothing.
 SPREAD_SOFTNESS, EVEN_ENOUGH = 0.5, 4.0
 
 
@@ -120,6 +119,7 @@ def advance(
     thorough: bool,
     moves: int,
     temperature: float,
+    softness: float,
     problem_scale: float,
     seed: int,
 ) -> None:
@@ -129,7 +129,6 @@ def advance(
     """
     s = state_of(fields)
     np.random.seed(seed)  # noqa: NPY002 (numba's own generator, one a thread)
-    softness = SOFTNESS * temperature + LEAST_SOFTNESS * problem_scale
     if adopt:
         _adopt(s)
     for target in pending:

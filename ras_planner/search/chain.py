@@ -11,6 +11,7 @@ from ras_planner.search.problem import Layout
 from ras_planner.search.state import NOWHERE, Floats, Ints, Problem, joined_fields, new_work
 
 NO_TARGETS = np.empty(0, dtype=np.int64)
+LEAST_TEMPERATURE = 0.0125  # Keeps the soft maximum from becoming a wall.
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,14 @@ def polished(layout: Layout, solution: Solution, thorough: bool) -> Solution:
 
 
 class Chain:
-    def __init__(self, layout: Layout, rng: np.random.Generator, scale: float) -> None:
-        """`scale` is a typical leg in metres, the unit of temperature."""
+    def __init__(
+        self, layout: Layout, rng: np.random.Generator, scale: float, softness: float
+    ) -> None:
+        """`scale` is a typical leg in metres, the unit of temperature.
+
+        The makespan's soft maximum is `softness` temperatures wide, and so hardens as it cools.
+        """
+        self.softness = softness
         self.scale = float(scale)
         self.layout, self.problem, self.rng = layout, layout.problem, rng
         self.work = new_work(layout.problem, layout.anchor)
@@ -114,6 +121,7 @@ class Chain:
             thorough,
             int(moves),
             float(temperature * self.scale),
+            float(self.softness * (temperature + LEAST_TEMPERATURE) * self.scale),
             self.scale,
             seed,
         )

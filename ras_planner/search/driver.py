@@ -14,7 +14,9 @@ from ras_planner.search.chain import NO_TARGETS, Chain, Solution, polished
 from ras_planner.search.problem import Layout
 from ras_planner.search.state import Floats, Ints
 
-CHAINS = 2  # Fixed, so that a seed gives the same plan on any number of cores.
+# One chain for each, on any number of cores, so that a seed gives one plan. For the makespan, the
+# soft one finds the good layouts of large problems; the hard one gives up more length for time.
+SOFTNESSES = (8.0, 1.5)
 # Rough speeds of a present-day core. They shape the schedule; the clock ends it.
 MOVES_PER_SECOND = 80_000
 THOROUGH_POLISH_SECONDS = 1.2e-4  # A target.
@@ -33,6 +35,7 @@ HOT, WARM, COOL, COLD = 1.8, 0.15, 0.05, 0.01
 MOVES_FOR_FULL_HEAT = 400
 MOVES_FOR_ALL_ROUNDS = 200  # A target.
 MOVES_FOR_A_RESTART = 40  # Times the square of the targets.
+MOVES_FOR_A_MAKESPAN_RESTART = 600  # A target. Which vehicle flies where is settled early.
 MOST_RESTARTS = 6
 
 
@@ -43,7 +46,7 @@ class Round(NamedTuple):
     anchors: Literal["given", "shaken", "polished"] = "given"
 
 
-def schedule(moves: float, targets: int) -> list[Round]:
+def schedule(moves: float, targets: int, makespan: bool) -> list[Round]:
     """Return the rounds that so many moves allow.
 
     A short one gives an early plan to interrupt with. A small problem then gets several from full
@@ -52,7 +55,10 @@ def schedule(moves: float, targets: int) -> list[Round]:
     """
     if moves < MOVES_FOR_ALL_ROUNDS * targets:
         return [Round(1.0, HOT, COLD)]
-    restarts = int(np.clip(moves / (MOVES_FOR_A_RESTART * targets**2), 1, MOST_RESTARTS))
+    enough = (
+        MOVES_FOR_A_MAKESPAN_RESTART * targets if makespan else MOVES_FOR_A_RESTART * targets**2
+    )
+    restarts = int(np.clip(moves / enough, 1, MOST_RESTARTS))
     ends = np.linspace(0.04, 0.84, restarts + 1).tolist()
     rounds = [Round(end, HOT, COOL, "shaken" if i > 1 else "given") for i, end in enumerate(ends)]
     return [*rounds, Round(0.93, WARM, COLD, "polished"), Round(1.0, COOL, COLD / 2, "polished")]
@@ -74,7 +80,8 @@ class Search:
     def __init__(self, layout: Layout, budget: Budget, scale: float, seed: int) -> None:
         self.layout, self.problem, self.budget = layout, layout.problem, budget
         self.chains = [
-            Chain(layout, np.random.default_rng([seed, i]), scale) for i in range(CHAINS)
+            Chain(layout, np.random.default_rng([seed, i]), scale, softness)
+            for i, softness in enumerate(SOFTNESSES)
         ]
         self.began, self.abandoned = time.perf_counter(), False
         count, seconds = self.problem.targets, max(budget.deadline - self.began, 0.0)
@@ -92,9 +99,9 @@ class Search:
     def run(self, routes: list[Ints], report: Callable[[Solution], None] | None) -> Solution:
         """Improve on `routes`, first inserting the targets that they lack."""
         best, begins_at = self._complete(routes), 0.0
-        with ThreadPoolExecutor(CHAINS, thread_name_prefix="ras_planner-search") as pool:
+        with ThreadPoolExecutor(len(self.chains), thread_name_prefix="ras_planner-search") as pool:
             try:
-                for stage in schedule(self.expected, self.problem.targets):
+                for stage in schedule(self.expected, self.problem.targets, self.problem.makespan):
                     jobs = [
                         pool.submit(self._anneal, c, best, begins_at, stage) for c in self.chains
                     ]

@@ -13,7 +13,7 @@ from ras_planner.search.problem import lay_out
 def annealed(slots=None):
     scenario = random_scenario(0, 2, 60, side=12)
     layout = lay_out(scenario, np.ones((1, 2), bool), np.zeros(60, np.int64), False, None)
-    chain = Chain(layout, np.random.default_rng(0), 1.0)
+    chain = Chain(layout, np.random.default_rng(0), 1.0, 1.0)
     if slots:
         chain.work = chain.work._replace(slot_key=chain.work.slot_key[:slots])
     chain.adopt([np.arange(60), NO_TARGETS])
