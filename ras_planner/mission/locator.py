@@ -15,6 +15,7 @@ AIRBORNE_HEIGHT = 5.0
 COINCIDENT = 5.0  # metres: a few wingspans
 
 _COURSE_BASELINE = 2.0  # metres between the samples that give a course, to outweigh jitter
+_FASTEST = 1000.0  # m/s: positions that move faster have been relocated
 _HISTORY = 200  # samples: two seconds of the fastest source
 _FIX_PERIOD = 1.0  # seconds: an origin drifts slowly, and projecting is costly
 _FIX_WEIGHT = 0.3
@@ -118,7 +119,8 @@ class Locator:
         for earlier in reversed(self._samples):
             elapsed, dx, dy = last.time - earlier.time, last.x - earlier.x, last.y - earlier.y
             if elapsed > 0 and math.hypot(dx, dy) >= _COURSE_BASELINE:
-                return dx / elapsed, dy / elapsed
+                flown = math.hypot(dx, dy) < _FASTEST * elapsed
+                return (dx / elapsed, dy / elapsed) if flown else (0.0, 0.0)
             if elapsed > _COURSE_BASELINE / FLYING_SPEED:
                 break
         return 0.0, 0.0

@@ -56,6 +56,7 @@ def build_tour(settings: Settings, job: Build, warm_up: WarmUp, cancel: Event) -
     )
     # Its other warnings are about the certificate, which is made anew for the whole fleet.
     warnings = tuple(f"{settings.name}: {text}" for text in alone.warnings if NO_NUMBA in text)
+    warnings += tuple(f"{settings.name}: {text}" for text in settings.fleet.stranger_warnings())
     return replace(Report.of(job.round, alone), warnings=warnings)
 
 

@@ -1,6 +1,6 @@
 """The parameters that describe a fleet and its airspace, for the planner and the agents."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from rclpy.exceptions import InvalidTopicNameException
@@ -106,7 +106,21 @@ class Fleet:
         self._fences = outlines_from_parameters(values.given, "geofence")
         self._check()
 
+    def strangers(self, others: Iterable[str] = ()) -> list[str]:
+        """Return the ids that have parameters, but are neither in `vehicles` nor in `others`."""
+        owners = {name.partition(".")[0] for name in self.values.given if "." in name}
+        return sorted(owners - {*self.ids, *others, "keep_out", "geofence"})
+
+    def stranger_warnings(self, others: Iterable[str] = ()) -> list[str]:
+        """Not an error, as they may join later or come in a request; but an id may be misspelt."""
+        unused = "has parameters but is not in vehicles, so they are unused"
+        return [f"{name!r} {unused}" for name in self.strangers(others)]
+
     def _check(self) -> None:
+        alike = {name.replace("_", "").lower(): name for name in self.ids}
+        for name in self.strangers():
+            if meant := alike.get(name.replace("_", "").lower()):
+                raise InputError(f"parameters name the vehicle {name!r}: did you mean {meant!r}?")
         for name in self.ids:
             if self._turn(name, {}):
                 self.vehicle(name, _ANY_POSE)

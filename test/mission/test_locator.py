@@ -28,8 +28,13 @@ def test_poses_alone_give_the_course_in_flight(period):
 
 @pytest.mark.parametrize(
     "places",
-    [[(0.3 * (i % 3), 0) for i in range(30)], [(0, 0), (0, 0), (900, 0)], [(0, 0), (9, 0), (9, 0)]],
-    ids=["jitter", "relocated", "stopped"],
+    [
+        [(0.3 * (i % 3), 0) for i in range(30)],
+        [(0, 0), (0, 0), (900, 0)],
+        [(0, 0), (9, 0), (9, 0)],
+        [(0, 0), (5e3, 0), (5e3, 5e3)],
+    ],
+    ids=["jitter", "relocated", "stopped", "relocated twice"],
 )
 def test_on_the_ground_the_nose_gives_the_heading(places):
     assert course_after(places) == 2.0

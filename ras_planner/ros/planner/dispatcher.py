@@ -158,6 +158,7 @@ class Dispatcher:
             warnings = [text for text in (session.damage, session.save_error) if text]
             states, left_out = ({}, []) if job.vehicles else self._states(warnings)
             vehicles = job.vehicles or [self._vehicle(*each) for each in states.items()]
+            warnings += session.fleet.stranger_warnings(vehicle.id for vehicle in vehicles)
             targets = self._targets(job, warnings)
             stretches = self._stretches(states, _latency(options, len(targets)))
             flights = {} if job.vehicles else session.mission.flights
@@ -213,13 +214,17 @@ class Dispatcher:
 
     def _targets(self, job: Job, warnings: list[str]) -> list[Target]:
         targets, error = self._session.mission.targets, self._session.targets_error
-        if job.targets is None:
-            if error is not None:
-                raise type(error)(str(error))
-            return targets.pending((targets.active if job.automatic else targets.listed).values())
-        pending = job.targets if job.vehicles else targets.pending(job.targets)
-        if skipped := len(job.targets) - len(pending):
+        if job.targets is None and error is not None:
+            raise type(error)(str(error))
+        wanted = job.targets or list((targets.active if job.automatic else targets.listed).values())
+        if not wanted:
+            warnings.append("there are no targets: none in the request, and none from the topics")
+        pending = wanted if job.targets and job.vehicles else targets.pending(wanted)
+        skipped = len(wanted) - len(pending)
+        if skipped and job.targets:
             warnings.append(f"{skipped:,} of the request's targets are visited, and so skipped")
+        elif skipped and not pending:
+            warnings.append("every target is visited: call ras_planner/reset to fly them again")
         return pending
 
     def _overtaken(self, job: Job, snapshot: _Snapshot) -> set[str]:

@@ -72,10 +72,6 @@ class Session:
         fleet = self.fleet
         anchor = fleet.ids[0] if fleet.ids else None
         self.positions.follow(fleet.sources, fleet.values["silence_timeout"], anchor)
-        owners = {name.partition(".")[0] for name in fleet.values.given if "." in name}
-        # Not an error, as they may come later or in a request; but an id may be misspelt.
-        if strangers := sorted(owners - {*fleet.ids, "keep_out", "geofence"}):
-            self.node.get_logger().warning(f"{strangers} have parameters, but are not in vehicles")
 
     def _observe(self, name: str, state: State) -> None:
         with self.lock:

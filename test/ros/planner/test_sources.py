@@ -79,3 +79,12 @@ def test_fixes_place_every_frame_about_the_first_vehicles_origin(graph):
     assert (plan.origin_lat, plan.origin_lon) == pytest.approx((-35, 149))
     assert starts(plan)["b"][:2] == pytest.approx((3000, 400), abs=1e-3)
     assert plan.tree_length == pytest.approx(1000, abs=1e-3)
+
+
+def test_parameters_of_a_misspelt_vehicle_are_refused_and_those_of_a_stranger_warned_of(graph):
+    planner = Planner(graph, {"vehicles": ["uav1"], "glider.turn_radius": 80})
+    planner.reports = {"uav1/odom": odometry(0, 0)}
+    warnings = " ".join(planner.ready().plan.warnings)
+    assert "'glider' has parameters but is not in vehicles" in warnings
+    assert "there are no targets" in warnings
+    assert "did you mean 'uav1'" in planner.set({"UAV_1.turn_radius": 400}).reason
