@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from support.mission import fly, started, state_at
@@ -33,6 +34,18 @@ def test_everything_comes_back(saved):
 def test_targets_passed_while_the_planner_was_down_are_visited(saved):
     path, _, tour = saved
     assert load(path).mission.observe("a", state_at(tour, 2800)) == ["t2"]
+
+
+def test_a_stored_file_of_format_1_opens_whole(saved, tmp_path):
+    """Users have files like this one. Never write it anew: migrate it."""
+    stored = tmp_path / "stored"
+    stored.write_bytes(Path(__file__).with_name("state_format_1.json").read_bytes())
+    (mission, *rest), (_, expected, tour) = load(stored), saved
+    assert rest == ["map", (47, 8), [12]]
+    assert vars(mission.targets) == vars(expected.targets)
+    assert mission.published.order == expected.published.order
+    assert mission.flights["a"].flown == pytest.approx(expected.flights["a"].flown)
+    assert mission.published.plan.tours[0].length == pytest.approx(tour.length)
 
 
 def test_no_file_is_no_mission(tmp_path):
