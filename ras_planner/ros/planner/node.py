@@ -76,7 +76,9 @@ class PlannerNode(Node):
         self._readings.append((now, seconds(self)))
         rates = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(self._readings)]
         # The median ignores a leap, and a clock that ticks seldom still gets a real second.
-        self._session.clock_rate = max(statistics.median(rates or [1.0]), 1.0)
+        # The last three show a speed-up at once, which would otherwise make lead-ins too short.
+        medians = (statistics.median(some or [1.0]) for some in (rates, rates[-3:]))
+        self._session.clock_rate = max(1.0, *medians)
 
     def _watch_silence(self) -> None:
         session, positions = self._session, self._session.positions

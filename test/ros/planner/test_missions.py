@@ -12,6 +12,7 @@ from support.planner import Planner, planned, target
 from support.ros import wait_until
 
 RADIUS, SPEED, FAST = 100.0, 25.0, 30
+REPLANNING = 2  # The time scale at which a stall of the machine does not outlast a lead-in.
 NEAR = RADIUS / 10
 REACTION = 2.0  # simulated seconds by which the planner may hear of a visit later than the test
 HOMES = {"a": (0, 0), "b": (2400, 0), "c": (1200, 2000)}
@@ -103,12 +104,13 @@ def test_a_mission_survives_new_targets_a_silent_vehicle_and_kill_9(graph, tmp_p
     simulate(time_scale=FAST)
     planner.progress_until(lambda progress: progress.visited)
 
-    simulate(**{"c.silent": True})
+    simulate(time_scale=REPLANNING, **{"c.silent": True})
     assert planner.update(add=[target(name, *xy) for name, xy in ADDED.items()]).error_code == 0
     latest_plan(lambda plan: len(plan.tours) == 2 and set(ADDED) <= set(planned(plan)))
 
     planner.node.kill()
     before = witness.visited(planner.plans)
+    simulate(time_scale=FAST)
     wait_until(lambda: witness.visited(planner.plans) - before, "a visit with no planner running")
     simulate(time_scale=1)
     planner.restart()
