@@ -15,7 +15,7 @@ from ras_planner.allocation.forest import positions
 from ras_planner.dubins.paths import Flight, slack_for, start_of, tour_of_legs
 from ras_planner.model import Scenario
 
-HEADINGS = 16
+HEADINGS = 16  # The search chooses among the same ones, so that `usable` can mask them.
 STEP = math.tau / HEADINGS
 AROUND = STEP * np.arange(HEADINGS)
 REVERSED = np.array([0.0, 0.0, math.pi])
@@ -116,20 +116,18 @@ class Router:
             safe = self.roadmap(vehicle).joins(self.points[order], hinted, gates)
             safe &= self.free[order, None]
             options = [np.append(o, h[ok]) for o, h, ok in zip(options, hinted, safe, strict=True)]
-        return self._best_flight(vehicle, order, options, self._home_poses(vehicle))
+        return self._best_flight(vehicle, order, options)
 
     def tighten(self, vehicle: int, flight: Flight, width: float) -> Flight:
         """Try each heading `width` to either side, and return the shorter flight."""
         window = np.array([0.0, -width, width])
         pairs = zip(flight.order, flight.headings, strict=True)
         options = [h + window[: 3 if self.free[t] else 1] for t, h in pairs]
-        other = self._best_flight(vehicle, flight.order, options, self._home_poses(vehicle))
+        other = self._best_flight(vehicle, flight.order, options)
         better = other and other.order == flight.order and other.tour.length < flight.tour.length
         return other if other and better else flight
 
-    def _best_flight(
-        self, vehicle: int, order: list[int], options: list[Floats], home: Floats
-    ) -> Flight | None:
+    def _best_flight(self, vehicle: int, order: list[int], options: list[Floats]) -> Flight | None:
         craft, roadmap = self.scenario.vehicles[vehicle], self.roadmap(vehicle)
         start = np.array([start_of(craft)])
         # Each layer: a target, the poses there that can be reached, their costs, their sources.
@@ -147,7 +145,7 @@ class Router:
             if len(headings):
                 extend(target, poses_at(self.points[target], headings))
         while len(layers) > 1 or craft.end != (craft.x, craft.y):
-            if extend(-1, home):
+            if extend(-1, self._home_poses(vehicle)):
                 break
             layers.pop()
             if not layers:
@@ -159,7 +157,7 @@ class Router:
         poses.reverse()
         legs = [roadmap.path(a, b) for a, b in pairwise(poses)]
         if None in legs:
-            return self._best_flight(vehicle, order[:-1], options[:-1], home) if order else None
+            return self._best_flight(vehicle, order[:-1], options[:-1]) if order else None
         flown = [layer[0] for layer in layers[1:-1]]
         ids = [self.scenario.targets[t].id for t in flown]
         tour = tour_of_legs(craft, ids, [leg or [] for leg in legs])

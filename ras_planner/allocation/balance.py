@@ -8,13 +8,13 @@ from ras_planner.allocation.bearings import nearest_bearings
 from ras_planner.allocation.forest import positions
 from ras_planner.allocation.mva import Order, order_alone
 from ras_planner.model import Scenario
-from ras_planner.model.scenario import DEFAULT_SPEED
+from ras_planner.model.scenario import cruise_speed
 
 
 def balanced_orders(scenario: Scenario) -> list[Order]:
     """Halve fleet and area together, again and again, sharing the flying by the halves' speeds."""
     points, starts = positions(scenario.targets), positions(scenario.vehicles)
-    speeds = np.array([vehicle.speed or DEFAULT_SPEED for vehicle in scenario.vehicles])
+    speeds = np.array([cruise_speed(vehicle) for vehicle in scenario.vehicles])
     flying = nearest_bearings(points)[1] + min(v.turn_radius for v in scenario.vehicles)
 
     def share(fleet: Order, targets: Order) -> Iterator[tuple[int, Order]]:

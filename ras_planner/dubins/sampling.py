@@ -14,14 +14,19 @@ Floats = NDArray[np.float64]
 MAX_ARC_STEP = math.pi / 4
 
 
+def along_arc(pose: Pose, length: float, turn: float) -> Pose:
+    """Return the pose after `length` metres over which the heading changes evenly by `turn`."""
+    half = turn / 2
+    chord = length * math.sin(half) / half if half else length
+    direction = pose.yaw + half
+    return Pose(
+        pose.x + chord * math.cos(direction), pose.y + chord * math.sin(direction), pose.yaw + turn
+    )
+
+
 def advance(pose: Pose, segment: Segment, radius: float) -> Pose:
     """Return the pose after flying one segment."""
-    turn = TURN[segment.type] * segment.length / radius
-    chord = 2 * radius * math.sin(abs(turn) / 2) if turn else segment.length
-    course = pose.yaw + turn / 2
-    return Pose(
-        pose.x + chord * math.cos(course), pose.y + chord * math.sin(course), pose.yaw + turn
-    )
+    return along_arc(pose, segment.length, TURN[segment.type] * segment.length / radius)
 
 
 def _columns(tour: Tour) -> tuple[Floats, Floats]:

@@ -116,6 +116,11 @@ class Vehicle:
         return (self.x, self.y) if self.home is None else self.home
 
 
+def cruise_speed(vehicle: Vehicle) -> float:
+    """Return the speed that times a vehicle's flight, whether or not it states one."""
+    return vehicle.speed or DEFAULT_SPEED
+
+
 @dataclass(frozen=True, slots=True)
 class Target:
     """A point to fly over.

@@ -36,11 +36,9 @@ def plan(
     """
     options = Options(algorithm, objective, time_limit, iterations, seed, progress, cancel)
     refuse_unsupported(scenario, options)
-    searching = algorithm == "refine" and prepare()
-    if scenario.has_zones and not searching:
-        prepare()
+    compiled = (algorithm == "refine" or scenario.has_zones) and prepare()
     began = time.perf_counter()
-    if searching:
+    if algorithm == "refine" and compiled:
         from ras_planner.planning.refine import Refiner
 
         result = Refiner(scenario, options).plan()

@@ -9,7 +9,7 @@ from ras_planner.allocation.forest import Forest, spanning_forest
 from ras_planner.allocation.guarantee import MVA_FACTOR, SVA_FACTOR, broken_assumptions
 from ras_planner.errors import PlanningError
 from ras_planner.model import Plan, Scenario, Tour, Unassigned
-from ras_planner.model.scenario import DEFAULT_SPEED
+from ras_planner.model.scenario import cruise_speed
 from ras_planner.planning.verify import first_fault
 
 CLOSE_PAIRS_NAMED = 5
@@ -36,7 +36,7 @@ def certify(
         raise PlanningError(f"the plan failed its final check and is withheld: {fault}")
     vehicles = scenario.vehicles
     tours = tuple(
-        replace(tour, speed=vehicle.speed or DEFAULT_SPEED, altitude=scenario.altitude_of(index))
+        replace(tour, speed=cruise_speed(vehicle), altitude=scenario.altitude_of(index))
         for index, (vehicle, tour) in enumerate(zip(vehicles, tours, strict=True))
     )
     forest = served = forest or spanning_forest(vehicles, scenario.targets)

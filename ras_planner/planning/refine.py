@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ras_planner.allocation.balance import balanced_orders
-from ras_planner.allocation.forest import positions, spanning_forest
+from ras_planner.allocation.forest import spanning_forest
 from ras_planner.allocation.mva import fly_orders, visiting_orders
 from ras_planner.dubins.paths import Flight
 from ras_planner.model import Plan, Progress, Scenario, Unassigned
-from ras_planner.model.scenario import DEFAULT_SPEED
+from ras_planner.model.scenario import cruise_speed
 from ras_planner.planning import paper
 from ras_planner.planning.certify import certify
 from ras_planner.planning.fitting import Fitter
@@ -41,7 +41,7 @@ class Refiner:
     def __init__(self, scenario: Scenario, options: Options) -> None:
         self.scenario, self.options, self.began = scenario, options, time.perf_counter()
         self.makespan, self.cancel = options.objective == "makespan", options.cancel or Event()
-        self.speeds = np.array([vehicle.speed or DEFAULT_SPEED for vehicle in scenario.vehicles])
+        self.speeds = np.array([cruise_speed(vehicle) for vehicle in scenario.vehicles])
         self.forest = spanning_forest(scenario.vehicles, scenario.targets)
         self.orders = visiting_orders(self.forest)
         clock_began = time.perf_counter()
@@ -181,7 +181,7 @@ class Refiner:
 
     def _bounds(self, flights: list[Flight]) -> Bounds:
         upper = self._straight_value([flight.order for flight in flights])
-        served = positions(self.scenario.targets)[[t for flight in flights for t in flight.order]]
+        served = self.fitter.points[[t for flight in flights for t in flight.order]]
         # However long the search was meant to be, an interrupted one is finished promptly.
         effort = BOUND_SHARE * (min(self.effort, 2.0) if self.cancel.is_set() else self.effort)
         deadline = max(self.deadline, time.perf_counter() + effort / 2)

@@ -1,6 +1,5 @@
 """A vehicle_agent's parameters, and how it reads a request."""
 
-from dataclasses import replace
 from typing import Any
 
 from ras_planner.decentralized.messages import Request
@@ -60,10 +59,8 @@ class Settings:
         )
 
     def vehicle(self, pose: Pose) -> Vehicle:
-        vehicle = self.fleet.vehicle(self.name, pose)
+        vehicle = self.fleet.in_its_layer(self.name, pose)
         refuse_vehicle(vehicle)
-        if vehicle.altitude is None:
-            return replace(vehicle, altitude=self.fleet.layer(self.name))
         return vehicle
 
     def read(self, message: PlanTours.Request) -> tuple[Request, Targets | None]:

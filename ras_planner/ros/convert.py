@@ -14,7 +14,6 @@ from ras_planner.model import (
     Plan,
     Point,
     Pose,
-    Scenario,
     Segment,
     Target,
     Tour,
@@ -22,7 +21,6 @@ from ras_planner.model import (
     Vehicle,
     Zone,
 )
-from ras_planner.srv import PlanTours
 
 _PLAN_FIELDS = ("algorithm", "objective")
 _PLAN_FIGURES = ("tree_length", "lower_bound", "makespan_bound", "planning_time")
@@ -76,18 +74,6 @@ def zone_message(zone: Zone) -> msg.Zone:
         polygon=[point_message(*corner) for corner in zone.polygon or ()],
         center=point_message(*(zone.center or (0.0, 0.0))),
         radius=zone.radius or 0.0,
-    )
-
-
-def request_message(scenario: Scenario, **fields: object) -> PlanTours.Request:
-    """Return a request that carries a scenario's vehicles, targets and zones."""
-    return PlanTours.Request(
-        vehicles=[vehicle_message(vehicle) for vehicle in scenario.vehicles],
-        targets=[target_message(target) for target in scenario.targets],
-        keep_out=[zone_message(zone) for zone in scenario.keep_out],
-        geofence=zone_message(scenario.geofence) if scenario.geofence else msg.Zone(),
-        clearance=scenario.clearance,
-        **fields,
     )
 
 

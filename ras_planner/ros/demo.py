@@ -18,7 +18,7 @@ from ras_planner.formats.examples import example_path
 from ras_planner.formats.scenario import read_scenario
 from ras_planner.formats.text import printable
 from ras_planner.model import Plan, Point, Scenario
-from ras_planner.model.scenario import DEFAULT_SPEED
+from ras_planner.model.scenario import cruise_speed
 from ras_planner.planning import OBJECTIVES
 from ras_planner.report.picture import save_picture
 from ras_planner.report.summary import summary
@@ -60,7 +60,7 @@ def _parse() -> argparse.Namespace:
 
 
 def _odom_rate(scenario: Scenario) -> float:
-    fastest = max((v.speed or DEFAULT_SPEED) / v.turn_radius for v in scenario.vehicles)
+    fastest = max(cruise_speed(v) / v.turn_radius for v in scenario.vehicles)
     return min(max(SAMPLES_PER_RADIUS * fastest, 0.1), 10.0)
 
 

@@ -1,6 +1,7 @@
 """The parameters that describe a fleet and its airspace, for the planner and the agents."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from rclpy.exceptions import InvalidTopicNameException
@@ -185,9 +186,13 @@ class Fleet:
         own = self.values.given.get(f"{name}.altitude", getattr(listed, "altitude", None))
         return Vehicle(name, *pose, radius, altitude=stated.get("altitude") or own, **options)
 
-    def layer(self, name: str) -> float:
-        """Return the altitude of a listed vehicle that has none of its own."""
-        return self.setting("altitude") + self.ids.index(name) * self.setting("layer_spacing")
+    def in_its_layer(self, name: str, pose: Pose) -> Vehicle:
+        """Make a listed vehicle, at an altitude that does not depend on who else is planned for."""
+        vehicle = self.vehicle(name, pose)
+        if vehicle.altitude is not None:
+            return vehicle
+        layer = self.setting("altitude") + self.ids.index(name) * self.setting("layer_spacing")
+        return replace(vehicle, altitude=layer)
 
     def zones(self, geo_origin: Point | None) -> tuple[list[Zone], list[Zone]]:
         """Return the keep-out zones and the fences of the parameters and the scenario file."""

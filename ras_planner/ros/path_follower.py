@@ -9,7 +9,7 @@ from rclpy.node import Node
 from ras_planner.errors import InputError
 from ras_planner.mission import locator
 from ras_planner.model import Pose, checks
-from ras_planner.model.scenario import DEFAULT_SPEED
+from ras_planner.model.scenario import cruise_speed
 from ras_planner.ros import qos
 from ras_planner.ros.fleet import FLEET_SPECS, Fleet
 from ras_planner.ros.parameters import Parameters, Spec
@@ -36,7 +36,7 @@ class _Pilot:
         # The margin is what the planner leaves to spare; steering may use it.
         radius = vehicle.turn_radius / fleet.values.of(name, "turn_radius_margin")
         lag = fleet.values.of(name, "turn_lag")
-        self._follower = Follower(vehicle.speed or DEFAULT_SPEED, radius, lag)
+        self._follower = Follower(cruise_speed(vehicle), radius, lag)
         self._publisher = node.create_publisher(Twist, f"{name}/cmd_vel", qos.RELIABLE)
         self._gaps: deque[float] = deque(maxlen=GAPS)
         self._last_time: float | None = None

@@ -27,7 +27,7 @@ from ras_planner.allocation.candidates import candidate_edges
 from ras_planner.dubins.words import SLACK, to_point
 from ras_planner.jit import entry
 from ras_planner.model import Vehicle
-from ras_planner.model.scenario import DEFAULT_SPEED
+from ras_planner.model.scenario import cruise_speed
 from ras_planner.search.state import Floats, Ints
 
 MAX_STEPS = 400
@@ -106,7 +106,7 @@ class Relaxation:
         ends = np.array([v.end for v in vehicles])
         self.first = _first_legs(starts, self.points)
         self.last = np.hypot(points[:, 0] - ends[:, :1], points[:, 1] - ends[:, 1:])
-        self.speeds = np.array([v.speed or DEFAULT_SPEED for v in vehicles])
+        self.speeds = np.array([cruise_speed(v) for v in vehicles])
         # A vehicle with no target still flies home; the makespan bound leaves that out.
         self.idle = np.hypot(*(starts[:, :2] - ends).T) * (not makespan)
         self.fleet_speed = np.cumsum(np.sort(self.speeds)[::-1])[: len(points)]

@@ -12,7 +12,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-HEADINGS = 16
+from ras_planner.airspace.router import HEADINGS
+
 FORBIDDEN = 0xFFFF
 
 _I16, _I32, _I64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from ras_planner.airspace.collision import line_clear
+from ras_planner.airspace.router import STEP
 from ras_planner.dubins.words import SLACK, to_point
 from ras_planner.jit import inner, vectorised
 from ras_planner.search.lanes import HEADINGS
@@ -16,7 +17,6 @@ from ras_planner.search.state import State
 
 UNITS_PER_RADIUS = 1024  # Turning adds under 8 radii to a leg, so 8 legs fit in 16 bits.
 HALF_TURN = HEADINGS // 2
-STEP = 2 * math.pi / HEADINGS
 
 f32 = np.float32
 _PI, _TAU, _NO_PATH = f32(math.pi), f32(2 * math.pi), f32(1e4)

@@ -11,7 +11,7 @@ from ras_planner.allocation.bearings import nearest_bearings
 from ras_planner.allocation.candidates import candidate_edges
 from ras_planner.allocation.forest import positions
 from ras_planner.model import Scenario
-from ras_planner.model.scenario import DEFAULT_SPEED
+from ras_planner.model.scenario import cruise_speed
 from ras_planner.search.lanes import FORBIDDEN, HEADINGS
 from ras_planner.search.state import NOWHERE, Floats, Ints, Problem
 from ras_planner.search.surroundings import Surroundings
@@ -101,7 +101,7 @@ def lay_out(
     mask[~free, 1:] = FORBIDDEN
 
     radius = np.array([vehicle.turn_radius for vehicle in vehicles])
-    speed = np.array([vehicle.speed or DEFAULT_SPEED for vehicle in vehicles])
+    speed = np.array([cruise_speed(vehicle) for vehicle in vehicles])
     max_range = np.array([np.inf if v.max_range is None else v.max_range for v in vehicles])
     spacing = float(np.median(apart[:count]))
     flat = zones is None and radius.max() < FLAT_RATIO * spacing and np.isinf(max_range).all()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ras_planner.errors import InputError
 from ras_planner.formats.geodesy import Projection
 from ras_planner.model import Point, Scenario
-from ras_planner.model.scenario import DEFAULT_SPEED
+from ras_planner.model.scenario import cruise_speed
 from ras_planner.sim.aircraft import CALM, Aircraft, make_airframe
 from ras_planner.sim.motion import State
 
@@ -31,7 +31,7 @@ def make_fleet(
             lat, lon = common.to_lat_lon((x, y))[0].tolist()
             x, y, yaw, own_map = 0.0, 0.0, yaw - common.yaw(lat, lon, _EAST), Projection(lat, lon)
         start = State(x, y, scenario.altitude_of(index), yaw, yaw, 0.0)
-        speed = vehicle.speed or DEFAULT_SPEED
+        speed = cruise_speed(vehicle)
         try:
             airframe = make_airframe(model, start, speed, vehicle.turn_radius, wind)
         except InputError as error:

@@ -1,8 +1,8 @@
 """The paper's equation 1: constant speed, and a bounded yaw rate that acts at once."""
 
+from ras_planner.dubins.sampling import along_arc
 from ras_planner.model import Pose
 from ras_planner.sim.motion import Command, State, clamp
-from ras_planner.sim.route import along_arc
 
 # Steps this short keep a vehicle within a thousandth of its turn radius of the path.
 STEPS_PER_RADIUS = 50

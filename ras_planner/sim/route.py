@@ -6,6 +6,7 @@ from bisect import bisect_right
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ras_planner.dubins.sampling import along_arc
 from ras_planner.errors import InputError
 from ras_planner.model import Pose
 
@@ -18,16 +19,6 @@ TANGENT_SLACK = 0.1
 
 def _wrap(angle: NDArray[np.float64]) -> NDArray[np.float64]:
     return (angle + math.pi) % math.tau - math.pi
-
-
-def along_arc(pose: Pose, length: float, turn: float) -> Pose:
-    """Return the pose after `length` metres over which the heading changes evenly by `turn`."""
-    half = turn / 2
-    chord = length * math.sin(half) / half if half else length
-    direction = pose.yaw + half
-    return Pose(
-        pose.x + chord * math.cos(direction), pose.y + chord * math.sin(direction), pose.yaw + turn
-    )
 
 
 class Route:

@@ -195,9 +195,7 @@ class Dispatcher:
 
     def _vehicle(self, name: str, state: State) -> Vehicle:
         fleet = self._session.fleet
-        vehicle = fleet.vehicle(name, state.pose)
-        if vehicle.altitude is None:  # Nobody changes layer when another is left out.
-            vehicle = replace(vehicle, altitude=fleet.layer(name))
+        vehicle = fleet.in_its_layer(name, state.pose)
         return self._session.mission.under_way(
             vehicle, state, fleet.values.of(name, "visit_radius")
         )
