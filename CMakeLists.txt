@@ -42,7 +42,7 @@ function(install_program name module destination interrupted_status)
 endfunction()
 
 function(install_node name module)
-  install_program(${name} ras_planner.ros.${module} lib/${PROJECT_NAME} 0)
+  install_program(${name} ras_planner.ros.${module}.node lib/${PROJECT_NAME} 0)
 endfunction()
 
 install_program(ras-planner ras_planner.cli bin 130)

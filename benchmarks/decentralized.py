@@ -21,7 +21,7 @@ from namespaces import HUB, Network
 from scenarios import KINDS, spaced
 
 from ras_planner import Scenario, plan
-from ras_planner.ros.isolation import private_domain
+from ras_planner.ros.common.isolation import private_domain
 
 sys.path.append(str(Path(__file__).parents[1] / "test"))
 

@@ -21,9 +21,9 @@ from nav_msgs.msg import Odometry
 from ras_planner.errors import ErrorCode
 from ras_planner.formats.examples import example_path
 from ras_planner.formats.scenario import read_scenario
-from ras_planner.ros import qos
-from ras_planner.ros.convert import target_message
-from ras_planner.ros.isolation import private_domain
+from ras_planner.ros.common import qos
+from ras_planner.ros.common.convert import target_message
+from ras_planner.ros.common.isolation import private_domain
 from ras_planner.srv import PlanTours
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "test"))

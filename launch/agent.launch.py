@@ -1,7 +1,7 @@
 """One vehicle_agent, as on a vehicle's own computer."""
 
 from ras_planner.errors import InputError
-from ras_planner.ros.launch_parts import FLEET_ARGUMENTS, describe
+from ras_planner.ros.common.launch_parts import FLEET_ARGUMENTS, describe
 
 
 def start(given):

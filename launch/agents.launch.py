@@ -7,7 +7,7 @@ import yaml
 from ras_planner.errors import InputError
 from ras_planner.formats.examples import example_path
 from ras_planner.formats.scenario import read_scenario
-from ras_planner.ros.launch_parts import FLEET_ARGUMENTS, describe
+from ras_planner.ros.common.launch_parts import FLEET_ARGUMENTS, describe
 
 
 def roster(given, scenario):

@@ -1,7 +1,7 @@
 """The simulator and the planner on a scenario. The fleet flies as soon as it has a plan."""
 
 from ras_planner.formats.examples import example_path
-from ras_planner.ros.launch_parts import describe
+from ras_planner.ros.common.launch_parts import describe
 
 ARGUMENTS = {
     "scenario": (str(example_path("figure13")), "A scenario file"),

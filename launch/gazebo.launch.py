@@ -14,7 +14,7 @@ from ras_planner.formats.examples import example_path
 from ras_planner.formats.gazebo import bridge_yaml, world_sdf
 from ras_planner.formats.scenario import read_scenario
 from ras_planner.model.checks import positive
-from ras_planner.ros.launch_parts import describe, require_package
+from ras_planner.ros.common.launch_parts import describe, require_package
 
 ARGUMENTS = {
     "scenario": (str(example_path("figure13")), "A scenario file"),

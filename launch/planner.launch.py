@@ -1,6 +1,6 @@
 """The planner alone. With no arguments it serves the fleet of config/planner.yaml."""
 
-from ras_planner.ros.launch_parts import FLEET_ARGUMENTS, describe
+from ras_planner.ros.common.launch_parts import FLEET_ARGUMENTS, describe
 
 
 def start(arguments):

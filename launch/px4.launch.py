@@ -1,6 +1,6 @@
 """The planner for PX4 vehicles on uXRCE-DDS. Ids are their namespaces: px4_1, px4_2 and so on."""
 
-from ras_planner.ros.launch_parts import FLEET_ARGUMENTS, describe
+from ras_planner.ros.common.launch_parts import FLEET_ARGUMENTS, describe
 
 
 def generate_launch_description():

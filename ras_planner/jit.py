@@ -43,7 +43,7 @@ def cache_folder() -> Path | None:
     """
     digest = hashlib.sha256()
     package = Path(__file__).parent
-    for pattern in ("jit.py", "dubins/words.py", "search/*.py", "airspace/*.py"):
+    for pattern in ("jit.py", "dubins/words.py", "search/**/*.py", "airspace/*.py"):
         for source in sorted(package.glob(pattern)):
             digest.update(f"{source} {source.stat().st_mtime}".encode() + source.read_bytes())
     for root in _cache_roots():
@@ -64,7 +64,8 @@ def entry(function: Function) -> Function:
     """Compile a function that Python calls: cached on disk, and free of the GIL."""
     if not AVAILABLE:
         return function
-    folder, usual = cache_folder(), numba.config.CACHE_DIR
+    folder = cache_folder()
+    usual = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)
     try:
         return numba.njit(cache=folder is not None, nogil=True, error_model="numpy")(function)

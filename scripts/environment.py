@@ -30,7 +30,10 @@ INCLUDE_FOLDERS = (
 )
 COMPILE = "from ras_planner.planning import prepare; prepare(print)"
 INTERFACES = ("msg/*", "srv/*", "action/*")
-KERNELS = [f"ras_planner/{part}.py" for part in ("jit", "dubins/words", "search/*", "airspace/*")]
+KERNELS = [
+    f"ras_planner/{part}.py"
+    for part in ("jit", "model/cost", "model/geometry", "dubins/words", "search/**/*", "airspace/*")
+]
 # Not a link: numba keeps a cache for each path by which a file is imported.
 REDIRECT = """import importlib.util, sys
 spec = importlib.util.spec_from_file_location(__name__, {!r})

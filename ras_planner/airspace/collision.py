@@ -18,16 +18,26 @@ Floats = NDArray[np.float64]
 
 @inner
 def _square_to_edge(x: float, y: float, x0: float, y0: float, x1: float, y1: float) -> float:
-    dx, dy, px, py = x1 - x0, y1 - y0, x - x0, y - y0
-    along, square = px * dx + py * dy, dx * dx + dy * dy
+    dx = x1 - x0
+    dy = y1 - y0
+    px = x - x0
+    py = y - y0
+    along = px * dx + py * dy
+    square = dx * dx + dy * dy
     share = 0.0 if along <= 0 else 1.0 if along >= square else along / square
     return (px - share * dx) ** 2 + (py - share * dy) ** 2
 
 
 @inner
 def _line_touches(walls: Floats, w: int, ax: float, ay: float, bx: float, by: float) -> bool:
-    x0, y0, x1, y1 = walls[w, 0], walls[w, 1], walls[w, 2], walls[w, 3]
-    dx, dy, ex, ey = bx - ax, by - ay, x1 - x0, y1 - y0
+    x0 = walls[w, 0]
+    y0 = walls[w, 1]
+    x1 = walls[w, 2]
+    y1 = walls[w, 3]
+    dx = bx - ax
+    dy = by - ay
+    ex = x1 - x0
+    ey = y1 - y0
     splits_wall = (dx * (y0 - ay) - dy * (x0 - ax)) * (dx * (y1 - ay) - dy * (x1 - ax)) < 0
     if splits_wall and (ex * (ay - y0) - ey * (ax - x0)) * (ex * (by - y0) - ey * (bx - x0)) < 0:
         return True
@@ -56,7 +66,10 @@ def _arc_touches(
     walls: Floats, w: int, cx: float, cy: float, radius: float, begin: float, angle: float
 ) -> bool:
     """Test a counter-clockwise arc: the least distance is at an end, a crossing or a normal."""
-    x0, y0, x1, y1 = walls[w, 0] - cx, walls[w, 1] - cy, walls[w, 2] - cx, walls[w, 3] - cy
+    x0 = walls[w, 0] - cx
+    y0 = walls[w, 1] - cy
+    x1 = walls[w, 2] - cx
+    y1 = walls[w, 3] - cy
     width = walls[w, 4]
     if _square_to_edge(0.0, 0.0, x0, y0, x1, y1) >= (radius + width) ** 2:
         return False
@@ -71,7 +84,8 @@ def _arc_touches(
     if length == 0:
         return False
     ux, uy = (x1 - x0) / length, (y1 - y0) / length
-    foot, apart = -(x0 * ux + y0 * uy), abs(x0 * uy - y0 * ux)
+    foot = -(x0 * ux + y0 * uy)
+    apart = abs(x0 * uy - y0 * ux)
     half = math.sqrt(max(radius * radius - apart * apart, 0.0))
     for along in (foot - half, foot + half, foot):
         x, y = x0 + along * ux, y0 + along * uy
@@ -109,8 +123,11 @@ def fly_clear(
     if turn == 0:
         end_x, end_y = x + length * math.cos(yaw), y + length * math.sin(yaw)
         return line_clear(walls, groups, x, y, end_x, end_y), (end_x, end_y, yaw)
-    side, angle = turn * radius, length / radius
-    cx, cy, end = x - side * math.sin(yaw), y + side * math.cos(yaw), yaw + turn * angle
+    side = turn * radius
+    angle = length / radius
+    cx = x - side * math.sin(yaw)
+    cy = y + side * math.cos(yaw)
+    end = yaw + turn * angle
     begin = yaw - math.pi / 2 if turn > 0 else end + math.pi / 2
     clear = _arc_clear(walls, groups, cx, cy, radius, begin, angle)
     return clear, (cx + side * math.sin(end), cy - side * math.cos(end), end)

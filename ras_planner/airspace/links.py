@@ -16,7 +16,7 @@ from ras_planner.jit import entry, inner
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-Pose = tuple[float, float, float]
+Triple = tuple[float, float, float]
 
 # Further apart than this many radii, a path stays close to its straight line.
 NEARBY = 4.0
@@ -27,7 +27,7 @@ HOPELESS = 8.0
 SMALL_GAIN = 0.05
 
 
-class Sky(NamedTuple):
+class FreeSpace(NamedTuple):
     """The airspace as one turn radius meets it."""
 
     walls: Floats
@@ -46,114 +46,139 @@ class Graph(NamedTuple):
 
 
 @inner
-def shortest_clear(sky: Sky, a: Pose, b: Pose, limit: float) -> tuple[float, int]:
+def shortest_clear(space: FreeSpace, a: Triple, b: Triple, limit: float) -> tuple[float, int]:
     """Return the length and word of the shortest clear path, or inf if none is under `limit`."""
-    x, y = (b[0] - a[0]) / sky.radius, (b[1] - a[1]) / sky.radius
-    shortest, t, p, q = shortest_word(x, y, a[2], b[2], sky.slack)
-    if (t + p + q) * sky.radius >= limit:
+    x, y = (b[0] - a[0]) / space.radius, (b[1] - a[1]) / space.radius
+    shortest, t, p, q = shortest_word(x, y, a[2], b[2], space.slack)
+    if (t + p + q) * space.radius >= limit:
         return math.inf, -1
-    if word_clear(sky.walls, sky.groups, a, shortest, (t, p, q), sky.radius):
-        return (t + p + q) * sky.radius, shortest
+    if word_clear(space.walls, space.groups, a, shortest, (t, p, q), space.radius):
+        return (t + p + q) * space.radius, shortest
     best = -1
     for word in range(6):
-        t, p, q = word_parts(word, x, y, a[2], b[2], sky.slack)
-        worth_testing = word != shortest and (t + p + q) * sky.radius < limit
-        if worth_testing and word_clear(sky.walls, sky.groups, a, word, (t, p, q), sky.radius):
-            best, limit = word, (t + p + q) * sky.radius
+        t, p, q = word_parts(word, x, y, a[2], b[2], space.slack)
+        worth_testing = word != shortest and (t + p + q) * space.radius < limit
+        if worth_testing and word_clear(
+            space.walls, space.groups, a, word, (t, p, q), space.radius
+        ):
+            best = word
+            limit = (t + p + q) * space.radius
     return limit if best >= 0 else math.inf, best
 
 
 @inner
-def _in_view(sky: Sky, ax: float, ay: float, bx: float, by: float) -> bool:
-    nearby = math.hypot(bx - ax, by - ay) < NEARBY * sky.radius
-    return nearby or line_clear(sky.walls, sky.groups, ax, ay, bx, by)
+def _in_view(space: FreeSpace, ax: float, ay: float, bx: float, by: float) -> bool:
+    nearby = math.hypot(bx - ax, by - ay) < NEARBY * space.radius
+    return nearby or line_clear(space.walls, space.groups, ax, ay, bx, by)
 
 
 @inner
-def _pose(rows: Floats, i: int) -> Pose:
+def _pose(rows: Floats, i: int) -> Triple:
     return rows[i, 0], rows[i, 1], rows[i, 2]
 
 
 @inner
-def _unhindered(sky: Sky, a: Pose, x: float, y: float) -> float:
-    _, arc, _, rest = to_point((x - a[0]) / sky.radius, (y - a[1]) / sky.radius, a[2], sky.slack)
-    return (arc + rest) * sky.radius
+def _unhindered(space: FreeSpace, a: Triple, x: float, y: float) -> float:
+    _, arc, _, rest = to_point(
+        (x - a[0]) / space.radius, (y - a[1]) / space.radius, a[2], space.slack
+    )
+    return (arc + rest) * space.radius
 
 
 @entry
-def link_pairs(sky: Sky, starts: Floats, ends: Floats, in_view: bool) -> tuple[Floats, Ints]:
+def link_pairs(
+    space: FreeSpace, starts: Floats, ends: Floats, in_view: bool
+) -> tuple[Floats, Ints]:
     """Link each start to its end. With `in_view`, far pairs with no line of sight are not tried."""
-    lengths, words = np.full(len(starts), np.inf), np.full(len(starts), -1)
+    lengths = np.full(len(starts), np.inf)
+    words = np.full(len(starts), -1)
     for i in range(len(starts)):
-        a, b = _pose(starts, i), _pose(ends, i)
-        if not in_view or _in_view(sky, a[0], a[1], b[0], b[1]):
-            lengths[i], words[i] = shortest_clear(sky, a, b, math.inf)
+        a = _pose(starts, i)
+        b = _pose(ends, i)
+        if not in_view or _in_view(space, a[0], a[1], b[0], b[1]):
+            lengths[i], words[i] = shortest_clear(space, a, b, math.inf)
     return lengths, words
 
 
 @entry
-def can_join(sky: Sky, points: Floats, headings: Floats, gates: Floats, tries: Ints) -> Flags:
+def can_join(
+    space: FreeSpace, points: Floats, headings: Floats, gates: Floats, tries: Ints
+) -> Flags:
     """Return, by [point, heading], whether a path leads to one of that point's gates in `tries`."""
     joins = np.zeros(headings.shape, np.bool_)
     for i in range(len(points)):
-        x, y, left = points[i, 0], points[i, 1], headings.shape[1]
+        x = points[i, 0]
+        y = points[i, 1]
+        left = headings.shape[1]
         for g in tries[i]:
-            if left and _in_view(sky, x, y, gates[g, 0], gates[g, 1]):
+            if left and _in_view(space, x, y, gates[g, 0], gates[g, 1]):
                 for h in range(headings.shape[1]):
                     a = (x, y, headings[i, h])
                     if (
                         not joins[i, h]
-                        and shortest_clear(sky, a, _pose(gates, g), math.inf)[1] >= 0
+                        and shortest_clear(space, a, _pose(gates, g), math.inf)[1] >= 0
                     ):
-                        joins[i, h], left = True, left - 1
+                        joins[i, h] = True
+                        left = left - 1
     return joins
 
 
 @inner
 def _cheapest_from(
-    sky: Sky, poses: Floats, costs: Floats, b: Pose, limit: float
+    space: FreeSpace, poses: Floats, costs: Floats, b: Triple, limit: float
 ) -> tuple[float, int]:
     """Return the least cost under `limit` of reaching `b` from one of `poses`, and which."""
-    best, straight = -1, math.hypot(b[0] - poses[0, 0], b[1] - poses[0, 1])
+    best = -1
+    straight = math.hypot(b[0] - poses[0, 0], b[1] - poses[0, 1])
     for h in range(len(poses)):
         if costs[h] + straight < limit:
-            length, _ = shortest_clear(sky, _pose(poses, h), b, limit - costs[h])
+            length, _ = shortest_clear(space, _pose(poses, h), b, limit - costs[h])
             if costs[h] + length < limit:
-                best, limit = h, costs[h] + length
+                best = h
+                limit = costs[h] + length
     return limit, best
 
 
 @inner
-def _least_unhindered(sky: Sky, poses: Floats, costs: Floats, b: Pose) -> tuple[float, int]:
-    x, y = (b[0] - poses[0, 0]) / sky.radius, (b[1] - poses[0, 1]) / sky.radius
-    best, least, straight = 0, math.inf, math.hypot(x, y) * sky.radius
+def _least_unhindered(
+    space: FreeSpace, poses: Floats, costs: Floats, b: Triple
+) -> tuple[float, int]:
+    x, y = (b[0] - poses[0, 0]) / space.radius, (b[1] - poses[0, 1]) / space.radius
+    best = 0
+    least = math.inf
+    straight = math.hypot(x, y) * space.radius
     for h in range(len(poses)):
         if costs[h] + straight < least:
-            _, t, p, q = shortest_word(x, y, poses[h, 2], b[2], sky.slack)
-            if costs[h] + (t + p + q) * sky.radius < least:
-                best, least = h, costs[h] + (t + p + q) * sky.radius
+            _, t, p, q = shortest_word(x, y, poses[h, 2], b[2], space.slack)
+            if costs[h] + (t + p + q) * space.radius < least:
+                best = h
+                least = costs[h] + (t + p + q) * space.radius
     return least, best
 
 
 @entry
-def cross(
-    sky: Sky, graph: Graph, starts: Floats, costs: Floats, goals: Floats
+def cheapest_paths(
+    space: FreeSpace, graph: Graph, starts: Floats, costs: Floats, goals: Floats
 ) -> tuple[Floats, Ints, Ints, Ints]:
     """Fly from poses at one point, each with a cost so far, to poses at another.
 
     Return each goal's least cost, the start that gives it and its last gate; and each gate's
     previous one. -1 stands for no gate.
     """
-    count, gates = len(goals), graph.gates
-    best, source, last = np.empty(count), np.empty(count, np.int64), np.full(count, -1)
+    count = len(goals)
+    gates = graph.gates
+    best = np.empty(count)
+    source = np.empty(count, np.int64)
+    last = np.full(count, -1)
     hindered = False
     for k in range(count):
         goal = _pose(goals, k)
-        least, h = _least_unhindered(sky, starts, costs, goal)
-        best[k], source[k] = costs[h] + shortest_clear(sky, _pose(starts, h), goal, math.inf)[0], h
-        if best[k] > least + SMALL_GAIN * sky.radius:
+        least, h = _least_unhindered(space, starts, costs, goal)
+        best[k] = costs[h] + shortest_clear(space, _pose(starts, h), goal, math.inf)[0]
+        source[k] = h
+        if best[k] > least + SMALL_GAIN * space.radius:
             hindered = True
-            best[k], other = _cheapest_from(sky, starts, costs, goal, best[k])
+            best[k], other = _cheapest_from(space, starts, costs, goal, best[k])
             source[k] = other if other >= 0 else h
     previous = np.full(len(gates) if hindered else 0, -1)
     if not hindered:
@@ -161,35 +186,47 @@ def cross(
 
     # A*. A gate is first queued on the hope of a direct link from the start, marked by ~g, and
     # that link is tested only if its turn comes.
-    ax, ay, bx, by = starts[0, 0], starts[0, 1], goals[0, 0], goals[0, 1]
-    so_far, origin = np.full(len(gates), np.inf), np.zeros(len(gates), np.int64)
-    to_go, base = np.empty(len(gates)), costs.min()
+    ax = starts[0, 0]
+    ay = starts[0, 1]
+    bx = goals[0, 0]
+    by = goals[0, 1]
+    so_far = np.full(len(gates), np.inf)
+    origin = np.zeros(len(gates), np.int64)
+    to_go = np.empty(len(gates))
+    base = costs.min()
     queue = [(math.inf, 0)]
     for g in range(len(gates)):
-        to_go[g] = _unhindered(sky, _pose(gates, g), bx, by)
-        queue.append((base + _unhindered(sky, _pose(gates, g ^ 1), ax, ay) + to_go[g], ~g))
+        to_go[g] = _unhindered(space, _pose(gates, g), bx, by)
+        queue.append((base + _unhindered(space, _pose(gates, g ^ 1), ax, ay) + to_go[g], ~g))
     heapq.heapify(queue)
-    while queue[0][0] < min(best.max(), best.min() + HOPELESS * sky.radius):
+    while queue[0][0] < min(best.max(), best.min() + HOPELESS * space.radius):
         estimate, g = heapq.heappop(queue)
         if g < 0:
             g = ~g
-            if _in_view(sky, ax, ay, gates[g, 0], gates[g, 1]):
-                cost, h = _cheapest_from(sky, starts, costs, _pose(gates, g), so_far[g])
+            if _in_view(space, ax, ay, gates[g, 0], gates[g, 1]):
+                cost, h = _cheapest_from(space, starts, costs, _pose(gates, g), so_far[g])
                 if h >= 0:
-                    so_far[g], origin[g], previous[g] = cost, h, -1
+                    so_far[g] = cost
+                    origin[g] = h
+                    previous[g] = -1
                     heapq.heappush(queue, (cost + to_go[g], g))
         elif estimate <= so_far[g] + to_go[g]:
-            for k in range(count if _in_view(sky, bx, by, gates[g, 0], gates[g, 1]) else 0):
+            for k in range(count if _in_view(space, bx, by, gates[g, 0], gates[g, 1]) else 0):
                 if estimate < best[k]:
                     length, _ = shortest_clear(
-                        sky, _pose(gates, g), _pose(goals, k), best[k] - so_far[g]
+                        space, _pose(gates, g), _pose(goals, k), best[k] - so_far[g]
                     )
                     if so_far[g] + length < best[k]:
-                        best[k], source[k], last[k] = so_far[g] + length, origin[g], g
+                        best[k] = so_far[g] + length
+                        source[k] = origin[g]
+                        last[k] = g
             for edge in range(graph.first[g], graph.first[g + 1]):
-                head, cost = graph.heads[edge], so_far[g] + graph.lengths[edge]
+                head = graph.heads[edge]
+                cost = so_far[g] + graph.lengths[edge]
                 if cost < so_far[head]:
-                    so_far[head], origin[head], previous[head] = cost, origin[g], g
+                    so_far[head] = cost
+                    origin[head] = origin[g]
+                    previous[head] = g
                     heapq.heappush(queue, (cost + to_go[head], head))
     return best, source, last, previous
 
@@ -200,7 +237,10 @@ def sight_lines(walls: Floats, groups: Floats, points: Floats, corners: Floats) 
     lengths = np.full((len(points), len(corners)), np.inf, np.float32)
     for i in range(len(points)):
         for c in range(len(corners)):
-            x, y, cx, cy = points[i, 0], points[i, 1], corners[c, 0], corners[c, 1]
+            x = points[i, 0]
+            y = points[i, 1]
+            cx = corners[c, 0]
+            cy = corners[c, 1]
             if line_clear(walls, groups, x, y, cx, cy):
                 lengths[i, c] = math.hypot(cx - x, cy - y)
     return lengths

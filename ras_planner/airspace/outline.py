@@ -25,7 +25,8 @@ class Outline(NamedTuple):
     @property
     def bend(self) -> Floats:
         """The turn at each corner: negative where an obstacle juts into free space."""
-        (ax, ay), (bx, by) = self.before.T, self.after.T
+        (ax, ay) = self.before.T
+        (bx, by) = self.after.T
         return np.arctan2(ax * by - ay * bx, ax * bx + ay * by)
 
 
@@ -44,9 +45,11 @@ def _rings(airspace: Airspace, keep: float, tolerance: float) -> list[Floats]:
         ]
     )
     if airspace.fence_shape is None:
-        region, side = blocked, -1.0
+        region = blocked
+        side = -1.0
     else:
-        region, side = _offset(airspace.fence_shape, -keep, tolerance).difference(blocked), 1.0
+        region = _offset(airspace.fence_shape, -keep, tolerance).difference(blocked)
+        side = 1.0
     parts = [p for p in shapely.get_parts(region) if isinstance(p, shapely.Polygon) and p.area]
     rings = shapely.get_rings([orient(part, side) for part in parts]) if parts else []
     return [shapely.get_coordinates(ring)[:-1] for ring in rings]
@@ -54,7 +57,8 @@ def _rings(airspace: Airspace, keep: float, tolerance: float) -> list[Floats]:
 
 def outline(airspace: Airspace, standoff: float) -> Outline:
     """Return the outline that lies at least `standoff` further in than paths must keep."""
-    keep, tolerance = airspace.clearance + airspace.margin + standoff, 0.0
+    keep = airspace.clearance + airspace.margin + standoff
+    tolerance = 0.0
     rings = _rings(airspace, keep, tolerance)
     for _ in range(SIMPLIFY_STEPS):
         count = sum(map(len, rings))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.spatial import KDTree
 
-from ras_planner.airspace.links import Flags, Graph, Sky, can_join, cross, link_pairs
+from ras_planner.airspace.links import Flags, FreeSpace, Graph, can_join, cheapest_paths, link_pairs
 from ras_planner.airspace.outline import Outline, outline
 from ras_planner.airspace.zones import Airspace, Floats
 from ras_planner.dubins.paths import word_segments
@@ -27,7 +27,9 @@ def _bearing(vectors: Floats) -> Floats:
 
 
 def _gates(edge: Outline, radius: float) -> Floats:
-    bend, into, out = edge.bend, _bearing(edge.before), _bearing(edge.after)
+    bend = edge.bend
+    into = _bearing(edge.before)
+    out = _bearing(edge.after)
     poses = [
         np.column_stack([edge.corners, yaw])[chosen]
         for yaw, chosen in (
@@ -50,7 +52,7 @@ def _gates(edge: Outline, radius: float) -> Floats:
     return gates
 
 
-def _links(sky: Sky, gates: Floats) -> csr_matrix:
+def _links(space: FreeSpace, gates: Floats) -> csr_matrix:
     count = len(gates)
     if not count:
         return csr_matrix((0, 0))
@@ -60,12 +62,15 @@ def _links(sky: Sky, gates: Floats) -> csr_matrix:
     ahead = np.minimum(dx * cos[:, None] + dy * sin[:, None], dx * cos[other] + dy * sin[other])
     wanted = ahead > LINED_UP * apart
     wanted[:, :NEAR_LINKS] = True
-    a, b = np.nonzero(wanted)[0], other[wanted]
+    a = np.nonzero(wanted)[0]
+    b = other[wanted]
     # A link flown backwards joins the opposite gates, so only one of the two is tested.
     a, b = np.divmod(np.unique(np.minimum(a * count + b, (b ^ 1) * count + (a ^ 1))), count)
-    lengths, _ = link_pairs(sky, gates[a], gates[b], True)
+    lengths, _ = link_pairs(space, gates[a], gates[b], True)
     clear = np.isfinite(lengths) & (lengths > 0)
-    a, b, lengths = a[clear], b[clear], lengths[clear]
+    a = a[clear]
+    b = b[clear]
+    lengths = lengths[clear]
     links = csr_matrix((lengths, (a, b)), shape=(count, count))
     return links.maximum(csr_matrix((lengths, (b ^ 1, a ^ 1)), shape=(count, count)))
 
@@ -77,11 +82,12 @@ def poses_at(point: Floats, headings: Floats) -> Floats:
 class Roadmap:
     """The ways through an airspace at one turn radius."""
 
-    def __init__(self, airspace: Airspace, sky: Sky) -> None:
-        self.sky = sky
-        self.gates = _gates(outline(airspace, STANDOFF * sky.radius), sky.radius)
-        self.links = _links(sky, self.gates)
-        first, heads = self.links.indptr.astype(np.int64), self.links.indices.astype(np.int64)
+    def __init__(self, airspace: Airspace, space: FreeSpace) -> None:
+        self.space = space
+        self.gates = _gates(outline(airspace, STANDOFF * space.radius), space.radius)
+        self.links = _links(space, self.gates)
+        first = self.links.indptr.astype(np.int64)
+        heads = self.links.indices.astype(np.int64)
         self.graph = Graph(self.gates, first, heads, self.links.data)
 
     def reachable_from(self, poses: Floats) -> Flags:
@@ -90,7 +96,7 @@ class Roadmap:
         for pose in poses:
             rest = np.flatnonzero(~reached)
             starts = np.tile(pose, (len(rest), 1))
-            fresh = rest[link_pairs(self.sky, starts, self.gates[rest], True)[1] >= 0]
+            fresh = rest[link_pairs(self.space, starts, self.gates[rest], True)[1] >= 0]
             while len(fresh):
                 reached[fresh] = True
                 onward = np.unique(self.links[fresh].indices)
@@ -99,33 +105,39 @@ class Roadmap:
 
     def joins(self, points: Floats, headings: Floats, wanted: Flags) -> Flags:
         """Return, by [point, heading], whether a path leads to one of the wanted gates."""
-        gates, joins = self.gates[wanted], np.zeros(headings.shape, dtype=bool)
+        gates = self.gates[wanted]
+        joins = np.zeros(headings.shape, dtype=bool)
         if len(gates):
             tree = KDTree(gates[:, :2])
             for count in (min(FIRST_TRIES, len(gates)), min(FAR_LINKS, len(gates))):
                 # The long list is only for points that the short one leaves mostly shut in.
                 rest = np.flatnonzero(joins.mean(axis=1) < 0.5)
                 tries = tree.query(points[rest], k=list(range(1, count + 1)))[1].astype(np.int64)
-                joins[rest] |= can_join(self.sky, points[rest], headings[rest], gates, tries)
+                joins[rest] |= can_join(self.space, points[rest], headings[rest], gates, tries)
         return joins
 
     def path(self, start: Floats, goal: Floats) -> list[Segment] | None:
         """Return the shortest known clear path between two poses."""
-        best, _, last, previous = cross(self.sky, self.graph, start[None], np.zeros(1), goal[None])
+        best, _, last, previous = cheapest_paths(
+            self.space, self.graph, start[None], np.zeros(1), goal[None]
+        )
         if best[0] == math.inf:
             return None
-        poses, gate = [goal], last[0]
+        poses = [goal]
+        gate = last[0]
         while gate >= 0:
             poses.append(self.gates[gate])
             gate = previous[gate]
         chain = np.array([start, *reversed(poses)])
-        words = link_pairs(self.sky, chain[:-1], chain[1:], False)[1].tolist()
+        words = link_pairs(self.space, chain[:-1], chain[1:], False)[1].tolist()
         if min(words) < 0:
             return None
-        radius, rows, segments = self.sky.radius, chain.tolist(), []
+        radius = self.space.radius
+        rows = chain.tolist()
+        segments = []
         for a, b, word in zip(rows, rows[1:], words, strict=False):
             x, y = (b[0] - a[0]) / radius, (b[1] - a[1]) / radius
             segments += word_segments(
-                word, word_parts(word, x, y, a[2], b[2], self.sky.slack), radius
+                word, word_parts(word, x, y, a[2], b[2], self.space.slack), radius
             )
         return segments

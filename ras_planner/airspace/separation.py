@@ -21,23 +21,23 @@ class Separation(NamedTuple):
     time: float
 
 
-class _Track(NamedTuple):
+class _TimedTrack(NamedTuple):
     times: Floats
     places: np.ndarray  # x + iy
     box: tuple[float, float, float, float]
 
 
-def _track(tour: Tour) -> _Track:
+def _track(tour: Tour) -> _TimedTrack:
     along = sample_distances(tour, CHORD_ERROR, max_poses=MAX_SAMPLES)
     x, y, _ = poses_at(tour, along).T
-    return _Track(along / tour.speed, x + 1j * y, (x.min(), y.min(), x.max(), y.max()))
+    return _TimedTrack(along / tour.speed, x + 1j * y, (x.min(), y.min(), x.max(), y.max()))
 
 
-def _boxes_apart(a: _Track, b: _Track) -> float:
+def _boxes_apart(a: _TimedTrack, b: _TimedTrack) -> float:
     return math.hypot(*(max(a.box[i] - b.box[i + 2], b.box[i] - a.box[i + 2], 0) for i in (0, 1)))
 
 
-def _closest(a: _Track, b: _Track) -> tuple[float, float]:
+def _closest(a: _TimedTrack, b: _TimedTrack) -> tuple[float, float]:
     """Between samples both fly straight, so each interval's closest moment is found exactly."""
     times = np.union1d(a.times, b.times)
     times = times[times <= min(a.times[-1], b.times[-1])]
@@ -55,7 +55,7 @@ def least_separations(tours: Sequence[Tour], below: float = math.inf) -> list[Se
 
     Only pairs that come closer than `below` are returned. The work grows with the pairs.
     """
-    tracks: dict[str, _Track] = {}
+    tracks: dict[str, _TimedTrack] = {}
     found = []
     for a, b in combinations([tour for tour in tours if tour.segments], 2):
         height = abs(a.altitude - b.altitude)

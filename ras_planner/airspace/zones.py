@@ -34,7 +34,8 @@ def _core(zone: Zone) -> tuple[shapely.Geometry, float]:
 
 class Airspace:
     def __init__(self, scenario: Scenario) -> None:
-        self.keep_out, self.geofence = scenario.keep_out, scenario.geofence
+        self.keep_out = scenario.keep_out
+        self.geofence = scenario.geofence
         self.clearance = scenario.clearance
         self.margin = min(MAX_MARGIN, min(v.turn_radius for v in scenario.vehicles) / 100)
         self.cores = [_core(zone) for zone in self.keep_out]
@@ -61,7 +62,8 @@ class Airspace:
 
     def obstacles(self, points: Floats) -> dict[int, str]:
         """Say, by index, why each point that no path may pass through is barred."""
-        shapes, found = shapely.points(points), {}
+        shapes = shapely.points(points)
+        found = {}
         for keep, near in ((self.clearance + self.margin, True), (0.0, False)):
             for zone, broken in self._tests(shapes, keep):
                 fence = zone is self.geofence
@@ -92,7 +94,8 @@ class Airspace:
         keep = self.clearance + self.margin
         shapes = self.cores + ([(self.fence_shape, 0.0)] if self.fence_shape else [])
         walls: list[Floats] = []
-        groups, count = [], 0
+        groups = []
+        count = 0
         for shape, width in shapes:
             for ring in shapely.get_rings(shape) if not width else [shape]:
                 corners = shapely.get_coordinates(ring)

@@ -13,7 +13,8 @@ from ras_planner.model.scenario import cruise_speed
 
 def balanced_orders(scenario: Scenario) -> list[Order]:
     """Halve fleet and area together, again and again, sharing the flying by the halves' speeds."""
-    points, starts = positions(scenario.targets), positions(scenario.vehicles)
+    points = positions(scenario.targets)
+    starts = positions(scenario.vehicles)
     speeds = np.array([cruise_speed(vehicle) for vehicle in scenario.vehicles])
     flying = nearest_bearings(points)[1] + min(v.turn_radius for v in scenario.vehicles)
 
@@ -21,7 +22,8 @@ def balanced_orders(scenario: Scenario) -> list[Order]:
         if len(fleet) == 1 or not len(targets):
             yield from ((vehicle, targets) for vehicle in fleet.tolist())
             return
-        axis, half = np.argmax(np.ptp(points[targets], axis=0)), len(fleet) // 2
+        axis = np.argmax(np.ptp(points[targets], axis=0))
+        half = len(fleet) // 2
         fleet = fleet[np.argsort(starts[fleet, axis], kind="stable")]
         targets = targets[np.argsort(points[targets, axis], kind="stable")]
         so_far = np.cumsum(flying[targets])

@@ -29,7 +29,8 @@ def candidate_edges(points: Points) -> Edges:
     """Return rows (i, j), i < j, for points sorted by (x, y). An edge may be listed twice."""
     fresh = np.ones(len(points), dtype=bool)
     fresh[1:] = np.any(points[1:] != points[:-1], axis=1)
-    firsts, copies = np.flatnonzero(fresh), np.flatnonzero(~fresh)
+    firsts = np.flatnonzero(fresh)
+    copies = np.flatnonzero(~fresh)
     to_first = np.column_stack([firsts[np.cumsum(fresh)[copies] - 1], copies])
     a, b = firsts[_between_distinct(points[firsts])].T
     return np.vstack([np.column_stack([np.minimum(a, b), np.maximum(a, b)]), to_first])
@@ -60,10 +61,13 @@ def _in_tile(points: Points, tile: NDArray[np.intp]) -> tuple[Edges, NDArray[np.
     if mesh is None:
         return tile[edges], tile
     a, b, c = (mesh.points @ [1, 1j])[mesh.simplices].T
-    b, c, (width, height) = b - a, c - a, mesh.max_bound
+    b = b - a
+    c = c - a
+    (width, height) = mesh.max_bound
     with np.errstate(all="ignore"):
         to_centre = (abs(b) ** 2 * c - abs(c) ** 2 * b) / (2j * (b.conj() * c).imag)
-        centre, radius = a + to_centre, 1.001 * abs(to_centre)
+        centre = a + to_centre
+        radius = 1.001 * abs(to_centre)
         inside = (abs(centre.real) + radius < width) & (abs(centre.imag) + radius < height)
     exposed = ~inside | (mesh.neighbors < 0).any(axis=1)
     return tile[edges], tile[np.unique(mesh.simplices[exposed])]
@@ -121,15 +125,18 @@ def _delaunay(points: Points) -> Delaunay | None:
 
 def _nearest_between_groups(points: Points) -> Edges:
     """Borůvka's algorithm on k-d trees: slower than Qhull, but exact at any mix of scales."""
-    found, joined = [], np.empty((0, 2), dtype=np.intp)
-    count, group = len(points), np.arange(len(points))
+    found = []
+    joined = np.empty((0, 2), dtype=np.intp)
+    count = len(points)
+    group = np.arange(len(points))
     while count > 1:
         # Two groups differ in some bit, so splitting on each bit shows each point its nearest.
         sides = [(group >> bit) & 1 == 1 for bit in range((count - 1).bit_length())]
         least = np.full(count, np.inf)
         offers = []
         for side in [*sides, *(~side for side in sides)]:
-            here, there = np.flatnonzero(side), np.flatnonzero(~side)
+            here = np.flatnonzero(side)
+            there = np.flatnonzero(~side)
             ranks = list(range(1, min(MAX_TIES, len(there)) + 1))
             length, nearest = KDTree(points[there]).query(points[here], k=ranks)
             np.minimum.at(least, group[here], length[:, 0])

@@ -84,8 +84,10 @@ def _edge_order(points: Points, edges: Edges) -> NDArray[np.intp]:
 
 def spanning_forest(vehicles: Sequence[Vehicle], targets: Sequence[Target]) -> Forest:
     sites: list[Vehicle | Target] = [*vehicles, *targets]
-    points, is_vehicle = positions(sites), np.arange(len(sites)) < len(vehicles)
+    points = positions(sites)
+    is_vehicle = np.arange(len(sites)) < len(vehicles)
     order = canonical_order(points, is_vehicle, [site.id for site in sites])
-    points, is_vehicle = points[order], is_vehicle[order]
+    points = points[order]
+    is_vehicle = is_vehicle[order]
     edges = minimum_forest(points, is_vehicle, candidate_edges(points))
     return Forest(points, is_vehicle, order, edges)

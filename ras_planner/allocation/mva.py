@@ -17,7 +17,8 @@ def visiting_orders(forest: Forest) -> list[Order]:
 
     The walk keeps the tree on one side, as a hand on a wall does, so it never crosses itself.
     """
-    count, edges = len(forest.points), forest.edges
+    count = len(forest.points)
+    edges = forest.edges
     tail, head = np.concatenate([edges, edges[:, ::-1]]).T
     dx, dy = (forest.points[head] - forest.points[tail]).T
     around = np.lexsort((head, np.arctan2(dy, dx), tail))
@@ -51,7 +52,8 @@ def order_alone(scenario: Scenario, vehicle: int, share: Order) -> Order:
 def fly_orders(
     vehicles: Sequence[Vehicle], targets: Sequence[Target], orders: Sequence[Order]
 ) -> list[Tour]:
-    points, ids = positions(targets), np.array([target.id for target in targets], dtype=object)
+    points = positions(targets)
+    ids = np.array([target.id for target in targets], dtype=object)
     return [
         tour_by_s(vehicle, ids[order].tolist(), zip(*points[order].T.tolist(), strict=True))
         for vehicle, order in zip(vehicles, orders, strict=True)

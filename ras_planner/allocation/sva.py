@@ -14,7 +14,8 @@ def christofides_order(forest: Forest) -> Order:
     """Add an exact minimum-weight matching of the odd vertices to the tree, and shortcut it."""
     if not len(forest.edges):
         return np.empty(0, dtype=np.intp)
-    points, root = forest.points.tolist(), int(np.argmax(forest.is_vehicle))
+    points = forest.points.tolist()
+    root = int(np.argmax(forest.is_vehicle))
     graph = nx.MultiGraph(forest.edges.tolist())
     odd = sorted(vertex for vertex, degree in graph.degree if degree % 2)
     lengths = {(a, b): math.dist(points[a], points[b]) for a, b in combinations(odd, 2)}

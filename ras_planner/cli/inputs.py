@@ -29,7 +29,8 @@ def load_scenario(arguments: Namespace) -> tuple[Scenario, list[str]]:
         scenario, account = _with_files(document, arguments)
     else:
         with blaming(path) if path else nullcontext():
-            scenario, account = build_scenario(document), []
+            scenario = build_scenario(document)
+            account = []
     if arguments.base and arguments.heading is None and scenario.targets:
         from ras_planner.cli.heading import facing_targets
 

@@ -30,7 +30,8 @@ class _Output(NamedTuple):
 
 
 def _json(path: Path, result: Result) -> _Output:
-    origin, (pairs, below) = result.scenario.origin, result.separations
+    origin = result.scenario.origin
+    (pairs, below) = result.separations
     text = plan_to_json(
         result.plan,
         origin=origin and {"lat": origin[0], "lon": origin[1]},

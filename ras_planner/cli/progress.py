@@ -67,7 +67,8 @@ class _Display:
 @contextmanager
 def _notices() -> Iterator[None]:
     """Show what the library logs, such as the start of a compile."""
-    logger, handler = logging.getLogger("ras_planner"), logging.StreamHandler(sys.stderr)
+    logger = logging.getLogger("ras_planner")
+    handler = logging.StreamHandler(sys.stderr)
     level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)

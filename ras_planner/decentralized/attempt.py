@@ -15,7 +15,7 @@ from ras_planner.decentralized.knowledge import Knowledge
 from ras_planner.decentralized.messages import (
     Beacon,
     Failure,
-    Leg,
+    Handover,
     Member,
     Message,
     Parcel,
@@ -25,7 +25,7 @@ from ras_planner.decentralized.messages import (
 )
 from ras_planner.decentralized.peers import Peers
 from ras_planner.decentralized.rules import Rules
-from ras_planner.decentralized.targets import Targets
+from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import InputError
 
 # In beacon periods: long enough for the beacon that acknowledges a message to come back.
@@ -59,9 +59,9 @@ class Attempt:
         self._emit = emit
         self._frozen_at = now
         self._incarnations: dict[str, int] = {}
-        self._parcels: dict[tuple[str, Leg], Parcel] = {}
+        self._parcels: dict[tuple[str, Handover], Parcel] = {}
         self._unchecked: dict[str, Report] = {}
-        self._shares: dict[str, Targets] = {}
+        self._shares: dict[str, PackedTargets] = {}
         self._sent_at: dict[object, float] = {}
 
     @property
@@ -92,7 +92,8 @@ class Attempt:
         return self.phase_of(name) in (Phase.PUBLISHED, Phase.DONE)
 
     def freeze(self, round: Round, now: float) -> None:
-        self.round, self._frozen_at = round, now
+        self.round = round
+        self._frozen_at = now
         self._incarnations = {member.vehicle.id: member.incarnation for member in round.members}
         if self.member not in round.members:
             self.phase = Phase.LEFT_OUT
@@ -175,7 +176,8 @@ class Attempt:
         if not self._shares:
             self._remember(memory, chain.finished.targets, complete=True)
             self._shares = trees.cut(chain.finished, chain.vehicles)
-            vehicle, share = chain.vehicles[chain.place], self._shares[self._name]
+            vehicle = chain.vehicles[chain.place]
+            share = self._shares[self._name]
             self._emit(Build(self.round.id, self.round.request, vehicle, share))
         self._check_reports()
         needed = chain.names if self.wants_reports else [self._name]
@@ -194,7 +196,7 @@ class Attempt:
             else:
                 self._remember(memory, parcel.tree.targets, complete=False)
 
-    def _remember(self, memory: Knowledge, targets: Targets, *, complete: bool) -> None:
+    def _remember(self, memory: Knowledge, targets: PackedTargets, *, complete: bool) -> None:
         if not (self.round.request.targets or self.round.request.dry_run):
             memory.remember(targets, complete=complete)
 

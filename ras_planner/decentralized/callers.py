@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ras_planner.decentralized.effects import Answer, Effect, Outcome
 from ras_planner.decentralized.messages import Failure, Request
 from ras_planner.decentralized.rules import MAX_RESTARTS
-from ras_planner.decentralized.targets import Targets
+from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import ErrorCode
 
 # How many rounds may pass while a request is first in line: another's turn and its own.
@@ -17,7 +17,7 @@ MAX_ROUNDS = 2 * (MAX_RESTARTS + 1)
 class Caller:
     ticket: int
     request: Request
-    targets: Targets | None
+    targets: PackedTargets | None
     served: bool = False  # By the present round
     rounds: int = 0
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from ras_planner.decentralized import tree as trees
 from ras_planner.decentralized.knowledge import Knowledge
-from ras_planner.decentralized.messages import Leg, Parcel, Round
+from ras_planner.decentralized.messages import Handover, Parcel, Round
 from ras_planner.decentralized.rules import Rules
 from ras_planner.decentralized.slabs import chain_order, slab_of
-from ras_planner.decentralized.targets import NO_TARGETS, Targets
+from ras_planner.decentralized.targets import NO_TARGETS, PackedTargets
 from ras_planner.decentralized.tree import Tree
 from ras_planner.errors import InputError
 
@@ -21,8 +21,8 @@ class Chain:
         self.vehicles = chain_order(member.vehicle for member in round.members)
         self.names = [vehicle.id for vehicle in self.vehicles]
         self.place = self.names.index(name)
-        self.received: dict[Leg, Tree] = {}
-        self.sent: dict[Leg, Tree] = {}
+        self.received: dict[Handover, Tree] = {}
+        self.sent: dict[Handover, Tree] = {}
         self.finished: Tree | None = None
         self._roster_size = len(rules.roster)
         speaking = {m.vehicle.id for m in round.members if m.knows_own}
@@ -41,13 +41,13 @@ class Chain:
         targets = parcel.tree.targets
         targets.check(self._roster_size)
         beyond = (slab_of(targets.xy, self.vehicles) - self.place) * parcel.leg.step
-        if parcel.leg is Leg.TREE_RIGHT:
+        if parcel.leg is Handover.TREE_RIGHT:
             trees.check(parcel.tree, len(self.vehicles), roots=self.place)
             if np.any(beyond >= 0):
                 raise InputError("it holds a target from beyond its slabs")
-        elif parcel.leg is Leg.TREE_LEFT:
+        elif parcel.leg is Handover.TREE_LEFT:
             trees.check(parcel.tree, len(self.vehicles), roots=len(self.vehicles))
-            passed_on = self.sent.get(Leg.TREE_RIGHT)
+            passed_on = self.sent.get(Handover.TREE_RIGHT)
             if passed_on is None or not set(passed_on.targets.ids) <= set(targets.ids):
                 raise InputError("it was not grown from the tree that this agent passed on")
         elif len(parcel.tree.edges) or np.any(beyond < 0):
@@ -56,53 +56,59 @@ class Chain:
 
     def advance(self) -> None:
         """Do every step whose inputs have come."""
-        for leg in (Leg.TARGETS_RIGHT, Leg.TARGETS_LEFT):
+        for leg in (Handover.TARGETS_RIGHT, Handover.TARGETS_LEFT):
             if leg not in self.sent and self._has(leg) and self.neighbour(leg.step):
                 held = self._held(leg)
                 onward = (slab_of(held.xy, self.vehicles) - self.place) * leg.step > 0
                 self.sent[leg] = Tree(held.take(onward).once_each(self._absent))
-        if self._own is None and self._has(Leg.TARGETS_RIGHT) and self._has(Leg.TARGETS_LEFT):
-            held = self._held(Leg.TARGETS_RIGHT, Leg.TARGETS_LEFT)
+        if (
+            self._own is None
+            and self._has(Handover.TARGETS_RIGHT)
+            and self._has(Handover.TARGETS_LEFT)
+        ):
+            held = self._held(Handover.TARGETS_RIGHT, Handover.TARGETS_LEFT)
             slab = held.take(slab_of(held.xy, self.vehicles) == self.place)
             self._own = trees.build(self.vehicles, [self.place], slab.once_each(self._absent))
         if self._own is not None and self.finished is None:
             self._pass_tree(self._own)
 
     def _pass_tree(self, own: Tree) -> None:
-        if Leg.TREE_RIGHT not in self.sent and self._has(Leg.TREE_RIGHT):
+        if Handover.TREE_RIGHT not in self.sent and self._has(Handover.TREE_RIGHT):
             grown = self._grow(own)
             if self.neighbour(1):
-                self.sent[Leg.TREE_RIGHT] = grown
+                self.sent[Handover.TREE_RIGHT] = grown
             else:
                 self.finished = grown
-        self.finished = self.received.get(Leg.TREE_LEFT, self.finished)
+        self.finished = self.received.get(Handover.TREE_LEFT, self.finished)
         if self.finished is not None and self.neighbour(-1):
-            self.sent[Leg.TREE_LEFT] = self.finished
+            self.sent[Handover.TREE_LEFT] = self.finished
 
     def _grow(self, own: Tree) -> Tree:
         if self.place == 0:
             return own
-        left = self.received[Leg.TREE_RIGHT]
+        left = self.received[Handover.TREE_RIGHT]
         if set(own.targets.ids).isdisjoint(left.targets.ids):
             return trees.merge(self.vehicles, self.place, left, own)
         # A copy has gone stale. Without that point the two trees no longer bound the new one.
-        both = Targets.join([left.targets, own.targets]).once_each(self._absent)
+        both = PackedTargets.join([left.targets, own.targets]).once_each(self._absent)
         return trees.build(self.vehicles, range(self.place + 1), both)
 
-    def _has(self, leg: Leg) -> bool:
+    def _has(self, leg: Handover) -> bool:
         return leg in self.received or self.neighbour(-leg.step) is None
 
-    def _held(self, *legs: Leg) -> Targets:
+    def _held(self, *legs: Handover) -> PackedTargets:
         handed = [self.received[leg].targets for leg in legs if leg in self.received]
-        return Targets.join([self._brought, *handed])
+        return PackedTargets.join([self._brought, *handed])
 
-    def _bring(self, name: str, round: Round, known: Knowledge) -> Targets:
+    def _bring(self, name: str, round: Round, known: Knowledge) -> PackedTargets:
         """Return this agent's slab of the shared targets, and whatever others may lack."""
-        copies = known.copies.take(np.isin(known.copies.knowers, self._absent))
-        own = known.own if isinstance(known.own, Targets) else NO_TARGETS
-        shared = known.shared if isinstance(known.shared, Targets) else NO_TARGETS
+        copies = known.copies.take(np.isin(known.copies.finders, self._absent))
+        own = known.own if isinstance(known.own, PackedTargets) else NO_TARGETS
+        shared = known.shared if isinstance(known.shared, PackedTargets) else NO_TARGETS
         holds = {member.vehicle.id: member.shared for member in round.members}
         current = np.array([holds[other] == holds[round.source] for other in self.names])
         supplied = ~current if name == round.source else np.zeros_like(current)
         supplied[self.place] = current[self.place]
-        return Targets.join([own, copies, shared.take(supplied[slab_of(shared.xy, self.vehicles)])])
+        return PackedTargets.join(
+            [own, copies, shared.take(supplied[slab_of(shared.xy, self.vehicles)])]
+        )

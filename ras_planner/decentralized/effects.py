@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ras_planner.decentralized.messages import Failure, Message, Request, RoundId
-from ras_planner.decentralized.targets import Targets
+from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.model import Tour, Unassigned, Vehicle
 
 
@@ -15,7 +15,7 @@ class Outcome:
     round: RoundId
     request: Request
     vehicles: tuple[Vehicle, ...]
-    targets: Targets
+    targets: PackedTargets
     tree_length: float
     tours: tuple[Tour, ...]
     unassigned: tuple[Unassigned, ...]
@@ -35,7 +35,7 @@ class Build(NamedTuple):
     round: RoundId
     request: Request
     vehicle: Vehicle
-    targets: Targets
+    targets: PackedTargets
 
 
 class Publish(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ras_planner.decentralized.messages import Failure
-from ras_planner.decentralized.targets import NO_TARGETS, SHARED, Targets
+from ras_planner.decentralized.targets import NO_TARGETS, SHARED, PackedTargets
 from ras_planner.errors import ErrorCode
 from ras_planner.model import Vehicle
 
@@ -15,10 +15,12 @@ class Knowledge:
     """A Failure stands where the latest input was bad; None where there has been none."""
 
     vehicle: Vehicle | Failure
-    shared: Targets | Failure | None = None
+    shared: PackedTargets | Failure | None = None
     shared_at: float = 0.0
-    own: Targets | Failure | None = None
-    copies: Targets = NO_TARGETS  # Other vehicles' own targets, kept in case their knower dies
+    own: PackedTargets | Failure | None = None
+    copies: PackedTargets = (
+        NO_TARGETS  # Other vehicles' own targets, kept in case their finder dies
+    )
 
     def fault(self) -> Failure | None:
         """Return what must stop a round. Lack of a position only leaves this agent out of it."""
@@ -26,9 +28,9 @@ class Knowledge:
             return self.vehicle
         return next((held for held in (self.shared, self.own) if isinstance(held, Failure)), None)
 
-    def remember(self, targets: Targets, *, complete: bool) -> None:
+    def remember(self, targets: PackedTargets, *, complete: bool) -> None:
         """Keep copies of the targets that only one vehicle knows. A complete set replaces all."""
-        found = targets.take(targets.knowers != SHARED)
+        found = targets.take(targets.finders != SHARED)
         renewed = set(found.ids)
         older = np.array([not complete and i not in renewed for i in self.copies.ids], dtype=bool)
-        self.copies = Targets.join([self.copies.take(older), found])
+        self.copies = PackedTargets.join([self.copies.take(older), found])

@@ -41,7 +41,7 @@ class Phase(IntEnum):
         return Phase.CALLED <= self <= Phase.PUBLISHED
 
 
-class Leg(IntEnum):
+class Handover(IntEnum):
     """The four things that pass between neighbours."""
 
     TARGETS_RIGHT = 0
@@ -51,7 +51,7 @@ class Leg(IntEnum):
 
     @property
     def step(self) -> int:
-        return 1 if self in (Leg.TARGETS_RIGHT, Leg.TREE_RIGHT) else -1
+        return 1 if self in (Handover.TARGETS_RIGHT, Handover.TREE_RIGHT) else -1
 
 
 class Failure(NamedTuple):
@@ -101,7 +101,7 @@ class Beacon:
     excuse: str = ""  # Why it has no position
     round: RoundId = NO_ROUND
     phase: Phase = Phase.IDLE
-    legs: tuple[Leg, ...] = ()  # Parcels that it has accepted
+    legs: tuple[Handover, ...] = ()  # Parcels that it has accepted
     wants_reports: bool = False
     reports: tuple[str, ...] = ()  # Agents whose reports it has
     failure: Failure | None = None
@@ -135,7 +135,7 @@ class Parcel:
 
     round: RoundId
     sender: str
-    leg: Leg
+    leg: Handover
     tree: Tree
 
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ras_planner.decentralized.attempt import Attempt
+from ras_planner.decentralized.beacon_timer import BeaconTimer
 from ras_planner.decentralized.callers import Caller, Callers
 from ras_planner.decentralized.effects import Effect, Send, Warn
 from ras_planner.decentralized.knowledge import Knowledge
@@ -25,10 +26,9 @@ from ras_planner.decentralized.messages import (
     RoundId,
 )
 from ras_planner.decentralized.peers import Peers
-from ras_planner.decentralized.pulse import Pulse
 from ras_planner.decentralized.roll_call import RollCall
 from ras_planner.decentralized.rules import MAX_RESTARTS, Rules
-from ras_planner.decentralized.targets import NO_TARGETS, Targets
+from ras_planner.decentralized.targets import NO_TARGETS, PackedTargets
 from ras_planner.errors import ErrorCode, InputError, PlanningError, RoundError
 from ras_planner.model import Vehicle
 
@@ -57,7 +57,7 @@ class Agent:
         self._half_published: set[str] = set()
         self._now = 0.0
         self._polled: float | None = None
-        self._pulse = Pulse(rules.beat)
+        self._beacon_timer = BeaconTimer(rules.beat)
 
     @property
     def active_round(self) -> RoundId | None:
@@ -66,16 +66,17 @@ class Agent:
     def set_vehicle(self, vehicle: Vehicle | Failure) -> None:
         self._known.vehicle = vehicle
 
-    def set_shared(self, targets: Targets | Failure, *, initial: bool = False) -> None:
+    def set_shared(self, targets: PackedTargets | Failure, *, initial: bool = False) -> None:
         """An `initial` set, as from a file, gives way to any that another agent has heard."""
-        self._known.shared, self._known.shared_at = targets, -math.inf if initial else self._now
+        self._known.shared = targets
+        self._known.shared_at = -math.inf if initial else self._now
         self._targets_changed = True
 
-    def set_own(self, targets: Targets | Failure) -> None:
+    def set_own(self, targets: PackedTargets | Failure) -> None:
         self._known.own = targets
         self._targets_changed = True
 
-    def ask(self, ticket: int, request: Request, targets: Targets | None = None) -> None:
+    def ask(self, ticket: int, request: Request, targets: PackedTargets | None = None) -> None:
         """Ask for a round. It joins one under way if that is the same, or else waits its turn."""
         request = replace(request, targets="" if targets is None else targets.digest)
         caller = Caller(ticket, request, targets)
@@ -120,7 +121,8 @@ class Agent:
             self._start(self._callers.waiting[0].request, restarts=0)
             self._step()
             self._beacon_if_due()
-        effects, self._effects[:] = list(self._effects), []
+        effects = list(self._effects)
+        self._effects[:] = []
         return effects
 
     def _receive_beacon(self, beacon: Beacon) -> bool:
@@ -132,7 +134,7 @@ class Agent:
         if is_news:
             self._roll_call.note(beacon, self._now)
             self._highest = max(self._highest, beacon.round)
-            self._pulse.note(beacon.phase, self._now)
+            self._beacon_timer.note(beacon.phase, self._now)
         return True
 
     def _receive_round(self, round: Round) -> None:
@@ -263,7 +265,8 @@ class Agent:
 
     def _fail(self, attempt: Attempt, failure: Failure) -> None:
         self._leave(forget=False)
-        attempt.phase, attempt.failure = Phase.FAILED, failure
+        attempt.phase = Phase.FAILED
+        attempt.failure = failure
         if self._half_published:
             names = ", ".join(sorted(self._half_published))
             failure = Failure(failure.code, f"{failure.text}. New paths were published by {names}")
@@ -277,19 +280,20 @@ class Agent:
     def _member(self, known: Knowledge) -> Member | None:
         if isinstance(self._known.vehicle, Failure):
             return None
-        shared = known.shared.digest if isinstance(known.shared, Targets) else ""
+        shared = known.shared.digest if isinstance(known.shared, PackedTargets) else ""
         age = self._now - known.shared_at
         return Member(self._known.vehicle, self.incarnation, shared, age, known.own is not None)
 
     def _beacon_if_due(self) -> None:
-        attempt, vehicle = self.attempt, self._known.vehicle
+        attempt = self.attempt
+        vehicle = self._known.vehicle
         state = (attempt.round.id, attempt.phase) if attempt else (NO_ROUND, Phase.IDLE)
-        if self._pulse.is_due(*state, self._now):
+        if self._beacon_timer.is_due(*state, self._now):
             beacon = Beacon(
                 self.name,
                 self.rules.digest,
                 self.incarnation,
-                self._pulse.count,
+                self._beacon_timer.count,
                 self._member(self._known),
                 vehicle.text if isinstance(vehicle, Failure) else "",
             )

@@ -12,7 +12,7 @@ from ras_planner.decentralized.messages import Failure, Message, Report, Request
 from ras_planner.decentralized.protocol import Agent
 from ras_planner.decentralized.refusals import refuse_vehicle
 from ras_planner.decentralized.rules import Rules
-from ras_planner.decentralized.targets import Targets
+from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import PlanningError, RoundError
 from ras_planner.model import Plan, Scenario
 
@@ -20,7 +20,7 @@ TourBuilder = Callable[[Scenario], Plan]
 
 
 @dataclass(frozen=True)
-class Links:
+class LinkFaults:
     """Chances for each message and recipient. Delays vary up to `delay`, which reorders."""
 
     loss: float = 0.0
@@ -36,7 +36,7 @@ class Simulation:
         self,
         scenario: Scenario,
         build_tour: TourBuilder,
-        links: Links | None = None,
+        links: LinkFaults | None = None,
         rules: Rules | None = None,
     ) -> None:
         self.now = 0.0
@@ -47,12 +47,12 @@ class Simulation:
         self.errors: list[PlanningError] = []  # Raised by build_tour
         self._scenario = scenario
         self._build_tour = build_tour
-        self._links = links or Links()
+        self._links = links or LinkFaults()
         self._random = random.Random(self._links.seed)
         self._serial = itertools.count(1)
         self._in_flight: list[tuple[float, int, str, Message]] = []
         self._next_tick = 0.0
-        shared = Targets.of(scenario.targets)
+        shared = PackedTargets.of(scenario.targets)
         for name in self.rules.roster:
             self.boot(name).set_shared(shared)
 
@@ -64,7 +64,9 @@ class Simulation:
         agent.set_vehicle(replace(vehicle, altitude=self._scenario.altitude_of(index)))
         return agent
 
-    def ask(self, name: str, request: Request | None = None, targets: Targets | None = None) -> int:
+    def ask(
+        self, name: str, request: Request | None = None, targets: PackedTargets | None = None
+    ) -> int:
         """Call an agent, and return the key under which `answers` will hold its answer."""
         ticket = next(self._serial)
         self.agents[name].ask(ticket, request or Request(), targets)
@@ -87,7 +89,8 @@ class Simulation:
             self._poll(name)
 
     def transmit(self, sender: str, to: str, message: Message) -> None:
-        links, chance = self._links, self._random.random
+        links = self._links
+        chance = self._random.random
         for _ in range(1 + (chance() < links.duplication)):
             if chance() >= links.loss:
                 self.deliver(to, message, links.delay * chance())

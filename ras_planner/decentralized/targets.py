@@ -12,20 +12,20 @@ from ras_planner.decentralized.refusals import refuse_target, require_size
 from ras_planner.errors import InputError
 from ras_planner.model import Target, checks
 
-# The knower of a target that came from the shared topics, or with the request.
+# The finder of a target that came from the shared topics, or with the request.
 SHARED = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Targets:
-    """`knowers[i]` is the roster index of the vehicle that found target i, or SHARED."""
+class PackedTargets:
+    """`finders[i]` is the roster index of the vehicle that found target i, or SHARED."""
 
     ids: tuple[str, ...]
     xy: NDArray[np.float64]
-    knowers: NDArray[np.int16]
+    finders: NDArray[np.int16]
 
     @classmethod
-    def of(cls, targets: Sequence[Target], knower: int = SHARED) -> "Targets":
+    def of(cls, targets: Sequence[Target], finder: int = SHARED) -> "PackedTargets":
         """Pack targets, or refuse by name what a round cannot honour."""
         require_size(len(targets))
         for target in targets:
@@ -33,25 +33,25 @@ class Targets:
         ids = [target.id for target in targets]
         checks.distinct(ids, "target")
         xy = np.array([(target.x, target.y) for target in targets], dtype=float).reshape(-1, 2)
-        return cls(tuple(ids), xy, np.full(len(ids), knower, dtype=np.int16))
+        return cls(tuple(ids), xy, np.full(len(ids), finder, dtype=np.int16))
 
     @classmethod
-    def join(cls, parts: Iterable["Targets"]) -> "Targets":
+    def join(cls, parts: Iterable["PackedTargets"]) -> "PackedTargets":
         parts = [NO_TARGETS, *parts]
         return cls(
             tuple(name for part in parts for name in part.ids),
             np.concatenate([part.xy for part in parts]),
-            np.concatenate([part.knowers for part in parts]),
+            np.concatenate([part.finders for part in parts]),
         )
 
     def __len__(self) -> int:
         return len(self.ids)
 
-    def take(self, which: ArrayLike) -> "Targets":
+    def take(self, which: ArrayLike) -> "PackedTargets":
         """Select by a mask or by an array of indices."""
         rows = np.arange(len(self))[np.asarray(which)]
         ids = tuple(self.ids[row] for row in rows.tolist())
-        return Targets(ids, self.xy[rows], self.knowers[rows])
+        return PackedTargets(ids, self.xy[rows], self.finders[rows])
 
     def unpack(self) -> list[Target]:
         return [Target(name, x, y) for name, (x, y) in zip(self.ids, self.xy.tolist(), strict=True)]
@@ -63,25 +63,25 @@ class Targets:
     def check(self, roster_size: int) -> None:
         """Raise InputError unless these targets, which came over a link, are well formed."""
         require_size(len(self))
-        if self.xy.shape != (len(self), 2) or self.knowers.shape != (len(self),):
+        if self.xy.shape != (len(self), 2) or self.finders.shape != (len(self),):
             raise InputError("its arrays differ in length")
         if not np.all(np.abs(self.xy) <= checks.MAX_COORDINATE):
             raise InputError("a coordinate is not finite, or out of range")
-        if np.any((self.knowers < SHARED) | (self.knowers >= roster_size)):
-            raise InputError("a target's knower is not on the roster")
+        if np.any((self.finders < SHARED) | (self.finders >= roster_size)):
+            raise InputError("a target's finder is not on the roster")
         if self.ids:  # Two checks in place of one for each id.
             checks.text(min(self.ids), "a target id")
             checks.text("".join(self.ids), "each target id")
         checks.distinct(list(self.ids), "target")
 
-    def once_each(self, overruled: Collection[int]) -> "Targets":
-        """Keep one target of each id. Those of `overruled` knowers give way to any other."""
+    def once_each(self, overruled: Collection[int]) -> "PackedTargets":
+        """Keep one target of each id. Those of `overruled` finders give way to any other."""
         if len(set(self.ids)) == len(self):
             return self
-        weak = np.isin(self.knowers, list(overruled))
+        weak = np.isin(self.finders, list(overruled))
         kept: dict[str, int] = {}
         # A vehicle's claim comes before the shared one, so that the others keep a copy of it.
-        for row in np.lexsort((self.knowers == SHARED, weak)).tolist():
+        for row in np.lexsort((self.finders == SHARED, weak)).tolist():
             first = kept.setdefault(self.ids[row], row)
             if first != row and not weak[row] and np.any(self.xy[first] != self.xy[row]):
                 raise InputError(
@@ -91,7 +91,7 @@ class Targets:
         return self.take(sorted(kept.values()))
 
 
-NO_TARGETS = Targets((), np.empty((0, 2)), np.empty(0, dtype=np.int16))
+NO_TARGETS = PackedTargets((), np.empty((0, 2)), np.empty(0, dtype=np.int16))
 
 
 def digest(data: bytes) -> str:

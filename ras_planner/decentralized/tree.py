@@ -16,18 +16,18 @@ from scipy.sparse.csgraph import connected_components
 from ras_planner.allocation.candidates import Edges, Points, candidate_edges
 from ras_planner.allocation.forest import canonical_order, minimum_forest, positions
 from ras_planner.decentralized.refusals import require_size
-from ras_planner.decentralized.targets import Targets
+from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import InputError
 from ras_planner.model import Vehicle
 
 
 @dataclass(frozen=True, eq=False)
 class Tree:
-    targets: Targets
+    targets: PackedTargets
     edges: Edges = field(default_factory=lambda: np.empty((0, 2), dtype=np.intp))
 
 
-def build(chain: Sequence[Vehicle], places: Sequence[int], targets: Targets) -> Tree:
+def build(chain: Sequence[Vehicle], places: Sequence[int], targets: PackedTargets) -> Tree:
     """Return the minimum tree of the targets and the vehicles at those places in the chain."""
     vertex, points = _ranked(chain, places, targets)
     edges = minimum_forest(points, vertex < len(chain), candidate_edges(points))
@@ -40,7 +40,7 @@ def merge(chain: Sequence[Vehicle], place: int, left: Tree, own: Tree) -> Tree:
     An edge within one side that its tree left out is the longest of a cycle there, and stays so.
     Only the two trees and the Delaunay edges that cross between them remain (Chang and Lee).
     """
-    targets = Targets.join([left.targets, own.targets])
+    targets = PackedTargets.join([left.targets, own.targets])
     vertex, points = _ranked(chain, range(place + 1), targets)
     rank = np.zeros(len(chain) + len(targets), dtype=np.intp)
     rank[vertex] = np.arange(len(vertex))
@@ -55,7 +55,8 @@ def merge(chain: Sequence[Vehicle], place: int, left: Tree, own: Tree) -> Tree:
 
 def check(tree: Tree, chain_size: int, roots: int) -> None:
     """Raise InputError unless the edges join each target to one of the first `roots` vehicles."""
-    count, edges = len(tree.targets), tree.edges
+    count = len(tree.targets)
+    edges = tree.edges
     if edges.shape != (count, 2):
         raise InputError(f"it has {len(edges)} edges for {count} targets")
     if np.any(
@@ -68,7 +69,7 @@ def check(tree: Tree, chain_size: int, roots: int) -> None:
         raise InputError("a target is joined to no vehicle")
 
 
-def cut(tree: Tree, chain: Sequence[Vehicle]) -> dict[str, Targets]:
+def cut(tree: Tree, chain: Sequence[Vehicle]) -> dict[str, PackedTargets]:
     """Remove the zero-cost edges, and return the targets of each vehicle's tree."""
     group = _groups(tree, len(chain))
     return {v.id: tree.targets.take(group[len(chain) :] == group[i]) for i, v in enumerate(chain)}
@@ -80,7 +81,7 @@ def length(tree: Tree, chain: Sequence[Vehicle]) -> float:
 
 
 def _ranked(
-    chain: Sequence[Vehicle], places: Sequence[int], targets: Targets
+    chain: Sequence[Vehicle], places: Sequence[int], targets: PackedTargets
 ) -> tuple[NDArray[np.intp], Points]:
     """Return vertices and their points in the order by which the central forest breaks ties."""
     require_size(len(targets))

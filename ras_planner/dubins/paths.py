@@ -13,7 +13,7 @@ TURN = {letter: turn for turn, letter in LETTER.items()}
 Leg = Sequence[Segment]
 
 
-class Flight(NamedTuple):
+class Itinerary(NamedTuple):
     """A tour, the indices of the targets that it visits, and its heading at each."""
 
     tour: Tour
@@ -83,5 +83,6 @@ def tour_of_legs(vehicle: Vehicle, target_ids: Sequence[str], legs: Iterable[Leg
     for leg in legs:
         segments += leg
         arrivals.append(len(segments))
-    start, stops = start_of(vehicle), tuple(arrivals[:-1])
+    start = start_of(vehicle)
+    stops = tuple(arrivals[:-1])
     return Tour(vehicle.id, start, vehicle.turn_radius, tuple(target_ids), tuple(segments), stops)

@@ -37,7 +37,8 @@ def _columns(tour: Tour) -> tuple[Floats, Floats]:
 
 def _steps(yaw: Floats, curvature: Floats, length: Floats) -> Floats:
     turn = curvature * length
-    chord, course = length * np.sinc(turn / math.tau), yaw + turn / 2
+    chord = length * np.sinc(turn / math.tau)
+    course = yaw + turn / 2
     return np.column_stack([chord * np.cos(course), chord * np.sin(course), turn])
 
 

@@ -27,7 +27,8 @@ def _outer_tangent(
     """LSL, given the offset between the two circles' centres."""
     straight = math.sqrt(x * x + y * y)
     course = math.atan2(y, x)
-    first, last = sweep(course - start), sweep(end - course)
+    first = sweep(course - start)
+    last = sweep(end - course)
     if (TAU - first) * straight <= slack:
         return 0.0, straight, sweep(end - start)
     if (TAU - last) * straight <= slack:
@@ -62,7 +63,9 @@ def word_parts(
 ) -> tuple[float, float, float]:
     """Return the three lengths of `WORDS[word]` to (x, y, end); the first is inf if it fails."""
     if word & 1:  # A word that starts to the right mirrors one that starts to the left.
-        y, start, end = -y, -start, -end
+        y = -y
+        start = -start
+        end = -end
     x, y = x + math.sin(start), y - math.cos(start)
     if word >> 1 == 1:
         return _inner_tangent(x + math.sin(end), y - math.cos(end), start, end, slack)
@@ -74,11 +77,18 @@ def shortest_word(
     x: float, y: float, start: float, end: float, slack: float
 ) -> tuple[int, float, float, float]:
     """Return the index in `WORDS` and the three lengths of the shortest path to (x, y, end)."""
-    s0, c0, s1, c1 = math.sin(start), math.cos(start), math.sin(end), math.cos(end)
-    best, least = (0, 0.0, 0.0, 0.0), math.inf
+    s0 = math.sin(start)
+    c0 = math.cos(start)
+    s1 = math.sin(end)
+    c1 = math.cos(end)
+    best = (0, 0.0, 0.0, 0.0)
+    least = math.inf
     for word in range(6):
         side = -1.0 if word & 1 else 1.0
-        cx, cy, a, b = x + side * s0, side * y - c0, side * start, side * end
+        cx = x + side * s0
+        cy = side * y - c0
+        a = side * start
+        b = side * end
         if word < 2:
             t, p, q = _outer_tangent(cx - side * s1, cy + c1, a, b, slack)
         elif word < 4:
@@ -86,7 +96,8 @@ def shortest_word(
         else:
             t, p, q = _three_arcs(cx - side * s1, cy + c1, a, b)
         if t + p + q < least - slack:
-            best, least = (word, t, p, q), t + p + q
+            best = (word, t, p, q)
+            least = t + p + q
     return best
 
 

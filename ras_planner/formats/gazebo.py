@@ -23,7 +23,10 @@ WORLD_SYSTEMS = {
 
 # Vehicles and targets are drawn this many turn radii across, so that they show from afar.
 SIZE_IN_RADII = 0.1
-GREEN, WHITE, YELLOW, RED = "0.3 0.45 0.25 1", "1 1 1 1", "1 0.8 0 1", "0.8 0.1 0.1 1"
+GREEN = "0.3 0.45 0.25 1"
+WHITE = "1 1 1 1"
+YELLOW = "1 0.8 0 1"
+RED = "0.8 0.1 0.1 1"
 
 
 def world_sdf(scenario: Scenario, time_scale: float = 1.0) -> str:
@@ -70,7 +73,8 @@ def _add(parent: Element, **children: object) -> None:
 
 
 def _plugin(parent: Element, library: str, system: str) -> Element:
-    filename, name = f"gz-sim-{library}-system", f"gz::sim::systems::{system}"
+    filename = f"gz-sim-{library}-system"
+    name = f"gz::sim::systems::{system}"
     return SubElement(parent, "plugin", filename=filename, name=name)
 
 
@@ -121,7 +125,9 @@ def _vehicle(world: Element, vehicle: Vehicle, altitude: float) -> None:
     link = SubElement(model, "link", name="base_link")
     _add(SubElement(link, "inertial"), mass=1)
     span = SIZE_IN_RADII * vehicle.turn_radius
-    body, wing, tail = (0.8, 0.08, 0.08), (0.15, 1.0, 0.02), (0.1, 0.35, 0.02)
+    body = (0.8, 0.08, 0.08)
+    wing = (0.15, 1.0, 0.02)
+    tail = (0.1, 0.35, 0.02)
     for forward, part in ((0.0, body), (0.1, wing), (-0.35, tail)):
         size = " ".join(f"{span * side:g}" for side in part)
         _shape(link, "box", WHITE, (forward * span, 0, 0), size=size)

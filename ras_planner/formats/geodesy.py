@@ -50,7 +50,8 @@ class Projection:
     def to_lat_lon(self, xy: ArrayLike) -> NDArray[np.float64]:
         """Map rows of (x, y) to rows of (lat, lon)."""
         x, y = np.asarray(xy, dtype=float).reshape(-1, 2).T
-        bearing, distance = np.degrees(np.arctan2(x, y)), np.hypot(x, y)
+        bearing = np.degrees(np.arctan2(x, y))
+        distance = np.hypot(x, y)
         lon, lat, _ = self._geod.fwd(*self._origins(len(x)), bearing.tolist(), distance.tolist())
         return np.column_stack([lat, lon])
 

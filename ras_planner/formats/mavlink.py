@@ -13,7 +13,7 @@ FRAME_ABOVE_HOME = 3
 LOCAL_FRAMES = frozenset({1, 4, 7, 8, 9, 12, 20, 21})  # Their positions are in metres.
 
 
-class Command(IntEnum):
+class MavCommand(IntEnum):
     WAYPOINT = 16
     LOITER_UNLIMITED = 17
     LOITER_TURNS = 18

@@ -92,7 +92,8 @@ class Frame:
 
 def distances(degrees: NDArray[np.float64], place: ArrayLike) -> NDArray[np.float64]:
     """Return rough metres from rows of (lat, lon) to one place, however far it is."""
-    (lat, lon), (lat0, lon0) = np.radians(degrees).T, np.radians(place)
+    (lat, lon) = np.radians(degrees).T
+    (lat0, lon0) = np.radians(place)
     cosine = np.sin(lat) * np.sin(lat0) + np.cos(lat) * np.cos(lat0) * np.cos(lon - lon0)
     return _EARTH_RADIUS * np.arccos(np.clip(cosine, -1, 1))
 

@@ -31,7 +31,7 @@ _TOP_KEYS = frozenset({"vehicles", "targets", "keep_out", "geofence", "origin", 
 _LIMITS = {"vehicles": MAX_VEHICLES, "targets": MAX_TARGETS, "keep_out": MAX_ZONES}
 
 
-class _Item(NamedTuple):
+class _Unplaced(NamedTuple):
     """A vehicle, target or zone whose keys are checked and whose positions await a frame."""
 
     id: str
@@ -171,34 +171,35 @@ def _origin(value: Any) -> Position | None:
     return Position(*lat_lon(pair[0], pair[1], "origin: "), True, "the origin")
 
 
-def _vehicle_item(name: str, owner: str, entry: Entry) -> _Item:
+def _vehicle_item(name: str, owner: str, entry: Entry) -> _Unplaced:
     _check_keys(entry, _VEHICLE_KEYS, owner)
     positions = [_position(entry, owner)]
     if entry.get("home") is not None:
         positions.append(_place(entry["home"], f"{owner}: home"))
-    return _Item(name, owner, entry, [positions])
+    return _Unplaced(name, owner, entry, [positions])
 
 
-def _target_item(name: str, owner: str, entry: Entry) -> _Item:
+def _target_item(name: str, owner: str, entry: Entry) -> _Unplaced:
     _check_keys(entry, _TARGET_KEYS, owner)
-    return _Item(name, owner, entry, [[_position(entry, owner)]])
+    return _Unplaced(name, owner, entry, [[_position(entry, owner)]])
 
 
-def _zone_item(name: str, owner: str, entry: Entry) -> _Item:
+def _zone_item(name: str, owner: str, entry: Entry) -> _Unplaced:
     _check_keys(entry, _ZONE_KEYS, owner)
     shape = _given(entry, "polygon", "holes", "center", "radius")
     if shape.keys() == {"center", "radius"}:
-        return _Item(name, owner, entry, [[_place(shape["center"], f"{owner}: center")]])
+        return _Unplaced(name, owner, entry, [[_place(shape["center"], f"{owner}: center")]])
     if shape.keys() - {"holes"} != {"polygon"}:
         raise InputError(f"{owner}: give either polygon, or center with radius")
     rings = [shape["polygon"], *checks.sequence(shape.get("holes", ()), f"{owner}: holes")]
     label = f"{owner}: polygon"
     corners = [[_place(c, f"{label} corner") for c in checks.sequence(r, label)] for r in rings]
-    return _Item(name, owner, entry, corners)
+    return _Unplaced(name, owner, entry, corners)
 
 
-def _yaw(item: _Item, frame: Frame) -> Any:
-    yaw, heading = item.entry.get("yaw"), item.entry.get("heading_deg")
+def _yaw(item: _Unplaced, frame: Frame) -> Any:
+    yaw = item.entry.get("yaw")
+    heading = item.entry.get("heading_deg")
     if heading is None:
         return yaw
     if yaw is not None:
@@ -207,7 +208,7 @@ def _yaw(item: _Item, frame: Frame) -> Any:
     return frame.yaw(item.positions[0][0], heading)
 
 
-def _vehicle(item: _Item, frame: Frame) -> Vehicle:
+def _vehicle(item: _Unplaced, frame: Frame) -> Vehicle:
     start, *home = frame.points(item.positions[0])
     yaw = _yaw(item, frame)
     if yaw is None:
@@ -217,12 +218,12 @@ def _vehicle(item: _Item, frame: Frame) -> Vehicle:
     return Vehicle(item.id, *start, yaw, radius, home=home[0] if home else None, **options)
 
 
-def _target(item: _Item, point: Point, frame: Frame) -> Target:
+def _target(item: _Unplaced, point: Point, frame: Frame) -> Target:
     options = _given(item.entry, "priority", "vehicles")
     return Target(item.id, *point, yaw=_yaw(item, frame), **options)
 
 
-def _zone(item: _Item, frame: Frame) -> Zone:
+def _zone(item: _Unplaced, frame: Frame) -> Zone:
     if item.entry.get("center") is not None:
         return Zone(item.id, center=frame.points(item.positions[0])[0], radius=item.entry["radius"])
     outline, *holes = (frame.ring(ring) for ring in item.positions)

@@ -96,7 +96,8 @@ def _marked_encoding(data: bytes) -> str | None:
             return encoding
     # Unmarked UTF-16 of mostly ASCII text has a zero in every other byte.
     head = data[:_SNIFFED_BYTES]
-    even, odd = head[::2].count(0), head[1::2].count(0)
+    even = head[::2].count(0)
+    odd = head[1::2].count(0)
     if abs(even - odd) > len(head) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None

@@ -24,7 +24,7 @@ _TEXT_KEYS = ("id", "vehicles")
 
 def parse_yaml(text: str) -> Any:
     try:
-        return _Builder(text).document()
+        return _DocumentBuilder(text).document()
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         where = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
@@ -45,7 +45,7 @@ def _scalar(event: Any, keep_text: bool) -> Any:
     return word if keep_text and word not in ("", "~", "null") else _WORDS.get(word.lower(), word)
 
 
-class _Builder:
+class _DocumentBuilder:
     def __init__(self, text: str) -> None:
         self._next = getattr(yaml, "CBaseLoader", yaml.BaseLoader)(text).get_event
         self._anchors: dict[str, tuple[Any, int]] = {}
@@ -64,7 +64,8 @@ class _Builder:
         return documents[0] if documents else None
 
     def _value(self, event: Any, depth: int, keep_text: bool) -> Any:
-        kind, before = type(event), self._count
+        kind = type(event)
+        before = self._count
         self._count += 1
         if kind is yaml.AliasEvent:
             return self._alias(event)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ras_planner.dubins.sampling import joints, poses_at, target_distances
-from ras_planner.mission.locator import State
+from ras_planner.mission.locator import VehicleState
 from ras_planner.model import Point, Segment, Tour
 
 VISIT_RADIUS = 0.1  # of the turn radius, unless the user sets one
@@ -41,8 +41,11 @@ class Stretch(NamedTuple):
     ends_tour: bool
 
 
-def distance_to_step(point: Point, start: State, end: State) -> float:
-    dx, dy, px, py = end.x - start.x, end.y - start.y, point[0] - start.x, point[1] - start.y
+def distance_to_step(point: Point, start: VehicleState, end: VehicleState) -> float:
+    dx = end.x - start.x
+    dy = end.y - start.y
+    px = point[0] - start.x
+    py = point[1] - start.y
     share = min(max((px * dx + py * dy) / (dx * dx + dy * dy or 1.0), 0.0), 1.0)
     return math.hypot(px - share * dx, py - share * dy)
 
@@ -53,23 +56,24 @@ class Flight:
 
     home: Point | None = None
     flown: float = 0.0
-    last: State | None = None
+    last: VehicleState | None = None
     counted_to: Point | None = None
     flown_before_tour: float = 0.0
     finished: bool = False
 
-    def count(self, state: State, turn_radius: float) -> None:
+    def count(self, state: VehicleState, turn_radius: float) -> None:
         """Advance the odometer."""
         here = (state.x, state.y)
         step = math.dist(self.counted_to or here, here)
         if self.counted_to is None or step >= _ODOMETER_STEP * turn_radius:
-            self.flown, self.counted_to = self.flown + step, here
+            self.flown = self.flown + step
+            self.counted_to = here
 
     def has_flown_most_of(self, tour: Tour) -> bool:
         return self.flown - self.flown_before_tour >= _MOSTLY_FLOWN * tour.length
 
 
-class Route:
+class TourTracker:
     """A tour with what is needed to find a vehicle on it."""
 
     def __init__(self, tour: Tour) -> None:
@@ -80,7 +84,7 @@ class Route:
         self._joints = np.cumsum([0.0, *(segment.length for segment in tour.segments)])
 
     def bridge(
-        self, last: State, state: State, radius: float, visited: Container[str]
+        self, last: VehicleState, state: VehicleState, radius: float, visited: Container[str]
     ) -> Bridge | None:
         """Return the stretch between two reports on the tour, if the time between allows it."""
         elapsed = state.time - last.time
@@ -97,7 +101,7 @@ class Route:
         return Bridge(end - begin, self.tour.targets[first:stop])
 
     def ahead(
-        self, state: State, length: float, radius: float, visited: Container[str]
+        self, state: VehicleState, length: float, radius: float, visited: Container[str]
     ) -> Stretch | None:
         """Return the next `length` metres of the tour, if the vehicle is on it."""
         begin = self._locate(state, radius, visited)
@@ -120,13 +124,13 @@ class Route:
         kept = np.flatnonzero(lengths > 0).tolist()
         return [Segment(self.tour.segments[i].type, float(lengths[i])) for i in kept]
 
-    def _locate(self, state: State, radius: float, visited: Container[str]) -> float | None:
+    def _locate(self, state: VehicleState, radius: float, visited: Container[str]) -> float | None:
         """Return how far along the vehicle is, looking from the last target visited in order."""
         done = sum(1 for _ in takewhile(visited.__contains__, self.tour.targets))
         since = float(self._distances[done - 1]) - 2 * radius if done else 0.0
         return self._find(state, since, self.tour.length, radius)
 
-    def _find(self, state: State, low: float, high: float, radius: float) -> float | None:
+    def _find(self, state: VehicleState, low: float, high: float, radius: float) -> float | None:
         """Return the first distance in a range at which the tour has this place and course."""
         low, high = max(low, 0.0), min(high, self.tour.length)
         count = min(math.ceil(2 * (high - low) / radius) + 1, _MOST_BRIDGE_POSES)

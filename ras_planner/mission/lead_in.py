@@ -20,7 +20,8 @@ _SAME_LENGTH = 0.05  # turn radii
 _SAME_HEADING = 0.1  # radians
 _MADE_BY_CERTIFY = ("no guarantee factor", "under min_separation")
 # Kept from zones, as the lines of a published path may cut this far inside its arcs.
-_SPARE, _SPARE_IN_RADII = 0.06, 1 / 800
+_SPARE = 0.06
+_SPARE_IN_RADII = 1 / 800
 
 
 def plan_with_lead_ins(
@@ -70,11 +71,13 @@ def _lead_ins(scenario: Scenario, stretches: Mapping[str, Stretch]) -> dict[str,
 
 def _lead_in(vehicle: Vehicle, stretch: Stretch, targets: Mapping[str, Target]) -> Tour:
     """Fly a stretch from the present pose, exactly over those of its targets that it can."""
-    pose, radius = start_of(vehicle), vehicle.turn_radius
+    pose = start_of(vehicle)
+    radius = vehicle.turn_radius
     segments: list[Segment] = []
     arrivals = {}
     for leg, name in zip(stretch.legs, [*stretch.targets, None], strict=True):
-        exact, target = None, targets.get(name or "")
+        exact = None
+        target = targets.get(name or "")
         if target and target.yaw is None and vehicle.id in (target.vehicles or [vehicle.id]):
             exact = _exact(pose, leg, (target.x, target.y), radius)
         elif name is None and stretch.ends_tour:

@@ -23,7 +23,7 @@ _ORIGIN_RESET = 20.0  # metres: a jump this large is a restarted estimator, not 
 _OTHER_CLOCK = 2.0  # seconds: stamps further apart than this cannot be compared
 
 
-class State(NamedTuple):
+class VehicleState(NamedTuple):
     """In the common frame. `yaw` is the course over ground in flight, and else the nose."""
 
     time: float
@@ -47,7 +47,7 @@ class Locator:
 
     def __init__(self, frame: OwnFrame | None) -> None:
         self.frame = frame
-        self.state: State | None = None
+        self.state: VehicleState | None = None
         self._samples: deque[Sample] = deque(maxlen=_HISTORY)
         self._fix: tuple[float, Point] | None = None
         self._last_fix_time = -math.inf
@@ -72,7 +72,8 @@ class Locator:
         pair = self._paired()
         if pair is None or self._fix is None:
             return
-        self._last_fix_time, self._fix = self._fix[0], None
+        self._last_fix_time = self._fix[0]
+        self._fix = None
         new, old = frame_from_fix(geo_origin, *pair), self.frame
         if old is not None and math.dist(old[:2], new[:2]) < _ORIGIN_RESET:
             new = OwnFrame(*(a + _FIX_WEIGHT * (b - a) for a, b in zip(old, new, strict=True)))
@@ -83,7 +84,8 @@ class Locator:
         """Return the fix in hand, and where the vehicle was in its own frame at that time."""
         if self._fix is None or not self._samples:
             return None
-        (time, fix), later = self._fix, self._samples[-1]
+        (time, fix) = self._fix
+        later = self._samples[-1]
         at_rest = math.hypot(*self._velocity()) < FLYING_SPEED
         if at_rest or abs(later.time - time) > _OTHER_CLOCK:
             return fix, (later.x, later.y)
@@ -105,19 +107,24 @@ class Locator:
         speed = math.hypot(east, north)
         yaw = math.atan2(north, east) if speed >= FLYING_SPEED else sample.yaw
         x, y = self.frame.to_common(sample.x, sample.y)
-        self.state = State(sample.time, x, y, sample.z + self.frame.z, yaw + self.frame.yaw, speed)
+        self.state = VehicleState(
+            sample.time, x, y, sample.z + self.frame.z, yaw + self.frame.yaw, speed
+        )
 
     def _velocity(self) -> Point:
         if self._samples[-1].velocity is not None:
             return self._samples[-1].velocity
         if len(self._samples) < 3:
             return 0.0, 0.0
-        last, before = self._samples[-1], self._samples[-2]
+        last = self._samples[-1]
+        before = self._samples[-2]
         # One jump between two rests is a relocation, not a flight.
         if before[1:3] in (last[1:3], self._samples[-3][1:3]):
             return 0.0, 0.0
         for earlier in reversed(self._samples):
-            elapsed, dx, dy = last.time - earlier.time, last.x - earlier.x, last.y - earlier.y
+            elapsed = last.time - earlier.time
+            dx = last.x - earlier.x
+            dy = last.y - earlier.y
             if elapsed > 0 and math.hypot(dx, dy) >= _COURSE_BASELINE:
                 flown = math.hypot(dx, dy) < _FASTEST * elapsed
                 return (dx / elapsed, dy / elapsed) if flown else (0.0, 0.0)
@@ -126,7 +133,7 @@ class Locator:
         return 0.0, 0.0
 
 
-def coincidence_warnings(states: Mapping[str, State]) -> list[str]:
+def coincidence_warnings(states: Mapping[str, VehicleState]) -> list[str]:
     """Warn of vehicles in the air at one place: most likely each reports in its own frame."""
     aloft = [(n, s) for n, s in states.items() if s.moving or s.z > AIRBORNE_HEIGHT]
     for (first, a), (second, b) in combinations(aloft, 2):

@@ -12,13 +12,13 @@ from ras_planner.mission.flight import (
     SHORT_STEP,
     VISIT_RADIUS,
     Flight,
-    Route,
     Stretch,
+    TourTracker,
     distance_to_step,
 )
-from ras_planner.mission.locator import State
+from ras_planner.mission.locator import VehicleState
 from ras_planner.mission.own_frame import OwnFrame
-from ras_planner.mission.targets import Key, Targets, by_id, key
+from ras_planner.mission.targets import Key, TargetSet, by_id, key
 from ras_planner.model import Plan, Point, Target, Vehicle, Zone
 
 _ON_HEADING = math.radians(20)
@@ -26,7 +26,7 @@ _DWELL = 5.0  # seconds that a vehicle with no path waits on its target before t
 
 
 @dataclass(frozen=True)
-class Order:
+class Instructions:
     """What a request asked beyond vehicles and targets. Automatic replans keep to it."""
 
     options: Mapping[str, Any] = field(default_factory=dict)
@@ -43,7 +43,7 @@ class Published:
     plan: Plan
     targets: Sequence[Target]
     time: float = 0.0
-    order: Order = field(default_factory=Order)
+    order: Instructions = field(default_factory=Instructions)
     live: bool = True
     left_out: Sequence[str] = ()
     revision: int = 0
@@ -55,12 +55,12 @@ class Mission:
     """Not thread-safe. `revision` counts the changes that call for a new plan."""
 
     def __init__(self, targets: Sequence[Target] = ()) -> None:
-        self.targets = Targets(targets)
+        self.targets = TargetSet(targets)
         self.flights: dict[str, Flight] = {}
         self.published: Published | None = None
         self.revision = 0
         self.missed: set[Key] = set()
-        self._routes: dict[str, Route] = {}
+        self._routes: dict[str, TourTracker] = {}
         self._planned: dict[str, Target] = {}
         self._tree: cKDTree | None = None
         self._in_touch: set[str] = set()
@@ -69,22 +69,24 @@ class Mission:
     def resume(self, published: Published) -> None:
         """Follow a plan, leaving the flights as they are."""
         self.published = published
-        self._routes = {tour.vehicle: Route(tour) for tour in published.plan.tours}
+        self._routes = {tour.vehicle: TourTracker(tour) for tour in published.plan.tours}
         self._planned = by_id(published.targets)
         self._tree = cKDTree(np.reshape([(t.x, t.y) for t in published.targets], (-1, 2)))
         self._waiting_since.clear()
 
-    def begin(self, published: Published, states: Mapping[str, State]) -> None:
+    def begin(self, published: Published, states: Mapping[str, VehicleState]) -> None:
         """Follow a new plan. The first tour that a vehicle really starts gives it its home."""
         self.resume(published)
         for name, route in self._routes.items():
             if (state := states.get(name)) is None:
                 continue
-            flight, start = self.flights.setdefault(name, Flight()), route.tour.start[:2]
+            flight = self.flights.setdefault(name, Flight())
+            start = route.tour.start[:2]
             at_start = math.dist(start, state[1:3]) <= route.tour.turn_radius
             if flight.home is None and (published.live or at_start):
                 flight.home = start if math.dist(start, route.end) < 1e-3 else route.end
-            flight.last, flight.finished = state, False
+            flight.last = state
+            flight.finished = False
             flight.count(state, route.tour.turn_radius)
             flight.flown_before_tour = flight.flown
             self._in_touch.add(name)
@@ -110,13 +112,17 @@ class Mission:
             else:
                 flight.home = None
 
-    def observe(self, name: str, state: State, visit_radius: float | None = None) -> list[str]:
+    def observe(
+        self, name: str, state: VehicleState, visit_radius: float | None = None
+    ) -> list[str]:
         """Take a vehicle's position, and return the ids of the targets that it has just visited."""
         flight = self.flights.get(name)
         if flight is None:
             return []
-        last, flight.last = flight.last or state, state
-        in_touch, route = name in self._in_touch, self._routes.get(name)
+        last = flight.last or state
+        flight.last = state
+        in_touch = name in self._in_touch
+        route = self._routes.get(name)
         self._in_touch.add(name)
         if route is None:  # It is left out of the plan, but still uses up its range.
             flight.count(state, turn_radius=self._any_turn_radius())
@@ -145,7 +151,7 @@ class Mission:
     def _any_turn_radius(self) -> float:
         return min((route.tour.turn_radius for route in self._routes.values()), default=0.0)
 
-    def _waited_on(self, route: Route, state: State, radius: float) -> list[Target]:
+    def _waited_on(self, route: TourTracker, state: VehicleState, radius: float) -> list[Target]:
         """Return the targets of a tour of no length, once the vehicle has stayed on them."""
         if not route.tour.targets or route.tour.length > radius:
             return []
@@ -153,7 +159,9 @@ class Mission:
         near = math.dist(route.end, state[1:3]) <= radius
         return [self._planned[t] for t in route.tour.targets] if near and waited > _DWELL else []
 
-    def _near_step(self, name: str, start: State, end: State, radius: float) -> list[Target]:
+    def _near_step(
+        self, name: str, start: VehicleState, end: VehicleState, radius: float
+    ) -> list[Target]:
         if self._tree is None or self.published is None:
             return []
         reach = math.dist(start[1:3], end[1:3]) + radius
@@ -171,14 +179,14 @@ class Mission:
         self.targets.visits.update({key(target): name for target in new.values()})
         return list(new)
 
-    def _visited_ids(self, route: Route) -> set[str]:
+    def _visited_ids(self, route: TourTracker) -> set[str]:
         return set(route.tour.targets).difference(self._remaining(route))
 
-    def _remaining(self, route: Route) -> list[str]:
+    def _remaining(self, route: TourTracker) -> list[str]:
         pending = self.targets.pending(self._planned[name] for name in route.tour.targets)
         return [target.id for target in pending if self.targets.holds(key(target))]
 
-    def _arrive(self, flight: Flight, route: Route) -> None:
+    def _arrive(self, flight: Flight, route: TourTracker) -> None:
         missed = {key(self._planned[name]) for name in self._remaining(route)}
         if missed and not flight.has_flown_most_of(route.tour):
             return
@@ -189,18 +197,20 @@ class Mission:
 
     def remaining(self, name: str) -> list[str]:
         """Return the ids of the targets that a vehicle has still to visit, in order."""
-        route, flight = self._routes.get(name), self.flights.get(name)
+        route = self._routes.get(name)
+        flight = self.flights.get(name)
         return [] if route is None or (flight and flight.finished) else self._remaining(route)
 
     def activity(self, name: str) -> str:
         """Return "idle", "flying" or "home"."""
-        route, flight = self._routes.get(name), self.flights.get(name)
+        route = self._routes.get(name)
+        flight = self.flights.get(name)
         if route is None or flight is None or not route.tour.segments:
             return "idle"
         return "home" if flight.finished else "flying"
 
     def ahead(
-        self, name: str, state: State, seconds: float, visit_radius: float | None = None
+        self, name: str, state: VehicleState, seconds: float, visit_radius: float | None = None
     ) -> Stretch | None:
         """Return what a vehicle will fly in so many seconds, if it is under way on its tour."""
         if not state.moving or self.activity(name) != "flying":
@@ -210,7 +220,7 @@ class Mission:
         return route.ahead(state, state.speed * seconds, radius, self._visited_ids(route))
 
     def under_way(
-        self, vehicle: Vehicle, state: State, visit_radius: float | None = None
+        self, vehicle: Vehicle, state: VehicleState, visit_radius: float | None = None
     ) -> Vehicle:
         """Give a vehicle at its present pose its home, and the range that it has left."""
         flight = self.flights.get(vehicle.id, Flight())
@@ -224,5 +234,5 @@ class Mission:
         return replace(vehicle, home=home, max_range=left)
 
 
-def _on_heading(yaw: float, start: State, end: State) -> bool:
+def _on_heading(yaw: float, start: VehicleState, end: VehicleState) -> bool:
     return any(abs(math.remainder(s.yaw - yaw, math.tau)) <= _ON_HEADING for s in (start, end))

@@ -16,7 +16,8 @@ def without_vehicles(
     targets: Sequence[Target], absent: Collection[str], why: str
 ) -> tuple[list[Target], list[Unassigned]]:
     """Split targets into those that others may visit, and those only the absent may."""
-    kept, stranded = [], []
+    kept = []
+    stranded = []
     for target in targets:
         allowed = [name for name in target.vehicles or () if name not in absent]
         if target.vehicles is None or len(allowed) == len(target.vehicles):
@@ -39,7 +40,8 @@ def plan_in_flight(scenario: Scenario, solve: Solve, airborne: Container[str]) -
     except InfeasibleError as error:
         if error.vehicle not in airborne:
             raise
-        name, cause = error.vehicle, str(error)
+        name = error.vehicle
+        cause = str(error)
     fleet = [replace(v, altitude=scenario.altitude_of(i)) for i, v in enumerate(scenario.vehicles)]
     others = [vehicle for vehicle in fleet if vehicle.id != name]
     alone = [replace(vehicle, max_range=None) for vehicle in fleet if vehicle.id == name]
@@ -120,7 +122,8 @@ class ReplanPolicy:
         if now < max(self._changed_at, self._planned_at):  # Simulated time has started again.
             self._changed_at = self._stale_since = self._planned_at = now
         if situation != self._seen:
-            self._seen, self._changed_at = situation, now
+            self._seen = situation
+            self._changed_at = now
         if situation in (planned_for, self._refused):
             self._stale_since = -math.inf
             return False
@@ -130,7 +133,8 @@ class ReplanPolicy:
         return settled and now - self._planned_at >= interval
 
     def planned(self, now: float) -> None:
-        self._planned_at, self._stale_since = now, -math.inf
+        self._planned_at = now
+        self._stale_since = -math.inf
 
     def refused(self, situation: Hashable) -> None:
         """Do not try this situation again: the answer would be the same."""

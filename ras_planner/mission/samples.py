@@ -45,7 +45,8 @@ def yaw_of(rotation: Quaternion) -> float:
 
 def _level(rotation: Quaternion, vector: Sequence[float]) -> Point:
     """Rotate a vector from the body's frame, and drop its vertical part."""
-    (w, x, y, z), (a, b, c) = rotation, vector
+    (w, x, y, z) = rotation
+    (a, b, c) = vector
     return (
         (1 - 2 * (y * y + z * z)) * a + 2 * (x * y - w * z) * b + 2 * (x * z + w * y) * c,
         2 * (x * y + w * z) * a + (1 - 2 * (x * x + z * z)) * b + 2 * (y * z - w * x) * c,

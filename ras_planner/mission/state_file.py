@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from ras_planner.errors import InputError
 from ras_planner.formats.atomic import write_atomic
 from ras_planner.mission.flight import Flight
-from ras_planner.mission.locator import State
-from ras_planner.mission.mission import Mission, Order, Published
+from ras_planner.mission.locator import VehicleState
+from ras_planner.mission.mission import Instructions, Mission, Published
 from ras_planner.mission.own_frame import OwnFrame
 from ras_planner.mission.targets import by_id
 from ras_planner.model import Plan, Point, Pose, Segment, Target, Tour, Unassigned, Zone
@@ -33,7 +33,8 @@ class DamagedStateError(InputError):
 
 
 def save(path: Path, saved: Saved) -> None:
-    mission, targets = saved.mission, saved.mission.targets
+    mission = saved.mission
+    targets = saved.mission.targets
     state = {
         "frame_id": saved.frame_id,
         "geo_origin": saved.geo_origin,
@@ -115,7 +116,7 @@ def _targets(entries: Any) -> list[Target]:
 
 def _flight(entry: Any) -> Flight:
     points = {name: _point(entry[name]) for name in ("home", "counted_to")}
-    return Flight(**entry | points | {"last": entry["last"] and State(*entry["last"])})
+    return Flight(**entry | points | {"last": entry["last"] and VehicleState(*entry["last"])})
 
 
 def _tour(entry: Any) -> Tour:
@@ -137,12 +138,12 @@ def _plan(entry: Any) -> Plan:
     return Plan(**entry | parts)
 
 
-def _order(entry: Any) -> Order:
+def _order(entry: Any) -> Instructions:
     zones = {
         "keep_out": [Zone(**zone) for zone in entry["keep_out"]],
         "geofence": entry["geofence"] and Zone(**entry["geofence"]),
     }
-    return Order(**entry | zones)
+    return Instructions(**entry | zones)
 
 
 def _published(entry: Any) -> Published:

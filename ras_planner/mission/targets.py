@@ -18,7 +18,7 @@ def by_id(targets: Iterable[Target]) -> dict[str, Target]:
     return {target.id: target for target in targets}
 
 
-class Targets:
+class TargetSet:
     """`listed` came by topic. `stand_in` came in the request whose plan is being flown."""
 
     def __init__(self, listed: Iterable[Target] = ()) -> None:

@@ -88,9 +88,11 @@ class Plan:
     def gap(self) -> float:
         """The most by which the objective can exceed its optimum, as a fraction; may be inf."""
         if self.objective == "makespan":
-            value, bound = self.makespan, self.makespan_bound
+            value = self.makespan
+            bound = self.makespan_bound
         else:
-            value, bound = self.total_length, self.lower_bound
+            value = self.total_length
+            bound = self.lower_bound
         if value <= bound:
             return 0.0
         return value / bound - 1 if bound > 0 else math.inf

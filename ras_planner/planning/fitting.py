@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ras_planner.allocation.forest import positions
-from ras_planner.dubins.paths import Flight
+from ras_planner.dubins.paths import Itinerary
 from ras_planner.model import Scenario
 from ras_planner.planning.paper import left_out, too_far_from_home
 
-Fly = Callable[[int, Sequence[int], Sequence[float]], Flight]  # vehicle, order, hints
+Fly = Callable[[int, Sequence[int], Sequence[float]], Itinerary]  # vehicle, order, hints
 
 # Each try flies a whole tour again, so they are bounded by the legs flown in all.
 MAX_LEGS_TRIED = 2_000
@@ -26,7 +26,9 @@ PLACES_TRIED = 3
 
 class Fitter:
     def __init__(self, scenario: Scenario, fly: Fly) -> None:
-        self.scenario, self.fly, self.legs_tried = scenario, fly, 0
+        self.scenario = scenario
+        self.fly = fly
+        self.legs_tried = 0
         self.points = positions(scenario.targets)
         self.priority = np.array([target.priority for target in scenario.targets])
         self.ranges = [math.inf if v.max_range is None else v.max_range for v in scenario.vehicles]
@@ -38,11 +40,11 @@ class Fitter:
     def straight_length(self, vehicle: int, order: Sequence[int]) -> float:
         return float(np.abs(np.diff(self._stops(vehicle, order))).sum())
 
-    def _fly(self, vehicle: int, order: Sequence[int], hints: Sequence[float]) -> Flight:
+    def _fly(self, vehicle: int, order: Sequence[int], hints: Sequence[float]) -> Itinerary:
         self.legs_tried += len(order)
         return self.fly(vehicle, order, hints)
 
-    def _without(self, vehicle: int, flight: Flight, places: Container[int]) -> Flight:
+    def _without(self, vehicle: int, flight: Itinerary, places: Container[int]) -> Itinerary:
         kept = [i for i in range(len(flight.order)) if i not in places]
         return self._fly(
             vehicle, [flight.order[i] for i in kept], [flight.headings[i] for i in kept]
@@ -55,7 +57,7 @@ class Fitter:
         saving = legs[:-1] + legs[1:] - np.abs(stops[2:] - stops[:-2])
         return int(np.lexsort((-saving, self.priority[order]))[0])
 
-    def trim(self, vehicle: int, flight: Flight) -> Flight:
+    def trim(self, vehicle: int, flight: Itinerary) -> Itinerary:
         """Drop targets until the tour is in range."""
         while flight.tour.length > self.ranges[vehicle]:
             if not flight.order:
@@ -65,7 +67,7 @@ class Fitter:
 
     def top_up(
         self,
-        flights: list[Flight],
+        flights: list[Itinerary],
         able: Callable[[int], NDArray[np.bool_]],
         spent: Callable[[], bool],
     ) -> None:
@@ -86,8 +88,8 @@ class Fitter:
                 return
 
     def _with(
-        self, vehicle: int, old: Flight, target: int, place: int, course: float
-    ) -> Flight | None:
+        self, vehicle: int, old: Itinerary, target: int, place: int, course: float
+    ) -> Itinerary | None:
         """Return the flight with `target` added, if that loses only targets of lower priority."""
         order = [*old.order[:place], target, *old.order[place:]]
         hints = [*old.headings[:place], course, *old.headings[place:]]
@@ -97,7 +99,7 @@ class Fitter:
             beside = [
                 i for i in (place - 1, place + 1) if 0 <= i < len(order) and order[i] not in needed
             ]
-            flight = self._without(vehicle, Flight(flight.tour, order, hints), beside)
+            flight = self._without(vehicle, Itinerary(flight.tour, order, hints), beside)
         while needed.issubset(flight.order):
             if flight.tour.length <= self.ranges[vehicle]:
                 return flight
@@ -107,14 +109,16 @@ class Fitter:
         return None
 
     def _places(
-        self, flights: list[Flight], target: int, able: NDArray[np.bool_]
+        self, flights: list[Itinerary], target: int, able: NDArray[np.bool_]
     ) -> list[tuple[int, int, float]]:
         """Return the likeliest (vehicle, place in its order, heading) for a target."""
-        point, found = complex(*self.points[target]), []
+        point = complex(*self.points[target])
+        found = []
         for vehicle in np.flatnonzero(able).tolist():
             tour, order, _ = flights[vehicle]
             stops = self._stops(vehicle, order)
-            legs, stays = np.diff(stops), self.priority[order] >= self.priority[target]
+            legs = np.diff(stops)
+            stays = self.priority[order] >= self.priority[target]
             added = np.abs(stops[:-1] - point) + np.abs(stops[1:] - point) - np.abs(legs)
             turning = math.pi * tour.turn_radius
             for place in np.argsort(added)[:PLACES_TRIED].tolist():

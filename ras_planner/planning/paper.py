@@ -7,7 +7,7 @@ import numpy as np
 
 from ras_planner.allocation.forest import Forest, positions, spanning_forest
 from ras_planner.allocation.mva import Order, fly_orders, order_alone, visiting_orders
-from ras_planner.dubins.paths import Flight
+from ras_planner.dubins.paths import Itinerary
 from ras_planner.errors import InfeasibleError
 from ras_planner.model import Plan, Scenario, Tour, Unassigned
 from ras_planner.planning.certify import certify
@@ -23,7 +23,8 @@ NO_WAY = "no path was found that reaches it and leaves again clear of the zones"
 def plan_by_paper(scenario: Scenario, algorithm: str) -> Plan:
     forest = spanning_forest(scenario.vehicles, scenario.targets)
     orders = _orders(forest, algorithm)
-    tours, unassigned = fly_orders(scenario.vehicles, scenario.targets, orders), []
+    tours = fly_orders(scenario.vehicles, scenario.targets, orders)
+    unassigned = []
     router = open_airspace(scenario)
     detoured = router is not None and first_fault(scenario, tours) is not None
     if router is not None and detoured:
@@ -75,7 +76,8 @@ def open_airspace(scenario: Scenario) -> "Router | None":
     from ras_planner.airspace.router import Router
     from ras_planner.airspace.zones import Airspace
 
-    router, vehicles = Router(scenario, Airspace(scenario)), scenario.vehicles
+    router = Router(scenario, Airspace(scenario))
+    vehicles = scenario.vehicles
     for verb, points in (("starts", positions(vehicles)), ("has its home", router.ends)):
         for index, where in sorted(router.airspace.obstacles(points).items()):
             raise InfeasibleError(
@@ -86,7 +88,7 @@ def open_airspace(scenario: Scenario) -> "Router | None":
 
 def fly_or_refuse(
     router: "Router", vehicle: int, order: Sequence[int], hints: Sequence[float] = ()
-) -> Flight:
+) -> Itinerary:
     flight = router.fly(vehicle, order, hints)
     if flight is None:
         name = router.scenario.vehicles[vehicle].id
@@ -94,14 +96,16 @@ def fly_or_refuse(
     return flight
 
 
-def fly_round_zones(router: "Router", orders: Sequence[Order]) -> list[Flight]:
+def fly_round_zones(router: "Router", orders: Sequence[Order]) -> list[Itinerary]:
     """Fly the orders. A target that its vehicle cannot reach goes to the nearest one that can."""
-    scenario, orders = router.scenario, list(orders)
+    scenario = router.scenario
+    orders = list(orders)
     owner = np.empty(len(router.points), dtype=np.intp)
     for vehicle, order in enumerate(orders):
         owner[order] = vehicle
     able = router.able()
-    starts, gainers = positions(scenario.vehicles), set()
+    starts = positions(scenario.vehicles)
+    gainers = set()
     for target in np.flatnonzero(~able[np.arange(len(owner)), owner] & able.any(axis=1)):
         away = np.hypot(*(starts - router.points[target]).T)
         owner[target] = np.argmin(np.where(able[target], away, np.inf))
@@ -111,7 +115,7 @@ def fly_round_zones(router: "Router", orders: Sequence[Order]) -> list[Flight]:
     return [fly_or_refuse(router, v, order.tolist()) for v, order in enumerate(orders)]
 
 
-def left_out(scenario: Scenario, flights: Sequence[Flight]) -> list[int]:
+def left_out(scenario: Scenario, flights: Sequence[Itinerary]) -> list[int]:
     flown = np.zeros(len(scenario.targets), dtype=bool)
     for flight in flights:
         flown[flight.order] = True

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ras_planner.allocation.balance import balanced_orders
 from ras_planner.allocation.forest import spanning_forest
 from ras_planner.allocation.mva import fly_orders, visiting_orders
-from ras_planner.dubins.paths import Flight
+from ras_planner.dubins.paths import Itinerary
 from ras_planner.model import Plan, Progress, Scenario, Unassigned
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.planning import paper
@@ -20,12 +20,12 @@ from ras_planner.planning.certify import certify
 from ras_planner.planning.fitting import Fitter
 from ras_planner.planning.options import Options, least_time
 from ras_planner.planning.verify import first_fault
-from ras_planner.search.bound import Bounds, lower_bounds
-from ras_planner.search.chain import Solution, polished
-from ras_planner.search.driver import MOVES_PER_SECOND, Budget, Search
+from ras_planner.search.annealer import Solution, polished
+from ras_planner.search.bounds.held_karp import Bounds, lower_bounds
 from ras_planner.search.legs import STEP
 from ras_planner.search.polish import fly_polished
 from ras_planner.search.problem import Layout, lay_out
+from ras_planner.search.schedule import MOVES_PER_SECOND, Budget, Search
 from ras_planner.search.surroundings import survey
 
 # Shares of the time limit that are kept back from the search.
@@ -39,8 +39,11 @@ TIGHTENINGS = 4
 
 class Refiner:
     def __init__(self, scenario: Scenario, options: Options) -> None:
-        self.scenario, self.options, self.began = scenario, options, time.perf_counter()
-        self.makespan, self.cancel = options.objective == "makespan", options.cancel or Event()
+        self.scenario = scenario
+        self.options = options
+        self.began = time.perf_counter()
+        self.makespan = options.objective == "makespan"
+        self.cancel = options.cancel or Event()
         self.speeds = np.array([cruise_speed(vehicle) for vehicle in scenario.vehicles])
         self.forest = spanning_forest(scenario.vehicles, scenario.targets)
         self.orders = visiting_orders(self.forest)
@@ -48,7 +51,8 @@ class Refiner:
         self.router = paper.open_airspace(scenario)
         self.allowed, self.crew = self._who_may_visit()
         self.fitter = Fitter(scenario, self._fly)
-        self.constrained, self.routing_time = False, 0.0
+        self.constrained = False
+        self.routing_time = 0.0
         self.fallback = self._paper_flights()
 
         self.limit = options.seconds_for(len(scenario.targets), self.routing_time)
@@ -59,7 +63,8 @@ class Refiner:
 
     def _who_may_visit(self) -> tuple[NDArray[np.bool_], NDArray[np.int64]]:
         """Return `allowed` and `crew`: a vehicle may visit if `allowed[crew[target], vehicle]`."""
-        targets, names = self.scenario.targets, [v.id for v in self.scenario.vehicles]
+        targets = self.scenario.targets
+        names = [v.id for v in self.scenario.vehicles]
         choosy = [(i, t.vehicles) for i, t in enumerate(targets) if t.vehicles is not None]
         if not choosy and self.router is None:
             return np.ones((1, len(names)), dtype=bool), np.zeros(len(targets), dtype=np.int64)
@@ -70,11 +75,11 @@ class Refiner:
             allowed &= self.router.able()
         return allowed, np.arange(len(targets), dtype=np.int64)
 
-    def _paper_flights(self) -> list[Flight] | None:
+    def _paper_flights(self) -> list[Itinerary] | None:
         """Return what `mva` would, if that keeps every constraint."""
         scenario = self.scenario
         tours = fly_orders(scenario.vehicles, scenario.targets, self.orders)
-        flights = [Flight(t, o.tolist(), []) for t, o in zip(tours, self.orders, strict=True)]
+        flights = [Itinerary(t, o.tolist(), []) for t, o in zip(tours, self.orders, strict=True)]
         began = time.perf_counter()
         self.constrained = scenario.has_constraints and first_fault(scenario, tours) is not None
         if self.constrained and self.router:
@@ -87,13 +92,14 @@ class Refiner:
     def _spent(self) -> bool:
         return self.cancel.is_set() or time.perf_counter() > self.deadline
 
-    def _fly(self, vehicle: int, order: Sequence[int], hints: Sequence[float]) -> Flight:
+    def _fly(self, vehicle: int, order: Sequence[int], hints: Sequence[float]) -> Itinerary:
         if self.router:
             return paper.fly_or_refuse(self.router, vehicle, order, hints)
         return fly_polished(self.scenario, vehicle, order, hints)
 
     def plan(self) -> Plan:
-        flights, warnings = self.fallback, []
+        flights = self.fallback
+        warnings = []
         if flights and least_time(len(self.scenario.targets), self.routing_time) > self.limit:
             warnings.append(f"not refined: {self.limit:g} s is too short for this scenario")
         else:
@@ -112,14 +118,14 @@ class Refiner:
             constrained=self.constrained,
         )
 
-    def _rank(self, flights: list[Flight]) -> tuple[list[float], float]:
+    def _rank(self, flights: list[Itinerary]) -> tuple[list[float], float]:
         """The lesser of two plans leaves out less, by priority, or else scores better."""
         missing = self.fitter.priority[paper.left_out(self.scenario, flights)]
         lengths = np.array([flight.tour.length for flight in flights])
         score = (lengths / self.speeds).max() if self.makespan else math.fsum(lengths)
         return sorted(missing.tolist(), reverse=True), score
 
-    def _searched_flights(self) -> list[Flight]:
+    def _searched_flights(self) -> list[Itinerary]:
         fleet = range(len(self.scenario.vehicles))
         if self.allowed[self.crew].any():
             zones = survey(self.router) if self.router else None
@@ -132,7 +138,8 @@ class Refiner:
         return flights
 
     def _search(self, layout: Layout) -> Solution:
-        count, problem = layout.problem.targets, layout.problem
+        count = layout.problem.targets
+        problem = layout.problem
         kept_back = count * FINISH_SECONDS + len(problem.radius) * FINISH_SECONDS_PER_VEHICLE
         kept_back += 2 * self.routing_time
         if math.isfinite(self.limit):
@@ -155,15 +162,17 @@ class Refiner:
 
     def _report(self, best: Solution) -> None:
         if self.options.progress:
-            elapsed, makespan = time.perf_counter() - self.began, (best.lengths / self.speeds).max()
+            elapsed = time.perf_counter() - self.began
+            makespan = (best.lengths / self.speeds).max()
             self.options.progress(Progress(elapsed, float(best.lengths.sum()), float(makespan)))
 
-    def _exact(self, layout: Layout, solution: Solution) -> list[Flight]:
+    def _exact(self, layout: Layout, solution: Solution) -> list[Itinerary]:
         if self.router:
             solution = polished(layout, solution, thorough=False)
         flights = []
         for vehicle, route in enumerate(solution.routes):
-            order, hints = layout.source[route].tolist(), solution.headings[route].tolist()
+            order = layout.source[route].tolist()
+            hints = solution.headings[route].tolist()
             if self.router:
                 flights.append(self._fly(vehicle, order, hints))
             else:
@@ -179,7 +188,7 @@ class Refiner:
         lengths = np.array([self.fitter.straight_length(*pair) for pair in enumerate(orders)])
         return float((lengths / self.speeds).max() if self.makespan else lengths.sum())
 
-    def _bounds(self, flights: list[Flight]) -> Bounds:
+    def _bounds(self, flights: list[Itinerary]) -> Bounds:
         upper = self._straight_value([flight.order for flight in flights])
         served = self.fitter.points[[t for flight in flights for t in flight.order]]
         # However long the search was meant to be, an interrupted one is finished promptly.
@@ -187,8 +196,9 @@ class Refiner:
         deadline = max(self.deadline, time.perf_counter() + effort / 2)
         return lower_bounds(self.scenario.vehicles, served, self.makespan, upper, effort, deadline)
 
-    def _unassigned(self, flights: list[Flight]) -> list[Unassigned]:
-        targets, left = self.scenario.targets, paper.left_out(self.scenario, flights)
+    def _unassigned(self, flights: list[Itinerary]) -> list[Unassigned]:
+        targets = self.scenario.targets
+        left = paper.left_out(self.scenario, flights)
         left.sort(key=lambda target: targets[target].priority)
         return [Unassigned(targets[target].id, self._reason(target)) for target in left]
 

@@ -6,7 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ras_planner.allocation.forest import positions
-from ras_planner.dubins.paths import Flight, point_segments, slack_for, tour_of_legs, word_segments
+from ras_planner.dubins.paths import (
+    Itinerary,
+    point_segments,
+    slack_for,
+    tour_of_legs,
+    word_segments,
+)
 from ras_planner.dubins.words import shortest_word, to_point
 from ras_planner.jit import entry, inner
 from ras_planner.model import Scenario
@@ -15,7 +21,8 @@ from ras_planner.search.state import Floats, Ints
 WINDOW = 5  # Headings tried at a point in one narrowing pass.
 NARROWING = 0.5
 FIRST_WIDTH = math.pi / 8
-AROUND, PASSES = 32, 12
+AROUND = 32
+PASSES = 12
 QUICK_PASSES = 3
 
 
@@ -45,14 +52,17 @@ def _best_choices(
                 if costs[i, h] + straight < best:
                     cost = costs[i, h] + _leg(points, i, options[i, h], options[i + 1, k], slack)
                     if cost < best:
-                        best, came[i + 1, k] = cost, h
+                        best = cost
+                        came[i + 1, k] = h
             costs[i + 1, k] = best
     x, y = points[last + 1, 0] - points[last, 0], points[last + 1, 1] - points[last, 1]
-    best, choice = math.inf, 0
+    best = math.inf
+    choice = 0
     for h in range(counts[last]):
         _, arc, _, rest = to_point(x, y, options[last, h], slack)
         if costs[last, h] + arc + rest < best:
-            best, choice = costs[last, h] + arc + rest, h
+            best = costs[last, h] + arc + rest
+            choice = h
     return best, choice
 
 
@@ -76,9 +86,12 @@ def _improve(
     one pass first tries that many headings round the circle, and both chords. The others try a
     window that narrows by half each time. The present heading is always an option.
     """
-    count, most = len(headings), max(around + 2, WINDOW)
-    options, costs = np.empty((count, most)), np.empty((count, most))
-    came, counts = np.zeros((count, most), np.int64), np.ones(count, np.int64)
+    count = len(headings)
+    most = max(around + 2, WINDOW)
+    options = np.empty((count, most))
+    costs = np.empty((count, most))
+    came = np.zeros((count, most), np.int64)
+    counts = np.ones(count, np.int64)
     length = math.inf
     for step in range(-1 if around else 0, passes):
         for i in range(count):
@@ -87,10 +100,8 @@ def _improve(
                 counts[i] = around + 2
                 for k in range(1, around):
                     options[i, k] = headings[i] + k * 2 * math.pi / around
-                options[i, around], options[i, around + 1] = (
-                    _chord(points, i - 1),
-                    _chord(points, i),
-                )
+                options[i, around] = _chord(points, i - 1)
+                options[i, around + 1] = _chord(points, i)
             elif free[i]:
                 counts[i] = WINDOW
                 for k in range(1, WINDOW):
@@ -98,7 +109,8 @@ def _improve(
                     options[i, k] = headings[i] + offset * FIRST_WIDTH * NARROWING**step
         length, choice = _best_choices(points, options, counts, slack, costs, came)
         for i in range(count - 1, -1, -1):
-            headings[i], choice = options[i, choice], came[i, choice]
+            headings[i] = options[i, choice]
+            choice = came[i, choice]
     return length
 
 
@@ -119,20 +131,23 @@ def fly_polished(
     order: Sequence[int],
     hints: Sequence[float],
     again: bool = True,
-) -> Flight:
+) -> Itinerary:
     """Fly an order of targets in open air, at headings polished from `hints` or as they are."""
-    craft, visits = scenario.vehicles[vehicle], [scenario.targets[t] for t in order]
+    craft = scenario.vehicles[vehicle]
+    visits = [scenario.targets[t] for t in order]
     points = np.vstack([(craft.x, craft.y), positions(visits), craft.end])
     wanted = [h if t.yaw is None else t.yaw for t, h in zip(visits, hints, strict=True)]
-    headings, radius = np.array([craft.yaw, *wanted]), craft.turn_radius
+    headings = np.array([craft.yaw, *wanted])
+    radius = craft.turn_radius
     if again:
         polish(points, headings, np.array([False, *(t.yaw is None for t in visits)]), radius, True)
     slack = slack_for(float(np.abs(points).max()), radius)
-    steps, yaws = np.diff((points - points[0]) / radius, axis=0).tolist(), headings.tolist()
+    steps = np.diff((points - points[0]) / radius, axis=0).tolist()
+    yaws = headings.tolist()
     legs = []
     for (x, y), start, end in zip(steps, yaws, yaws[1:], strict=False):
         word, *parts = shortest_word(x, y, start, end, slack)
         legs.append(word_segments(word, parts, radius))
     x, y = steps[-1]
     legs.append(point_segments(*to_point(x, y, yaws[-1], slack), radius))
-    return Flight(tour_of_legs(craft, [t.id for t in visits], legs), list(order), yaws[1:])
+    return Itinerary(tour_of_legs(craft, [t.id for t in visits], legs), list(order), yaws[1:])

@@ -12,7 +12,7 @@ from ras_planner.allocation.candidates import candidate_edges
 from ras_planner.allocation.forest import positions
 from ras_planner.model import Scenario
 from ras_planner.model.scenario import cruise_speed
-from ras_planner.search.lanes import FORBIDDEN, HEADINGS
+from ras_planner.search.compiler.lanes import FORBIDDEN, HEADINGS
 from ras_planner.search.state import NOWHERE, Floats, Ints, Problem
 from ras_planner.search.surroundings import Surroundings
 
@@ -38,7 +38,8 @@ class Layout:
         node_of = np.full(sum(map(len, orders)), NOWHERE)
         node_of[self.source] = np.arange(len(self.source))
         routes = [nodes[nodes != NOWHERE] for nodes in (node_of[order] for order in orders)]
-        allowed, crew = self.problem.allowed, self.problem.crew
+        allowed = self.problem.allowed
+        crew = self.problem.crew
         return [route[allowed[crew[route], vehicle]] for vehicle, route in enumerate(routes)]
 
 
@@ -84,18 +85,21 @@ def lay_out(
     zones: Surroundings | None,
 ) -> Layout:
     """`allowed[crew[target], vehicle]` says who may visit; targets with nobody are left out."""
-    vehicles, fleet = scenario.vehicles, len(scenario.vehicles)
+    vehicles = scenario.vehicles
+    fleet = len(scenario.vehicles)
     source = np.flatnonzero(allowed.sum(axis=1)[crew])
     everywhere = positions(scenario.targets)
     source = source[_curve_order(everywhere[source])]
-    targets, count = [scenario.targets[i] for i in source.tolist()], len(source)
+    targets = [scenario.targets[i] for i in source.tolist()]
+    count = len(source)
     points = np.vstack([everywhere[source], positions(vehicles), [v.end for v in vehicles]])
 
     anchor, apart = nearest_bearings(points)
     anchor[count:] = [vehicle.yaw for vehicle in vehicles] * 2
     mask = np.zeros((len(points), HEADINGS), np.uint16)
     if zones is not None:
-        anchor[:count], mask[:count] = zones.anchor[source], ~zones.usable[source] * FORBIDDEN
+        anchor[:count] = zones.anchor[source]
+        mask[:count] = ~zones.usable[source] * FORBIDDEN
     free = np.array([t.yaw is None for t in targets] + [False] * fleet + [True] * fleet)
     anchor[:count][~free[:count]] = [t.yaw for t in targets if t.yaw is not None]
     mask[~free, 1:] = FORBIDDEN
@@ -106,7 +110,8 @@ def lay_out(
     spacing = float(np.median(apart[:count]))
     flat = zones is None and radius.max() < FLAT_RATIO * spacing and np.isinf(max_range).all()
     rows = np.concatenate([source, len(scenario.targets) + np.arange(2 * fleet)])
-    near, none = _nearest(points), np.empty((0, 0))
+    near = _nearest(points)
+    none = np.empty((0, 0))
     problem = Problem(
         targets=count,
         makespan=makespan,

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ras_planner.search.lanes import HEADINGS
-from ras_planner.search.pointer import pointer_maker
+from ras_planner.search.compiler.lanes import HEADINGS
+from ras_planner.search.compiler.pointer import pointer_maker
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -88,7 +88,8 @@ class Work(NamedTuple):
 
 
 def new_work(problem: Problem, anchor: Floats) -> Work:
-    count, fleet = len(problem.x), len(problem.radius)
+    count = len(problem.x)
+    fleet = len(problem.radius)
     levels = int(problem.level.max(initial=0)) + 1
     pairs = count * min(count // 2 + 1, PAIRS_PER_NODE) * (int(problem.radius_class.max()) + 1)
     slots = 1 if problem.flat else min(max(pairs, 1024), MAX_TABLE_BYTES // (4 * HEADINGS**2))
@@ -136,7 +137,7 @@ def _aligned_table(rows: int) -> Costs:
 SCALARS = ("saved", "move_began", "level_time", "softness", "shunned")
 state_of = pointer_maker([*Problem._fields, *Work._fields, *SCALARS])
 
-State = Any  # In compiled code: every field of a Problem and a Work, and the scalars.
+SearchState = Any  # In compiled code: every field of a Problem and a Work, and the scalars.
 
 
 def joined_fields(problem: Problem, work: Work) -> tuple[Any, ...]:

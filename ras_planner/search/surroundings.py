@@ -35,7 +35,8 @@ def _main_obstacles(router: Router, most_corners: int) -> tuple[Airspace, Floats
 
     The search then does not price the detours round those, which are short. They are still flown.
     """
-    scenario, airspace = router.scenario, router.airspace
+    scenario = router.scenario
+    airspace = router.airspace
     standoff = STANDOFF * min(vehicle.turn_radius for vehicle in scenario.vehicles)
     sizes = [shapely.minimum_bounding_radius(core) + width for core, width in airspace.cores]
     zones = [scenario.keep_out[i] for i in np.argsort(sizes)[::-1]]

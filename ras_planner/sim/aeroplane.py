@@ -11,7 +11,7 @@ from typing import Any
 from ras_planner.errors import InputError, UnsupportedError
 from ras_planner.model import Point
 from ras_planner.model.scenario import GRAVITY
-from ras_planner.sim.motion import Command, State, clamp
+from ras_planner.sim.motion import Command, Motion, clamp
 
 # Some of JSBSim's aircraft open network ports when loaded. This one declares no input or output.
 MODEL = "c172p"
@@ -29,12 +29,18 @@ MAX_BANK = math.radians(50)
 MAX_WIND = 0.5
 
 # Autopilot gains, in full control travel for each radian, rad/s or m/s of error.
-ROLL_GAIN, ROLL_DAMPING, ROLL_TRIM_GAIN = 3.0, 1.2, 0.3
-SLIP_GAIN, SLIP_DAMPING = 5.0, 5.0
-PITCH_GAIN, PITCH_DAMPING = 5.0, 2.0
-THROTTLE_GAIN, THROTTLE_TRIM_GAIN = 0.2, 0.02
+ROLL_GAIN = 3.0
+ROLL_DAMPING = 1.2
+ROLL_TRIM_GAIN = 0.3
+SLIP_GAIN = 5.0
+SLIP_DAMPING = 5.0
+PITCH_GAIN = 5.0
+PITCH_DAMPING = 2.0
+THROTTLE_GAIN = 0.2
+THROTTLE_TRIM_GAIN = 0.02
 # Radians of pitch for each m/s of error in the climb rate.
-CLIMB_GAIN, CLIMB_TRIM_GAIN = 0.02, 0.005
+CLIMB_GAIN = 0.02
+CLIMB_TRIM_GAIN = 0.005
 
 
 def _trimmed(heading: float, wind: Point) -> Any:
@@ -73,7 +79,7 @@ class Aeroplane:
     """Banks no further than the angle that gives `turn_radius` at `speed` in calm air."""
 
     def __init__(
-        self, start: State, speed: float, turn_radius: float, wind: Point = (0.0, 0.0)
+        self, start: Motion, speed: float, turn_radius: float, wind: Point = (0.0, 0.0)
     ) -> None:
         self._max_bank = math.atan(speed * speed / (GRAVITY * turn_radius))
         if self._max_bank > MAX_BANK + 1e-9:
@@ -120,8 +126,9 @@ class Aeroplane:
             x, y, z = (p + v * seconds / count for p, v in ((x, east), (y, north), (z, -down)))
         yaw = math.pi / 2 - self._fdm["attitude/psi-rad"]
         rate = -self._fdm["velocities/psidot-rad_sec"] / self._scale
-        course, speed = math.atan2(north, east), math.hypot(east, north)
-        self.state = State(x, y, z, yaw, course, speed, rate, -down)
+        course = math.atan2(north, east)
+        speed = math.hypot(east, north)
+        self.state = Motion(x, y, z, yaw, course, speed, rate, -down)
 
     def _hold_bank(self, bank: float) -> None:
         fdm = self._fdm

@@ -7,15 +7,15 @@ from ras_planner.model import Point
 from ras_planner.sim.aeroplane import Aeroplane
 from ras_planner.sim.guidance import Follower
 from ras_planner.sim.kinematic import Kinematic
-from ras_planner.sim.motion import Airframe, Command, State
-from ras_planner.sim.route import Route
+from ras_planner.sim.motion import Airframe, Command, Motion
+from ras_planner.sim.smooth_path import SmoothPath
 
 MODELS = ("kinematic", "jsbsim")
 CALM = (0.0, 0.0)
 
 
 def make_airframe(
-    model: str, start: State, speed: float, turn_radius: float, wind: Point = CALM
+    model: str, start: Motion, speed: float, turn_radius: float, wind: Point = CALM
 ) -> Airframe:
     """`wind` is the velocity of the air, east and north."""
     if model not in MODELS:
@@ -36,14 +36,14 @@ class Aircraft:
         self._held: Command | None = None
 
     @property
-    def state(self) -> State:
+    def state(self) -> Motion:
         return self.airframe.state
 
     @property
     def parked(self) -> bool:
         return self._follower.done and not self.state.speed
 
-    def follow(self, route: Route) -> None:
+    def follow(self, route: SmoothPath) -> None:
         self._follower.follow(route)
 
     def hold(self, command: Command) -> None:

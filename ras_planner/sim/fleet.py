@@ -7,12 +7,12 @@ from ras_planner.formats.geodesy import Projection
 from ras_planner.model import Point, Scenario
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.sim.aircraft import CALM, Aircraft, make_airframe
-from ras_planner.sim.motion import State
+from ras_planner.sim.motion import Motion
 
 _EAST = 90.0
 
 
-class Member(NamedTuple):
+class SimulatedVehicle(NamedTuple):
     """`own_map` ties the aircraft's own frame to the Earth; it is None in the common frame."""
 
     aircraft: Aircraft
@@ -21,20 +21,26 @@ class Member(NamedTuple):
 
 def make_fleet(
     scenario: Scenario, model: str, wind: Point = CALM, geo_origin: Point | None = None
-) -> dict[str, Member]:
+) -> dict[str, SimulatedVehicle]:
     """With a `geo_origin`, each aircraft starts at (0, 0) of its own east-north-up frame."""
     fleet = {}
     for index, vehicle in enumerate(scenario.vehicles):
-        x, y, yaw, own_map = vehicle.x, vehicle.y, vehicle.yaw, None
+        x = vehicle.x
+        y = vehicle.y
+        yaw = vehicle.yaw
+        own_map = None
         if geo_origin is not None:
             common = Projection(*geo_origin)
             lat, lon = common.to_lat_lon((x, y))[0].tolist()
-            x, y, yaw, own_map = 0.0, 0.0, yaw - common.yaw(lat, lon, _EAST), Projection(lat, lon)
-        start = State(x, y, scenario.altitude_of(index), yaw, yaw, 0.0)
+            x = 0.0
+            y = 0.0
+            yaw = yaw - common.yaw(lat, lon, _EAST)
+            own_map = Projection(lat, lon)
+        start = Motion(x, y, scenario.altitude_of(index), yaw, yaw, 0.0)
         speed = cruise_speed(vehicle)
         try:
             airframe = make_airframe(model, start, speed, vehicle.turn_radius, wind)
         except InputError as error:
             raise type(error)(f"vehicle {vehicle.id!r}: {error}") from error
-        fleet[vehicle.id] = Member(Aircraft(airframe), own_map)
+        fleet[vehicle.id] = SimulatedVehicle(Aircraft(airframe), own_map)
     return fleet

@@ -6,9 +6,9 @@ from collections import deque
 import numpy as np
 
 from ras_planner.model import Point, Pose
-from ras_planner.sim.motion import STOP, Command, State, clamp
+from ras_planner.sim.motion import STOP, Command, Motion, clamp
 from ras_planner.sim.rejoin import rejoin
-from ras_planner.sim.route import Route
+from ras_planner.sim.smooth_path import SmoothPath
 
 # Sideways errors fade over about this many turn radii...
 REACH_IN_RADII = 0.5
@@ -38,7 +38,7 @@ class Follower:
         self._speed = speed
         self._radius = turn_radius
         self._lag = lag
-        self._given = self._route = Route([])
+        self._given = self._route = SmoothPath([])
         self._joined = True
         self._progress = 0.0
         self._last: Point = (0.0, 0.0)
@@ -48,14 +48,14 @@ class Follower:
     def done(self) -> bool:
         return self._progress >= self._route.length
 
-    def follow(self, route: Route) -> None:
+    def follow(self, route: SmoothPath) -> None:
         """Take a new path. The same one again changes nothing, as planners repeat themselves."""
         if not np.array_equal(route.rows, self._given.rows):
             self._given = self._route = route
             self._progress = 0.0
             self._joined = False
 
-    def command(self, state: State, seconds: float) -> Command:
+    def command(self, state: Motion, seconds: float) -> Command:
         """Return what the vehicle should do for the next `seconds`."""
         tolerance = max(TOLERANCE_IN_RADII * self._radius, self._speed * seconds)
         here = (state.x, state.y)
@@ -86,12 +86,14 @@ class Follower:
         ahead = (here[0] - x) * math.cos(heading) + (here[1] - y) * math.sin(heading)
         self._progress = max(self._progress, guess + min(ahead, moved))
 
-    def _steer(self, state: State, speed: float, seconds: float) -> Command:
-        route, progress = self._route, self._progress
+    def _steer(self, state: Motion, speed: float, seconds: float) -> Command:
+        route = self._route
+        progress = self._progress
         # Wind changes the speed over the ground; a vehicle that is just starting has none yet.
         flying = speed == self._speed and state.speed > speed / 2
         ground_speed = state.speed if flying else speed
-        step, lead = ground_speed * seconds, ground_speed * self._lag
+        step = ground_speed * seconds
+        lead = ground_speed * self._lag
         ahead = progress + lead
         curvature = (route.pose_at(ahead + step).yaw - route.pose_at(ahead).yaw) / step
 

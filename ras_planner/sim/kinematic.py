@@ -2,7 +2,7 @@
 
 from ras_planner.dubins.sampling import along_arc
 from ras_planner.model import Pose
-from ras_planner.sim.motion import Command, State, clamp
+from ras_planner.sim.motion import Command, Motion, clamp
 
 # Steps this short keep a vehicle within a thousandth of its turn radius of the path.
 STEPS_PER_RADIUS = 50
@@ -15,7 +15,7 @@ class Kinematic:
 
     lag = 0.0
 
-    def __init__(self, start: State, speed: float, turn_radius: float) -> None:
+    def __init__(self, start: Motion, speed: float, turn_radius: float) -> None:
         self.state = start
         self.speed = speed
         self.turn_radius = turn_radius
@@ -30,4 +30,4 @@ class Kinematic:
         rate = clamp(command.turn_rate, speed / self.turn_radius)
         x, y, yaw = along_arc(Pose(now.x, now.y, now.yaw), speed * seconds, rate * seconds)
         z = now.z + command.climb_rate * seconds
-        self.state = State(x, y, z, yaw, yaw, speed, rate, command.climb_rate)
+        self.state = Motion(x, y, z, yaw, yaw, speed, rate, command.climb_rate)

@@ -3,7 +3,7 @@
 from typing import NamedTuple, Protocol
 
 
-class State(NamedTuple):
+class Motion(NamedTuple):
     """`yaw` is where the nose points; `course` and `speed` are over the ground."""
 
     x: float
@@ -15,9 +15,9 @@ class State(NamedTuple):
     turn_rate: float = 0.0
     climb_rate: float = 0.0
 
-    def parked(self) -> "State":
+    def parked(self) -> "Motion":
         """The same place at rest, facing the way in which the flight would go on."""
-        return State(self.x, self.y, self.z, self.course, self.course, 0.0)
+        return Motion(self.x, self.y, self.z, self.course, self.course, 0.0)
 
 
 class Command(NamedTuple):
@@ -34,7 +34,7 @@ STOP = Command(0.0, 0.0, 0.0)
 class Airframe(Protocol):
     """A vehicle's dynamics."""
 
-    state: State
+    state: Motion
     speed: float
     turn_radius: float
     lag: float

@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 from ras_planner.dubins.paths import shortest_path
 from ras_planner.dubins.sampling import sample
 from ras_planner.model import Point, Pose, Tour
-from ras_planner.sim.route import Route
+from ras_planner.sim.smooth_path import SmoothPath
 
 # Where to try to meet the path, in turn radii past the part already flown.
 MEETING_POINTS = (0.0, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0)
@@ -24,8 +24,13 @@ ON_PATH = 0.5
 
 
 def rejoin(
-    route: Route, pose: Pose, trail: Sequence[Point], radius: float, spare: float, tolerance: float
-) -> tuple[Route, float]:
+    route: SmoothPath,
+    pose: Pose,
+    trail: Sequence[Point],
+    radius: float,
+    spare: float,
+    tolerance: float,
+) -> tuple[SmoothPath, float]:
     """Return the route to fly from `pose`, and how far along it the vehicle is.
 
     A way back to the first part not yet flown turns `spare` wider than `radius`: it is often
@@ -51,10 +56,10 @@ def rejoin(
         if meeting == flown or _stands_in_for(rows, route, flown, meeting, tolerance):
             options.append((leg.length - meeting, meeting, rows))
     _, meeting, rows = min(options, key=lambda option: option[:2])
-    return Route(np.concatenate([rows, route.after(meeting)])), 0.0
+    return SmoothPath(np.concatenate([rows, route.after(meeting)])), 0.0
 
 
-def _flown(route: Route, trail: Sequence[Point], tolerance: float) -> float:
+def _flown(route: SmoothPath, trail: Sequence[Point], tolerance: float) -> float:
     """Return how much of the route the vehicle has covered since it was last at its start."""
     points = np.array(trail)
     at_start = np.flatnonzero(np.hypot(*(points - route.pose_at(0)[:2]).T) <= tolerance)
@@ -72,10 +77,10 @@ def _flown(route: Route, trail: Sequence[Point], tolerance: float) -> float:
 
 
 def _stands_in_for(
-    leg: NDArray[np.float64], route: Route, start: float, end: float, tolerance: float
+    leg: NDArray[np.float64], route: SmoothPath, start: float, end: float, tolerance: float
 ) -> bool:
     """Whether flying `leg` passes close to all of the route between two distances."""
-    lead_in = Route(leg)
+    lead_in = SmoothPath(leg)
     # A longer leg is no short cut, and need not be sampled.
     if not 0 < lead_in.length < 2 * (end - start):
         return False

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from ras_planner.dubins.sampling import sample
 from ras_planner.model import Point, Tour
 from ras_planner.sim.aircraft import CALM, Aircraft, make_airframe
-from ras_planner.sim.motion import State
-from ras_planner.sim.route import Route
+from ras_planner.sim.motion import Motion
+from ras_planner.sim.smooth_path import SmoothPath
 
 # A flight that takes this many times as long as planned, plus a few circles, has lost its way.
 PATIENCE = 5
@@ -20,10 +20,10 @@ def fly_tour(
 ) -> NDArray[np.float64]:
     """Return the track as rows of (x, y, z). `turn_radius` is the vehicle's, if not the tour's."""
     x, y, yaw = tour.start
-    start = State(x, y, tour.altitude, yaw, yaw, 0.0)
+    start = Motion(x, y, tour.altitude, yaw, yaw, 0.0)
     airframe = make_airframe(model, start, tour.speed, turn_radius or tour.turn_radius, wind)
     aircraft = Aircraft(airframe)
-    aircraft.follow(Route(np.insert(sample(tour), 2, tour.altitude, axis=1)))
+    aircraft.follow(SmoothPath(np.insert(sample(tour), 2, tour.altitude, axis=1)))
     longest = PATIENCE * (tour.length + math.tau * tour.turn_radius) / tour.speed
     track = [start[:3]]
     while not aircraft.parked and len(track) * airframe.max_step < longest:

@@ -7,7 +7,7 @@ import pytest
 from support.rounds import Tapped, line_of, settle
 
 from ras_planner import Vehicle
-from ras_planner.decentralized.messages import Leg, Parcel
+from ras_planner.decentralized.messages import Handover, Parcel
 from ras_planner.decentralized.slabs import chain_order, slab_of
 from ras_planner.decentralized.tree import build
 from ras_planner.errors import InputError
@@ -54,13 +54,13 @@ FAULTS = {
     "is joined to no": lambda tree: with_edge(tree, (0, 1)),
     "not finite": lambda tree: with_targets(tree, xy=tree.targets.xy * np.nan),
     "differ in length": lambda tree: with_targets(tree, xy=tree.targets.xy[1:]),
-    "roster": lambda tree: with_targets(tree, knowers=tree.targets.knowers + 9),
+    "roster": lambda tree: with_targets(tree, finders=tree.targets.finders + 9),
     "repeated": lambda tree: with_targets(tree, ids=("t",) * len(tree.targets)),
     "non-empty": lambda tree: with_targets(tree, ids=("", *tree.targets.ids[1:])),
 }
 
 
-@pytest.mark.parametrize("leg", [Leg.TREE_RIGHT, Leg.TREE_LEFT])
+@pytest.mark.parametrize("leg", [Handover.TREE_RIGHT, Handover.TREE_LEFT])
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_malformed_tree_is_rejected_with_its_fault(link, leg, fault):
     chain, parcels = link
@@ -71,12 +71,12 @@ def test_a_malformed_tree_is_rejected_with_its_fault(link, leg, fault):
 def test_a_tree_from_beyond_the_neighbour_is_rejected(link):
     chain, parcels = link
     with pytest.raises(InputError, match="not the neighbour"):
-        chain.accept(replace(parcels[Leg.TREE_RIGHT], sender="a"))
+        chain.accept(replace(parcels[Handover.TREE_RIGHT], sender="a"))
 
 
 def test_a_finished_tree_that_lost_a_target_is_rejected(link):
     chain, parcels = link
-    finished = parcels[Leg.TREE_LEFT]
+    finished = parcels[Handover.TREE_LEFT]
     fewer = finished.tree.targets.take(np.arange(1, 20))
     with pytest.raises(InputError, match="not grown from"):
         chain.accept(replace(finished, tree=build(chain.vehicles, range(4), fewer)))

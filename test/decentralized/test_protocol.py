@@ -10,7 +10,7 @@ from ras_planner.decentralized.effects import Outcome
 from ras_planner.decentralized.messages import (
     Beacon,
     Failure,
-    Leg,
+    Handover,
     Parcel,
     Phase,
     Report,
@@ -19,8 +19,8 @@ from ras_planner.decentralized.messages import (
 )
 from ras_planner.decentralized.protocol import Agent
 from ras_planner.decentralized.rules import Rules
-from ras_planner.decentralized.simulation import Links
-from ras_planner.decentralized.targets import Targets
+from ras_planner.decentralized.simulation import LinkFaults
+from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import ErrorCode, InputError
 
 FIVE = line_of(5)
@@ -30,7 +30,7 @@ FOUND = Target("found", 4200, -300)  # In the slab of e
 
 @pytest.fixture
 def fleet():
-    return Tapped(FIVE, links=Links(delay=0.02))
+    return Tapped(FIVE, links=LinkFaults(delay=0.02))
 
 
 @pytest.fixture
@@ -68,13 +68,15 @@ def test_a_round_plans_from_the_positions_frozen_at_its_roll_call(fleet):
 
 
 def test_an_agent_builds_its_tree_from_its_own_slab_only(flying):
-    first = next(m for s, _, m in flying.log if isinstance(m, Parcel) and m.leg is Leg.TREE_RIGHT)
+    first = next(
+        m for s, _, m in flying.log if isinstance(m, Parcel) and m.leg is Handover.TREE_RIGHT
+    )
     assert sorted(first.tree.targets.ids) == ids(t for t in FIVE.targets if t.x <= 0)
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_two_starts_at_once_end_in_one_round(seed):
-    fleet = Tapped(FIVE, links=Links(0.2, 0.2, 0.1, seed))
+    fleet = Tapped(FIVE, links=LinkFaults(0.2, 0.2, 0.1, seed))
     tickets = fleet.ask("a"), fleet.ask("d")
     first, second = (settle(fleet, ticket) for ticket in tickets)
     assert {first.round} == {second.round} == {path.round for path in fleet.published.values()}
@@ -84,7 +86,7 @@ def test_two_starts_at_once_end_in_one_round(seed):
 @pytest.mark.parametrize("seed", range(10))
 @pytest.mark.parametrize(("count", "other"), [(2, "b"), (5, "d")])
 def test_different_requests_at_once_each_get_what_they_asked_for(count, other, seed):
-    fleet = Tapped(line_of(count), links=Links(0.3, 0.2, 0.1, seed))
+    fleet = Tapped(line_of(count), links=LinkFaults(0.3, 0.2, 0.1, seed))
     tickets = fleet.ask("a", Request(seed=1)), fleet.ask(other, Request(seed=2))
     assert [settle(fleet, ticket).request.seed for ticket in tickets] == [1, 2]
     assert len({path.round for path in fleet.published.values()}) == 1
@@ -92,7 +94,7 @@ def test_different_requests_at_once_each_get_what_they_asked_for(count, other, s
 
 def test_a_request_after_new_targets_does_not_join_the_round_under_way(fleet):
     fleet.ask("a")
-    fleet.agents["a"].set_own(Targets.of([FOUND], 0))
+    fleet.agents["a"].set_own(PackedTargets.of([FOUND], 0))
     assert "found" in settle(fleet, fleet.ask("a")).targets.ids
 
 
@@ -129,15 +131,15 @@ def test_a_restarted_agent_can_start_a_round_before_it_has_heard_anyone(flying):
 
 
 def test_the_shared_targets_heard_last_are_planned(flying):
-    flying.agents["d"].set_shared(Targets.of(FIVE.targets[:3]))
+    flying.agents["d"].set_shared(PackedTargets.of(FIVE.targets[:3]))
     answer = settle(flying, flying.ask("a"))
     assert flown(flying) == ids(FIVE.targets[:3])
     assert "a, b, c, e held other shared targets than d" in answer.warnings[0]
 
 
 def test_a_requests_targets_stand_in_for_that_round_only(fleet):
-    fleet.agents["b"].set_own(Targets.of([FOUND], 1))
-    settle(fleet, fleet.ask("c", targets=Targets.of(FIVE.targets[::2])))
+    fleet.agents["b"].set_own(PackedTargets.of([FOUND], 1))
+    settle(fleet, fleet.ask("c", targets=PackedTargets.of(FIVE.targets[::2])))
     assert flown(fleet) == ids(FIVE.targets[::2])
     settle(fleet, fleet.ask("c"))
     assert flown(fleet) == ["found", *ALL]
@@ -149,7 +151,7 @@ def test_a_dry_run_answers_and_publishes_nothing(fleet):
 
 
 def test_a_target_outlives_the_owner_of_its_slab(fleet):
-    fleet.agents["a"].set_own(Targets.of([FOUND], 0))
+    fleet.agents["a"].set_own(PackedTargets.of([FOUND], 0))
     ticket = fleet.ask("a")
     reach(fleet, "e", Phase.READY)
     del fleet.agents["e"]
@@ -158,10 +160,10 @@ def test_a_target_outlives_the_owner_of_its_slab(fleet):
 
 
 def test_a_target_outlives_its_knower_once_it_has_been_handed_on(fleet):
-    fleet.agents["b"].set_own(Targets.of([FOUND], 1))
+    fleet.agents["b"].set_own(PackedTargets.of([FOUND], 1))
     ticket = fleet.ask("a")
     run_until(
-        fleet, lambda: any(s == "c" and is_leg(m, Leg.TARGETS_RIGHT) for s, _, m in fleet.log)
+        fleet, lambda: any(s == "c" and is_leg(m, Handover.TARGETS_RIGHT) for s, _, m in fleet.log)
     )
     del fleet.agents["b"]
     settle(fleet, ticket)
@@ -173,7 +175,7 @@ def is_leg(message, leg):
 
 
 def test_a_target_that_never_left_its_knower_dies_with_it(fleet):
-    fleet.agents["b"].set_own(Targets.of([FOUND], 1))
+    fleet.agents["b"].set_own(PackedTargets.of([FOUND], 1))
     del fleet.agents["b"]
     settle(fleet, fleet.ask("a"))
     assert flown(fleet) == ALL
@@ -181,7 +183,7 @@ def test_a_target_that_never_left_its_knower_dies_with_it(fleet):
 
 def test_a_knower_can_withdraw_its_target_for_good(fleet):
     for own in ([FOUND], []):
-        fleet.agents["b"].set_own(Targets.of(own, 1))
+        fleet.agents["b"].set_own(PackedTargets.of(own, 1))
         settle(fleet, fleet.ask("a"))
     del fleet.agents["b"]
     settle(fleet, fleet.ask("a"))
@@ -189,11 +191,11 @@ def test_a_knower_can_withdraw_its_target_for_good(fleet):
 
 
 def test_a_dead_knowers_target_gives_way_to_a_new_one_of_that_id(fleet):
-    fleet.agents["b"].set_own(Targets.of([FOUND], 1))
+    fleet.agents["b"].set_own(PackedTargets.of([FOUND], 1))
     settle(fleet, fleet.ask("a"))
     del fleet.agents["b"]
     moved = replace(FOUND, x=-900)
-    fleet.agents["a"].set_own(Targets.of([moved], 0))
+    fleet.agents["a"].set_own(PackedTargets.of([moved], 0))
     rest = [v for v in FIVE.vehicles if v.id != "b"]
     central = mva(replace(FIVE, vehicles=rest, targets=[*FIVE.targets, moved]))
     answer = settle(fleet, fleet.ask("a"))
@@ -201,8 +203,8 @@ def test_a_dead_knowers_target_gives_way_to_a_new_one_of_that_id(fleet):
 
 
 def test_a_target_that_two_vehicles_know_is_flown_once(fleet):
-    fleet.agents["a"].set_own(Targets.of([FOUND, FIVE.targets[5]], 0))
-    fleet.agents["e"].set_own(Targets.of([FOUND], 4))
+    fleet.agents["a"].set_own(PackedTargets.of([FOUND, FIVE.targets[5]], 0))
+    fleet.agents["e"].set_own(PackedTargets.of([FOUND], 4))
     settle(fleet, fleet.ask("c"))
     assert flown(fleet) == ["found", *ALL]
 
@@ -210,8 +212,8 @@ def test_a_target_that_two_vehicles_know_is_flown_once(fleet):
 @pytest.mark.parametrize("x", [-900, 4300])
 def test_one_id_at_two_places_is_refused_by_name(flying, x):
     before = dict(flying.published)
-    flying.agents["a"].set_own(Targets.of([FOUND], 0))
-    flying.agents["e"].set_own(Targets.of([replace(FOUND, x=x)], 4))
+    flying.agents["a"].set_own(PackedTargets.of([FOUND], 0))
+    flying.agents["e"].set_own(PackedTargets.of([replace(FOUND, x=x)], 4))
     answer = settle(flying, flying.ask("c"))
     assert (answer.code, flying.published) == (ErrorCode.INVALID_INPUT, before)
     assert "'found' is repeated" in answer.text
@@ -243,7 +245,7 @@ def test_bad_targets_at_any_agent_fail_the_round(fleet):
 
 
 def test_a_round_that_is_stuck_ends_at_its_timeout_and_names_who_is_late(fleet):
-    fleet.blocks = lambda sender, to, message: is_leg(message, Leg.TREE_LEFT) and to == "a"
+    fleet.blocks = lambda sender, to, message: is_leg(message, Handover.TREE_LEFT) and to == "a"
     assert settle(fleet, fleet.ask("a")).text.endswith("no tour came from a")
     assert not fleet.published
 
@@ -305,7 +307,7 @@ def test_a_late_call_does_not_make_a_restarted_agent_start_a_round(flying):
 
 def test_a_malformed_tree_is_rejected_and_the_true_one_still_counts(fleet):
     def corrupt_once(sender, to, message):
-        if not is_leg(message, Leg.TREE_LEFT):
+        if not is_leg(message, Handover.TREE_LEFT):
             return False
         fleet.blocks = split()
         fleet.deliver(

@@ -10,8 +10,8 @@ from ras_planner import Scenario, Target, Vehicle
 from ras_planner.allocation.forest import spanning_forest
 from ras_planner.decentralized.effects import Outcome
 from ras_planner.decentralized.messages import Failure, Parcel, Phase
-from ras_planner.decentralized.simulation import Links, Simulation, run_round
-from ras_planner.decentralized.targets import Targets
+from ras_planner.decentralized.simulation import LinkFaults, Simulation, run_round
+from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import ErrorCode, InfeasibleError, UnsupportedError
 
 
@@ -38,7 +38,9 @@ def test_forest_and_tours_equal_central_mva(layout):
 
 
 def bad_links(rng, seed):
-    return Links(rng.choice([0.1, 0.2, 0.3]), rng.uniform(0, 0.3), rng.uniform(0.01, 0.5), seed)
+    return LinkFaults(
+        rng.choice([0.1, 0.2, 0.3]), rng.uniform(0, 0.3), rng.uniform(0.01, 0.5), seed
+    )
 
 
 @pytest.mark.parametrize("first_seed", range(0, 1000, 250))
@@ -79,7 +81,7 @@ def crash(simulation, victim, phase, rng):
 def test_every_round_completes_with_the_whole_fleet_under_loss_alone():
     for seed in range(150):
         scenario = seeded_scenario(seed)
-        simulation = Simulation(scenario, mva, Links(loss=0.3, seed=seed))
+        simulation = Simulation(scenario, mva, LinkFaults(loss=0.3, seed=seed))
         answer = settle(simulation, simulation.ask(scenario.vehicles[0].id))
         assert isinstance(answer, Outcome), (seed, answer)
         assert answer.tours == mva(scenario).tours, seed
@@ -90,12 +92,12 @@ def test_targets_that_one_vehicle_knows_give_the_central_plan_over_neighbour_lin
     for seed in range(40):
         rng, scenario = random.Random(seed), seeded_scenario(seed)
         simulation = Tapped(replace(scenario, targets=[]), links=bad_links(rng, seed))
-        knowers = rng.choices(range(len(scenario.vehicles)), k=len(scenario.targets))
+        finders = rng.choices(range(len(scenario.vehicles)), k=len(scenario.targets))
         for index, agent in enumerate(simulation.agents.values()):
             own = [
-                t for t, knower in zip(scenario.targets, knowers, strict=True) if knower == index
+                t for t, finder in zip(scenario.targets, finders, strict=True) if finder == index
             ]
-            agent.set_own(Targets.of(own, index))
+            agent.set_own(PackedTargets.of(own, index))
         answer = settle(simulation, simulation.ask(scenario.vehicles[0].id))
         assert answer.tours == mva(scenario).tours, seed
         order = [v.id for v in sorted(scenario.vehicles, key=lambda v: (v.x, v.y, v.id))]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from ras_planner.ros.isolation import private_domain
+from ras_planner.ros.common.isolation import private_domain
 
 FOLDER = Path(__file__).parent
 CASES = sorted((FOLDER / "cases").glob("*.py"))

@@ -9,11 +9,11 @@ import shapely
 from ras_planner import Scenario, Target, Vehicle, Zone, plan
 from ras_planner.dubins.sampling import sample
 from ras_planner.mission.lead_in import plan_with_lead_ins
-from ras_planner.mission.locator import State
+from ras_planner.mission.locator import VehicleState
 from ras_planner.mission.mission import Mission, Published
 from ras_planner.sim import motion
 from ras_planner.sim.aircraft import Aircraft, make_airframe
-from ras_planner.sim.route import Route
+from ras_planner.sim.smooth_path import SmoothPath
 
 RADIUS, SPEED, LATENCY, STEP = 70.0, 20.0, 1.0, 0.1
 VEHICLE = Vehicle("a", 0, 0, 0, RADIUS, speed=SPEED)
@@ -26,7 +26,7 @@ class Trial:
     """A simulated aircraft on its first tour, followed by a mission."""
 
     def __init__(self, seconds):
-        start = motion.State(0, 0, 100, 0, 0, 0)
+        start = motion.Motion(0, 0, 100, 0, 0, 0)
         self.aircraft = Aircraft(make_airframe("kinematic", start, SPEED, RADIUS))
         self.mission, self.track = Mission(OLD), [(0, 0)]
         first = MVA(Scenario([VEHICLE], OLD))
@@ -36,10 +36,10 @@ class Trial:
 
     def state(self):
         now = self.aircraft.state
-        return State(STEP * len(self.track), now.x, now.y, now.z, now.course, now.speed)
+        return VehicleState(STEP * len(self.track), now.x, now.y, now.z, now.course, now.speed)
 
     def follow(self, tour):
-        self.aircraft.follow(Route(np.insert(sample(tour), 2, 100, axis=1)))
+        self.aircraft.follow(SmoothPath(np.insert(sample(tour), 2, 100, axis=1)))
 
     def fly(self, seconds):
         for _ in range(round(seconds / STEP)):

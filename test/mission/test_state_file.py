@@ -5,7 +5,7 @@ import pytest
 from support.mission import fly, started, state_at
 
 from ras_planner import Target, Zone
-from ras_planner.mission.mission import Order
+from ras_planner.mission.mission import Instructions
 from ras_planner.mission.own_frame import OwnFrame
 from ras_planner.mission.state_file import DamagedStateError, Saved, load, save
 
@@ -16,7 +16,7 @@ def saved(tmp_path):
     fly(mission, tour, 0, 1300)
     mission.targets.update([Target('é"\n', 5, 6, yaw=1, priority=2, vehicles=["a"])], [])
     fence = Zone("fence", [(0, 0), (9, 0), (0, 9)], holes=[[(1, 1), (2, 1), (1, 2)]])
-    order = Order({"seed": 3}, [Zone("mast", center=(1, 2), radius=3)], fence, 4.0)
+    order = Instructions({"seed": 3}, [Zone("mast", center=(1, 2), radius=3)], fence, 4.0)
     frames = {"a": (OwnFrame(1, 2, 3, 4), "odom")}
     mission.resume(replace(mission.published, order=order, own_frames=frames, left_out=["c"]))
     save(tmp_path / "state", Saved(mission, "map", (47.0, 8.0), [12]))

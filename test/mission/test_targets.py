@@ -2,14 +2,14 @@ import pytest
 
 from ras_planner import Target
 from ras_planner.errors import InputError
-from ras_planner.mission.targets import Targets, key
+from ras_planner.mission.targets import TargetSet, key
 
 A, B = Target("a", 1, 1), Target("b", 2, 2)
 
 
 @pytest.fixture
 def targets():
-    targets = Targets([A, B])
+    targets = TargetSet([A, B])
     targets.visits[key(A)] = "uav"
     return targets
 

@@ -3,7 +3,7 @@ from contextlib import contextmanager
 import pytest
 from support.ros import Graph
 
-from ras_planner.ros.isolation import private_domain
+from ras_planner.ros.common.isolation import private_domain
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from support.sim import FIGURE_OF_EIGHT, RADIUS, SPEED, STARTS, path_of, poses_o
 from ras_planner.formats.geodesy import Projection
 from ras_planner.model import Pose
 from ras_planner.msg import TargetArray
-from ras_planner.ros import qos
+from ras_planner.ros.common import qos
 from ras_planner.sim.trial import miss_distances
 
 

@@ -6,7 +6,7 @@ from support import sim
 from support.ros import wait_until
 from support.sim import FIGURE_OF_EIGHT, RADIUS, SPEED, STARTS, path_of, poses_of
 
-from ras_planner.ros import qos
+from ras_planner.ros.common import qos
 from ras_planner.sim.trial import miss_distances
 
 

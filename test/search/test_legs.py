@@ -4,8 +4,8 @@ from support.flight import random_scenario
 
 from ras_planner.dubins.paths import shortest_path
 from ras_planner.model import Pose
-from ras_planner.search.chain import NO_TARGETS, Chain
-from ras_planner.search.lanes import HEADINGS
+from ras_planner.search.annealer import NO_TARGETS, Annealer
+from ras_planner.search.compiler.lanes import HEADINGS
 from ras_planner.search.legs import STEP, UNITS_PER_RADIUS
 from ras_planner.search.problem import lay_out
 
@@ -13,17 +13,17 @@ from ras_planner.search.problem import lay_out
 def annealed(slots=None):
     scenario = random_scenario(0, 2, 60, side=12)
     layout = lay_out(scenario, np.ones((1, 2), bool), np.zeros(60, np.int64), False, None)
-    chain = Chain(layout, np.random.default_rng(0), 1.0, 1.0)
+    annealer = Annealer(layout, np.random.default_rng(0), 1.0, 1.0)
     if slots:
-        chain.work = chain.work._replace(slot_key=chain.work.slot_key[:slots])
-    chain.adopt([np.arange(60), NO_TARGETS])
-    chain.anneal(500, 0.3)
-    return chain
+        annealer.work = annealer.work._replace(slot_key=annealer.work.slot_key[:slots])
+    annealer.adopt([np.arange(60), NO_TARGETS])
+    annealer.anneal(500, 0.3)
+    return annealer
 
 
 def test_single_precision_blocks_agree_with_exact_paths():
-    chain = annealed()
-    problem, work, errors = chain.problem, chain.work, []
+    annealer = annealed()
+    problem, work, errors = annealer.problem, annealer.work, []
     for slot, key in enumerate(work.slot_key[:40]):
         for way, (a, b) in enumerate([divmod(key, len(problem.x))] * 2):
             a, b = (b, a) if way else (a, b)
@@ -41,8 +41,8 @@ def test_single_precision_blocks_agree_with_exact_paths():
 
 @pytest.mark.parametrize("slots", [None, 600])
 def test_running_lengths_stay_true_to_the_routes_even_when_the_cache_evicts(slots):
-    chain = annealed(slots)
-    nodes, best = chain.work.nodes, chain.best()
-    assert chain.work.length == pytest.approx(np.bincount(nodes["route"], nodes["leg"]))
+    annealer = annealed(slots)
+    nodes, best = annealer.work.nodes, annealer.best()
+    assert annealer.work.length == pytest.approx(np.bincount(nodes["route"], nodes["leg"]))
     assert sorted(np.concatenate(best.routes)) == list(range(60))
     assert best.lengths.sum() == pytest.approx(annealed().best().lengths.sum(), rel=0.1)

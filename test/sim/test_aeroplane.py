@@ -11,13 +11,13 @@ from ras_planner import Scenario, Target, Vehicle, plan
 from ras_planner.errors import InputError, UnsupportedError
 from ras_planner.sim import aeroplane
 from ras_planner.sim.aircraft import make_airframe
-from ras_planner.sim.motion import Command, State
+from ras_planner.sim.motion import Command, Motion
 from ras_planner.sim.trial import fly_tour, miss_distances
 
 jsbsim = pytest.importorskip("jsbsim", reason="the optional jsbsim package is not installed")
 
 SPEED, RADIUS = 20.0, 70.0  # 30 degrees of bank
-START = State(0, 0, 100, 1.0, 1.0, 0)
+START = Motion(0, 0, 100, 1.0, 1.0, 0)
 
 
 def hold(airframe, command, seconds):

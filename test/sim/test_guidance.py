@@ -9,8 +9,8 @@ from ras_planner.dubins.sampling import joints, sample
 from ras_planner.model import Pose, Segment, Tour
 from ras_planner.sim.aircraft import Aircraft, make_airframe
 from ras_planner.sim.guidance import Follower
-from ras_planner.sim.motion import Command, State
-from ras_planner.sim.route import Route
+from ras_planner.sim.motion import Command, Motion
+from ras_planner.sim.smooth_path import SmoothPath
 from ras_planner.sim.trial import fly_tour, miss_distances
 
 RADIUS, SPEED, STEP = 100.0, 20.0, 0.1
@@ -22,11 +22,11 @@ def tour_of(*segments):
 
 
 def route_of(tour, altitude=100.0):
-    return Route(np.insert(sample(tour), 2, altitude, axis=1))
+    return SmoothPath(np.insert(sample(tour), 2, altitude, axis=1))
 
 
 def aircraft_at(x=0.0, y=0.0, yaw=0.0):
-    return Aircraft(make_airframe("kinematic", State(x, y, 100, yaw, yaw, 0), SPEED, RADIUS))
+    return Aircraft(make_airframe("kinematic", Motion(x, y, 100, yaw, yaw, 0), SPEED, RADIUS))
 
 
 def fly(aircraft, seconds=1000):
@@ -136,7 +136,7 @@ def test_an_empty_path_parks_the_vehicle():
     aircraft = aircraft_at()
     aircraft.follow(route_of(tour_of(("S", 1000))))
     fly(aircraft, 10)
-    aircraft.follow(Route([]))
+    aircraft.follow(SmoothPath([]))
     assert fly(aircraft)[-1, 0] == pytest.approx(10 * SPEED)
     assert aircraft.parked
 
@@ -144,7 +144,7 @@ def test_an_empty_path_parks_the_vehicle():
 def test_sharp_corners_of_a_plain_polyline_are_flown_round():
     aircraft = aircraft_at()
     corners = [(0, 0), (1500, 0), (1500, 1500), (1500, -500)]
-    aircraft.follow(Route([(x, y, 100, 0) for x, y in corners]))
+    aircraft.follow(SmoothPath([(x, y, 100, 0) for x, y in corners]))
     assert miss_distances(fly(aircraft), corners).max() < RADIUS / 20
     assert aircraft.parked
 

@@ -5,8 +5,8 @@ import time
 from nav_msgs.msg import Odometry
 
 from ras_planner.msg import TargetArray
-from ras_planner.ros import qos
-from ras_planner.ros.convert import pose_message, target_message
+from ras_planner.ros.common import qos
+from ras_planner.ros.common.convert import pose_message, target_message
 from ras_planner.srv import PlanTours
 from support.ros import wait_until
 

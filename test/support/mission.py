@@ -4,7 +4,7 @@ import numpy as np
 
 from ras_planner import Scenario, Target, Vehicle, plan
 from ras_planner.dubins.sampling import poses_at
-from ras_planner.mission.locator import State
+from ras_planner.mission.locator import VehicleState
 from ras_planner.mission.mission import Mission, Published
 
 SPEED = 20.0
@@ -13,7 +13,7 @@ TARGETS = [Target("t1", 1000, 0), Target("t2", 1000, 1200), Target("t3", 0, 2000
 
 
 def parked(x, y, time=0.0, yaw=0.0):
-    return State(time, x, y, 0.0, yaw, 0.0)
+    return VehicleState(time, x, y, 0.0, yaw, 0.0)
 
 
 def started(targets=TARGETS, planned_as=None):
@@ -26,7 +26,7 @@ def started(targets=TARGETS, planned_as=None):
 
 def state_at(tour, distance):
     x, y, yaw = poses_at(tour, distance)[0].tolist()
-    return State(distance / SPEED, x, y, 100.0, yaw, SPEED)
+    return VehicleState(distance / SPEED, x, y, 100.0, yaw, SPEED)
 
 
 def fly(mission, tour, start, end, step=7.0):

@@ -7,8 +7,8 @@ from nav_msgs.msg import Odometry, Path
 from std_msgs.msg import Header
 
 from ras_planner import msg
-from ras_planner.ros import qos
-from ras_planner.ros.convert import point_message, pose_message
+from ras_planner.ros.common import qos
+from ras_planner.ros.common.convert import point_message, pose_message
 from ras_planner.srv import PlanTours, UpdateTargets
 from support.ros import wait_until
 

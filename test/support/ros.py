@@ -15,7 +15,7 @@ from rclpy.exceptions import InvalidHandle
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 
-from ras_planner.ros import qos
+from ras_planner.ros.common import qos
 
 # Only a failing test waits this long, so it can be generous to a loaded machine.
 PATIENCE = 90.0

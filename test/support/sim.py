@@ -11,7 +11,7 @@ from std_msgs.msg import Header
 
 from ras_planner.dubins.sampling import sample
 from ras_planner.model import Pose, Segment, Tour
-from ras_planner.ros.convert import pose_message
+from ras_planner.ros.common.convert import pose_message
 from support.ros import wait_until
 
 RADIUS, SPEED = 100.0, 25.0

@@ -20,7 +20,8 @@ def settle_airspace(
     """Move the geofences out of `keep_out`, where every area from a file begins."""
     starts = np.array([(vehicle.x, vehicle.y) for vehicle in scenario.vehicles])
     targets = np.array([(target.x, target.y) for target in scenario.targets]).reshape(-1, 2)
-    roles, notes = dict(stated), []
+    roles = dict(stated)
+    notes = []
     unstated = [zone for zone in scenario.keep_out if stated.get(zone.id, Role.KEEP_OUT) is None]
     for zone in unstated:
         shape = _inscribed(zone)

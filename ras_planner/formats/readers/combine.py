@@ -29,7 +29,8 @@ def combine(
     files = [_read_targets(path, options, document, [*fences, *keep_out]) for path in targets]
     files += [_read_zones(path, options, None, targets) for path in fences]
     files += [_read_zones(path, options, Role.KEEP_OUT, targets) for path in keep_out]
-    all_targets, zones = list(document["targets"]), list(document["keep_out"])
+    all_targets = list(document["targets"])
+    zones = list(document["keep_out"])
     for places in files:
         _name(places.targets, all_targets, "t", places)
         stem = Path(places.file).stem + " "

@@ -4,20 +4,20 @@ import math
 from typing import Any
 
 from ras_planner.errors import InputError
-from ras_planner.formats.mavlink import LOCAL_FRAMES, Command
+from ras_planner.formats.mavlink import LOCAL_FRAMES, MavCommand
 from ras_planner.formats.positions import lat_lon
 from ras_planner.formats.readers.places import Places
 
 _VISITS = {
-    Command.WAYPOINT,
-    Command.SPLINE_WAYPOINT,
-    Command.LOITER_UNLIMITED,
-    Command.LOITER_TURNS,
-    Command.LOITER_TIME,
-    Command.LOITER_TO_ALTITUDE,
-    Command.PAYLOAD_PLACE,
+    MavCommand.WAYPOINT,
+    MavCommand.SPLINE_WAYPOINT,
+    MavCommand.LOITER_UNLIMITED,
+    MavCommand.LOITER_TURNS,
+    MavCommand.LOITER_TIME,
+    MavCommand.LOITER_TO_ALTITUDE,
+    MavCommand.PAYLOAD_PLACE,
 }
-_ENDS = {Command.TAKEOFF, Command.VTOL_TAKEOFF, Command.LAND, Command.VTOL_LAND}
+_ENDS = {MavCommand.TAKEOFF, MavCommand.VTOL_TAKEOFF, MavCommand.LAND, MavCommand.VTOL_LAND}
 
 
 def add_command(

@@ -40,7 +40,9 @@ def _declared_crs(document: Any) -> str | None:
 
 class _Feature:
     def __init__(self, feature: dict[str, Any], where: str, crs: str | None, places: Places):
-        self._where, self._crs, self._places = where, crs, places
+        self._where = where
+        self._crs = crs
+        self._places = places
         bare = "geometry" not in feature and str(feature.get("type")).lower() != "feature"
         self._geometry = feature if bare else feature.get("geometry")
         properties = _object(feature.get("properties") or {})
@@ -55,7 +57,8 @@ class _Feature:
         if geometry is None or _object(geometry).get("coordinates") == []:
             self._places.skipped["feature with no geometry"] += 1
             return
-        kind, coordinates = str(geometry.get("type")).lower(), geometry.get("coordinates")
+        kind = str(geometry.get("type")).lower()
+        coordinates = geometry.get("coordinates")
         if kind == "geometrycollection":
             for member in checks.sequence(geometry.get("geometries"), "geometries"):
                 self._read(member)

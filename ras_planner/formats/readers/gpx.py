@@ -9,7 +9,8 @@ from ras_planner.formats.text import blaming
 def read_gpx(root: Element, places: Places) -> None:
     seen = set()
     for point in root.descendants("wpt", "rtept"):
-        name, place = point.child_text("name"), _position(point)
+        name = point.child_text("name")
+        place = _position(point)
         if point.tag == "rtept" and name and (name, place) in seen:
             places.skipped["repeated route point"] += 1
         else:

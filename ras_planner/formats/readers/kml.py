@@ -58,7 +58,8 @@ def _check_packing(member: zipfile.ZipInfo, archive_size: int) -> None:
 
 
 def _read_placemark(placemark: Element, places: Places, folder: str) -> None:
-    name, where = placemark.child_text("name"), f"line {placemark.line}"
+    name = placemark.child_text("name")
+    where = f"line {placemark.line}"
     tags: dict[str, Any] = {"folder": folder}
     for data in placemark.descendants("data", "simpledata"):
         tags[data.attributes.get("name", "").lower()] = data.child_text("value") or data.text

@@ -122,7 +122,8 @@ class Places:
 def role_of(name: str, tags: Mapping[str, Any]) -> Role | None:
     """Return what an area's attributes, or else its name, or else its folder, say it is for."""
     for key, value in tags.items():
-        truth, role = _TRUTH.get(str(value).lower()), _named_role(key)
+        truth = _TRUTH.get(str(value).lower())
+        role = _named_role(key)
         if key == "inclusion" and truth is not None:
             return Role.GEOFENCE if truth else Role.KEEP_OUT
         if truth and role:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ras_planner.errors import InputError
-from ras_planner.formats.mavlink import FRAME_GLOBAL, TARGETS_KEY, Command
+from ras_planner.formats.mavlink import FRAME_GLOBAL, TARGETS_KEY, MavCommand
 from ras_planner.formats.readers.commands import add_command
 from ras_planner.formats.readers.places import LatLon, Places, Role, first_two, lat_lon_pair
 from ras_planner.formats.readers.survey import pass_ends
@@ -75,10 +75,12 @@ def _simple_items(item: Item, places: Places) -> Iterator[Any]:
     elif stored := _list(transects, "Items"):
         yield from stored
     elif points := _list(transects, "VisualTransectPoints"):
-        yield from ({"command": Command.WAYPOINT, "coordinate": point} for point in points)
+        yield from ({"command": MavCommand.WAYPOINT, "coordinate": point} for point in points)
     elif item.get("grid"):
         places.notes.append("an old survey's passes are worked out from its outline and spacing")
-        yield from ({"command": Command.WAYPOINT, "coordinate": end} for end in _old_survey(item))
+        yield from (
+            {"command": MavCommand.WAYPOINT, "coordinate": end} for end in _old_survey(item)
+        )
     else:
         places.skipped[f"{kind} item with no stored waypoints"] += 1
         places.notes.append(
@@ -103,7 +105,8 @@ def _read_fence(fence: Item, places: Places) -> None:
         places.add_polygon(f"polygon {number}", [corners], "geoFence", _role(shape))
     for number, shape in enumerate(_list(fence, "circles"), 1):
         circle = _object(_object(shape).get("circle"))
-        center, radius = lat_lon_pair(circle.get("center")), circle.get("radius")
+        center = lat_lon_pair(circle.get("center"))
+        radius = circle.get("radius")
         places.add_circle(f"circle {number}", center, radius, "geoFence", _role(shape))
 
 

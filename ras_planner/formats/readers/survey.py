@@ -18,7 +18,8 @@ def pass_ends(outline: Sequence[LatLon], spacing: float, compass_deg: float) -> 
     if len(set(outline)) < 3:
         raise InputError("a survey needs at least 3 different corners")
     projection = Projection.about(outline)
-    sine, cosine = math.sin(math.radians(compass_deg)), math.cos(math.radians(compass_deg))
+    sine = math.sin(math.radians(compass_deg))
+    cosine = math.cos(math.radians(compass_deg))
     upright = np.array([[cosine, sine], [-sine, cosine]])
     area = shapely.make_valid(shapely.Polygon(projection.to_xy(outline) @ upright))
     left, bottom, right, top = area.bounds

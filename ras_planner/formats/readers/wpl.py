@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ras_planner.errors import InputError
-from ras_planner.formats.mavlink import Command
+from ras_planner.formats.mavlink import MavCommand
 from ras_planner.formats.positions import lat_lon
 from ras_planner.formats.readers.commands import add_command
 from ras_planner.formats.readers.numbers import COMMENT, parse_lat_lon, split_pair
@@ -15,16 +15,16 @@ from ras_planner.formats.text import blaming
 _FIELDS = 12
 _VERSIONS = ("110", "120")
 _VERTICES = {
-    Command.FENCE_VERTEX_INCLUSION: Role.GEOFENCE,
-    Command.FENCE_VERTEX_EXCLUSION: Role.KEEP_OUT,
+    MavCommand.FENCE_VERTEX_INCLUSION: Role.GEOFENCE,
+    MavCommand.FENCE_VERTEX_EXCLUSION: Role.KEEP_OUT,
 }
 _CIRCLES = {
-    Command.FENCE_CIRCLE_INCLUSION: Role.GEOFENCE,
-    Command.FENCE_CIRCLE_EXCLUSION: Role.KEEP_OUT,
+    MavCommand.FENCE_CIRCLE_INCLUSION: Role.GEOFENCE,
+    MavCommand.FENCE_CIRCLE_EXCLUSION: Role.KEEP_OUT,
 }
 
 
-class _Item(NamedTuple):
+class _Row(NamedTuple):
     where: str
     sequence: float
     frame: float
@@ -84,7 +84,7 @@ def _lines(text: str) -> Iterator[tuple[str, str]]:
             yield f"line {number}", content
 
 
-def _item(where: str, line: str) -> _Item:
+def _item(where: str, line: str) -> _Row:
     fields = re.split(r"[\s;]+", line)
     fields = fields if len(fields) == _FIELDS else re.split(r"\s*,\s*", line)
     try:
@@ -93,21 +93,22 @@ def _item(where: str, line: str) -> _Item:
         values = []
     if len(values) != _FIELDS:
         raise InputError(f"{where}: a mission item is {_FIELDS} numbers, not {line[:120]!r}")
-    return _Item(where, values[0], values[2], values[3], values[4], (values[8], values[9]))
+    return _Row(where, values[0], values[2], values[3], values[4], (values[8], values[9]))
 
 
-def _read_single(item: _Item, places: Places) -> None:
+def _read_single(item: _Row, places: Places) -> None:
     if item.command in _CIRCLES:
-        role, center = _CIRCLES[Command(int(item.command))], lat_lon(*item.position)
+        role = _CIRCLES[MavCommand(int(item.command))]
+        center = lat_lon(*item.position)
         places.add_circle("", center, item.first_parameter, item.where, role)
-    elif item.sequence == 0 and item.command == Command.WAYPOINT:
+    elif item.sequence == 0 and item.command == MavCommand.WAYPOINT:
         places.skipped["home position"] += 1
     else:
         name = f"wp{item.sequence:.0f}"
         add_command(places, item.command, item.frame, item.position, name, item.where)
 
 
-def _read_polygon(first: _Item, rest: Iterator[_Item], places: Places) -> None:
+def _read_polygon(first: _Row, rest: Iterator[_Row], places: Places) -> None:
     """Read a run of vertices, each of which states how many there are."""
     vertices = [first]
     while len(vertices) < first.first_parameter:
@@ -122,4 +123,4 @@ def _read_polygon(first: _Item, rest: Iterator[_Item], places: Places) -> None:
             )
         vertices.append(item)
     corners = [lat_lon(*vertex.position, f"{vertex.where}: ") for vertex in vertices]
-    places.add_polygon("", [corners], first.where, _VERTICES[Command(int(first.command))])
+    places.add_polygon("", [corners], first.where, _VERTICES[MavCommand(int(first.command))])

@@ -49,7 +49,8 @@ def find_circuit(tour: Tour, home: Point, ground: Ground) -> Circuit:
     heights = [min(height, tour.altitude) for height in APPROACH_HEIGHTS]
     zone = None
     for height, turn, side in itertools.product(heights, turns_by_size(), (1, -1)):
-        yaw, approach = tour.start.yaw + turn, height / GLIDE_SLOPE
+        yaw = tour.start.yaw + turn
+        approach = height / GLIDE_SLOPE
         ahead = cmath.rect(1, yaw)
         tangent = complex(*home) - approach * ahead
         center = ground.snap(_point(tangent - 1j * side * radius * ahead))[0]

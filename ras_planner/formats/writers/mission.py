@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.autopilots import Autopilot
-from ras_planner.formats.mavlink import FRAME_ABOVE_HOME, FRAME_MISSION, Command
+from ras_planner.formats.mavlink import FRAME_ABOVE_HOME, FRAME_MISSION, MavCommand
 from ras_planner.formats.writers.circuit import circle, find_circuit, loiter_radius
 from ras_planner.formats.writers.ground import Ground
 from ras_planner.formats.writers.waypoints import Waypoint, waypoints
@@ -31,7 +31,7 @@ class Item(NamedTuple):
     targets: tuple[str, ...] = ()
 
 
-class Mission(NamedTuple):
+class AutopilotMission(NamedTuple):
     tour: Tour
     autopilot: Autopilot
     launch: tuple[float, float]
@@ -41,13 +41,13 @@ class Mission(NamedTuple):
 
 def build_mission(
     vehicle: Vehicle, tour: Tour, ground: Ground, autopilot: Autopilot, ending: str
-) -> Mission:
+) -> AutopilotMission:
     """Make the mission of a tour that leaves the ground, or say why there can be none."""
     if tour.altitude < MIN_ALTITUDE:
         raise InputError(
             f"{tour.vehicle} flies at {tour.altitude:g} m; missions need at least {MIN_ALTITUDE:g}"
         )
-    builder = _Builder(vehicle, tour, ground)
+    builder = _ItemBuilder(vehicle, tour, ground)
     last = builder.landing(autopilot) if ending == "land" else builder.loiter()
     for step in ARC_STEPS_DEG:
         line = waypoints(tour, ground, math.radians(step))
@@ -60,7 +60,7 @@ def build_mission(
                     1, f"arcs in steps of {step}° to fit the limit of {autopilot.max_items}"
                 )
             lat, lon = ground.lat_lon(line[0].point)[0].tolist()
-            return Mission(tour, autopilot, (lat, lon), items, notes)
+            return AutopilotMission(tour, autopilot, (lat, lon), items, notes)
     raise TooLargeError(
         f"{tour.vehicle} needs {count:,} items for its {len(tour.targets):,} targets, even with "
         f"arcs in steps of {step}°, and the limit for {autopilot.name} is {autopilot.max_items:,}: "
@@ -68,25 +68,27 @@ def build_mission(
     )
 
 
-class _Builder:
+class _ItemBuilder:
     def __init__(self, vehicle: Vehicle, tour: Tour, ground: Ground) -> None:
-        self._vehicle, self._tour, self._ground = vehicle, tour, ground
+        self._vehicle = vehicle
+        self._tour = tour
+        self._ground = ground
         self._home = ground.settle(vehicle.end)
         self.notes: list[str] = []
 
     def flight(self, line: Sequence[Waypoint]) -> list[Item]:
         height = min(TAKEOFF_HEIGHT, self._tour.altitude)
         aim = self._takeoff_point(line)
-        items = [self._at(Command.TAKEOFF, (TAKEOFF_PITCH_DEG, 0, 0, None), aim, height)]
+        items = [self._at(MavCommand.TAKEOFF, (TAKEOFF_PITCH_DEG, 0, 0, None), aim, height)]
         items[0] = items[0]._replace(targets=line[0].targets)
         if self._vehicle.speed is not None:
-            items.append(Item(Command.CHANGE_SPEED, (0, self._vehicle.speed, -1, 0)))
+            items.append(Item(MavCommand.CHANGE_SPEED, (0, self._vehicle.speed, -1, 0)))
         places = self._ground.lat_lon([each.point for each in line[1:]]).tolist()
         for waypoint, (lat, lon) in zip(line[1:], places, strict=True):
             parameters = (0, TARGET_RADIUS if waypoint.targets else 0, 0, None)
             position = (lat, lon, self._tour.altitude)
             items.append(
-                Item(Command.WAYPOINT, parameters, position, FRAME_ABOVE_HOME, waypoint.targets)
+                Item(MavCommand.WAYPOINT, parameters, position, FRAME_ABOVE_HOME, waypoint.targets)
             )
         return items
 
@@ -102,9 +104,9 @@ class _Builder:
         # The ones ask the aircraft to leave the circle facing the landing point, on the tangent.
         descent = (1, circuit.radius, 0, 1)
         return [
-            *([Item(Command.LAND_START)] if autopilot.marks_landing else []),
-            self._at(Command.LOITER_TO_ALTITUDE, descent, circuit.center, circuit.height),
-            self._at(Command.LAND, (0, 0, 0, None), self._home, 0),
+            *([Item(MavCommand.LAND_START)] if autopilot.marks_landing else []),
+            self._at(MavCommand.LOITER_TO_ALTITUDE, descent, circuit.center, circuit.height),
+            self._at(MavCommand.LAND, (0, 0, 0, None), self._home, 0),
         ]
 
     def loiter(self) -> list[Item]:
@@ -115,7 +117,7 @@ class _Builder:
                 f"{radius:g} m breaks zone {zone!r}; move its base, or try --ending land"
             )
         parameters = (0, 0, radius, None)
-        return [self._at(Command.LOITER_UNLIMITED, parameters, self._home, self._tour.altitude)]
+        return [self._at(MavCommand.LOITER_UNLIMITED, parameters, self._home, self._tour.altitude)]
 
     def climb_out_warning(self) -> list[str]:
         x, y, yaw = self._tour.start
@@ -126,14 +128,19 @@ class _Builder:
 
     def _takeoff_point(self, line: Sequence[Waypoint]) -> Point:
         """PX4 takes off towards this point, so it lies on the first leg where that is legal."""
-        start, first = line[0].point, line[1].point
+        start = line[0].point
+        first = line[1].point
         leg = complex(*first) - complex(*start)
         aim = complex(*start) + leg * CLIMB_OUT / max(abs(leg), 2 * CLIMB_OUT)
         point = self._ground.settle((aim.real, aim.imag))
         return start if line[0].targets or self._ground.breach([start, point, first]) else point
 
     def _at(
-        self, command: Command, parameters: tuple[float | None, ...], point: Point, altitude: float
+        self,
+        command: MavCommand,
+        parameters: tuple[float | None, ...],
+        point: Point,
+        altitude: float,
     ) -> Item:
         lat, lon = self._ground.lat_lon(point)[0].tolist()
         return Item(command, parameters, (lat, lon, altitude), FRAME_ABOVE_HOME)

@@ -6,14 +6,14 @@ from typing import Any
 
 from ras_planner.formats.mavlink import FRAME_ABOVE_HOME, TARGETS_KEY
 from ras_planner.formats.writers.fence import Shape
-from ras_planner.formats.writers.mission import Item, Mission
+from ras_planner.formats.writers.mission import AutopilotMission, Item
 
 _FIXED_WING = 1  # MAV_TYPE
 _RELATIVE_ALTITUDE = 1
 _HOVER_SPEED = 5  # QGroundControl's default, which a fixed wing never uses.
 
 
-def to_qgc_plan(mission: Mission, fence: Sequence[Shape]) -> str:
+def to_qgc_plan(mission: AutopilotMission, fence: Sequence[Shape]) -> str:
     document = {
         "fileType": "Plan",
         "version": 1,

@@ -12,7 +12,8 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def to_csv(scenario: Scenario, plan: Plan) -> str:
-    ground, text = Ground(scenario), io.StringIO()
+    ground = Ground(scenario)
+    text = io.StringIO()
     writer = csv.writer(text)
     axes, digits = (("lat", "lon"), 7) if scenario.origin else (("x", "y"), 4)
     writer.writerow(["vehicle", "waypoint", "target", *axes, "altitude", "distance", "time"])

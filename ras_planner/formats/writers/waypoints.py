@@ -45,7 +45,9 @@ def _along_arcs(tour: Tour, ground: Ground, step: float) -> list[Waypoint]:
     visited: dict[int, tuple[str, ...]] = {}
     for name, arrival in zip(tour.targets, tour.arrivals, strict=True):
         visited[arrival] = (*visited.get(arrival, ()), name)
-    distances, targets, flown = [0.0], [visited.get(0, ())], 0.0
+    distances = [0.0]
+    targets = [visited.get(0, ())]
+    flown = 0.0
     for number, (kind, length) in enumerate(tour.segments, 1):
         if flown + length - distances[-1] > _SAME_PLACE:
             pieces = 1 if kind == "S" else max(math.ceil(length / tour.turn_radius / step), 1)
@@ -83,7 +85,8 @@ def _legal_leg(tour: Tour, ground: Ground, start: Waypoint, end: Waypoint) -> li
 
 def _thinned(line: Sequence[Waypoint], ground: Ground, tolerance: float) -> list[Waypoint]:
     """Drop the waypoints that a straight line passes anyway."""
-    kept, dropped = [line[0]], []
+    kept = [line[0]]
+    dropped = []
     for waypoint, following in itertools.pairwise(line[1:]):
         leg = kept[-1].point, following.point
         dropped.append(waypoint.point)
@@ -99,6 +102,7 @@ def _thinned(line: Sequence[Waypoint], ground: Ground, tolerance: float) -> list
 
 
 def _distance_to_leg(point: Point, start: Point, end: Point) -> float:
-    offset, leg = complex(*point) - complex(*start), complex(*end) - complex(*start)
+    offset = complex(*point) - complex(*start)
+    leg = complex(*end) - complex(*start)
     share = min(max((offset / leg).real, 0.0), 1.0) if leg else 0.0
     return abs(offset - share * leg)

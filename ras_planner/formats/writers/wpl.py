@@ -2,20 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 
-from ras_planner.formats.mavlink import DEGREE_DIGITS, FRAME_GLOBAL, Command
+from ras_planner.formats.mavlink import DEGREE_DIGITS, FRAME_GLOBAL, MavCommand
 from ras_planner.formats.writers.fence import Shape
-from ras_planner.formats.writers.mission import Item, Mission
+from ras_planner.formats.writers.mission import AutopilotMission, Item
 
 _FENCE_COMMANDS = {
-    (True, False): Command.FENCE_VERTEX_INCLUSION,
-    (False, False): Command.FENCE_VERTEX_EXCLUSION,
-    (True, True): Command.FENCE_CIRCLE_INCLUSION,
-    (False, True): Command.FENCE_CIRCLE_EXCLUSION,
+    (True, False): MavCommand.FENCE_VERTEX_INCLUSION,
+    (False, False): MavCommand.FENCE_VERTEX_EXCLUSION,
+    (True, True): MavCommand.FENCE_CIRCLE_INCLUSION,
+    (False, True): MavCommand.FENCE_CIRCLE_EXCLUSION,
 }
 
 
-def to_wpl(mission: Mission) -> str:
-    home = Item(Command.WAYPOINT, position=(*mission.launch, 0), frame=FRAME_GLOBAL)
+def to_wpl(mission: AutopilotMission) -> str:
+    home = Item(MavCommand.WAYPOINT, position=(*mission.launch, 0), frame=FRAME_GLOBAL)
     return _text([home, *mission.items])
 
 

@@ -4,28 +4,32 @@ from collections.abc import Hashable
 from functools import partial
 
 from ras_planner.errors import NoOdometryError
-from ras_planner.mission.mission import Order
+from ras_planner.mission.mission import Instructions
 from ras_planner.mission.replanning import Attendance, ReplanPolicy
+from ras_planner.ros.common.runtime import refusal, seconds
 from ras_planner.ros.planner.dispatcher import Dispatcher, Job
 from ras_planner.ros.planner.session import Session
 from ras_planner.ros.planner.workers import Workers
-from ras_planner.ros.runtime import refusal, seconds
 
 
 class AutoReplan:
     def __init__(self, session: Session, dispatcher: Dispatcher, workers: Workers) -> None:
-        self._session, self._dispatcher, self._workers = session, dispatcher, workers
-        self._policy, self._attendance = ReplanPolicy(), Attendance()
+        self._session = session
+        self._dispatcher = dispatcher
+        self._workers = workers
+        self._policy = ReplanPolicy()
+        self._attendance = Attendance()
         self._last_plan = ""
 
     async def check(self) -> None:
         """Plan if a plan is due. Its timer does not call it again until it has returned."""
         session = self._session
         with session.lock:
-            situation, published = self._due(), session.mission.published
+            situation = self._due()
+            published = session.mission.published
         if situation is None:
             return
-        order = published.order if published else Order()
+        order = published.order if published else Instructions()
         job = Job(next(session.job_numbers), order, automatic=True)
         try:
             await self._workers.run("automatic", partial(self._dispatcher.run, job))
@@ -38,14 +42,14 @@ class AutoReplan:
 
     def _due(self) -> Hashable:
         """Return the situation to plan for, or None."""
-        session, now = self._session, seconds(self._session.node)
-        mission, values, published = (
-            session.mission,
-            session.fleet.values,
-            session.mission.published,
-        )
+        session = self._session
+        now = seconds(self._session.node)
+        mission = session.mission
+        values = session.fleet.values
+        published = session.mission.published
         if published is not None and published.id != self._last_plan:
-            self._last_plan, session.replan_error = published.id, ""
+            self._last_plan = published.id
+            session.replan_error = ""
             self._policy.planned(now)
         left_out = frozenset(published.left_out if published else ())
         silent = {name: session.positions.silent(name) for name in session.fleet.ids}

@@ -13,24 +13,25 @@ from ras_planner import msg, planning
 from ras_planner.errors import CancelledError, InputError, NoOdometryError, PlanningError
 from ras_planner.mission.flight import Stretch
 from ras_planner.mission.lead_in import plan_with_lead_ins
-from ras_planner.mission.locator import State, coincidence_warnings
-from ras_planner.mission.mission import Order, Published
+from ras_planner.mission.locator import VehicleState, coincidence_warnings
+from ras_planner.mission.mission import Instructions, Published
 from ras_planner.mission.replanning import plan_in_flight, without_targets, without_vehicles
 from ras_planner.mission.targets import key
 from ras_planner.model import Plan, Point, Progress, Scenario, Target, Unassigned, Vehicle
 from ras_planner.planning.options import DEFAULT_TIME_LIMIT, Options, refuse_unsupported
-from ras_planner.ros.convert import plan_message
+from ras_planner.ros.common.convert import plan_message
+from ras_planner.ros.common.requests import read_contents
+from ras_planner.ros.common.runtime import seconds
 from ras_planner.ros.planner.outputs import Outputs
 from ras_planner.ros.planner.session import Session
 from ras_planner.ros.planner.start_up import StartUp
-from ras_planner.ros.requests import read_contents
-from ras_planner.ros.runtime import seconds
 
 # When targets are visited during planning, plan again this often, and this briefly.
 _RETRIES = 2
 _RETRY_TIME_LIMIT = 0.2
 # Real seconds, beyond the search, until a vehicle has its new path.
-_LATENCY, _LATENCY_PER_TARGET = 0.4, 1e-4
+_LATENCY = 0.4
+_LATENCY_PER_TARGET = 1e-4
 _OVERRUN = 1.1  # of the time limit
 
 
@@ -39,7 +40,7 @@ class Job:
     """One request, numbered on arrival. `vehicles` and `targets` are None if topics give them."""
 
     number: int
-    order: Order
+    order: Instructions
     vehicles: list[Vehicle] | None = None
     targets: list[Target] | None = None
     geo_origin: Point | None = None
@@ -88,7 +89,9 @@ def _latency(options: Options, targets: int) -> float:
 
 class Dispatcher:
     def __init__(self, session: Session, outputs: Outputs, start_up: StartUp) -> None:
-        self._session, self._outputs, self._start_up = session, outputs, start_up
+        self._session = session
+        self._outputs = outputs
+        self._start_up = start_up
         self._published_number = 0
 
     def read(self, request: Any, number: int) -> Job:
@@ -96,12 +99,14 @@ class Dispatcher:
         names = ("algorithm", "objective", "time_limit", "iterations", "seed")
         options = {name: getattr(request, name) for name in names if getattr(request, name)}
         given = read_contents(request, self._session.fleet, self._session.geo_origin)
-        order = Order(options, given.keep_out, given.geofence, given.clearance)
-        vehicles, targets = given.vehicles or None, given.targets or None
+        order = Instructions(options, given.keep_out, given.geofence, given.clearance)
+        vehicles = given.vehicles or None
+        targets = given.targets or None
         return Job(number, order, vehicles, targets, given.geo_origin, request.dry_run)
 
     def _options(self, job: Job) -> dict[str, Any]:
-        values, asked = self._session.fleet.values, job.order.options
+        values = self._session.fleet.values
+        asked = job.order.options
         return {
             "algorithm": values["algorithm"],
             "objective": values["objective"],
@@ -153,7 +158,8 @@ class Dispatcher:
         )
 
     def _snapshot(self, job: Job, options: Options) -> _Snapshot:
-        session, order = self._session, job.order
+        session = self._session
+        order = job.order
         with session.lock:
             warnings = [text for text in (session.damage, session.save_error) if text]
             states, left_out = ({}, []) if job.vehicles else self._states(warnings)
@@ -163,7 +169,8 @@ class Dispatcher:
             stretches = self._stretches(states, _latency(options, len(targets)))
             flights = {} if job.vehicles else session.mission.flights
             airborne = {name for name, flight in flights.items() if flight.flown}
-            revision, fleet = session.mission.revision, session.fleet
+            revision = session.mission.revision
+            fleet = session.fleet
         targets, stranded = without_vehicles(targets, left_out, "silent")
         origin = job.geo_origin or session.geo_origin
         scenario = fleet.scenario(
@@ -171,12 +178,15 @@ class Dispatcher:
         )
         return _Snapshot(revision, scenario, left_out, stranded, warnings, airborne, stretches)
 
-    def _states(self, warnings: list[str]) -> tuple[dict[str, State], list[str]]:
+    def _states(self, warnings: list[str]) -> tuple[dict[str, VehicleState], list[str]]:
         """Return the states of the vehicles that are heard, and the ids of the silent ones."""
-        fleet, positions = self._session.fleet, self._session.positions
+        fleet = self._session.fleet
+        positions = self._session.positions
         if not fleet.ids:
             raise InputError("vehicles is empty: set the parameter, or put them in the request")
-        states, silent, faults = {}, {}, []
+        states = {}
+        silent = {}
+        faults = []
         for name in fleet.ids:
             try:
                 states[name] = positions.state(name)
@@ -193,15 +203,16 @@ class Dispatcher:
         warnings += coincidence_warnings(states)
         return states, list(silent)
 
-    def _vehicle(self, name: str, state: State) -> Vehicle:
+    def _vehicle(self, name: str, state: VehicleState) -> Vehicle:
         fleet = self._session.fleet
         vehicle = fleet.in_its_layer(name, state.pose)
         return self._session.mission.under_way(
             vehicle, state, fleet.values.of(name, "visit_radius")
         )
 
-    def _stretches(self, states: dict[str, State], latency: float) -> dict[str, Stretch]:
-        session, time = self._session, latency * self._session.clock_rate
+    def _stretches(self, states: dict[str, VehicleState], latency: float) -> dict[str, Stretch]:
+        session = self._session
+        time = latency * self._session.clock_rate
         found = {
             name: session.mission.ahead(
                 name, state, time, session.fleet.values.of(name, "visit_radius")
@@ -211,7 +222,8 @@ class Dispatcher:
         return {name: stretch for name, stretch in found.items() if stretch is not None}
 
     def _targets(self, job: Job, warnings: list[str]) -> list[Target]:
-        targets, error = self._session.mission.targets, self._session.targets_error
+        targets = self._session.mission.targets
+        error = self._session.targets_error
         if job.targets is None and error is not None:
             raise type(error)(str(error))
         wanted = job.targets or list((targets.active if job.automatic else targets.listed).values())
@@ -281,7 +293,8 @@ class Dispatcher:
         )
 
     def _log(self, published: Published) -> None:
-        logger, plan = self._session.node.get_logger(), published.plan
+        logger = self._session.node.get_logger()
+        plan = published.plan
         logger.info(
             f"plan {published.id} ({plan.algorithm}): {len(published.targets):,} targets, "
             f"{len(plan.unassigned):,} unassigned, {plan.total_length:,.0f} m"

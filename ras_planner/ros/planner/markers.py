@@ -11,10 +11,10 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ras_planner.dubins.sampling import poses_at, sample
-from ras_planner.mission.locator import State
-from ras_planner.mission.targets import Targets
+from ras_planner.mission.locator import VehicleState
+from ras_planner.mission.targets import TargetSet
 from ras_planner.model import Point, Target, Tour, Zone
-from ras_planner.ros.convert import point_message, pose_message
+from ras_planner.ros.common.convert import point_message, pose_message
 
 # Past these, a picture shows no more and only slows RViz and the planner.
 MAX_LABELS = 500
@@ -48,12 +48,14 @@ class Drawing:
     """Markers that replace all earlier ones."""
 
     def __init__(self, header: Header, dot: float) -> None:
-        self._header, self._dot = header, dot
+        self._header = header
+        self._dot = dot
         self.array = MarkerArray(markers=[Marker(header=header, action=Marker.DELETEALL)])
 
     def _add(self, ns: str, kind: int, tint: ColorRGBA, size: Sequence[float], **rest: Any) -> None:
         x, y, z = (self._dot * part for part in size)
-        markers, scale = self.array.markers, Vector3(x=x, y=y, z=z)
+        markers = self.array.markers
+        scale = Vector3(x=x, y=y, z=z)
         markers.append(
             Marker(
                 header=self._header,
@@ -117,7 +119,7 @@ def _rings(zone: Zone) -> Iterator[Sequence[Point]]:
 
 def draw_mission(
     header: Header,
-    targets: Targets,
+    targets: TargetSet,
     tours: Sequence[Tour],
     colours: Mapping[str, ColorRGBA],
     keep_out: Sequence[Zone],
@@ -151,7 +153,7 @@ def draw_mission(
 
 
 def draw_vehicles(
-    header: Header, dot: float, states: Mapping[str, State], colours: Mapping[str, ColorRGBA]
+    header: Header, dot: float, states: Mapping[str, VehicleState], colours: Mapping[str, ColorRGBA]
 ) -> MarkerArray:
     drawing = Drawing(header, dot)
     for name, state in states.items():

@@ -1,6 +1,9 @@
 """The node itself: it puts the parts together and keeps them in step."""
 
+import os
 import statistics
+import sys
+import threading
 import time
 from collections import deque
 from itertools import pairwise
@@ -10,7 +13,8 @@ from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.node import Node
 
 from ras_planner.msg import MissionProgress
-from ras_planner.ros import qos
+from ras_planner.ros.common import qos
+from ras_planner.ros.common.runtime import run_node, seconds, steady_timer
 from ras_planner.ros.planner.auto_replan import AutoReplan
 from ras_planner.ros.planner.dispatcher import Dispatcher
 from ras_planner.ros.planner.outputs import Outputs
@@ -20,12 +24,14 @@ from ras_planner.ros.planner.start_up import StartUp
 from ras_planner.ros.planner.status import diagnostics_message, progress_message
 from ras_planner.ros.planner.target_inputs import TargetInputs
 from ras_planner.ros.planner.workers import Workers
-from ras_planner.ros.runtime import seconds, steady_timer
 
 _TICK = 0.1
 _CLOCK_READINGS = 6
 _REPORT_PERIOD = 1.0
 _REPORT_SHARE = 0.2  # of the node's time at most, which a very large mission would exceed
+# The executor gives up the GIL for every message. While a worker plans, it gets it back only
+# after this long, and Python's default of 5 ms would starve the odometry.
+_SWITCH_INTERVAL = 0.0005
 
 
 class PlannerNode(Node):
@@ -60,7 +66,8 @@ class PlannerNode(Node):
         super().destroy_node()
 
     def _tick(self) -> None:
-        session, now = self._session, time.monotonic()
+        session = self._session
+        now = time.monotonic()
         self._targets.retry()
         self._time_the_clock(now)
         with session.lock:
@@ -81,7 +88,8 @@ class PlannerNode(Node):
         self._session.clock_rate = max(1.0, *medians)
 
     def _watch_silence(self) -> None:
-        session, positions = self._session, self._session.positions
+        session = self._session
+        positions = self._session.positions
         silent = {name for name in session.fleet.ids if positions.silent(name)}
         for name in silent - self._silent:
             session.mission.lose_touch(name)
@@ -92,7 +100,8 @@ class PlannerNode(Node):
         self._silent = silent
 
     def _report(self) -> None:
-        session, header = self._session, self._outputs.header()
+        session = self._session
+        header = self._outputs.header()
         if session.changed or session.mission.flights:
             session.save()  # First, so that a restart never takes back a reported visit.
         if session.changed or session.geo_origin != self._drawn_origin:
@@ -100,5 +109,15 @@ class PlannerNode(Node):
         session.changed = session.progress_due = False
         self._drawn_origin = session.geo_origin
         self._progress.publish(progress_message(session, header))
-        ready, waiting = self._start_up.search_ready, self._workers.waiting
+        ready = self._start_up.search_ready
+        waiting = self._workers.waiting
         self._diagnostics.publish(diagnostics_message(session, header, ready, waiting))
+
+
+def main() -> int:
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    status = run_node(PlannerNode)
+    if threading.active_count() > 1:  # A compile cannot be interrupted, and need not finish.
+        sys.stdout.flush()
+        os._exit(status)
+    return status

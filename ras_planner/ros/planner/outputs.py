@@ -12,9 +12,9 @@ from visualization_msgs.msg import MarkerArray
 from ras_planner import msg
 from ras_planner.errors import PlanningError
 from ras_planner.mission.mission import Published
-from ras_planner.ros import qos
-from ras_planner.ros.convert import plan_message
-from ras_planner.ros.paths import path_poses, serialized_path
+from ras_planner.ros.common import qos
+from ras_planner.ros.common.convert import plan_message
+from ras_planner.ros.common.paths import path_poses, serialized_path
 from ras_planner.ros.planner import markers
 from ras_planner.ros.planner.session import Session
 
@@ -26,7 +26,8 @@ class Outputs:
     """Call its methods with the session's lock held, but for `render`."""
 
     def __init__(self, session: Session) -> None:
-        self._session, node = session, session.node
+        self._session = session
+        node = session.node
         self._plan = node.create_publisher(msg.Plan, "ras_planner/current_plan", qos.LATCHED)
         self._markers = node.create_publisher(MarkerArray, "ras_planner/markers", qos.LATCHED)
         self._live = node.create_publisher(MarkerArray, "ras_planner/vehicle_markers", qos.LATCHED)
@@ -93,17 +94,20 @@ class Outputs:
 
     def draw(self) -> None:
         session = self._session
-        targets, published = session.mission.targets, session.mission.published
+        targets = session.mission.targets
+        published = session.mission.published
         try:
             keep_out, fences = session.fleet.zones(session.geo_origin)
         except PlanningError:  # They are in degrees, and no fix has placed the frame yet.
-            keep_out, fences = [], []
+            keep_out = []
+            fences = []
         if published is not None:
             keep_out += published.order.keep_out
             fences += [published.order.geofence] if published.order.geofence else []
         self._drawn = self._drawn or bool(published or targets.active or keep_out or fences)
         if self._drawn:
-            tours, colours = published.plan.tours if published else (), self._colours()
+            tours = published.plan.tours if published else ()
+            colours = self._colours()
             self._markers.publish(
                 markers.draw_mission(self.header(), targets, tours, colours, keep_out, fences)
             )

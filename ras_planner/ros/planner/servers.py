@@ -12,11 +12,11 @@ from ras_planner import msg
 from ras_planner.action import PlanMission
 from ras_planner.errors import ErrorCode
 from ras_planner.model import Progress
-from ras_planner.ros import qos
+from ras_planner.ros.common import qos
+from ras_planner.ros.common.runtime import refusal
 from ras_planner.ros.planner.dispatcher import Dispatcher, WithdrawnError
 from ras_planner.ros.planner.session import Session
 from ras_planner.ros.planner.workers import Workers
-from ras_planner.ros.runtime import refusal
 from ras_planner.srv import PlanTours
 
 _RESULT_KEPT = 60  # seconds that a finished goal's plan stays in memory for a slow client
@@ -24,9 +24,12 @@ _RESULT_KEPT = 60  # seconds that a finished goal's plan stays in memory for a s
 
 class Servers:
     def __init__(self, session: Session, dispatcher: Dispatcher, workers: Workers) -> None:
-        self._session, self._dispatcher, self._workers = session, dispatcher, workers
+        self._session = session
+        self._dispatcher = dispatcher
+        self._workers = workers
         self._cancels: dict[bytes, threading.Event] = {}
-        node, group = session.node, ReentrantCallbackGroup()
+        node = session.node
+        group = ReentrantCallbackGroup()
         self._action = ActionServer(
             node,
             PlanMission,
@@ -56,7 +59,8 @@ class Servers:
 
         def work() -> msg.Plan:
             job = self._dispatcher.read(request, number)
-            job.cancel, job.progress = cancel or job.cancel, progress
+            job.cancel = cancel or job.cancel
+            job.progress = progress
             return self._dispatcher.run(job)
 
         # A search, or its compile, holds up neither the quick algorithms nor another kind of call.

@@ -8,14 +8,14 @@ from rclpy.node import Node
 
 from ras_planner.errors import InputError, PlanningError
 from ras_planner.mission import state_file
-from ras_planner.mission.locator import State
+from ras_planner.mission.locator import VehicleState
 from ras_planner.mission.mission import Mission
 from ras_planner.mission.state_file import DamagedStateError, Saved
 from ras_planner.model import Point, Scenario
-from ras_planner.ros.fleet import Fleet
-from ras_planner.ros.parameters import Parameters, Values
+from ras_planner.ros.common.fleet import Fleet
+from ras_planner.ros.common.parameters import Parameters, Values
+from ras_planner.ros.common.positions import Positions, message_type
 from ras_planner.ros.planner.settings import OWN_SPECS, SPECS
-from ras_planner.ros.positions import Positions, message_type
 
 
 class Session:
@@ -40,7 +40,8 @@ class Session:
         self._path = Path(path).expanduser() if path else None
         first_targets = self.fleet.file.targets if self.fleet.file else ()
         saved = self._restore() or Saved(Mission(first_targets), self.fleet.frame_id)
-        self.mission, self.seen = saved.mission, saved.seen
+        self.mission = saved.mission
+        self.seen = saved.seen
         self.positions = Positions(node, self.fleet.geo_origin or saved.geo_origin, self._observe)
         self._follow()
         if not self.damage and not self.save():
@@ -59,7 +60,8 @@ class Session:
 
     def _reconfigure(self) -> None:
         with self.lock:
-            before, self.fleet = self.fleet, self._parameters.current
+            before = self.fleet
+            self.fleet = self._parameters.current
             for name, source in self.fleet.sources.items():
                 if before.sources.get(name, source) != source:
                     self.mission.move_origin(name, before.sources[name].origin, source.origin)
@@ -73,7 +75,7 @@ class Session:
         anchor = fleet.ids[0] if fleet.ids else None
         self.positions.follow(fleet.sources, fleet.values["silence_timeout"], anchor)
 
-    def _observe(self, name: str, state: State) -> None:
+    def _observe(self, name: str, state: VehicleState) -> None:
         with self.lock:
             before = self.mission.activity(name)
             visited = self.mission.observe(name, state, self.fleet.values.of(name, "visit_radius"))
@@ -84,7 +86,8 @@ class Session:
 
     def is_lost(self, name: str) -> bool:
         """Say whether a vehicle has fallen silent. One that was never there has not."""
-        heard, published = self.positions.latest(name) is not None, self.mission.published
+        heard = self.positions.latest(name) is not None
+        published = self.mission.published
         if not heard and published is not None and name in published.left_out:
             return True
         return (heard or name in self.mission.flights) and self.positions.silent(name)

@@ -2,8 +2,8 @@
 
 from ras_planner.model import checks
 from ras_planner.planning import ALGORITHMS, OBJECTIVES
-from ras_planner.ros.fleet import FLEET_SPECS
-from ras_planner.ros.parameters import Spec, choice, flag, string
+from ras_planner.ros.common.fleet import FLEET_SPECS
+from ras_planner.ros.common.parameters import Spec, choice, flag, string
 
 OWN_SPECS = {
     "algorithm": Spec("refine", choice(*ALGORITHMS), "For a request that names none"),

@@ -4,8 +4,8 @@ import threading
 import time
 
 from ras_planner import planning
+from ras_planner.ros.common.target_topics import TOPICS
 from ras_planner.ros.planner.session import Session
-from ras_planner.ros.target_topics import TOPICS
 
 # A client can find the service before the topics have connected. So the first request of a young
 # node waits for what is missing: briefly for a publisher to show, and longer for its message.

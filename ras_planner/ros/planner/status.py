@@ -34,7 +34,8 @@ def _vehicle(session: Session, name: str, visited: list[str]) -> VehicleProgress
 
 
 def progress_message(session: Session, header: Header) -> MissionProgress:
-    mission, targets = session.mission, session.mission.targets
+    mission = session.mission
+    targets = session.mission.targets
     tours = mission.published.plan.tours if mission.published else ()
     names = dict.fromkeys([*session.fleet.ids, *(tour.vehicle for tour in tours)])
     pending = [target.id for target in targets.pending(targets.active.values())]
@@ -69,20 +70,23 @@ def _status(
 
 
 def _vehicle_status(session: Session, name: str) -> DiagnosticStatus:
-    level, state = DiagnosticStatus.OK, _state(session, name)
+    level = DiagnosticStatus.OK
+    state = _state(session, name)
     text = state
     try:
         session.positions.state(name)
     except PlanningError as error:
         silent = state == VehicleProgress.SILENT
-        level, text = DiagnosticStatus.ERROR if silent else DiagnosticStatus.WARN, str(error)
+        level = DiagnosticStatus.ERROR if silent else DiagnosticStatus.WARN
+        text = str(error)
     return _status(session, name, level, text, state=state, topic=session.positions.topic(name))
 
 
 def diagnostics_message(
     session: Session, header: Header, search_ready: bool, waiting: int
 ) -> DiagnosticArray:
-    positions, mission = session.positions, session.mission
+    positions = session.positions
+    mission = session.mission
     heard = {n: s for n, s in positions.latest_states().items() if not positions.silent(n)}
     errors = [str(e) for e in (session.damage, session.save_error, session.targets_error) if e]
     warnings = coincidence_warnings(heard)

@@ -8,18 +8,19 @@ from geometry_msgs.msg import PointStamped, PoseArray, PoseStamped
 
 from ras_planner.errors import InputError, PlanningError
 from ras_planner.model import Target
-from ras_planner.ros import qos
+from ras_planner.ros.common import qos
+from ras_planner.ros.common.requests import read_target_set, read_targets, require_frame
+from ras_planner.ros.common.runtime import refusal
+from ras_planner.ros.common.target_topics import TargetTopics
 from ras_planner.ros.planner.markers import dot_size
 from ras_planner.ros.planner.session import Session
-from ras_planner.ros.requests import read_target_set, read_targets, require_frame
-from ras_planner.ros.runtime import refusal
-from ras_planner.ros.target_topics import TargetTopics
 from ras_planner.srv import UpdateTargets
 
 
 class TargetInputs:
     def __init__(self, session: Session) -> None:
-        self._session, node = session, session.node
+        self._session = session
+        node = session.node
         self._awaiting_origin: tuple[str, Any] | None = None
         session.seen = TargetTopics(node, self._replace, seen=session.seen).seen
         node.create_subscription(PointStamped, "clicked_point", self._click, qos.RELIABLE)
@@ -34,7 +35,8 @@ class TargetInputs:
             self._replace(*self._awaiting_origin)
 
     def _replace(self, topic: str, message: Any) -> None:
-        session, self._awaiting_origin = self._session, None
+        session = self._session
+        self._awaiting_origin = None
         try:
             targets = read_target_set(message, session.fleet.frame_id, session.geo_origin)
         except PlanningError as error:
@@ -73,7 +75,8 @@ class TargetInputs:
 
     def _click(self, click: PointStamped | PoseStamped) -> None:
         """Add a target, or remove the one that Publish Point has hit."""
-        session, may_remove = self._session, isinstance(click, PointStamped)
+        session = self._session
+        may_remove = isinstance(click, PointStamped)
         point = click.point if may_remove else click.pose.position
         try:
             require_frame(click.header.frame_id, session.fleet.frame_id, "the click")

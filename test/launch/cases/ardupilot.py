@@ -8,8 +8,8 @@ from support.planner import start_of
 from support.ros import wait_until
 
 from ras_planner.formats.geodesy import Projection
-from ras_planner.ros import qos
-from ras_planner.ros.convert import pose_message
+from ras_planner.ros.common import qos
+from ras_planner.ros.common.convert import pose_message
 from ras_planner.srv import PlanTours
 
 HOMES = {"v1": (0.0, 0.0), "v2": (300.0, -400.0)}

@@ -6,7 +6,7 @@ from support import launching
 from support.planner import start_of
 from support.ros import PATIENCE, wait_until
 
-from ras_planner.ros import qos
+from ras_planner.ros.common import qos
 from ras_planner.srv import PlanTours
 
 HAS_MESSAGES = importlib.util.find_spec("px4_msgs") is not None

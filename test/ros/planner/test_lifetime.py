@@ -9,7 +9,7 @@ from support.ros import wait_until
 from ras_planner import msg
 from ras_planner.errors import ErrorCode
 from ras_planner.formats.examples import example_path
-from ras_planner.ros import qos
+from ras_planner.ros.common import qos
 
 BAD_PARAMETERS = {
     "turn_radius must be above 0": {"turn_radius": -5},

@@ -7,7 +7,7 @@ from support.planner import Planner, odometry, planned, points, start_of, target
 from support.ros import wait_until
 
 from ras_planner import msg
-from ras_planner.ros import qos
+from ras_planner.ros.common import qos
 
 TARGETS = [target("near", 1000, 0), target("far", 2000, 0), target("east", 9000, 0)]
 

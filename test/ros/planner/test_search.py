@@ -16,7 +16,7 @@ from visualization_msgs.msg import MarkerArray
 from ras_planner import msg
 from ras_planner.action import PlanMission
 from ras_planner.errors import ErrorCode
-from ras_planner.ros.convert import point_message
+from ras_planner.ros.common.convert import point_message
 from ras_planner.srv import PlanTours
 
 MAST = shapely.box(400, -300, 600, 300)

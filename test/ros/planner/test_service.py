@@ -13,8 +13,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from ras_planner import msg
 from ras_planner.errors import ErrorCode
-from ras_planner.ros import qos
-from ras_planner.ros.convert import point_message, pose_message
+from ras_planner.ros.common import qos
+from ras_planner.ros.common.convert import point_message, pose_message
 from ras_planner.srv import PlanTours
 
 PLACES = {"a": (900, 400), "b": (-600, 700), "c": (5900, 300)}

@@ -10,7 +10,7 @@ from support.planner import Planner, odometry, points, start_of, target
 
 from ras_planner.errors import ErrorCode
 from ras_planner.formats.geodesy import Projection
-from ras_planner.ros.convert import pose_message
+from ras_planner.ros.common.convert import pose_message
 
 
 def starts(plan):

@@ -1,0 +1,1 @@
+"""The `vehicle_agent` node: one vehicle's part in decentralized planning."""

@@ -1,0 +1,106 @@
+"""A vehicle_agent's parameters, and how it reads a request."""
+
+from typing import Any
+
+from ras_planner.decentralized.messages import Request
+from ras_planner.decentralized.refusals import refuse_vehicle, unsupported
+from ras_planner.decentralized.rules import DEFAULT_PEER_TIMEOUT, DEFAULT_ROUND_TIMEOUT, Rules
+from ras_planner.decentralized.targets import PackedTargets
+from ras_planner.errors import InputError
+from ras_planner.model import Pose, Scenario, Vehicle, checks
+from ras_planner.planning import ALGORITHMS, OBJECTIVES
+from ras_planner.planning.options import Options
+from ras_planner.ros.common.fleet import FLEET_SPECS, Fleet
+from ras_planner.ros.common.parameters import Spec, Values, choice, string
+from ras_planner.ros.common.requests import read_contents
+from ras_planner.srv import PlanTours
+
+
+def _count(value: Any, name: str) -> int:
+    if not checks.not_negative(value, name).is_integer():
+        raise InputError(f"{name} must be a whole number, not {value}")
+    return int(value)
+
+
+SPECS = FLEET_SPECS | {
+    "vehicles": FLEET_SPECS["vehicles"]._replace(read_only=True),
+    "vehicle_id": Spec("", string, "The vehicle that this agent plans for", read_only=True),
+    "algorithm": Spec("refine", choice(*ALGORITHMS), "refine or mva, where a request has none"),
+    "objective": Spec("total", choice(*OBJECTIVES), "A round honours only total"),
+    "time_limit": Spec(None, checks.positive, "Seconds for each agent to refine its tour"),
+    "peer_timeout": Spec(
+        DEFAULT_PEER_TIMEOUT, checks.positive, "Seconds until an agent is dropped", read_only=True
+    ),
+    "round_timeout": Spec(
+        DEFAULT_ROUND_TIMEOUT, checks.positive, "Seconds beyond time_limit", read_only=True
+    ),
+    "quorum": Spec(0, _count, "The fewest agents that may plan; 0 for half", read_only=True),
+}
+
+
+class AgentSettings:
+    """What the values of SPECS mean. Raises if they contradict each other."""
+
+    def __init__(self, values: Values, file: Scenario | None = None) -> None:
+        self.name: str = values["vehicle_id"]
+        self.fleet = fleet = Fleet(values, file)
+        if self.name not in fleet.ids:
+            raise InputError(
+                f"parameter vehicle_id must be one of vehicles {fleet.ids}, not {self.name!r}"
+            )
+        if fleet.geo_origin is None and fleet.sources[self.name].origin is None:
+            raise InputError("agents that are placed by fix_topic need one geo_origin: set it")
+        self.rules = Rules(
+            tuple(fleet.ids),
+            repr((fleet.frame_id.lstrip("/"), fleet.geo_origin)),
+            values["peer_timeout"],
+            values["round_timeout"],
+            values["quorum"],
+        )
+
+    def vehicle(self, pose: Pose) -> Vehicle:
+        vehicle = self.fleet.in_its_layer(self.name, pose)
+        refuse_vehicle(vehicle)
+        return vehicle
+
+    def read(self, message: PlanTours.Request) -> tuple[Request, PackedTargets | None]:
+        """Return the round to ask for and its own targets, if any, or refuse by name.
+
+        This agent's zones go with the round, so that no tour in its answer breaks them.
+        """
+        fleet = self.fleet
+        options = self._options(message)
+        if message.vehicles:
+            raise unsupported("the request's vehicles: each agent reads its own position")
+        contents = read_contents(message, fleet, fleet.geo_origin)
+        keep_out, fences = fleet.zones(fleet.geo_origin)
+        request = Request(
+            # As on the command line, "decentralized" is the protocol with no refinement.
+            "refine" if options.algorithm == "refine" else "mva",
+            options.time_limit,
+            options.iterations,
+            options.seed,
+            message.dry_run,
+            keep_out=tuple(dict.fromkeys([*keep_out, *contents.keep_out])),
+            geofences=(*fences, *([contents.geofence] if contents.geofence else [])),
+            clearance=max(fleet.setting("clearance"), contents.clearance),
+        )
+        checks.distinct([zone.id for zone in request.keep_out], "zone")
+        return request, PackedTargets.of(contents.targets) if contents.targets else None
+
+    def _options(self, message: PlanTours.Request) -> Options:
+        values = self.fleet.values
+        options = Options(
+            message.algorithm or values["algorithm"],
+            message.objective or values["objective"],
+            message.time_limit or (None if message.iterations else values["time_limit"]),
+            message.iterations or None,
+            message.seed,
+            None,
+            None,
+        )
+        if options.algorithm == "sva":
+            raise unsupported("the algorithm sva")
+        if options.objective != "total":
+            raise unsupported(f"the objective {options.objective}")
+        return options

@@ -1,0 +1,206 @@
+"""The protocol's messages as ROS messages, and back. Reading raises on what is malformed."""
+
+from array import array
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ras_planner import msg
+from ras_planner.decentralized.messages import (
+    Beacon,
+    Failure,
+    Handover,
+    Member,
+    Parcel,
+    Phase,
+    Report,
+    Request,
+    Round,
+    RoundId,
+)
+from ras_planner.decentralized.targets import PackedTargets
+from ras_planner.decentralized.tree import Tree
+from ras_planner.errors import ErrorCode, InputError
+from ras_planner.model import Pose, Segment, Tour, Unassigned, Vehicle, Zone, checks
+
+# Leaves room in 64 bits for all the rounds that can follow.
+_LAST_ROUND = 2**63
+
+_BEACON_FIELDS = ("sender", "fleet", "incarnation", "sequence", "excuse", "wants_reports")
+_MEMBER_FIELDS = ("incarnation", "shared", "shared_age", "knows_own")
+_POSE_FIELDS = ("x", "y", "yaw")
+_REQUEST_FIELDS = ("algorithm", "seed", "dry_run", "targets", "clearance")
+_TOUR_FIELDS = ("turn_radius", "speed", "altitude")
+_VEHICLE_FIELDS = ("id", *_POSE_FIELDS, "turn_radius", "altitude")
+
+
+def _fields(source: Any, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: getattr(source, name) for name in names}
+
+
+def _packed(code: str, values: NDArray[Any]) -> array:
+    """Return the array that rclpy takes whole, with no look at each element."""
+    return array(code, values.astype(code).tobytes())
+
+
+def _pairs(values: Any, kind: type, name: str) -> NDArray[Any]:
+    if len(values) % 2:
+        raise InputError(f"{name} has an odd length")
+    return np.array(values, dtype=kind).reshape(-1, 2)
+
+
+def _id_message(round: RoundId) -> msg.AgentRoundId:
+    return msg.AgentRoundId(**round._asdict())
+
+
+def _id_from(round: msg.AgentRoundId) -> RoundId:
+    checks.within(round.number, "the round's number", 0, _LAST_ROUND)
+    return RoundId(round.number, round.starter, round.incarnation)
+
+
+def _member_message(member: Member) -> msg.AgentMember:
+    vehicle = member.vehicle
+    return msg.AgentMember(
+        speed=vehicle.speed or 0.0,
+        home=list(vehicle.home or ()),
+        **_fields(vehicle, _VEHICLE_FIELDS),
+        **_fields(member, _MEMBER_FIELDS),
+    )
+
+
+def _member_from(member: msg.AgentMember) -> Member:
+    home = checks.point(member.home, "home") if member.home else None
+    vehicle = Vehicle(speed=member.speed or None, home=home, **_fields(member, _VEHICLE_FIELDS))
+    return Member(vehicle, **_fields(member, _MEMBER_FIELDS))
+
+
+def _zone_message(zone: Zone) -> msg.AgentZone:
+    rings = [] if zone.polygon is None else [zone.polygon, *zone.holes]
+    return msg.AgentZone(
+        id=zone.id,
+        xy=_packed("d", np.vstack(rings) if rings else np.array(zone.center)),
+        corners=[len(ring) for ring in rings],
+        radius=zone.radius or 0.0,
+    )
+
+
+def _zone_from(zone: msg.AgentZone) -> Zone:
+    if not zone.corners:
+        return Zone(zone.id, center=checks.point(zone.xy, "a centre"), radius=zone.radius)
+    points = _pairs(zone.xy, float, "a zone's xy").tolist()
+    outline, *holes = (points[a:b] for a, b in pairwise([0, *accumulate(zone.corners)]))
+    return Zone(zone.id, outline, holes=holes)
+
+
+def beacon_message(beacon: Beacon) -> msg.AgentBeacon:
+    code, text = beacon.failure or (ErrorCode.SUCCESS, "")
+    return msg.AgentBeacon(
+        member=[_member_message(beacon.member)] if beacon.member else [],
+        round=_id_message(beacon.round),
+        phase=int(beacon.phase),
+        legs=[int(leg) for leg in beacon.legs],
+        reports=list(beacon.reports),
+        error_code=int(code),
+        error_msg=text,
+        **_fields(beacon, _BEACON_FIELDS),
+    )
+
+
+def beacon_from(beacon: msg.AgentBeacon) -> Beacon:
+    if any(member.id != beacon.sender for member in beacon.member):
+        raise InputError("it gives another vehicle's position")
+    code = ErrorCode(beacon.error_code)
+    return Beacon(
+        member=_member_from(beacon.member[0]) if beacon.member else None,
+        round=_id_from(beacon.round),
+        phase=Phase(beacon.phase),
+        legs=tuple(map(Handover, beacon.legs)),
+        reports=tuple(beacon.reports),
+        failure=Failure(code, beacon.error_msg) if code else None,
+        **_fields(beacon, _BEACON_FIELDS),
+    )
+
+
+def round_message(round: Round) -> msg.AgentRound:
+    request = round.request
+    return msg.AgentRound(
+        id=_id_message(round.id),
+        fleet=round.fleet,
+        restarts=round.restarts,
+        time_limit=request.time_limit or 0.0,
+        iterations=request.iterations or 0,
+        keep_out=[_zone_message(zone) for zone in request.keep_out],
+        geofences=[_zone_message(zone) for zone in request.geofences],
+        members=[_member_message(member) for member in round.members],
+        source=round.source,
+        warnings=list(round.warnings),
+        **_fields(request, _REQUEST_FIELDS),
+    )
+
+
+def round_from(round: msg.AgentRound) -> Round:
+    checks.not_negative(round.clearance, "clearance")
+    request = Request(
+        time_limit=checks.not_negative(round.time_limit, "time_limit") or None,
+        iterations=round.iterations or None,
+        keep_out=tuple(map(_zone_from, round.keep_out)),
+        geofences=tuple(map(_zone_from, round.geofences)),
+        **_fields(round, _REQUEST_FIELDS),
+    )
+    members = tuple(map(_member_from, round.members))
+    warnings = tuple(round.warnings)
+    id = _id_from(round.id)
+    return Round(id, round.fleet, request, round.restarts, members, round.source, warnings)
+
+
+def parcel_message(parcel: Parcel) -> msg.AgentTree:
+    targets = parcel.tree.targets
+    return msg.AgentTree(
+        round=_id_message(parcel.round),
+        sender=parcel.sender,
+        leg=int(parcel.leg),
+        ids=list(targets.ids),
+        xy=_packed("d", targets.xy),
+        knowers=_packed("h", targets.finders),
+        edges=_packed("I", parcel.tree.edges),
+    )
+
+
+def parcel_from(tree: msg.AgentTree) -> Parcel:
+    finders = np.array(tree.knowers, dtype=np.int16)
+    targets = PackedTargets(tuple(tree.ids), _pairs(tree.xy, float, "xy"), finders)
+    edges = _pairs(tree.edges, np.intp, "edges")
+    return Parcel(_id_from(tree.round), tree.sender, Handover(tree.leg), Tree(targets, edges))
+
+
+def report_message(report: Report) -> msg.AgentReport:
+    tour = report.tour
+    return msg.AgentReport(
+        round=_id_message(report.round),
+        sender=tour.vehicle,
+        target_ids=list(tour.targets),
+        arrivals=_packed("I", np.array(tour.arrivals)),
+        types="".join(segment.type for segment in tour.segments),
+        lengths=_packed("d", np.array([segment.length for segment in tour.segments])),
+        unassigned=[msg.Unassigned(**left._asdict()) for left in report.unassigned],
+        warnings=list(report.warnings),
+        **{name: float(value) for name, value in tour.start._asdict().items()},
+        **_fields(tour, _TOUR_FIELDS),
+    )
+
+
+def report_from(report: msg.AgentReport) -> Report:
+    if not set(report.types) <= set("LSR") or len(report.types) != len(report.lengths):
+        raise InputError("its segments are malformed")
+    tour = Tour(
+        report.sender,
+        Pose(**_fields(report, _POSE_FIELDS)),
+        targets=tuple(report.target_ids),
+        segments=tuple(map(Segment, report.types, report.lengths)),
+        arrivals=tuple(report.arrivals),
+        **_fields(report, _TOUR_FIELDS),
+    )
+    unassigned = tuple(Unassigned(left.id, left.reason) for left in report.unassigned)
+    return Report(_id_from(report.round), tour, unassigned, tuple(report.warnings))

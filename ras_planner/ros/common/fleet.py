@@ -1,0 +1,227 @@
+"""The parameters that describe a fleet and its airspace, for the planner and the agents."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from rclpy.exceptions import InvalidTopicNameException
+from rclpy.validate_topic_name import validate_topic_name
+
+from ras_planner.errors import InputError, TooLargeError
+from ras_planner.formats.positions import lat_lon
+from ras_planner.formats.scenario import SETTINGS, TURN_KEYS, read_scenario
+from ras_planner.mission.own_frame import OwnFrame
+from ras_planner.model import Point, Pose, Scenario, Target, Vehicle, Zone, checks
+from ras_planner.model import scenario as model
+from ras_planner.ros.common.parameters import Spec, Values, choice, string
+from ras_planner.ros.common.zones import ZONE_SPECS, common_fence, outlines_from_parameters
+
+_LARGEST_MARGIN = 10.0
+_ANY_POSE = Pose(0.0, 0.0, 0.0)
+
+
+def _ids(value: Any, name: str) -> list[str]:
+    ids = [checks.vehicle_id(each) for each in checks.sequence(value, name)]
+    if len(ids) > model.MAX_VEHICLES:
+        raise TooLargeError(f"{name} has {len(ids):,} ids; the limit is {model.MAX_VEHICLES:,}")
+    checks.distinct(ids, "vehicle")
+    return ids
+
+
+def _topic(value: Any, name: str) -> str:
+    topic = string(value, name).replace("{id}", "id")
+    try:
+        if topic and (not validate_topic_name(topic) or "{" in topic or "//" in topic):
+            raise InvalidTopicNameException(topic, "only {id} may be in braces", 0)
+    except InvalidTopicNameException:
+        raise InputError(f"{name} is not a valid topic name: {value!r}") from None
+    return value
+
+
+def _origin(value: Any, name: str) -> OwnFrame:
+    numbers = [checks.coordinate(number, name) for number in checks.sequence(value, name)]
+    if len(numbers) not in (2, 3):
+        raise InputError(f"{name} must be [x, y] or [x, y, z], not {numbers}")
+    return OwnFrame(*numbers)
+
+
+def _geo_origin(value: Any, name: str) -> Point:
+    return lat_lon(*checks.point(value, name), f"{name}: ")
+
+
+def _margin(value: Any, name: str) -> float:
+    return checks.within(value, name, 1, _LARGEST_MARGIN)
+
+
+_SOURCES = choice("odometry", "pose", "px4")
+
+FLEET_SPECS = {
+    "vehicles": Spec(None, _ids, "Vehicle ids"),
+    "scenario": Spec("", string, "A scenario file that fills in what is not set", read_only=True),
+    "frame_id": Spec("map", checks.text, "The common frame", read_only=True),
+    "geo_origin": Spec(None, _geo_origin, "[lat, lon] of the frame's (0, 0)", read_only=True),
+    "turn_radius": Spec(None, checks.positive, "Least turn radius, in metres", "both"),
+    "speed": Spec(None, checks.positive, "Cruise speed, in m/s", "both"),
+    "max_yaw_rate": Spec(None, checks.positive, "With speed, gives the radius; rad/s", "both"),
+    "max_bank_deg": Spec(None, checks.positive, "With speed, gives the radius", "both"),
+    "turn_radius_margin": Spec(1.0, _margin, "Plan turns this many times wider; 1 to 10", "both"),
+    "max_range": Spec(None, checks.positive, "Metres of flight for the whole mission", "both"),
+    "home": Spec(None, checks.point, "[x, y] where its tours end", "vehicle"),
+    "altitude": Spec(model.DEFAULT_ALTITUDE, checks.coordinate, "The lowest layer", "both"),
+    "layer_spacing": Spec(model.DEFAULT_LAYER_SPACING, checks.not_negative, "Between layers"),
+    "min_separation": Spec(model.DEFAULT_MIN_SEPARATION, checks.not_negative, "Warn below this"),
+    "clearance": Spec(0.0, checks.not_negative, "Metres to keep from every zone"),
+    "position_source": Spec("odometry", _SOURCES, "odometry, pose or px4", "both"),
+    "position_topic": Spec("{id}/odom", _topic, "Where the position is published", "both"),
+    "fix_topic": Spec("", _topic, "NavSatFix topic from which to work out the origin", "both"),
+    "origin": Spec(None, _origin, "[x, y] of its own origin in the common frame", "vehicle"),
+    "silence_timeout": Spec(5.0, checks.positive, "Seconds until a vehicle counts as silent"),
+    **ZONE_SPECS,
+}
+
+
+class Source(NamedTuple):
+    """Where a vehicle reports. `origin` is None when `fix_topic` is to give it."""
+
+    kind: str
+    topic: str
+    fix_topic: str
+    origin: OwnFrame | None
+
+
+class Fleet:
+    """What the values of FLEET_SPECS mean. Raises if they contradict each other."""
+
+    def __init__(self, values: Values, file: Scenario | None = None) -> None:
+        """`file` is the scenario file where it has been read already."""
+        self.values = values
+        self.file = file or (read_scenario(values["scenario"]) if values["scenario"] else None)
+        self._listed = {vehicle.id: vehicle for vehicle in self.file.vehicles} if self.file else {}
+        self.ids: list[str] = values["vehicles"] or list(self._listed)
+        self.frame_id: str = values["frame_id"]
+        self.geo_origin: Point | None = values["geo_origin"] or getattr(self.file, "origin", None)
+        if self.file and self.file.origin not in (None, self.geo_origin):
+            raise InputError("parameter geo_origin differs from the scenario file's origin")
+        self.sources = {name: self._source(name) for name in self.ids}
+        self._keep_out = outlines_from_parameters(values.given, "keep_out")
+        self._fences = outlines_from_parameters(values.given, "geofence")
+        self._check()
+
+    def strangers(self, others: Iterable[str] = ()) -> list[str]:
+        """Return the ids that have parameters, but are neither in `vehicles` nor in `others`."""
+        owners = {name.partition(".")[0] for name in self.values.given if "." in name}
+        return sorted(owners - {*self.ids, *others, "keep_out", "geofence"})
+
+    def stranger_warnings(self, others: Iterable[str] = ()) -> list[str]:
+        """Not an error, as they may join later or come in a request; but an id may be misspelt."""
+        unused = "has parameters but is not in vehicles, so they are unused"
+        return [f"{name!r} {unused}" for name in self.strangers(others)]
+
+    def _check(self) -> None:
+        alike = {name.replace("_", "").lower(): name for name in self.ids}
+        for name in self.strangers():
+            if meant := alike.get(name.replace("_", "").lower()):
+                raise InputError(f"parameters name the vehicle {name!r}: did you mean {meant!r}?")
+        for name in self.ids:
+            if self._turn(name, {}):
+                self.vehicle(name, _ANY_POSE)
+        topics = [source.topic for source in self.sources.values()]
+        if len(set(topics)) < len(topics) or "" in topics:
+            raise InputError("each vehicle needs a position_topic of its own: put {id} in it")
+        by_fix = [source.origin is None for source in self.sources.values()]
+        if self.geo_origin is None and any(by_fix) and not all(by_fix):
+            raise InputError("only some vehicles are placed by fix_topic: set geo_origin")
+        for outline in self._keep_out + self._fences:
+            first = outline.positions[0]
+            outline.zone(
+                self.geo_origin or (first[:2] if any(by_fix) and first.geographic else None)
+            )
+
+    def _source(self, name: str) -> Source:
+        kind, topic, fix, origin = (
+            self.values.of(name, key)
+            for key in ("position_source", "position_topic", "fix_topic", "origin")
+        )
+        if origin is not None or not fix:
+            fix = ""
+            origin = origin or OwnFrame()
+        return Source(kind, topic.replace("{id}", name), fix.replace("{id}", name), origin)
+
+    def _turn(self, name: str, stated: dict[str, Any]) -> dict[str, float]:
+        """Return the way to the turn radius that is stated closest to the vehicle."""
+        given = self.values.given
+        for level in (
+            {key: stated.get(key) for key in TURN_KEYS},
+            {key: given.get(f"{name}.{key}") for key in TURN_KEYS},
+            {key: given.get(key) for key in TURN_KEYS},
+            {"turn_radius": getattr(self._listed.get(name), "turn_radius", None)},
+        ):
+            if found := {key: value for key, value in level.items() if value is not None}:
+                return found
+        return {}
+
+    def setting(self, name: str) -> Any:
+        """Return one of a scenario's settings, such as `clearance`."""
+        if self.file is None or name in self.values.given:
+            return self.values[name]
+        return getattr(self.file, name)
+
+    def limit(self, name: str, key: str) -> Any:
+        """Return a vehicle's `speed`, `max_range` or `home`, or None."""
+        return self.values.of(name, key) or getattr(self._listed.get(name), key, None)
+
+    def vehicle(self, name: str, pose: Pose, **stated: Any) -> Vehicle:
+        """Make a vehicle, margin included, taking from the parameters what is not stated."""
+        listed = self._listed.get(checks.vehicle_id(name))
+        options: dict[str, Any] = {
+            key: stated.get(key) or self.limit(name, key) for key in ("speed", "max_range", "home")
+        }
+        turn = self._turn(name, stated)
+        if not turn:
+            raise InputError(
+                f"vehicle {name!r} has no turn_radius above 0: set the parameter turn_radius or "
+                f"{name}.turn_radius, or speed with max_yaw_rate or max_bank_deg"
+            )
+        radius = model.turn_radius_from(name, speed=options["speed"], **turn)
+        radius *= self.values.of(name, "turn_radius_margin")
+        own = self.values.given.get(f"{name}.altitude", getattr(listed, "altitude", None))
+        return Vehicle(name, *pose, radius, altitude=stated.get("altitude") or own, **options)
+
+    def in_its_layer(self, name: str, pose: Pose) -> Vehicle:
+        """Make a listed vehicle, at an altitude that does not depend on who else is planned for."""
+        vehicle = self.vehicle(name, pose)
+        if vehicle.altitude is not None:
+            return vehicle
+        layer = self.setting("altitude") + self.ids.index(name) * self.setting("layer_spacing")
+        return replace(vehicle, altitude=layer)
+
+    def zones(self, geo_origin: Point | None) -> tuple[list[Zone], list[Zone]]:
+        """Return the keep-out zones and the fences of the parameters and the scenario file."""
+        keep_out = [outline.zone(geo_origin) for outline in self._keep_out]
+        fences = [outline.zone(geo_origin) for outline in self._fences]
+        if self.file is not None:
+            keep_out += self.file.keep_out
+            fences += [self.file.geofence] if self.file.geofence else []
+        return keep_out, fences
+
+    def scenario(
+        self,
+        vehicles: Sequence[Vehicle],
+        targets: Sequence[Target],
+        geo_origin: Point | None,
+        keep_out: Sequence[Zone] = (),
+        geofence: Zone | None = None,
+        clearance: float = 0.0,
+    ) -> Scenario:
+        """Make a scenario that keeps the parameters' zones as well as those passed."""
+        own_keep_out, fences = self.zones(geo_origin)
+        settings = {name: self.setting(name) for name in SETTINGS}
+        settings["clearance"] = max(settings["clearance"], clearance)
+        return Scenario(
+            vehicles,
+            targets,
+            keep_out=own_keep_out + [zone for zone in keep_out if zone not in own_keep_out],
+            geofence=common_fence(fences + ([geofence] if geofence else [])),
+            origin=geo_origin,
+            **settings,
+        )

@@ -1,0 +1,132 @@
+"""Zones from parameters and from messages."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ras_planner import msg
+from ras_planner.errors import InputError
+from ras_planner.formats.positions import Frame, Position, lat_lon
+from ras_planner.model import Point, Zone, checks
+from ras_planner.ros.common.parameters import Spec
+
+
+class UnplacedZone(NamedTuple):
+    """A zone that awaits a frame: a polygon's corners, or a circle's centre and radius."""
+
+    id: str
+    positions: list[Position]
+    radius: float | None = None
+
+    def zone(self, geo_origin: Point | None) -> Zone:
+        frame = frame_for(self.positions, geo_origin)
+        if self.radius is None:
+            return Zone(self.id, frame.ring(self.positions))
+        return Zone(self.id, center=frame.points(self.positions)[0], radius=self.radius)
+
+
+def frame_for(positions: Sequence[Position], geo_origin: Point | None) -> Frame:
+    if geo_origin is not None:
+        return Frame(positions, Position(*geo_origin, True, "geo_origin"))
+    for position in positions:
+        if position.geographic:
+            raise InputError(
+                f"{position.owner} is in latitude and longitude, but where the frame lies on "
+                "Earth is not known: set the parameter geo_origin"
+            )
+    return Frame(positions, None)
+
+
+def position(point: Any, lat: float, lon: float, owner: str) -> Position:
+    """Read a message's place, which is a geometry_msgs/Point or else a lat and a lon."""
+    if not (lat or lon):
+        return Position(point.x, point.y, False, owner)
+    if point.x or point.y:
+        raise InputError(f"{owner}: give either x and y, or lat and lon, but not both")
+    return Position(*lat_lon(lat, lon, f"{owner}: "), True, owner)
+
+
+def _positions(flat: Sequence[float], geographic: bool, owner: str) -> list[Position]:
+    pairs = zip(flat[::2], flat[1::2], strict=True)
+    if geographic:
+        return [Position(*lat_lon(*pair, f"{owner}: "), True, owner) for pair in pairs]
+    return [Position(*pair, False, owner) for pair in pairs]
+
+
+def outline_from_message(zone: msg.Zone, default_id: str) -> UnplacedZone:
+    name = zone.id or default_id
+    owner = f"zone {name!r}"
+    if len(zone.polygon_lat) != len(zone.polygon_lon):
+        raise InputError(f"{owner}: polygon_lat and polygon_lon differ in length")
+    center = position(zone.center, zone.center_lat, zone.center_lon, owner)
+    circle = bool(zone.radius or center.first or center.second)
+    if bool(zone.polygon) + bool(zone.polygon_lat) + circle != 1:
+        raise InputError(f"{owner}: give one of polygon, polygon_lat with polygon_lon, or radius")
+    if circle:
+        return UnplacedZone(name, [center], zone.radius)
+    if zone.polygon:
+        return UnplacedZone(name, [Position(p.x, p.y, False, owner) for p in zone.polygon])
+    flat = [v for pair in zip(zone.polygon_lat, zone.polygon_lon, strict=True) for v in pair]
+    return UnplacedZone(name, _positions(flat, True, owner))
+
+
+def _numbers(value: Any, name: str) -> list[float]:
+    return [checks.number(number, name) for number in checks.sequence(value, name)]
+
+
+def _corners(value: Any, name: str) -> list[float]:
+    if len(numbers := _numbers(value, name)) % 2:
+        raise InputError(f"{name} needs two numbers a corner, but has {len(numbers)} numbers")
+    return numbers
+
+
+def _circle(value: Any, name: str) -> list[float]:
+    if len(numbers := _numbers(value, name)) != 3:
+        raise InputError(f"{name} needs three numbers: the centre, then the radius")
+    return numbers
+
+
+_SHAPES = {
+    "polygon": Spec(None, _corners, "Corners as x, y, x, y, ..."),
+    "polygon_lat_lon": Spec(None, _corners, "Corners as lat, lon, lat, lon, ..."),
+    "circle": Spec(None, _circle, "x, y, radius"),
+    "circle_lat_lon": Spec(None, _circle, "lat, lon, radius"),
+}
+ZONE_SPECS = {
+    f"{owner}.{shape}": spec
+    for owner in ("geofence", "keep_out.*")
+    for shape, spec in _SHAPES.items()
+}
+
+
+def outlines_from_parameters(given: Mapping[str, Any], family: str) -> list[UnplacedZone]:
+    """Return the zones whose parameters start with `keep_out` or `geofence`."""
+    outlines = []
+    for key, numbers in given.items():
+        owner, _, shape = key.rpartition(".")
+        if shape in _SHAPES and owner.split(".")[0] == family:
+            radius = numbers[2] if shape.startswith("circle") else None
+            flat = numbers if radius is None else numbers[:2]
+            positions = _positions(flat, shape.endswith("lat_lon"), f"parameter {key}")
+            outlines.append(UnplacedZone(owner.removeprefix("keep_out."), positions, radius))
+    checks.distinct([outline.id for outline in outlines], "zone")
+    return outlines
+
+
+def common_fence(fences: Sequence[Zone]) -> Zone | None:
+    """Return the area inside every fence, so that a request can only narrow the node's own."""
+    fences = list(dict.fromkeys(fences))
+    if len(fences) <= 1:
+        return fences[0] if fences else None
+    import shapely  # Slow to import, and two fences are rare.
+
+    shapes = [
+        shapely.Point(fence.center).buffer(fence.radius, quad_segs=64)
+        if fence.polygon is None
+        else shapely.Polygon(fence.polygon, fence.holes)
+        for fence in fences
+    ]
+    area = shapely.intersection_all(shapes)
+    if area.is_empty or area.geom_type != "Polygon":
+        raise InputError("the geofences given all apply, but do not overlap in one piece")
+    holes = [list(hole.coords) for hole in area.interiors]
+    return Zone("geofence", list(area.exterior.coords), holes=holes)

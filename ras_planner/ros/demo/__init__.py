@@ -1,0 +1,1 @@
+"""`scripts/demo`: real nodes, started, flown and judged by one process."""

@@ -1,0 +1,1 @@
+"""The `path_follower` node: steers simulated vehicles along their paths."""

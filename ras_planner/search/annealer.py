@@ -1,0 +1,138 @@
+"""One annealer, seen from Python: routes go in, are annealed, and come out polished."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ras_planner.search.legs import STEP
+from ras_planner.search.moves.loop import advance
+from ras_planner.search.polish import polish
+from ras_planner.search.problem import Layout
+from ras_planner.search.state import NOWHERE, Floats, Ints, Problem, joined_fields, new_work
+
+NO_TARGETS = np.empty(0, dtype=np.int64)
+LEAST_TEMPERATURE = 0.0125  # Keeps the soft maximum from becoming a wall.
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Each vehicle's target nodes in order, a heading for every node, and each tour's length."""
+
+    routes: list[Ints]
+    headings: Floats
+    lengths: Floats
+
+    def rank(self, problem: Problem) -> tuple[list[int], float]:
+        """Return a key by which the better of two solutions is the lesser."""
+        served = problem.level[np.concatenate(self.routes)]
+        counts = np.bincount(served, minlength=int(problem.level.max()) + 1)
+        score = self.lengths.sum()
+        if problem.makespan:
+            score = (self.lengths * problem.pace).max() + 1e-4 * self.lengths.mean()
+        return (-counts).tolist(), float(score)
+
+
+def stops(problem: Problem, vehicle: int, route: Ints) -> Ints:
+    """Return a route's nodes with its start and end."""
+    start = problem.targets + vehicle
+    return np.concatenate([[start], route, [start + len(problem.radius)]])
+
+
+def polished(layout: Layout, solution: Solution, thorough: bool) -> Solution:
+    """Return the solution with better headings, and with exact lengths that ignore zones."""
+    problem = layout.problem
+    headings = solution.headings.copy()
+    lengths = []
+    for vehicle, route in enumerate(solution.routes):
+        nodes = stops(problem, vehicle, route)
+        points = np.column_stack([problem.x[nodes], problem.y[nodes]])
+        own = headings[nodes[:-1]]
+        free = layout.free[nodes[:-1]]
+        lengths.append(polish(points, own, free, problem.radius[vehicle], thorough))
+        headings[nodes[:-1]] = own
+    return Solution(solution.routes, headings, np.array(lengths))
+
+
+class Annealer:
+    def __init__(
+        self, layout: Layout, rng: np.random.Generator, scale: float, softness: float
+    ) -> None:
+        """`scale` is a typical leg in metres, the unit of temperature.
+
+        The makespan's soft maximum is `softness` temperatures wide, and so hardens as it cools.
+        """
+        self.softness = softness
+        self.scale = float(scale)
+        self.layout = layout
+        self.problem = layout.problem
+        self.rng = rng
+        self.work = new_work(layout.problem, layout.anchor)
+        self.snapshot: Solution | None = None  # For other threads to read while this one anneals.
+
+    def anchor_at(self, anchor: Floats) -> None:
+        if not np.array_equal(anchor, self.work.anchor):
+            self.work.anchor[:] = anchor
+            self.work.slot_key[:] = NOWHERE
+
+    def adopt(self, routes: list[Ints]) -> None:
+        """Start again from these routes, forgetting the best so far."""
+        problem = self.problem
+        work = self.work
+        nodes = work.nodes
+        nodes[:] = (NOWHERE, NOWHERE, NOWHERE, 0, 0.0, 0.0)
+        nodes["heading"] = problem.mask.argmin(axis=1)
+        for vehicle, route in enumerate(routes):
+            ids = stops(problem, vehicle, route)
+            nodes["next"][ids[:-1]] = ids[1:]
+            nodes["prev"][ids[1:]] = ids[:-1]
+            nodes["route"][ids] = vehicle
+        work.length[:] = 0
+        work.missing[:] = np.bincount(problem.level[self.left_out()], minlength=len(work.missing))
+        work.best_missing[:] = problem.targets + 1
+        self._advance(adopt=True)
+
+    def left_out(self) -> Ints:
+        return np.flatnonzero(self.work.nodes["route"][: self.problem.targets] == NOWHERE)
+
+    def insert(self, targets: Ints, thorough: bool) -> None:
+        self._advance(pending=targets, thorough=thorough)
+
+    def anneal(self, moves: int, temperature: float) -> None:
+        self._advance(moves=moves, temperature=temperature)
+
+    def best(self) -> Solution:
+        problem = self.problem
+        nodes = self.work.best_nodes
+        following = nodes["next"].tolist()
+        routes = []
+        lengths = []
+        for vehicle in range(len(problem.radius)):
+            route = []
+            node = following[problem.targets + vehicle]
+            while node < problem.targets:
+                route.append(node)
+                node = following[node]
+            routes.append(np.array(route, dtype=np.int64))
+            lengths.append(nodes["leg"][[problem.targets + vehicle, *route]].sum())
+        return Solution(routes, self.work.anchor + STEP * nodes["heading"], np.array(lengths))
+
+    def _advance(
+        self,
+        adopt: bool = False,
+        pending: Ints = NO_TARGETS,
+        thorough: bool = False,
+        moves: int = 0,
+        temperature: float = 0.0,
+    ) -> None:
+        seed = int(self.rng.integers(2**31))
+        advance(
+            joined_fields(self.problem, self.work),
+            adopt,
+            pending,
+            thorough,
+            int(moves),
+            float(temperature * self.scale),
+            float(self.softness * (temperature + LEAST_TEMPERATURE) * self.scale),
+            self.scale,
+            seed,
+        )

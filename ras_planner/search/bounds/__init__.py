@@ -1,0 +1,1 @@
+"""Proofs of how short and how quick any plan can be."""

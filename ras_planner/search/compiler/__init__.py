@@ -1,0 +1,1 @@
+"""What numba lacks and the search needs: SIMD lanes, and state behind one pointer."""

@@ -1,0 +1,1 @@
+"""The annealer's compiled moves, and the loop that tries them."""

@@ -1,0 +1,164 @@
+"""Edits of the routes. Each is journalled, so that a whole move can be undone."""
+
+import math
+
+import numpy as np
+
+from ras_planner.jit import inner
+from ras_planner.search.legs import HALF_TURN, UNITS_PER_RADIUS, block, block_distance, distance
+from ras_planner.search.state import NOWHERE, SearchState
+
+STEEPEST = 2.0  # Past this exponent the soft maximum goes on as a straight line, not a wall.
+TOTAL_WEIGHT = 0.03  # Keeps short routes tidy, so that they have room to take on more.
+
+
+@inner
+def below(count: int) -> int:
+    """Return a random whole number from 0 up to, but not including, `count`."""
+    return int(np.random.random() * count)  # noqa: NPY002 (numba's own generator, one a thread)
+
+
+@inner
+def chance() -> float:
+    return np.random.random()  # noqa: NPY002
+
+
+@inner
+def tick(s: SearchState) -> int:
+    s.counters[1] += 1
+    return s.counters[1]
+
+
+@inner
+def start_node(s: SearchState, vehicle: int) -> int:
+    return s.targets + vehicle
+
+
+@inner
+def end_node(s: SearchState, vehicle: int) -> int:
+    return s.targets + len(s.radius) + vehicle
+
+
+@inner
+def may_visit(s: SearchState, vehicle: int, target: int) -> bool:
+    return s.allowed[s.crew[target], vehicle]
+
+
+@inner
+def begin_move(s: SearchState) -> None:
+    s.saved = 0
+    s.move_began = tick(s)
+    for vehicle in range(len(s.length)):
+        s.saved_length[vehicle] = s.length[vehicle]
+    for level in range(len(s.missing)):
+        s.saved_missing[level] = s.missing[level]
+
+
+@inner
+def touch(s: SearchState, node: int) -> None:
+    if s.saved_at[node] != s.move_began:
+        s.saved_at[node] = s.move_began
+        s.saved_ids[s.saved] = node
+        s.saved_nodes[s.saved] = s.nodes[node]
+        s.saved += 1
+
+
+@inner
+def undo_move(s: SearchState) -> None:
+    for i in range(s.saved):
+        s.nodes[s.saved_ids[i]] = s.saved_nodes[i]
+    for vehicle in range(len(s.length)):
+        s.length[vehicle] = s.saved_length[vehicle]
+    for level in range(len(s.missing)):
+        s.missing[level] = s.saved_missing[level]
+
+
+@inner
+def price_leg(s: SearchState, a: int, row: int) -> None:
+    """Set the cost of the leg that leaves `a` from its block, at the present headings."""
+    node = s.nodes[a]
+    units = s.table[row + node.heading, s.nodes[node.next].heading]
+    node.excess = units * s.radius[node.route] / UNITS_PER_RADIUS
+    leg = block_distance(s, row) + node.excess
+    s.length[node.route] += leg - node.leg
+    node.leg = leg
+
+
+@inner
+def link(s: SearchState, a: int, b: int) -> None:
+    touch(s, a)
+    touch(s, b)
+    node = s.nodes[a]
+    node.next = b
+    s.nodes[b].prev = a
+    if s.flat:
+        leg = distance(s, a, b)
+        s.length[node.route] += leg - node.leg
+        node.leg = leg
+    else:
+        price_leg(s, a, block(s, node.route, a, b))
+
+
+@inner
+def cut(s: SearchState, first: int, count: int, out: np.ndarray, filled: int) -> int:
+    """Move up to `count` targets from `first` onward to `out[filled:]`. Return the new fill."""
+    before = s.nodes[first].prev
+    target = first
+    stop = filled + count
+    while filled < stop and target < s.targets:
+        touch(s, target)
+        node = s.nodes[target]
+        s.length[node.route] -= node.leg
+        s.missing[s.level[target]] += 1
+        node.route = NOWHERE
+        node.leg = 0.0
+        out[filled] = target
+        filled = filled + 1
+        target = node.next
+    link(s, before, target)
+    return filled
+
+
+@inner
+def admit(s: SearchState, vehicle: int, target: int) -> None:
+    touch(s, target)
+    s.nodes[target].route = vehicle
+    s.missing[s.level[target]] -= 1
+
+
+@inner
+def paste(
+    s: SearchState, after: int, targets: np.ndarray, count: int, first: int, step: int
+) -> bool:
+    """Put `targets[:count]`, taken as a ring from index `first`, into the route after `after`.
+
+    A step of -1 reverses them and flips their headings. Return whether all are allowed there.
+    """
+    vehicle = s.nodes[after].route
+    resume = s.nodes[after].next
+    legal = True
+    for i in range(count):
+        target = targets[(first + i * step) % count]
+        admit(s, vehicle, target)
+        if step < 0 and not s.mask[target, s.nodes[target].heading ^ HALF_TURN]:
+            s.nodes[target].heading ^= HALF_TURN
+        legal &= may_visit(s, vehicle, target)
+        link(s, after, target)
+        after = target
+    link(s, after, resume)
+    return legal
+
+
+@inner
+def route_cost(s: SearchState, vehicle: int, length: float) -> float:
+    """What the annealer minimises, summed over vehicles.
+
+    The makespan itself is blind to every route but the longest, so its stand-in is a soft maximum:
+    a metre costs e times as much for each `softness` by which its route is longer.
+    """
+    if not s.makespan:
+        return length
+    time = length * s.pace[vehicle]
+    late = (time - s.level_time) / s.softness
+    steep = math.exp(min(late, STEEPEST)) * (1 + max(late - STEEPEST, 0.0))
+    return TOTAL_WEIGHT * time + s.softness * steep

@@ -1,0 +1,198 @@
+"""The schedule of a search: rounds of annealing on two threads, within a budget."""
+
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from threading import Event
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ras_planner.search.annealer import NO_TARGETS, Annealer, Solution, polished
+from ras_planner.search.problem import Layout
+from ras_planner.search.state import Floats, Ints
+
+# An annealer for each, on any number of cores, so that a seed gives one plan. For the makespan,
+# the soft one finds the good layouts of large problems; the hard one gives up more length for time.
+SOFTNESSES = (8.0, 1.5)
+# Rough speeds of a present-day core. They shape the schedule; the clock ends it.
+MOVES_PER_SECOND = 80_000
+THOROUGH_POLISH_SECONDS = 1.2e-4  # A target.
+QUICK_POLISH_SECONDS = 1.5e-5
+POLISH_SHARE = 0.03  # Of the budget, for each polish.
+# For each second allowed, this many moves times the square of the size count as converged.
+CONVERGED_MOVES = 60
+STEPS_PER_ROUND = 100
+MAX_MOVES_PER_STEP = 400
+INSERTIONS_PER_STEP = 500
+REPORT_SECONDS = 0.2
+QUICK_ROUND = 0.05  # A round with less of the budget gets only a quick polish.
+
+# Temperatures are in mean legs of the spanning forest, or in turn radii if those are longer.
+HOT = 1.8
+WARM = 0.15
+COOL = 0.05
+COLD = 0.01
+# With fewer moves a target than this, a round cannot recover from full heat, and starts cooler.
+MOVES_FOR_FULL_HEAT = 400
+MOVES_FOR_ALL_ROUNDS = 200  # A target.
+MOVES_FOR_A_RESTART = 40  # Times the square of the targets.
+MOVES_FOR_A_MAKESPAN_RESTART = 600  # A target. Which vehicle flies where is settled early.
+MOST_RESTARTS = 6
+
+
+class Stage(NamedTuple):
+    ends_at: float  # As a fraction of the budget.
+    hot: float
+    cold: float
+    anchors: Literal["given", "shaken", "polished"] = "given"
+
+
+def schedule(moves: float, targets: int, makespan: bool) -> list[Stage]:
+    """Return the rounds that so many moves allow.
+
+    A short one gives an early plan to interrupt with. A small problem then gets several from full
+    heat, on different headings. The last ones take the best plan's polished headings as anchors,
+    which puts its continuous headings among the discrete choices.
+    """
+    if moves < MOVES_FOR_ALL_ROUNDS * targets:
+        return [Stage(1.0, HOT, COLD)]
+    enough = (
+        MOVES_FOR_A_MAKESPAN_RESTART * targets if makespan else MOVES_FOR_A_RESTART * targets**2
+    )
+    restarts = int(np.clip(moves / enough, 1, MOST_RESTARTS))
+    ends = np.linspace(0.04, 0.84, restarts + 1).tolist()
+    rounds = [Stage(end, HOT, COOL, "shaken" if i > 1 else "given") for i, end in enumerate(ends)]
+    return [*rounds, Stage(0.93, WARM, COLD, "polished"), Stage(1.0, COOL, COLD / 2, "polished")]
+
+
+@dataclass(frozen=True)
+class Budget:
+    """With `moves`, the schedule counts moves and is repeatable; the deadline only cuts it off."""
+
+    deadline: float
+    moves: int | None
+    cancel: Event
+
+    def spent(self) -> bool:
+        return self.cancel.is_set() or time.perf_counter() >= self.deadline
+
+
+class Search:
+    def __init__(self, layout: Layout, budget: Budget, scale: float, seed: int) -> None:
+        self.layout = layout
+        self.problem = layout.problem
+        self.budget = budget
+        self.annealers = [
+            Annealer(layout, np.random.default_rng([seed, i]), scale, softness)
+            for i, softness in enumerate(SOFTNESSES)
+        ]
+        self.began = time.perf_counter()
+        self.abandoned = False
+        count = self.problem.targets
+        seconds = max(budget.deadline - self.began, 0.0)
+        if budget.moves is None:
+            self.moves = CONVERGED_MOVES * (count + 5) ** 2 * max(seconds, 1.0)
+            self.expected = min(self.moves, seconds * MOVES_PER_SECOND)
+        else:
+            self.moves = self.expected = budget.moves
+            seconds = budget.moves / MOVES_PER_SECOND
+        self.thorough = count * THOROUGH_POLISH_SECONDS < POLISH_SHARE * max(seconds, 1.0)
+        self.polish_time = count * (
+            THOROUGH_POLISH_SECONDS if self.thorough else QUICK_POLISH_SECONDS
+        )
+
+    def run(self, routes: list[Ints], report: Callable[[Solution], None] | None) -> Solution:
+        """Improve on `routes`, first inserting the targets that they lack."""
+        best = self._complete(routes)
+        begins_at = 0.0
+        with ThreadPoolExecutor(
+            len(self.annealers), thread_name_prefix="ras_planner-search"
+        ) as pool:
+            try:
+                for stage in schedule(self.expected, self.problem.targets, self.problem.makespan):
+                    jobs = [
+                        pool.submit(self._anneal, c, best, begins_at, stage) for c in self.annealers
+                    ]
+                    while wait(jobs, REPORT_SECONDS).not_done:
+                        if report:
+                            report(self._best([best, *(c.snapshot for c in self.annealers)]))
+                    best = self._best([best, *(job.result() for job in jobs)])
+                    begins_at = stage.ends_at
+                    if report:
+                        report(best)
+                    if self.budget.spent():
+                        break
+            finally:
+                self.abandoned = True  # So that an exception does not wait for the round's end.
+        return best
+
+    def _best(self, solutions: list[Solution | None]) -> Solution:
+        return min(filter(None, solutions), key=lambda solution: solution.rank(self.problem))
+
+    def _complete(self, routes: list[Ints]) -> Solution:
+        """Insert by priority, nearest the bases first. Past the deadline it only hurries."""
+        annealer = self.annealers[0]
+        problem = self.problem
+        annealer.adopt(routes)
+        if (annealer.work.length > problem.max_range).any():
+            # Something must go. Where priorities differ, all start afresh so that the high get in.
+            fits = (annealer.work.length <= problem.max_range) & (not problem.level.any())
+            annealer.adopt([r if fit else NO_TARGETS for r, fit in zip(routes, fits, strict=True)])
+        pending = annealer.left_out()
+        base = problem.far[pending, 0]
+        away = np.hypot(problem.x[pending] - problem.x[base], problem.y[pending] - problem.y[base])
+        pending = pending[np.lexsort((away, problem.level[pending]))]
+        for first in range(0, len(pending), INSERTIONS_PER_STEP):
+            if first and self.budget.cancel.is_set():
+                break
+            annealer.insert(
+                pending[first : first + INSERTIONS_PER_STEP], not first or not self.budget.spent()
+            )
+        return self._finish(annealer.best(), thorough=False)
+
+    def _finish(self, solution: Solution, thorough: bool) -> Solution:
+        # Polishing is blind to zones, so with them the table's lengths are the truer ones.
+        return solution if self.layout.zoned else polished(self.layout, solution, thorough)
+
+    def _anchors(self, annealer: Annealer, best: Solution, stage: Stage) -> Floats:
+        given = self.layout.anchor
+        # Among zones, the headings that can be flown are known only for the given anchors.
+        if stage.anchors == "given" or self.layout.zoned or self.problem.flat:
+            return given
+        if stage.anchors == "polished":
+            return best.headings
+        shaken = self.layout.free & (annealer.rng.random(len(given)) < 0.5)
+        shaken[self.problem.targets :] = False
+        return np.where(shaken, annealer.rng.uniform(0, math.tau, len(given)), given)
+
+    def _anneal(
+        self, annealer: Annealer, best: Solution, begins_at: float, stage: Stage
+    ) -> Solution:
+        annealer.anchor_at(self._anchors(annealer, best, stage))
+        annealer.adopt(best.routes)
+        share = stage.ends_at - begins_at
+        heat = min(1.0, share * self.expected / self.problem.targets / MOVES_FOR_FULL_HEAT)
+        hot = max(stage.hot * math.sqrt(heat), stage.cold)
+        moves = math.ceil(share * self.moves)
+        done = 0
+        began = time.perf_counter()
+        seconds = math.inf
+        if self.budget.moves is None:
+            ends = self.began + stage.ends_at * (self.budget.deadline - self.began)
+            seconds = max(ends - self.polish_time - began, (ends - began) / 2, 1e-9)
+        step = int(min(1 + share * self.expected / STEPS_PER_ROUND, MAX_MOVES_PER_STEP))
+        looked = began
+        while done < moves and not (self.abandoned or self.budget.spent()):
+            now = time.perf_counter()
+            fraction = max(done / moves, (now - began) / seconds)
+            if fraction >= 1:
+                break
+            annealer.anneal(step, hot * (stage.cold / hot) ** fraction)
+            done += step
+            if now - looked > REPORT_SECONDS + self.polish_time:
+                annealer.snapshot = annealer.best()
+                looked = now
+        return self._finish(annealer.best(), self.thorough and share > QUICK_ROUND)
