@@ -16,6 +16,7 @@ from tours_peers import PEERS
 
 from ras_planner import Plan, Scenario, Tour, plan, read_scenario
 from ras_planner.formats.plan_json import plan_to_json
+from ras_planner.model import Algorithm
 from ras_planner.planning.certify import certify
 from ras_planner.search.polish import fly_polished
 
@@ -43,7 +44,7 @@ def peer_length(peer: str, scenario: Scenario, seconds: float) -> float | None:
     if routes is None:
         return None
     tours = [better_direction(scenario, v, *route) for v, route in enumerate(routes)]
-    return certify(scenario, peer, tours).total_length
+    return certify(scenario, Algorithm.REFINE, tours).total_length
 
 
 def score(result: Plan) -> float:

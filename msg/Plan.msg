@@ -6,6 +6,7 @@ string objective
 Tour[] tours
 Unassigned[] unassigned
 string[] warnings
+string[] warning_codes  # One for each warning
 
 float64 total_length
 float64 makespan        # Seconds until the last vehicle is home

@@ -2,3 +2,4 @@
 
 string id
 string reason
+string code  # The reason, for programs

@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import inspect
 import os
 import sys
 import tempfile
@@ -10,8 +11,20 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ras_planner.dubins import words
+from ras_planner.model import cost, geometry
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# All that compiled code is made from. scripts/environment.py lists the same.
+SOURCES = (
+    "jit",
+    "ways",
+    "model/cost",
+    "model/geometry",
+    "dubins/words",
+    "search/**/*",
+    "airspace/*",
+)
 
 try:
     import numba
@@ -21,9 +34,10 @@ except ImportError:
 else:
     AVAILABLE = not numba.config.DISABLE_JIT
     BUILD = f"{sys.implementation.cache_tag}-numba-{numba.__version__}"
-    for _plain in vars(words).values():
-        if getattr(_plain, "__module__", None) == words.__name__:
-            register_jitable(error_model="numpy")(_plain)
+    # These modules are plain Python, so that what needs no compiled code need not import numba.
+    for _module in (cost, geometry, words):
+        for _, _function in inspect.getmembers(_module, inspect.isfunction):
+            register_jitable(_nrt=False, error_model="numpy")(_function)
 
 
 def _cache_roots() -> Iterator[Path]:
@@ -43,8 +57,8 @@ def cache_folder() -> Path | None:
     """
     digest = hashlib.sha256()
     package = Path(__file__).parent
-    for pattern in ("jit.py", "dubins/words.py", "search/**/*.py", "airspace/*.py"):
-        for source in sorted(package.glob(pattern)):
+    for pattern in SOURCES:
+        for source in sorted(package.glob(f"{pattern}.py")):
             digest.update(f"{source} {source.stat().st_mtime}".encode() + source.read_bytes())
     for root in _cache_roots():
         try:

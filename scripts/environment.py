@@ -32,7 +32,15 @@ COMPILE = "from ras_planner.planning import prepare; prepare(print)"
 INTERFACES = ("msg/*", "srv/*", "action/*")
 KERNELS = [
     f"ras_planner/{part}.py"
-    for part in ("jit", "model/cost", "model/geometry", "dubins/words", "search/**/*", "airspace/*")
+    for part in (
+        "jit",
+        "ways",
+        "model/cost",
+        "model/geometry",
+        "dubins/words",
+        "search/**/*",
+        "airspace/*",
+    )
 ]
 # Not a link: numba keeps a cache for each path by which a file is imported.
 REDIRECT = """import importlib.util, sys

@@ -1,6 +1,7 @@
-"""Imports go one way."""
+"""Imports go one way, and each idea has one home."""
 
 import ast
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,7 @@ PACKAGE = Path(__file__).parents[1] / "ras_planner"
 LAYERS = [
     {"errors"},
     {"model"},
-    {"dubins"},
+    {"dubins", "ways"},
     {"jit", "allocation"},
     {"airspace", "decentralized"},
     {"search"},
@@ -43,3 +44,27 @@ def test_a_part_imports_only_from_earlier_layers_and_only_ros_imports_ros(part):
                 assert own == "ros", f"{source} imports {top}"
             elif top == "ras_planner" and other != own:
                 assert LAYER.get(other, LAYER["__init__"]) < LAYER[own], f"{source} imports {other}"
+
+
+def test_no_class_name_means_two_things():
+    trees = [ast.parse(source.read_text()) for source in SOURCES]
+    classes = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
+    counts = Counter(node.name for node in classes)
+    assert [name for name, count in counts.items() if count > 1] == []
+
+
+def test_the_final_check_shares_no_geometry_with_what_makes_plans():
+    plain_data = {"Pose", "Scenario", "Target", "Tour", "Unassigned", "Vehicle", "Zone"}
+    for source in (PACKAGE / "planning" / "final_check").glob("*.py"):
+        for name in (name for name in imports(source) if name[0] == "ras_planner"):
+            own = name[1:3] == ["planning", "final_check"]
+            assert own or (name[1] == "model" and name[2] in plain_data), f"{source} imports {name}"
+
+
+def test_algorithms_are_named_in_one_place():
+    for source in SOURCES:
+        constants = (
+            n.value for n in ast.walk(ast.parse(source.read_text())) if type(n) is ast.Constant
+        )
+        named = [value for value in constants if value in ("refine", "mva", "sva", "decentralized")]
+        assert not named or source == PACKAGE / "model" / "algorithms.py", f"{source} has {named}"

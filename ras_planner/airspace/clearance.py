@@ -1,12 +1,12 @@
-"""The test of a whole tour against the zones, on its true arcs."""
+"""The router's test of a whole tour against its walls, on the true arcs."""
 
 import numpy as np
 
 from ras_planner.airspace.collision import fly_clear
 from ras_planner.airspace.zones import Airspace, Floats
-from ras_planner.dubins.paths import TURN
 from ras_planner.jit import entry
 from ras_planner.model import Tour
+from ras_planner.model.trajectory import TURN
 
 
 @entry

@@ -12,20 +12,9 @@ from numpy.typing import NDArray
 
 from ras_planner.dubins.words import TAU, WORDS
 from ras_planner.jit import inner
+from ras_planner.model.geometry import along_arc, square_to_segment
 
 Floats = NDArray[np.float64]
-
-
-@inner
-def _square_to_edge(x: float, y: float, x0: float, y0: float, x1: float, y1: float) -> float:
-    dx = x1 - x0
-    dy = y1 - y0
-    px = x - x0
-    py = y - y0
-    along = px * dx + py * dy
-    square = dx * dx + dy * dy
-    share = 0.0 if along <= 0 else 1.0 if along >= square else along / square
-    return (px - share * dx) ** 2 + (py - share * dy) ** 2
 
 
 @inner
@@ -41,15 +30,17 @@ def _line_touches(walls: Floats, w: int, ax: float, ay: float, bx: float, by: fl
     splits_wall = (dx * (y0 - ay) - dy * (x0 - ax)) * (dx * (y1 - ay) - dy * (x1 - ax)) < 0
     if splits_wall and (ex * (ay - y0) - ey * (ax - x0)) * (ex * (by - y0) - ey * (bx - x0)) < 0:
         return True
-    least = min(_square_to_edge(x0, y0, ax, ay, bx, by), _square_to_edge(x1, y1, ax, ay, bx, by))
-    least = min(least, _square_to_edge(ax, ay, x0, y0, x1, y1))
-    return min(least, _square_to_edge(bx, by, x0, y0, x1, y1)) < walls[w, 4] ** 2
+    least = min(
+        square_to_segment(x0, y0, ax, ay, bx, by), square_to_segment(x1, y1, ax, ay, bx, by)
+    )
+    least = min(least, square_to_segment(ax, ay, x0, y0, x1, y1))
+    return min(least, square_to_segment(bx, by, x0, y0, x1, y1)) < walls[w, 4] ** 2
 
 
 @inner
 def line_clear(walls: Floats, groups: Floats, ax: float, ay: float, bx: float, by: float) -> bool:
     for g in range(len(groups)):
-        if _square_to_edge(groups[g, 0], groups[g, 1], ax, ay, bx, by) < groups[g, 2] ** 2:
+        if square_to_segment(groups[g, 0], groups[g, 1], ax, ay, bx, by) < groups[g, 2] ** 2:
             for w in range(int(groups[g, 3]), int(groups[g, 4])):
                 if _line_touches(walls, w, ax, ay, bx, by):
                     return False
@@ -71,11 +62,11 @@ def _arc_touches(
     x1 = walls[w, 2] - cx
     y1 = walls[w, 3] - cy
     width = walls[w, 4]
-    if _square_to_edge(0.0, 0.0, x0, y0, x1, y1) >= (radius + width) ** 2:
+    if square_to_segment(0.0, 0.0, x0, y0, x1, y1) >= (radius + width) ** 2:
         return False
     for end in (begin, begin + angle):
         x, y = radius * math.cos(end), radius * math.sin(end)
-        if _square_to_edge(x, y, x0, y0, x1, y1) < width * width:
+        if square_to_segment(x, y, x0, y0, x1, y1) < width * width:
             return True
     for x, y in ((x0, y0), (x1, y1)):
         if abs(math.hypot(x, y) - radius) < width and _spans(x, y, begin, angle):
@@ -120,17 +111,14 @@ def fly_clear(
     x, y, yaw = pose
     if length == 0:
         return True, pose
-    if turn == 0:
-        end_x, end_y = x + length * math.cos(yaw), y + length * math.sin(yaw)
-        return line_clear(walls, groups, x, y, end_x, end_y), (end_x, end_y, yaw)
-    side = turn * radius
     angle = length / radius
-    cx = x - side * math.sin(yaw)
-    cy = y + side * math.cos(yaw)
-    end = yaw + turn * angle
-    begin = yaw - math.pi / 2 if turn > 0 else end + math.pi / 2
-    clear = _arc_clear(walls, groups, cx, cy, radius, begin, angle)
-    return clear, (cx + side * math.sin(end), cy - side * math.cos(end), end)
+    end = along_arc(x, y, yaw, length, turn * angle)
+    if turn == 0:
+        return line_clear(walls, groups, x, y, end[0], end[1]), end
+    cx = x - turn * radius * math.sin(yaw)
+    cy = y + turn * radius * math.cos(yaw)
+    begin = yaw - math.pi / 2 if turn > 0 else end[2] + math.pi / 2
+    return _arc_clear(walls, groups, cx, cy, radius, begin, angle), end
 
 
 @inner

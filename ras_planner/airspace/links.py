@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ras_planner.airspace.collision import Floats, line_clear, word_clear
 from ras_planner.dubins.words import shortest_word, to_point, word_parts
 from ras_planner.jit import entry, inner
+from ras_planner.model.cost import leg_seconds
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -28,11 +29,12 @@ SMALL_GAIN = 0.05
 
 
 class FreeSpace(NamedTuple):
-    """The airspace as one turn radius meets it."""
+    """The airspace as one kind of vehicle meets it. Paths through it cost seconds."""
 
     walls: Floats
     groups: Floats
     radius: float
+    speed: float
     slack: float
 
 
@@ -42,27 +44,28 @@ class Graph(NamedTuple):
     gates: Floats
     first: Ints
     heads: Ints
-    lengths: Floats
+    seconds: Floats
 
 
 @inner
 def shortest_clear(space: FreeSpace, a: Triple, b: Triple, limit: float) -> tuple[float, int]:
-    """Return the length and word of the shortest clear path, or inf if none is under `limit`."""
+    """Return the seconds and word of the shortest clear path, or inf if none is under `limit`."""
     x, y = (b[0] - a[0]) / space.radius, (b[1] - a[1]) / space.radius
     shortest, t, p, q = shortest_word(x, y, a[2], b[2], space.slack)
-    if (t + p + q) * space.radius >= limit:
+    seconds = leg_seconds((t + p + q) * space.radius, space.speed)
+    if seconds >= limit:
         return math.inf, -1
     if word_clear(space.walls, space.groups, a, shortest, (t, p, q), space.radius):
-        return (t + p + q) * space.radius, shortest
+        return seconds, shortest
     best = -1
     for word in range(6):
         t, p, q = word_parts(word, x, y, a[2], b[2], space.slack)
-        worth_testing = word != shortest and (t + p + q) * space.radius < limit
-        if worth_testing and word_clear(
-            space.walls, space.groups, a, word, (t, p, q), space.radius
-        ):
+        seconds = leg_seconds((t + p + q) * space.radius, space.speed)
+        if word == shortest or seconds >= limit:
+            continue
+        if word_clear(space.walls, space.groups, a, word, (t, p, q), space.radius):
             best = word
-            limit = (t + p + q) * space.radius
+            limit = seconds
     return limit if best >= 0 else math.inf, best
 
 
@@ -82,7 +85,7 @@ def _unhindered(space: FreeSpace, a: Triple, x: float, y: float) -> float:
     _, arc, _, rest = to_point(
         (x - a[0]) / space.radius, (y - a[1]) / space.radius, a[2], space.slack
     )
-    return (arc + rest) * space.radius
+    return leg_seconds((arc + rest) * space.radius, space.speed)
 
 
 @entry
@@ -90,36 +93,30 @@ def link_pairs(
     space: FreeSpace, starts: Floats, ends: Floats, in_view: bool
 ) -> tuple[Floats, Ints]:
     """Link each start to its end. With `in_view`, far pairs with no line of sight are not tried."""
-    lengths = np.full(len(starts), np.inf)
+    seconds = np.full(len(starts), np.inf)
     words = np.full(len(starts), -1)
     for i in range(len(starts)):
         a = _pose(starts, i)
         b = _pose(ends, i)
         if not in_view or _in_view(space, a[0], a[1], b[0], b[1]):
-            lengths[i], words[i] = shortest_clear(space, a, b, math.inf)
-    return lengths, words
+            seconds[i], words[i] = shortest_clear(space, a, b, math.inf)
+    return seconds, words
 
 
 @entry
-def can_join(
-    space: FreeSpace, points: Floats, headings: Floats, gates: Floats, tries: Ints
-) -> Flags:
-    """Return, by [point, heading], whether a path leads to one of that point's gates in `tries`."""
-    joins = np.zeros(headings.shape, np.bool_)
-    for i in range(len(points)):
-        x = points[i, 0]
-        y = points[i, 1]
-        left = headings.shape[1]
-        for g in tries[i]:
-            if left and _in_view(space, x, y, gates[g, 0], gates[g, 1]):
-                for h in range(headings.shape[1]):
-                    a = (x, y, headings[i, h])
-                    if (
-                        not joins[i, h]
-                        and shortest_clear(space, a, _pose(gates, g), math.inf)[1] >= 0
-                    ):
-                        joins[i, h] = True
-                        left = left - 1
+def can_join(space: FreeSpace, poses: Floats, gates: Floats, tries: Ints) -> Flags:
+    """Return, by [job, way], whether a path leads from that pose to one of the job's `tries`."""
+    joins = np.zeros((poses.shape[0], poses.shape[1]), np.bool_)
+    for job in range(len(poses)):
+        unjoined = poses.shape[1]
+        for g in tries[job]:
+            gate = _pose(gates, g)
+            if unjoined and _in_view(space, poses[job, 0, 0], poses[job, 0, 1], gate[0], gate[1]):
+                for way in range(poses.shape[1]):
+                    a = (poses[job, way, 0], poses[job, way, 1], poses[job, way, 2])
+                    if not joins[job, way] and shortest_clear(space, a, gate, math.inf)[1] >= 0:
+                        joins[job, way] = True
+                        unjoined -= 1
     return joins
 
 
@@ -129,13 +126,13 @@ def _cheapest_from(
 ) -> tuple[float, int]:
     """Return the least cost under `limit` of reaching `b` from one of `poses`, and which."""
     best = -1
-    straight = math.hypot(b[0] - poses[0, 0], b[1] - poses[0, 1])
+    straight = leg_seconds(math.hypot(b[0] - poses[0, 0], b[1] - poses[0, 1]), space.speed)
     for h in range(len(poses)):
         if costs[h] + straight < limit:
-            length, _ = shortest_clear(space, _pose(poses, h), b, limit - costs[h])
-            if costs[h] + length < limit:
+            seconds, _ = shortest_clear(space, _pose(poses, h), b, limit - costs[h])
+            if costs[h] + seconds < limit:
                 best = h
-                limit = costs[h] + length
+                limit = costs[h] + seconds
     return limit, best
 
 
@@ -146,13 +143,14 @@ def _least_unhindered(
     x, y = (b[0] - poses[0, 0]) / space.radius, (b[1] - poses[0, 1]) / space.radius
     best = 0
     least = math.inf
-    straight = math.hypot(x, y) * space.radius
+    straight = leg_seconds(math.hypot(x, y) * space.radius, space.speed)
     for h in range(len(poses)):
         if costs[h] + straight < least:
             _, t, p, q = shortest_word(x, y, poses[h, 2], b[2], space.slack)
-            if costs[h] + (t + p + q) * space.radius < least:
+            cost = costs[h] + leg_seconds((t + p + q) * space.radius, space.speed)
+            if cost < least:
                 best = h
-                least = costs[h] + (t + p + q) * space.radius
+                least = cost
     return least, best
 
 
@@ -170,13 +168,14 @@ def cheapest_paths(
     best = np.empty(count)
     source = np.empty(count, np.int64)
     last = np.full(count, -1)
+    seconds_per_radius = leg_seconds(space.radius, space.speed)
     hindered = False
     for k in range(count):
         goal = _pose(goals, k)
         least, h = _least_unhindered(space, starts, costs, goal)
         best[k] = costs[h] + shortest_clear(space, _pose(starts, h), goal, math.inf)[0]
         source[k] = h
-        if best[k] > least + SMALL_GAIN * space.radius:
+        if best[k] > least + SMALL_GAIN * seconds_per_radius:
             hindered = True
             best[k], other = _cheapest_from(space, starts, costs, goal, best[k])
             source[k] = other if other >= 0 else h
@@ -199,7 +198,7 @@ def cheapest_paths(
         to_go[g] = _unhindered(space, _pose(gates, g), bx, by)
         queue.append((base + _unhindered(space, _pose(gates, g ^ 1), ax, ay) + to_go[g], ~g))
     heapq.heapify(queue)
-    while queue[0][0] < min(best.max(), best.min() + HOPELESS * space.radius):
+    while queue[0][0] < min(best.max(), best.min() + HOPELESS * seconds_per_radius):
         estimate, g = heapq.heappop(queue)
         if g < 0:
             g = ~g
@@ -213,16 +212,16 @@ def cheapest_paths(
         elif estimate <= so_far[g] + to_go[g]:
             for k in range(count if _in_view(space, bx, by, gates[g, 0], gates[g, 1]) else 0):
                 if estimate < best[k]:
-                    length, _ = shortest_clear(
+                    seconds, _ = shortest_clear(
                         space, _pose(gates, g), _pose(goals, k), best[k] - so_far[g]
                     )
-                    if so_far[g] + length < best[k]:
-                        best[k] = so_far[g] + length
+                    if so_far[g] + seconds < best[k]:
+                        best[k] = so_far[g] + seconds
                         source[k] = origin[g]
                         last[k] = g
             for edge in range(graph.first[g], graph.first[g + 1]):
                 head = graph.heads[edge]
-                cost = so_far[g] + graph.lengths[edge]
+                cost = so_far[g] + graph.seconds[edge]
                 if cost < so_far[head]:
                     so_far[head] = cost
                     origin[head] = origin[g]

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.polygon import orient
 
-from ras_planner.airspace.zones import Airspace, Floats, regular_polygon
+from ras_planner.airspace.zones import Airspace, Floats
 
 CIRCLE_SIDES = 16
 MITRE_LIMIT = 1.5  # Right angles keep one corner; sharper ones are cut off.
@@ -38,10 +38,10 @@ def _offset(shape: shapely.Geometry, by: float, tolerance: float) -> shapely.Geo
 def _rings(airspace: Airspace, keep: float, tolerance: float) -> list[Floats]:
     blocked = shapely.union_all(
         [
-            regular_polygon(zone, CIRCLE_SIDES, (width + keep) / math.cos(math.pi / CIRCLE_SIDES))
+            core.buffer((width + keep) / math.cos(math.pi / CIRCLE_SIDES), CIRCLE_SIDES // 4)
             if width
             else _offset(core, keep, tolerance)
-            for zone, (core, width) in zip(airspace.keep_out, airspace.cores, strict=True)
+            for core, width in airspace.cores
         ]
     )
     if airspace.fence_shape is None:

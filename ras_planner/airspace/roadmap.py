@@ -66,21 +66,17 @@ def _links(space: FreeSpace, gates: Floats) -> csr_matrix:
     b = other[wanted]
     # A link flown backwards joins the opposite gates, so only one of the two is tested.
     a, b = np.divmod(np.unique(np.minimum(a * count + b, (b ^ 1) * count + (a ^ 1))), count)
-    lengths, _ = link_pairs(space, gates[a], gates[b], True)
-    clear = np.isfinite(lengths) & (lengths > 0)
+    seconds, _ = link_pairs(space, gates[a], gates[b], True)
+    clear = np.isfinite(seconds) & (seconds > 0)
     a = a[clear]
     b = b[clear]
-    lengths = lengths[clear]
-    links = csr_matrix((lengths, (a, b)), shape=(count, count))
-    return links.maximum(csr_matrix((lengths, (b ^ 1, a ^ 1)), shape=(count, count)))
-
-
-def poses_at(point: Floats, headings: Floats) -> Floats:
-    return np.column_stack([np.tile(point, (len(headings), 1)), headings])
+    seconds = seconds[clear]
+    links = csr_matrix((seconds, (a, b)), shape=(count, count))
+    return links.maximum(csr_matrix((seconds, (b ^ 1, a ^ 1)), shape=(count, count)))
 
 
 class Roadmap:
-    """The ways through an airspace at one turn radius."""
+    """The paths through an airspace at one turn radius."""
 
     def __init__(self, airspace: Airspace, space: FreeSpace) -> None:
         self.space = space
@@ -103,17 +99,17 @@ class Roadmap:
                 fresh = onward[~reached[onward]]
         return reached
 
-    def joins(self, points: Floats, headings: Floats, wanted: Flags) -> Flags:
-        """Return, by [point, heading], whether a path leads to one of the wanted gates."""
+    def joins(self, poses: Floats, wanted: Flags) -> Flags:
+        """Return, by [job, way], whether a path leads from that pose to a wanted gate."""
         gates = self.gates[wanted]
-        joins = np.zeros(headings.shape, dtype=bool)
+        joins = np.zeros(poses.shape[:2], dtype=bool)
         if len(gates):
             tree = KDTree(gates[:, :2])
             for count in (min(FIRST_TRIES, len(gates)), min(FAR_LINKS, len(gates))):
-                # The long list is only for points that the short one leaves mostly shut in.
+                # The long list is only for jobs that the short one leaves mostly shut in.
                 rest = np.flatnonzero(joins.mean(axis=1) < 0.5)
-                tries = tree.query(points[rest], k=list(range(1, count + 1)))[1].astype(np.int64)
-                joins[rest] |= can_join(self.space, points[rest], headings[rest], gates, tries)
+                tries = tree.query(poses[rest, 0, :2], k=list(range(1, count + 1)))[1]
+                joins[rest] |= can_join(self.space, poses[rest], gates, tries.astype(np.int64))
         return joins
 
     def path(self, start: Floats, goal: Floats) -> list[Segment] | None:

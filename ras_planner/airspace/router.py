@@ -3,174 +3,227 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from ras_planner.airspace.links import Flags, FreeSpace, can_join, cheapest_paths
-from ras_planner.airspace.roadmap import Roadmap, poses_at
+from ras_planner.airspace.links import Flags, FreeSpace, Ints, can_join, cheapest_paths
+from ras_planner.airspace.roadmap import Roadmap
 from ras_planner.airspace.zones import Airspace, Floats
-from ras_planner.allocation.bearings import nearest_bearings
-from ras_planner.allocation.forest import positions
-from ras_planner.dubins.paths import Itinerary, slack_for, start_of, tour_of_legs
+from ras_planner.dubins.paths import (
+    Itinerary,
+    Leg,
+    arrival_heading,
+    slack_for,
+    start_of,
+    tour_of_legs,
+)
 from ras_planner.model import Scenario
+from ras_planner.model.scenario import cruise_speed
+from ras_planner.ways import REVERSE, TURNED_ROUND, job_points, poses_over, ways_of
 
-HEADINGS = 16  # The search chooses among the same ones, so that `usable` can mask them.
-STEP = math.tau / HEADINGS
-AROUND = STEP * np.arange(HEADINGS)
-REVERSED = np.array([0.0, 0.0, math.pi])
+NO_TARGET = -1
+BESIDE_A_WALL = 0.25  # Turn radii. A point this close to a wall is first tried along it.
+
+
+class _Stop(NamedTuple):
+    """The poses at which one stop of a tour can be reached, cheapest first."""
+
+    target: int
+    poses: Floats
+    seconds: Floats
+    sources: Ints  # For each pose, the one at the stop before that it is reached from
 
 
 class Router:
-    def __init__(self, scenario: Scenario, airspace: Airspace) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.airspace = airspace
-        self.points = np.ascontiguousarray(positions(scenario.targets))
-        self.barred = airspace.obstacles(self.points)
-        self.free = np.array([target.yaw is None for target in scenario.targets], dtype=bool)
-        self.ends = np.array([vehicle.end for vehicle in scenario.vehicles])
-        self.anchor, self.end_anchor = np.split(self._anchors(), [len(self.points)])
+        self.airspace = Airspace(scenario)
+        self.points = job_points(scenario)
+        self.ways = ways_of(scenario, self._headings_along_walls())
+        self._count = len(scenario.targets)
+        self.barred = self.airspace.obstacles(self.points[: self._count])
+        self._exits = np.ascontiguousarray(self.ways.exits[: self._count])
         self._roadmaps: dict[float, Roadmap] = {}
         self._joins: dict[tuple[float, bytes], Flags] = {}
         self._homeward: dict[int, Flags] = {}
         self._usable: dict[int, Flags] = {}
 
-    def _anchors(self) -> Floats:
-        """Each point's first heading: the required one, or along a wall close by, if any."""
-        points = np.vstack([self.points, self.ends])
-        anchor = nearest_bearings(points)[0]
-        edges = shapely.linestrings(self.airspace.walls[0][:, :4].reshape(-1, 2, 2))
-        widths = self.airspace.walls[0][:, 4]
-        sites = shapely.points(points)
-        room = np.full(len(points), min(v.turn_radius for v in self.scenario.vehicles) / 4)
-        site, wall = shapely.STRtree(sites).query(edges, "dwithin", distance=widths + room[0])[::-1]
+    def _headings_along_walls(self) -> dict[int, float]:
+        walls, _ = self.airspace.walls
+        edges = shapely.linestrings(walls[:, :4].reshape(-1, 2, 2))
+        sites = shapely.points(self.points)
+        close = BESIDE_A_WALL * min(vehicle.turn_radius for vehicle in self.scenario.vehicles)
+        wall, site = shapely.STRtree(sites).query(edges, "dwithin", distance=walls[:, 4] + close)
         lines = shapely.get_coordinates(shapely.shortest_line(sites[site], edges[wall]))
-        for i, width, (dx, dy) in zip(site, widths[wall], lines[1::2] - lines[::2], strict=True):
-            if math.hypot(dx, dy) - width < room[i]:
-                room[i] = math.hypot(dx, dy) - width
-                anchor[i] = math.atan2(dx, -dy)
-        required = [target.yaw for target in self.scenario.targets if target.yaw is not None]
-        anchor[np.flatnonzero(~self.free)] = required
-        return anchor
+        offsets = lines[1::2] - lines[::2]
+        room = np.hypot(*offsets.T) - walls[wall, 4]
+        nearest_last = np.argsort(room, kind="stable")[::-1]
+        return {int(site[i]): math.atan2(offsets[i, 0], -offsets[i, 1]) for i in nearest_last}
 
     def roadmap(self, vehicle: int) -> Roadmap:
-        radius = self.scenario.vehicles[vehicle].turn_radius
+        """Vehicles of one turn radius share a roadmap: in still air, speed favours no leg."""
+        craft = self.scenario.vehicles[vehicle]
+        radius = craft.turn_radius
         if radius not in self._roadmaps:
             walls, groups = self.airspace.walls
-            space = FreeSpace(walls, groups, radius, slack_for(float(np.abs(walls).max()), radius))
+            slack = slack_for(float(np.abs(walls).max()), radius)
+            space = FreeSpace(walls, groups, radius, cruise_speed(craft), slack)
             self._roadmaps[radius] = Roadmap(self.airspace, space)
         return self._roadmaps[radius]
 
     def _home_poses(self, vehicle: int) -> Floats:
-        return poses_at(self.ends[vehicle], self.end_anchor[vehicle] + AROUND)
+        return self.ways.entries[self._count + len(self.scenario.vehicles) + vehicle]
 
     def _homeward_gates(self, vehicle: int) -> Flags:
         if vehicle not in self._homeward:
             outward = self.roadmap(vehicle).reachable_from(self._home_poses(vehicle))
-            self._homeward[vehicle] = outward.reshape(-1, 2)[:, ::-1].ravel()
+            self._homeward[vehicle] = _opposite_gates(outward)
         return self._homeward[vehicle]
 
     def _leads_to(self, vehicle: int, gates: Flags, finish: Floats) -> Flags:
-        """By [target, heading]: whether a path leads to one of `gates`, or straight to `finish`."""
+        """By [target, way]: whether a path leads to one of `gates`, or straight to `finish`."""
         roadmap = self.roadmap(vehicle)
-        headings = self.anchor[:, None] + AROUND
         key = roadmap.space.radius, gates.tobytes()
-        open_air = np.delete(np.arange(len(self.points)), list(self.barred))
+        open_air = np.delete(np.arange(self._count), list(self.barred))
         if key not in self._joins:
-            self._joins[key] = np.zeros(headings.shape, dtype=bool)
-            self._joins[key][open_air] = roadmap.joins(
-                self.points[open_air], headings[open_air], gates
-            )
+            self._joins[key] = np.zeros(self._exits.shape[:2], dtype=bool)
+            self._joins[key][open_air] = roadmap.joins(self._exits[open_air], gates)
         joins = self._joins[key].copy()
         rest = open_air[joins[open_air].mean(axis=1) < 0.5]
         tries = np.tile(np.arange(len(finish)), (len(rest), 1))
-        joins[rest] |= can_join(roadmap.space, self.points[rest], headings[rest], finish, tries)
+        joins[rest] |= can_join(roadmap.space, self._exits[rest], finish, tries)
         return joins
 
     def usable(self, vehicle: int) -> Flags:
-        """By [target, heading]: whether the vehicle can arrive so, and get home from there."""
+        """By [target, way]: whether the vehicle can arrive so, and get home from there."""
         if vehicle not in self._usable:
             start = np.array([start_of(self.scenario.vehicles[vehicle])])
             outward = self.roadmap(vehicle).reachable_from(start)
-            # Arriving from a gate is leaving for its opposite, on the opposite heading.
-            back = self._leads_to(
-                vehicle, outward.reshape(-1, 2)[:, ::-1].ravel(), start + REVERSED
-            )
-            usable = np.roll(back, HEADINGS // 2, axis=1)
-            usable &= self._leads_to(
-                vehicle, self._homeward_gates(vehicle), self._home_poses(vehicle)
-            )
-            usable[~self.free, 1:] = False
-            self._usable[vehicle] = usable
+            # To arrive from a gate is to leave for its opposite, by the reverse way.
+            back = self._leads_to(vehicle, _opposite_gates(outward), start + TURNED_ROUND)
+            home = self._leads_to(vehicle, self._homeward_gates(vehicle), self._home_poses(vehicle))
+            offered = self.ways.offered[: self._count]
+            self._usable[vehicle] = np.roll(back, REVERSE, axis=1) & home & offered
         return self._usable[vehicle]
 
     def able(self) -> Flags:
-        """By [target, vehicle]: whether any heading is usable."""
-        return np.column_stack([self.usable(v).any(axis=1) for v in range(len(self.ends))])
+        """By [target, vehicle]: whether any way is usable."""
+        fleet = range(len(self.scenario.vehicles))
+        return np.column_stack([self.usable(vehicle).any(axis=1) for vehicle in fleet])
 
     def fly(
         self, vehicle: int, order: Sequence[int], hints: Sequence[float] = ()
     ) -> Itinerary | None:
-        """Choose headings and detours, passing over any target that this order cannot reach.
+        """Choose ways and detours, passing over any target that this order cannot reach.
 
         `hints` are further headings to try. Return None if there is no way home at all.
         """
-        usable = self.usable(vehicle)
         order = list(order)
-        options = [self.anchor[t] + AROUND[usable[t]] for t in order]
+        options = [self._usable_poses(vehicle, target) for target in order]
         if len(hints):
-            hinted = np.array(hints)[:, None]
-            gates = self._homeward_gates(vehicle)
-            safe = self.roadmap(vehicle).joins(self.points[order], hinted, gates)
-            safe &= self.free[order, None]
-            options = [np.append(o, h[ok]) for o, h, ok in zip(options, hinted, safe, strict=True)]
-        return self._best_flight(vehicle, order, options)
+            hinted = np.column_stack([self.points[order], hints])[:, None]
+            safe = self.roadmap(vehicle).joins(hinted, self._homeward_gates(vehicle))
+            safe &= self.ways.adjustable[order, None]
+            options = [
+                np.vstack([o, h[ok]]) for o, h, ok in zip(options, hinted, safe, strict=True)
+            ]
+        return self._best_itinerary(vehicle, order, options)
 
-    def tighten(self, vehicle: int, flight: Itinerary, width: float) -> Itinerary:
-        """Try each heading `width` to either side, and return the shorter flight."""
+    def tighten(self, vehicle: int, itinerary: Itinerary, width: float) -> Itinerary:
+        """Try each heading `width` to either side, and return the shorter itinerary."""
         window = np.array([0.0, -width, width])
-        pairs = zip(flight.order, flight.headings, strict=True)
-        options = [h + window[: 3 if self.free[t] else 1] for t, h in pairs]
-        other = self._best_flight(vehicle, flight.order, options)
-        better = other and other.order == flight.order and other.tour.length < flight.tour.length
-        return other if other and better else flight
+        options = [
+            poses_over(self.points[target], heading + window[: 3 if adjustable else 1])
+            for target, heading, adjustable in zip(
+                itinerary.order,
+                itinerary.headings,
+                self.ways.adjustable[itinerary.order],
+                strict=True,
+            )
+        ]
+        other = self._best_itinerary(vehicle, itinerary.order, options)
+        if other and other.order == itinerary.order and other.tour.length < itinerary.tour.length:
+            return other
+        return itinerary
 
-    def _best_flight(
+    def connect(
+        self, vehicle: int, start: Floats, targets: Sequence[int], end: Floats | None
+    ) -> list[Leg] | None:
+        """Return a leg to each of `targets`, and one on to `end` or else home; or None."""
+        stops = [_first_stop(start)]
+        for target in targets:
+            if not self._extend(vehicle, stops, target, self._usable_poses(vehicle, target)):
+                return None
+        goals = self._home_options(vehicle, stops[-1]) if end is None else end[None]
+        if not self._extend(vehicle, stops, NO_TARGET, goals):
+            return None
+        return self._legs(vehicle, _cheapest_poses(stops))
+
+    def _usable_poses(self, vehicle: int, target: int) -> Floats:
+        return self.ways.entries[target, self.usable(vehicle)[target]]
+
+    def _home_options(self, vehicle: int, last: _Stop) -> Floats:
+        """Home may be reached at any heading, so add those of the direct paths to its ways."""
+        craft = self.scenario.vehicles[vehicle]
+        direct = [arrival_heading(p, craft.end, craft.turn_radius) for p in last.poses.tolist()]
+        return np.vstack([self._home_poses(vehicle), poses_over(craft.end, direct)])
+
+    def _extend(self, vehicle: int, stops: list[_Stop], target: int, goals: Floats) -> bool:
+        """Add a stop, unless none of its poses can be reached."""
+        if not len(goals):
+            return False
+        roadmap = self.roadmap(vehicle)
+        last = stops[-1]
+        seconds, sources, _, _ = cheapest_paths(
+            roadmap.space, roadmap.graph, last.poses, last.seconds, goals
+        )
+        reached = np.argsort(seconds)[: np.isfinite(seconds).sum()]
+        if len(reached):
+            stops.append(_Stop(target, goals[reached], seconds[reached], sources[reached]))
+        return len(reached) > 0
+
+    def _legs(self, vehicle: int, poses: list[Floats]) -> list[Leg] | None:
+        paths = [self.roadmap(vehicle).path(a, b) for a, b in pairwise(poses)]
+        legs: list[Leg] = [path for path in paths if path is not None]
+        return legs if len(legs) == len(paths) else None
+
+    def _best_itinerary(
         self, vehicle: int, order: list[int], options: list[Floats]
     ) -> Itinerary | None:
         craft = self.scenario.vehicles[vehicle]
-        roadmap = self.roadmap(vehicle)
-        start = np.array([start_of(craft)])
-        # Each layer: a target, the poses there that can be reached, their costs, their sources.
-        layers = [(-1, start, np.zeros(1), np.zeros(1, dtype=np.int64))]
-
-        def extend(target: int, goals: Floats) -> bool:
-            _, poses, costs, _ = layers[-1]
-            best, source, _, _ = cheapest_paths(roadmap.space, roadmap.graph, poses, costs, goals)
-            reached = np.argsort(best)[: np.isfinite(best).sum()]  # Cheapest first, to prune.
-            if len(reached):
-                layers.append((target, goals[reached], best[reached], source[reached]))
-            return len(reached) > 0
-
-        for target, headings in zip(order, options, strict=True):
-            if len(headings):
-                extend(target, poses_at(self.points[target], headings))
-        while len(layers) > 1 or craft.end != (craft.x, craft.y):
-            if extend(-1, self._home_poses(vehicle)):
+        stops = [_first_stop(np.array(start_of(craft)))]
+        for target, goals in zip(order, options, strict=True):
+            self._extend(vehicle, stops, target, goals)
+        while len(stops) > 1 or craft.end != (craft.x, craft.y):
+            if self._extend(vehicle, stops, NO_TARGET, self._home_options(vehicle, stops[-1])):
                 break
-            layers.pop()
-            if not layers:
+            stops.pop()
+            if not stops:
                 return None
-        chosen = 0
-        poses = []
-        for _, goals, _, source in reversed(layers):
-            poses.append(goals[chosen])
-            chosen = source[chosen]
-        poses.reverse()
-        legs = [roadmap.path(a, b) for a, b in pairwise(poses)]
-        if None in legs:
-            return self._best_flight(vehicle, order[:-1], options[:-1]) if order else None
-        flown = [layer[0] for layer in layers[1:-1]]
-        ids = [self.scenario.targets[t].id for t in flown]
-        tour = tour_of_legs(craft, ids, [leg or [] for leg in legs])
+        poses = _cheapest_poses(stops)
+        legs = self._legs(vehicle, poses)
+        if legs is None:
+            return self._best_itinerary(vehicle, order[:-1], options[:-1]) if order else None
+        flown = [stop.target for stop in stops[1:-1]]
+        tour = tour_of_legs(craft, [self.scenario.targets[target].id for target in flown], legs)
         return Itinerary(tour, flown, [float(pose[2]) for pose in poses[1:-1]])
+
+
+def _opposite_gates(gates: Flags) -> Flags:
+    return gates.reshape(-1, 2)[:, ::-1].ravel()
+
+
+def _first_stop(start: Floats) -> _Stop:
+    return _Stop(NO_TARGET, start[None], np.zeros(1), np.zeros(1, dtype=np.int64))
+
+
+def _cheapest_poses(stops: Sequence[_Stop]) -> list[Floats]:
+    """Return the pose at each stop on the cheapest way to the last."""
+    chosen = 0
+    poses = []
+    for stop in reversed(stops):
+        poses.append(stop.poses[chosen])
+        chosen = stop.sources[chosen]
+    return poses[::-1]

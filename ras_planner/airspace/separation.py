@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ras_planner.dubins.sampling import Floats, poses_at, sample_distances
 from ras_planner.model import Tour
+from ras_planner.model.trajectory import Floats, Trajectory
 
 CHORD_ERROR = 0.1  # metres
 MAX_SAMPLES = 20_000  # A tour that needs more has its chords lengthened.
@@ -28,9 +28,11 @@ class _TimedTrack(NamedTuple):
 
 
 def _track(tour: Tour) -> _TimedTrack:
-    along = sample_distances(tour, CHORD_ERROR, max_poses=MAX_SAMPLES)
-    x, y, _ = poses_at(tour, along).T
-    return _TimedTrack(along / tour.speed, x + 1j * y, (x.min(), y.min(), x.max(), y.max()))
+    trajectory = Trajectory(tour)
+    line = trajectory.polyline(CHORD_ERROR, max_poses=MAX_SAMPLES)
+    x, y = line.points.T
+    box = (x.min(), y.min(), x.max(), y.max())
+    return _TimedTrack(trajectory.times_at(line.distances), x + 1j * y, box)
 
 
 def _boxes_apart(a: _TimedTrack, b: _TimedTrack) -> float:

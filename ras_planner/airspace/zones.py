@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from ras_planner.model import Scenario, Zone
+from ras_planner.model.shapes import area_within
 
 Floats = NDArray[np.float64]
 
@@ -18,11 +19,6 @@ MAX_MARGIN = 0.25
 FENCE_CIRCLE_SIDES = 256  # A round fence is flown as this polygon inside it: 0.008% smaller.
 WALLS_PER_GROUP = 8
 ROUNDING = 1e-6
-
-
-def regular_polygon(zone: Zone, sides: int, radius: float) -> shapely.Polygon:
-    angles = np.linspace(0, math.tau, sides, endpoint=False)
-    return shapely.Polygon(np.column_stack([np.cos(angles), np.sin(angles)]) * radius + zone.center)
 
 
 def _core(zone: Zone) -> tuple[shapely.Geometry, float]:
@@ -42,10 +38,7 @@ class Airspace:
 
     @cached_property
     def fence_shape(self) -> shapely.Polygon | None:
-        fence = self.geofence
-        if fence is None or fence.radius is None:
-            return fence and shapely.Polygon(fence.polygon, fence.holes)
-        return regular_polygon(fence, FENCE_CIRCLE_SIDES, fence.radius)
+        return self.geofence and area_within(self.geofence, FENCE_CIRCLE_SIDES)
 
     def breach(self, polyline: ArrayLike) -> str | None:
         """Return the id of a zone whose clearance the straight lines through these points break."""
@@ -55,7 +48,8 @@ class Airspace:
         line = (
             shapely.LineString(points) if np.ptp(points, axis=0).any() else shapely.Point(points[0])
         )
-        for zone, broken in self._tests(np.array([line]), self.clearance - ROUNDING):
+        keep = self.clearance - ROUNDING
+        for zone, broken in self._tests(np.array([line]), keep, keep):
             if broken[0]:
                 return zone.id
         return None
@@ -64,16 +58,30 @@ class Airspace:
         """Say, by index, why each point that no path may pass through is barred."""
         shapes = shapely.points(points)
         found = {}
-        for keep, near in ((self.clearance + self.margin, True), (0.0, False)):
-            for zone, broken in self._tests(shapes, keep):
-                fence = zone is self.geofence
-                name = f"{'the geofence' if fence else 'keep-out zone'} {zone.id!r}"
-                where = f"within {keep:g} m of" if near else "outside" if fence else "inside"
-                found.update(dict.fromkeys(np.flatnonzero(broken).tolist(), f"{where} {name}"))
+        keep = self.clearance + self.margin
+        # Paths keep to the polygon inside a round fence, so points must as well.
+        fence_keep = keep + self._fence_inset()
+        for zone, broken in self._tests(shapes, keep, fence_keep):
+            distance = fence_keep if zone is self.geofence else keep
+            where = f"within {distance:g} m of {self._name(zone)}"
+            found.update(dict.fromkeys(np.flatnonzero(broken).tolist(), where))
+        for zone, broken in self._tests(shapes, 0.0, 0.0):
+            where = f"{'outside' if zone is self.geofence else 'inside'} {self._name(zone)}"
+            found.update(dict.fromkeys(np.flatnonzero(broken).tolist(), where))
         return found
 
-    def _tests(self, shapes: NDArray[np.object_], keep: float) -> Iterator[tuple[Zone, NDArray]]:
-        """Yield each zone, and which shapes are on its wrong side or within `keep` of its edge."""
+    def _name(self, zone: Zone) -> str:
+        return f"{'the geofence' if zone is self.geofence else 'keep-out zone'} {zone.id!r}"
+
+    def _fence_inset(self) -> float:
+        """Return the most by which `fence_shape` lies inside the fence."""
+        radius = self.geofence and self.geofence.radius
+        return (radius or 0.0) * (1 - math.cos(math.pi / FENCE_CIRCLE_SIDES))
+
+    def _tests(
+        self, shapes: NDArray[np.object_], keep: float, fence_keep: float
+    ) -> Iterator[tuple[Zone, NDArray]]:
+        """Yield each zone, and which shapes are on its wrong side or too close to its edge."""
         tree = shapely.STRtree(shapes)
         for zone, (core, width) in zip(self.keep_out, self.cores, strict=True):
             broken = np.zeros(len(shapes), dtype=bool)
@@ -82,10 +90,10 @@ class Airspace:
         if self.geofence is not None:
             core, width = _core(self.geofence)
             if width:
-                yield self.geofence, shapely.hausdorff_distance(shapes, core) > width - keep
+                yield self.geofence, shapely.hausdorff_distance(shapes, core) > width - fence_keep
             else:
                 shapely.prepare(core)
-                close = shapely.distance(core.boundary, shapes) < keep
+                close = shapely.distance(core.boundary, shapes) < fence_keep
                 yield self.geofence, close | ~shapely.covers(core, shapes)
 
     @cached_property

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ras_planner.allocation.bearings import nearest_bearings
 from ras_planner.allocation.forest import positions
 from ras_planner.allocation.mva import Order, order_alone
 from ras_planner.model import Scenario
 from ras_planner.model.scenario import cruise_speed
+from ras_planner.ways import nearest_bearings
 
 
 def balanced_orders(scenario: Scenario) -> list[Order]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ras_planner.allocation.forest import Forest
-from ras_planner.model import Scenario, Target, Vehicle
+from ras_planner.model import Code, Notice, Scenario, Target, Vehicle
 
 # Lemma II.5: the most by which a leg of algorithm S exceeds its straight line.
 LEG_FACTOR = math.pi + 1 - math.atan(2)
@@ -15,7 +15,7 @@ MVA_FACTOR = math.ceil(2000 * LEG_FACTOR) / 1000
 PAIRS_NAMED = 3
 
 
-def broken_assumptions(scenario: Scenario, forest: Forest) -> list[str]:
+def broken_assumptions(scenario: Scenario, forest: Forest) -> list[Notice]:
     """Return a warning for each of the paper's assumptions that the scenario does not meet."""
     warnings = []
     spacing = 2 * max(vehicle.turn_radius for vehicle in scenario.vehicles)
@@ -39,4 +39,4 @@ def broken_assumptions(scenario: Scenario, forest: Forest) -> list[str]:
             "no guarantee factor: it needs tours that end where they start, but home is "
             f"elsewhere for {', '.join(away[:PAIRS_NAMED])}"
         )
-    return warnings
+    return [Notice(Code.NO_GUARANTEE, text) for text in warnings]

@@ -7,10 +7,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ras_planner.cli.version import version
 from ras_planner.formats.autopilots import AUTOPILOTS, ENDINGS
 from ras_planner.formats.examples import example_names
 from ras_planner.model import scenario as defaults
-from ras_planner.planning import ALGORITHMS, OBJECTIVES
+from ras_planner.model.algorithms import (
+    ALGORITHM_NAMES,
+    DEFAULT_ALGORITHM,
+    DEFAULT_OBJECTIVE,
+    OBJECTIVE_NAMES,
+)
 
 COLUMNS = {"lat": "latitude", "lon": "longitude", "x": "x", "y": "y", "id": "target's name"}
 
@@ -29,6 +35,7 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
         prog="ras-planner",
         description="Share targets among fixed-wing UAVs and give each a path that it can fly.",
     )
+    parser.add_argument("--version", action="version", version=f"ras-planner {version()}")
     commands = parser.add_subparsers(dest="command", required=True)
     plan = commands.add_parser(
         "plan",
@@ -98,8 +105,18 @@ def _add_airspace(parser: ArgumentParser) -> None:
 
 def _add_search(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("search").add_argument
-    add("--algorithm", choices=ALGORITHMS, default="refine", help="default: refine")
-    add("--objective", choices=OBJECTIVES, default="total", help="total length, or time to finish")
+    add(
+        "--algorithm",
+        choices=ALGORITHM_NAMES,
+        default=DEFAULT_ALGORITHM.value,
+        help="default: %(default)s",
+    )
+    add(
+        "--objective",
+        choices=OBJECTIVE_NAMES,
+        default=DEFAULT_OBJECTIVE.value,
+        help="total length, or time to finish",
+    )
     add("--time-limit", type=float, metavar="SECONDS", help="default: about 1; Ctrl-C stops early")
     add("--iterations", type=int, metavar="N", help="a limit that gives one plan for one seed")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")

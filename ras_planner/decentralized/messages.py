@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ras_planner.decentralized.tree import Tree
 from ras_planner.errors import ErrorCode, InputError, PlanningError
-from ras_planner.model import Plan, Tour, Unassigned, Vehicle, Zone, checks
+from ras_planner.model import Algorithm, Plan, Tour, Unassigned, Vehicle, Zone, checks
 
 
 class RoundId(NamedTuple):
@@ -67,7 +67,7 @@ class Failure(NamedTuple):
 class Request:
     """What a round is to do. `targets` is the digest of any that stand in for the topics."""
 
-    algorithm: str = "mva"
+    algorithm: str = Algorithm.MVA.value
     time_limit: float | None = None
     iterations: int | None = None
     seed: int = 0

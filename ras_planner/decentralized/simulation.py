@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from ras_planner.decentralized.effects import Answer, Build, Outcome, Publish, Send
 from ras_planner.decentralized.messages import Failure, Message, Report, Request
 from ras_planner.decentralized.protocol import Agent
-from ras_planner.decentralized.refusals import refuse_vehicle
 from ras_planner.decentralized.rules import Rules
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import PlanningError, RoundError
@@ -52,7 +51,7 @@ class Simulation:
         self._serial = itertools.count(1)
         self._in_flight: list[tuple[float, int, str, Message]] = []
         self._next_tick = 0.0
-        shared = PackedTargets.of(scenario.targets)
+        shared = PackedTargets.of(scenario.targets, roster=self.rules.roster)
         for name in self.rules.roster:
             self.boot(name).set_shared(shared)
 
@@ -124,8 +123,6 @@ class Simulation:
 
 def run_round(scenario: Scenario, build_tour: TourBuilder) -> Outcome:
     """Run one round over perfect links, or raise the PlanningError that stopped it."""
-    for vehicle in scenario.vehicles:
-        refuse_vehicle(vehicle)
     simulation = Simulation(scenario, build_tour)
     ticket = simulation.ask(scenario.vehicles[0].id)
     while ticket not in simulation.answers and not simulation.errors:

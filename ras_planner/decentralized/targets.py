@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ras_planner.decentralized.refusals import refuse_target, require_size
 from ras_planner.errors import InputError
 from ras_planner.model import Target, checks
+from ras_planner.model.algorithms import Algorithm, refuse_count, refuse_targets
 
 # The finder of a target that came from the shared topics, or with the request.
 SHARED = -1
@@ -25,11 +25,11 @@ class PackedTargets:
     finders: NDArray[np.int16]
 
     @classmethod
-    def of(cls, targets: Sequence[Target], finder: int = SHARED) -> "PackedTargets":
+    def of(
+        cls, targets: Sequence[Target], finder: int = SHARED, roster: Collection[str] = ()
+    ) -> "PackedTargets":
         """Pack targets, or refuse by name what a round cannot honour."""
-        require_size(len(targets))
-        for target in targets:
-            refuse_target(target)
+        refuse_targets(Algorithm.DECENTRALIZED, targets, roster)
         ids = [target.id for target in targets]
         checks.distinct(ids, "target")
         xy = np.array([(target.x, target.y) for target in targets], dtype=float).reshape(-1, 2)
@@ -62,7 +62,7 @@ class PackedTargets:
 
     def check(self, roster_size: int) -> None:
         """Raise InputError unless these targets, which came over a link, are well formed."""
-        require_size(len(self))
+        refuse_count(Algorithm.DECENTRALIZED, len(self))
         if self.xy.shape != (len(self), 2) or self.finders.shape != (len(self),):
             raise InputError("its arrays differ in length")
         if not np.all(np.abs(self.xy) <= checks.MAX_COORDINATE):

@@ -15,10 +15,10 @@ from scipy.sparse.csgraph import connected_components
 
 from ras_planner.allocation.candidates import Edges, Points, candidate_edges
 from ras_planner.allocation.forest import canonical_order, minimum_forest, positions
-from ras_planner.decentralized.refusals import require_size
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import InputError
 from ras_planner.model import Vehicle
+from ras_planner.model.algorithms import Algorithm, refuse_count
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,7 @@ def _ranked(
     chain: Sequence[Vehicle], places: Sequence[int], targets: PackedTargets
 ) -> tuple[NDArray[np.intp], Points]:
     """Return vertices and their points in the order by which the central forest breaks ties."""
-    require_size(len(targets))
+    refuse_count(Algorithm.DECENTRALIZED, len(targets))
     vehicles = [chain[place] for place in places]
     vertex = np.concatenate([np.array(places), len(chain) + np.arange(len(targets))])
     points = np.vstack([positions(vehicles), targets.xy])

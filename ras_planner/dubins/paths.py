@@ -1,14 +1,13 @@
 """Dubins paths in metres, as segments, and tours made of them."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from ras_planner.dubins.words import SLACK, TAU, WORDS, shortest_word, to_point
 from ras_planner.model import Point, Pose, Segment, Tour, Vehicle
-
-LETTER = {1: "L", 0: "S", -1: "R"}
-TURN = {letter: turn for turn, letter in LETTER.items()}
+from ras_planner.model.scenario import cruise_speed
+from ras_planner.model.trajectory import LETTER
 
 Leg = Sequence[Segment]
 
@@ -64,16 +63,23 @@ def fly_through(
     return segments, arrivals
 
 
+def arrival_heading(start: Sequence[float], point: Point, radius: float) -> float:
+    """Return the heading at which the shortest path from a pose reaches a point."""
+    x, y, yaw = start
+    slack = slack_for(max(abs(x), abs(y)), radius)
+    turn, arc, then, rest = to_point((point[0] - x) / radius, (point[1] - y) / radius, yaw, slack)
+    return yaw + turn * arc + then * rest
+
+
 def start_of(vehicle: Vehicle) -> Pose:
     return Pose(vehicle.x, vehicle.y, vehicle.yaw)
 
 
 def tour_by_s(vehicle: Vehicle, target_ids: Sequence[str], points: Iterable[Point]) -> Tour:
     """Return the tour that flies algorithm S through the points and home."""
-    start = start_of(vehicle)
-    segments, arrivals = fly_through(start, chain(points, [vehicle.end]), vehicle.turn_radius)
-    stops = tuple(arrivals[:-1])
-    return Tour(vehicle.id, start, vehicle.turn_radius, tuple(target_ids), tuple(segments), stops)
+    stops = chain(points, [vehicle.end])
+    segments, arrivals = fly_through(start_of(vehicle), stops, vehicle.turn_radius)
+    return _tour(vehicle, target_ids, segments, arrivals[:-1])
 
 
 def tour_of_legs(vehicle: Vehicle, target_ids: Sequence[str], legs: Iterable[Leg]) -> Tour:
@@ -83,6 +89,23 @@ def tour_of_legs(vehicle: Vehicle, target_ids: Sequence[str], legs: Iterable[Leg
     for leg in legs:
         segments += leg
         arrivals.append(len(segments))
-    start = start_of(vehicle)
-    stops = tuple(arrivals[:-1])
-    return Tour(vehicle.id, start, vehicle.turn_radius, tuple(target_ids), tuple(segments), stops)
+    return _tour(vehicle, target_ids, segments, arrivals[:-1])
+
+
+def legs_of(tour: Tour) -> list[Leg]:
+    """Split a tour into a leg to each target, and the leg home."""
+    return [tour.segments[a:b] for a, b in pairwise([0, *tour.arrivals, len(tour.segments)])]
+
+
+def _tour(
+    vehicle: Vehicle, target_ids: Sequence[str], segments: list[Segment], arrivals: list[int]
+) -> Tour:
+    return Tour(
+        vehicle.id,
+        start_of(vehicle),
+        vehicle.turn_radius,
+        tuple(target_ids),
+        tuple(segments),
+        tuple(arrivals),
+        cruise_speed(vehicle),
+    )

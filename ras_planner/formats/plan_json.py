@@ -5,6 +5,7 @@ import math
 from typing import Any
 
 from ras_planner.model import Plan, Tour
+from ras_planner.model.notices import code_of
 
 FORMAT = 1
 
@@ -24,7 +25,10 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "guarantee": plan.guarantee,
         "planning_time": plan.planning_time,
         "warnings": list(plan.warnings),
-        "unassigned": [left._asdict() for left in plan.unassigned],
+        "warning_codes": [code_of(warning).value for warning in plan.warnings],
+        "unassigned": [
+            left._asdict() | {"code": code_of(left.reason).value} for left in plan.unassigned
+        ],
         "tours": [_tour(tour) for tour in plan.tours],
     }
 

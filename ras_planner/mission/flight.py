@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ras_planner.dubins.sampling import joints, poses_at, target_distances
 from ras_planner.mission.locator import VehicleState
-from ras_planner.model import Point, Segment, Tour
+from ras_planner.model import Point, Segment, Tour, Trajectory
 
 VISIT_RADIUS = 0.1  # of the turn radius, unless the user sets one
 
@@ -78,9 +77,9 @@ class TourTracker:
 
     def __init__(self, tour: Tour) -> None:
         self.tour = tour
-        x, y, _ = joints(tour)[-1].tolist()
+        x, y, _ = Trajectory(tour).joints[-1].tolist()
         self.end = (x, y)
-        self._distances = target_distances(tour)
+        self._distances = Trajectory(tour).target_distances
         self._joints = np.cumsum([0.0, *(segment.length for segment in tour.segments)])
 
     def bridge(
@@ -107,7 +106,7 @@ class TourTracker:
         begin = self._locate(state, radius, visited)
         if begin is None:
             return None
-        x, y, yaw = poses_at(self.tour, begin)[0].tolist()
+        x, y, yaw = Trajectory(self.tour).poses_at(begin)[0].tolist()
         begin += (state.x - x) * math.cos(yaw) + (state.y - y) * math.sin(yaw)
         end = begin + length
         # From just short of a target or of home, the least error would cost a whole circle.
@@ -135,7 +134,7 @@ class TourTracker:
         low, high = max(low, 0.0), min(high, self.tour.length)
         count = min(math.ceil(2 * (high - low) / radius) + 1, _MOST_BRIDGE_POSES)
         along = np.linspace(low, high, count)
-        x, y, yaw = poses_at(self.tour, along).T
+        x, y, yaw = Trajectory(self.tour).poses_at(along).T
         apart = np.hypot(x - state.x, y - state.y)
         fits = (apart <= radius) & (np.cos(yaw - state.yaw) >= math.cos(_ON_COURSE))
         if not fits.any():

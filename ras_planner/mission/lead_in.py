@@ -9,10 +9,21 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from ras_planner.dubins.paths import fly_through, start_of
-from ras_planner.dubins.sampling import advance, joints, sample
 from ras_planner.errors import InfeasibleError
 from ras_planner.mission.flight import Stretch
-from ras_planner.model import Plan, Point, Pose, Scenario, Segment, Target, Tour, Vehicle
+from ras_planner.model import (
+    Algorithm,
+    Objective,
+    Plan,
+    Point,
+    Pose,
+    Scenario,
+    Segment,
+    Target,
+    Tour,
+    Trajectory,
+    Vehicle,
+)
 from ras_planner.planning.certify import certify
 
 # A leg that makes up for the vehicle's tracking error may differ this much from the old one.
@@ -48,11 +59,11 @@ def plan_with_lead_ins(
     warnings = [w for w in plan.warnings if not any(mark in w for mark in _MADE_BY_CERTIFY)]
     joined = certify(
         scenario,
-        plan.algorithm,
+        Algorithm(plan.algorithm),
         [_join(leads[t.vehicle], t) if t.vehicle in leads else t for t in plan.tours],
         unassigned=plan.unassigned,
         warnings=warnings,
-        objective=plan.objective,
+        objective=Objective(plan.objective),
     )
     return replace(joined, guarantee=None, planning_time=plan.planning_time)
 
@@ -93,9 +104,7 @@ def _lead_in(vehicle: Vehicle, stretch: Stretch, targets: Mapping[str, Target]) 
 
 
 def _end(pose: Pose, leg: list[Segment], radius: float) -> Pose:
-    for segment in leg:
-        pose = advance(pose, segment, radius)
-    return pose
+    return Trajectory(Tour("", pose, radius, (), tuple(leg))).end
 
 
 def _exact(pose: Pose, leg: list[Segment], goal: Point, radius: float) -> list[Segment] | None:
@@ -117,11 +126,11 @@ def _is_legal(scenario: Scenario, vehicle: Vehicle, lead: Tour) -> bool:
 
     spare = min(_SPARE, _SPARE_IN_RADII * vehicle.turn_radius)
     wider = replace(scenario, targets=(), clearance=scenario.clearance + spare)
-    return Airspace(wider).breach(sample(lead, spare / 10)[:, :2]) is None
+    return Airspace(wider).breach(Trajectory(lead).polyline(spare / 10).points) is None
 
 
 def _after(vehicle: Vehicle, lead: Tour) -> Vehicle:
-    x, y, yaw = joints(lead)[-1].tolist()
+    x, y, yaw = Trajectory(lead).joints[-1].tolist()
     if math.dist((x, y), vehicle.end) < 1e-6:
         x, y = vehicle.end
     # Rounding must not lift the joined tour over the range.

@@ -1,9 +1,16 @@
 """What is planned and what comes back. Metres, seconds and radians; x east, y north."""
 
-from ras_planner.model.result import Plan, Pose, Progress, Segment, Tour, Unassigned
+from ras_planner.model.algorithms import Algorithm, Objective
+from ras_planner.model.notices import Code, Notice
+from ras_planner.model.result import Plan, Progress, Tour, Unassigned
 from ras_planner.model.scenario import Point, Scenario, Target, Vehicle, Zone
+from ras_planner.model.trajectory import Pose, Segment, Trajectory
 
 __all__ = [
+    "Algorithm",
+    "Code",
+    "Notice",
+    "Objective",
     "Plan",
     "Point",
     "Pose",
@@ -12,6 +19,7 @@ __all__ = [
     "Segment",
     "Target",
     "Tour",
+    "Trajectory",
     "Unassigned",
     "Vehicle",
     "Zone",

@@ -1,29 +1,22 @@
 """The answer: a tour for each vehicle, and what is proven about them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from ras_planner.model.algorithms import Objective
+from ras_planner.model.cost import objective_value
 from ras_planner.model.scenario import DEFAULT_ALTITUDE, DEFAULT_SPEED
+from ras_planner.model.trajectory import Pose, Segment, Trajectory
 
-
-class Pose(NamedTuple):
-    x: float
-    y: float
-    yaw: float
-
-
-class Segment(NamedTuple):
-    """A left arc "L", a straight line "S" or a right arc "R"."""
-
-    type: str
-    length: float
+_ROUNDING = 1e-12
 
 
 class Unassigned(NamedTuple):
     id: str
-    reason: str
+    reason: str  # A Notice, where the planner gave it
 
 
 class Progress(NamedTuple):
@@ -53,7 +46,7 @@ class Tour:
 
     @property
     def duration(self) -> float:
-        return self.length / self.speed
+        return Trajectory(self).duration
 
 
 @dataclass(frozen=True)
@@ -82,17 +75,19 @@ class Plan:
     @property
     def makespan(self) -> float:
         """Seconds until the last vehicle is home."""
-        return max((tour.duration for tour in self.tours), default=0.0)
+        return objective_of(Objective.MAKESPAN, self.tours)
 
     @property
     def gap(self) -> float:
         """The most by which the objective can exceed its optimum, as a fraction; may be inf."""
-        if self.objective == "makespan":
-            value = self.makespan
-            bound = self.makespan_bound
-        else:
-            value = self.total_length
-            bound = self.lower_bound
-        if value <= bound:
+        value = objective_of(self.objective, self.tours)
+        bound = self.makespan_bound if self.objective == Objective.MAKESPAN else self.lower_bound
+        if value <= bound * (1 + _ROUNDING):
             return 0.0
         return value / bound - 1 if bound > 0 else math.inf
+
+
+def objective_of(objective: str, tours: Sequence[Tour]) -> float:
+    """Return the objective's value for these tours: seconds for the makespan, else metres."""
+    seconds = [tour.duration for tour in tours]
+    return objective_value(objective == Objective.MAKESPAN, seconds, [tour.speed for tour in tours])

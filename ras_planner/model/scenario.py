@@ -15,6 +15,8 @@ MAX_VEHICLES = 1_000
 MAX_ZONES = 1_000
 MIN_TURN_RADIUS = 1e-6
 MAX_TURN_RADIUS = 1e6
+MIN_SPEED = 1e-3  # m/s. Between these two, every flight's time is a finite number.
+MAX_SPEED = 1e6
 
 DEFAULT_SPEED = 20.0  # m/s: times the flights of vehicles that state no speed
 DEFAULT_ALTITUDE = 100.0
@@ -33,6 +35,10 @@ def _clean_optional(
     owner: object, label: str, check: Callable[[Any, str], Any], *fields: str
 ) -> None:
     _clean(owner, label, check, *(f for f in fields if getattr(owner, f) is not None))
+
+
+def valid_speed(value: Any, name: str) -> float:
+    return checks.within(checks.positive(value, name), name, MIN_SPEED, MAX_SPEED)
 
 
 def turn_radius_from(
@@ -57,12 +63,13 @@ def turn_radius_from(
         return value
     if speed is None:
         raise InputError(f"{label}{given[0]} needs speed to give a turn radius")
-    speed = checks.positive(speed, label + "speed")
+    speed = valid_speed(speed, label + "speed")
     if max_yaw_rate is not None:
         return speed / value
     if value >= 90:
         raise InputError(f"{label}max_bank_deg must be below 90, not {value:g}")
-    return speed * speed / (GRAVITY * math.tan(math.radians(value)))
+    sideways = GRAVITY * math.tan(math.radians(value))
+    return speed * speed / sideways if sideways else math.inf
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,7 +93,7 @@ class Vehicle:
         _clean(self, label, checks.angle, "yaw")
         _clean(self, label, checks.positive, "turn_radius")
         checks.within(self.turn_radius, label + "turn_radius", MIN_TURN_RADIUS, MAX_TURN_RADIUS)
-        _clean_optional(self, label, checks.positive, "speed")
+        _clean_optional(self, label, valid_speed, "speed")
         _clean_optional(self, label, checks.not_negative, "max_range")
         _clean_optional(self, label, checks.point, "home")
         _clean_optional(self, label, checks.coordinate, "altitude")

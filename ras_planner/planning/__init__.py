@@ -1,26 +1,36 @@
 """`plan`: the one entry point that the command line and every node call."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from threading import Event
 
-from ras_planner.errors import UnsupportedError
-from ras_planner.model import Plan, Progress, Scenario
+from ras_planner.errors import InputError, UnsupportedError
+from ras_planner.model import (
+    Algorithm,
+    Code,
+    Notice,
+    Plan,
+    Progress,
+    Scenario,
+    Tour,
+    Unassigned,
+)
+from ras_planner.model.algorithms import DEFAULT_ALGORITHM, DEFAULT_OBJECTIVE, refuse_unsupported
 from ras_planner.planning.certify import certify
-from ras_planner.planning.options import ALGORITHMS, OBJECTIVES, Options, refuse_unsupported
-from ras_planner.planning.paper import plan_by_paper
-from ras_planner.planning.warm_up import prepare
+from ras_planner.planning.options import Options, refuse
+from ras_planner.planning.paper import plan_by_paper, replan_by_paper, zones_rule_out_mva
+from ras_planner.planning.warm_up import needs_compiled_code, prepare
 
-__all__ = ["ALGORITHMS", "OBJECTIVES", "plan", "prepare"]
+__all__ = ["plan", "plan_with", "prepare", "replan"]
 
-NO_NUMBA = "refine needs numba, which is not installed (pip install numba)"
+NO_NUMBA = f"{Algorithm.REFINE} needs numba, which is not installed (pip install numba)"
 
 
 def plan(
     scenario: Scenario,
-    algorithm: str = "refine",
-    objective: str = "total",
+    algorithm: str = DEFAULT_ALGORITHM.value,
+    objective: str = DEFAULT_OBJECTIVE.value,
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -34,34 +44,71 @@ def plan(
     which gives the same plan for the same `seed`. It calls `progress` a few times a second, and
     returns its best plan so far once `cancel` is set.
     """
-    options = Options(algorithm, objective, time_limit, iterations, seed, progress, cancel)
-    refuse_unsupported(scenario, options)
-    compiled = (algorithm == "refine" or scenario.has_zones) and prepare()
+    if not isinstance(scenario, Scenario):
+        raise InputError(
+            f"plan takes a Scenario, not {type(scenario).__name__}: read_scenario(path) reads one"
+        )
+    options = Options.named(algorithm, objective, time_limit, iterations, seed, progress, cancel)
+    return plan_with(scenario, options)
+
+
+def plan_with(scenario: Scenario, options: Options) -> Plan:
+    algorithm = _runnable_algorithm(scenario, options)
     began = time.perf_counter()
-    if algorithm == "refine" and compiled:
+    if algorithm.abilities.searches:
         from ras_planner.planning.refine import Refiner
 
         result = Refiner(scenario, options).plan()
-    elif algorithm == "refine":
-        result = _without_search(scenario, options)
-    elif algorithm == "decentralized":
+    elif algorithm is not options.algorithm:
+        result = _in_place_of_the_search(scenario)
+    elif algorithm is Algorithm.DECENTRALIZED:
         result = _by_agents(scenario)
     else:
         result = plan_by_paper(scenario, algorithm)
     return replace(result, planning_time=time.perf_counter() - began)
 
 
-def _without_search(scenario: Scenario, options: Options) -> Plan:
+def replan(
+    scenario: Scenario, options: Options, flown: Mapping[str, Tour]
+) -> tuple[list[Tour], list[Unassigned]]:
+    """Return tours that are no worse than those being `flown`, mended for the scenario.
+
+    They are not yet certified: the caller puts before them what is flown meanwhile.
+    """
+    algorithm = _runnable_algorithm(scenario, options)
+    if not algorithm.abilities.searches:
+        return replan_by_paper(scenario, algorithm, flown)
+    from ras_planner.planning.refine import Refiner
+
+    return Refiner(scenario, options).replan(flown)
+
+
+def _runnable_algorithm(scenario: Scenario, options: Options) -> Algorithm:
+    """Refuse what cannot be honoured, and return MVA where the search cannot be compiled."""
+    refuse(scenario, options)
+    compiled = needs_compiled_code(options.algorithm, scenario.has_zones) and prepare()
+    if compiled or not options.algorithm.abilities.searches:
+        return options.algorithm
     try:
-        refuse_unsupported(scenario, replace(options, algorithm="mva"))
-        result = plan_by_paper(scenario, "mva")
+        refuse_unsupported(Algorithm.MVA, options.objective, scenario)
     except UnsupportedError as error:
         raise UnsupportedError(f"{NO_NUMBA}, and {error}") from None
-    return replace(result, warnings=(f"this is MVA's plan: {NO_NUMBA}", *result.warnings))
+    return Algorithm.MVA
+
+
+def _in_place_of_the_search(scenario: Scenario) -> Plan:
+    try:
+        result = plan_by_paper(scenario, Algorithm.MVA)
+    except UnsupportedError as error:
+        raise UnsupportedError(f"{NO_NUMBA}, and {error}") from None
+    warning = Notice(Code.NOT_REFINED, f"this is MVA's plan: {NO_NUMBA}")
+    return replace(result, warnings=(warning, *result.warnings))
 
 
 def _by_agents(scenario: Scenario) -> Plan:
     from ras_planner.decentralized.simulation import run_round
 
-    outcome = run_round(scenario, lambda alone: plan_by_paper(alone, "mva"))
-    return certify(scenario, "decentralized", outcome.tours, unassigned=outcome.unassigned)
+    algorithm = Algorithm.DECENTRALIZED
+    outcome = run_round(scenario, lambda alone: plan_by_paper(alone, algorithm))
+    voided = zones_rule_out_mva(scenario)
+    return certify(scenario, algorithm, outcome.tours, unassigned=outcome.unassigned, voided=voided)

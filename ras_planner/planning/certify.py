@@ -1,44 +1,46 @@
 """From tours to a plan: verified, with its bounds, guarantee and warnings."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ras_planner.airspace.separation import least_separations
 from ras_planner.allocation.forest import Forest, spanning_forest
 from ras_planner.allocation.guarantee import MVA_FACTOR, SVA_FACTOR, broken_assumptions
 from ras_planner.errors import PlanningError
-from ras_planner.model import Plan, Scenario, Tour, Unassigned
+from ras_planner.model import Algorithm, Code, Notice, Objective, Plan, Scenario, Tour, Unassigned
+from ras_planner.model.cost import leg_seconds
 from ras_planner.model.scenario import cruise_speed
-from ras_planner.planning.verify import first_fault
+from ras_planner.planning.final_check import Waiver, first_fault
 
 CLOSE_PAIRS_NAMED = 5
 
 
 def certify(
     scenario: Scenario,
-    algorithm: str,
+    algorithm: Algorithm,
     tours: Sequence[Tour],
     *,
     unassigned: Sequence[Unassigned] = (),
     warnings: Sequence[str] = (),
-    objective: str = "total",
+    objective: Objective = Objective.TOTAL,
     forest: Forest | None = None,
     bounds: tuple[float, float] = (0.0, 0.0),
-    constrained: bool | None = None,
+    voided: Sequence[Notice] = (),
+    waivers: Mapping[str, Waiver] | None = None,
 ) -> Plan:
     """Make the plan of one tour for each vehicle, or raise if they do not fly the scenario.
 
-    `bounds` are proven for total length and makespan. `constrained` says that constraints or
-    zones ruled out the paper's own plan; if not known, zones are taken to have done so.
+    `bounds` are proven for total length and makespan. `voided` gives any reasons, beyond
+    the scenario's geometry, why the paper's factor does not apply.
     """
-    if fault := first_fault(scenario, tours, unassigned):
-        raise PlanningError(f"the plan failed its final check and is withheld: {fault}")
     vehicles = scenario.vehicles
     tours = tuple(
         replace(tour, speed=cruise_speed(vehicle), altitude=scenario.altitude_of(index))
         for index, (vehicle, tour) in enumerate(zip(vehicles, tours, strict=True))
     )
+    if fault := first_fault(scenario, tours, unassigned, waivers):
+        raise PlanningError(f"the plan failed its final check and is withheld: {fault}")
     forest = served = forest or spanning_forest(vehicles, scenario.targets)
     if unassigned:
         left = {target.id for target in unassigned}
@@ -46,24 +48,23 @@ def certify(
     homeward = [math.dist((vehicle.x, vehicle.y), vehicle.end) for vehicle in vehicles]
     total_bound = max(served.length, math.fsum(homeward), bounds[0])
     makespan_bound = max(
-        total_bound / sum(tour.speed for tour in tours),
+        leg_seconds(total_bound, sum(tour.speed for tour in tours)),
         bounds[1],
-        *(length / tour.speed for length, tour in zip(homeward, tours, strict=True)),
+        *(leg_seconds(length, tour.speed) for length, tour in zip(homeward, tours, strict=True)),
     )
 
-    voided = broken_assumptions(scenario, forest) if objective == "total" else []
-    if objective == "total" and (scenario.has_zones if constrained is None else constrained):
-        voided.append("no guarantee factor: zones or constraints rule out the paper's own tours")
-    proven = objective == "total" and not voided and not unassigned
+    for_total = objective is Objective.TOTAL
+    voided = [*broken_assumptions(scenario, forest), *voided] if for_total else []
+    proven = for_total and not voided and not unassigned
     return Plan(
-        algorithm,
-        objective,
+        algorithm.value,
+        objective.value,
         tours,
         tree_length=forest.length,
         # Where a bound is met exactly, rounding must not lift it over the plan.
         lower_bound=_at_most(total_bound, math.fsum(tour.length for tour in tours)),
         makespan_bound=_at_most(makespan_bound, max(tour.duration for tour in tours)),
-        guarantee=(SVA_FACTOR if algorithm == "sva" else MVA_FACTOR) if proven else None,
+        guarantee=(SVA_FACTOR if algorithm is Algorithm.SVA else MVA_FACTOR) if proven else None,
         warnings=(*warnings, *voided, *_close_calls(tours, scenario.min_separation)),
         unassigned=tuple(unassigned),
     )
@@ -73,7 +74,7 @@ def _at_most(bound: float, value: float) -> float:
     return min(bound, value) if math.isclose(bound, value, rel_tol=1e-6, abs_tol=1e-6) else bound
 
 
-def _close_calls(tours: Sequence[Tour], minimum: float) -> list[str]:
+def _close_calls(tours: Sequence[Tour], minimum: float) -> list[Notice]:
     close = least_separations(tours, below=minimum - 1e-9)
     warnings = [
         f"{pair.first} and {pair.second} pass {pair.distance:.1f} m apart after {pair.time:.0f} s, "
@@ -82,4 +83,4 @@ def _close_calls(tours: Sequence[Tour], minimum: float) -> list[str]:
     ]
     if len(close) > CLOSE_PAIRS_NAMED:
         warnings.append(f"{len(close) - CLOSE_PAIRS_NAMED} more pairs pass under min_separation")
-    return warnings
+    return [Notice(Code.CLOSE_PASS, text) for text in warnings]

@@ -1,4 +1,4 @@
-"""What a caller may ask of `plan`, and what each algorithm refuses."""
+"""What a caller may ask of `plan`."""
 
 import math
 import reprlib
@@ -6,18 +6,23 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral
 from threading import Event
+from typing import Any
 
-from ras_planner.errors import InputError, TooLargeError, UnsupportedError
-from ras_planner.model import Progress, Scenario, checks
+from ras_planner.errors import InputError
+from ras_planner.model import Algorithm, Objective, Progress, Scenario, checks
+from ras_planner.model.algorithms import (
+    ALGORITHM_NAMES,
+    DEFAULT_ALGORITHM,
+    DEFAULT_OBJECTIVE,
+    OBJECTIVE_NAMES,
+    refuse_unsupported,
+)
 
-ALGORITHMS = ("refine", "mva", "sva", "decentralized")
-OBJECTIVES = ("total", "makespan")
 DEFAULT_TIME_LIMIT = 1.0
-SET_UP_SECONDS = 4e-5  # A target, roughly, on a present-day core.
-DEFAULT_IN_LEAST_TIMES = 5  # A large scenario's default limit, so that most of it is search.
+SET_UP_SECONDS = 4e-5  # Per target, roughly, on a present-day core.
+# A large scenario's default limit is this many times its least, so that most of it is search.
+DEFAULT_OVER_LEAST_TIME = 5
 ENDLESS = 1e9  # Seconds: longer limits are as good as this, and would overflow.
-# The exact matching takes cubic time: about a minute at this size.
-MAX_SVA_TARGETS = 1_000
 
 
 def least_time(targets: int, routing_time: float) -> float:
@@ -30,23 +35,29 @@ def _require_whole(value: object, name: str) -> None:
         raise InputError(f"{name} must be a whole number from 0 up, not {reprlib.repr(value)}")
 
 
+def _require_known(value: object, name: str, known: tuple[str, ...]) -> None:
+    if value not in known:
+        raise InputError(f"unknown {name} {reprlib.repr(value)}: choose from {', '.join(known)}")
+
+
 @dataclass(frozen=True)
 class Options:
-    algorithm: str
-    objective: str
-    time_limit: float | None
-    iterations: int | None
-    seed: int
-    progress: Callable[[Progress], None] | None
-    cancel: Event | None
+    algorithm: Algorithm = DEFAULT_ALGORITHM
+    objective: Objective = DEFAULT_OBJECTIVE
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    progress: Callable[[Progress], None] | None = None
+    cancel: Event | None = None
+
+    @classmethod
+    def named(cls, algorithm: str, objective: str, *others: Any, **keywords: Any) -> "Options":
+        """Make options from the names that users give."""
+        _require_known(algorithm, "algorithm", ALGORITHM_NAMES)
+        _require_known(objective, "objective", OBJECTIVE_NAMES)
+        return cls(Algorithm(algorithm), Objective(objective), *others, **keywords)
 
     def __post_init__(self) -> None:
-        for name, known in (("algorithm", ALGORITHMS), ("objective", OBJECTIVES)):
-            if getattr(self, name) not in known:
-                raise InputError(
-                    f"unknown {name} {reprlib.repr(getattr(self, name))}: "
-                    f"choose from {', '.join(known)}"
-                )
         if self.time_limit is not None:
             checks.positive(self.time_limit, "time_limit")
         if self.iterations is not None:
@@ -59,37 +70,15 @@ class Options:
             return min(float(self.time_limit), ENDLESS)
         if self.iterations is not None:
             return math.inf
-        return max(DEFAULT_TIME_LIMIT, DEFAULT_IN_LEAST_TIMES * least_time(targets, routing_time))
+        return max(DEFAULT_TIME_LIMIT, DEFAULT_OVER_LEAST_TIME * least_time(targets, routing_time))
 
 
-def refuse_unsupported(scenario: Scenario, options: Options) -> None:
-    """Raise if the algorithm cannot honour the objective or a constraint."""
-    algorithm = options.algorithm
-    if algorithm == "refine":
-        unstated = [vehicle.id for vehicle in scenario.vehicles if vehicle.speed is None]
-        if options.objective == "makespan" and 0 < len(unstated) < len(scenario.vehicles):
-            raise InputError(
-                f"vehicle {unstated[0]!r} has no speed: makespan needs the speed of every "
-                "vehicle, or of none when all are equally fast"
-            )
-        return
-    if options.objective != "total":
-        raise unsupported(algorithm, f"the objective {options.objective}")
-    if algorithm == "sva" and len(scenario.vehicles) > 1:
-        raise UnsupportedError(
-            f"sva plans for one vehicle, but there are {len(scenario.vehicles)}: use mva or refine"
+def refuse(scenario: Scenario, options: Options) -> None:
+    """Raise if the options cannot be honoured for this scenario."""
+    refuse_unsupported(options.algorithm, options.objective, scenario)
+    unstated = [vehicle.id for vehicle in scenario.vehicles if vehicle.speed is None]
+    if options.objective is Objective.MAKESPAN and 0 < len(unstated) < len(scenario.vehicles):
+        raise InputError(
+            f"vehicle {unstated[0]!r} has no speed: makespan needs the speed of every "
+            "vehicle, or of none when all are equally fast"
         )
-    if algorithm == "sva" and len(scenario.targets) > MAX_SVA_TARGETS:
-        raise TooLargeError(
-            f"there are {len(scenario.targets):,} targets, and the limit for sva is "
-            f"{MAX_SVA_TARGETS:,}: use mva or refine"
-        )
-    for target in scenario.targets:
-        if target.yaw is not None:
-            raise unsupported(algorithm, f"the required heading (yaw) of target {target.id!r}")
-        if target.vehicles is not None and len(set(target.vehicles)) < len(scenario.vehicles):
-            raise unsupported(algorithm, f"the allowed vehicles of target {target.id!r}")
-
-
-def unsupported(algorithm: str, what: str) -> UnsupportedError:
-    return UnsupportedError(f"{algorithm} cannot honour {what}: use refine")

@@ -1,126 +1,131 @@
 """MVA and SVA as planners: the paper's tours, taken round zones where they must be."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ras_planner.allocation.forest import Forest, positions, spanning_forest
+from ras_planner.allocation.forest import Forest, spanning_forest
 from ras_planner.allocation.mva import Order, fly_orders, order_alone, visiting_orders
 from ras_planner.dubins.paths import Itinerary
-from ras_planner.errors import InfeasibleError
-from ras_planner.model import Plan, Scenario, Tour, Unassigned
+from ras_planner.errors import InfeasibleError, UnsupportedError
+from ras_planner.model import Algorithm, Code, Notice, Objective, Plan, Scenario, Tour, Unassigned
+from ras_planner.model.algorithms import unsupported
 from ras_planner.planning.certify import certify
-from ras_planner.planning.options import unsupported
-from ras_planner.planning.verify import first_fault
+from ras_planner.planning.constraints import Constraints
+from ras_planner.planning.filling import Filler
+from ras_planner.planning.repair import keep_unless_beaten, repair
 
 if TYPE_CHECKING:
     from ras_planner.airspace.router import Router
 
-NO_WAY = "no path was found that reaches it and leaves again clear of the zones"
+RULED_OUT = Notice(
+    Code.NO_GUARANTEE, "no guarantee factor: zones or constraints rule out the paper's own tours"
+)
 
 
-def plan_by_paper(scenario: Scenario, algorithm: str) -> Plan:
+def plan_by_paper(scenario: Scenario, algorithm: Algorithm) -> Plan:
+    constraints = Constraints(scenario)
     forest = spanning_forest(scenario.vehicles, scenario.targets)
-    orders = _orders(forest, algorithm)
-    tours = fly_orders(scenario.vehicles, scenario.targets, orders)
-    unassigned = []
-    router = open_airspace(scenario)
-    detoured = router is not None and first_fault(scenario, tours) is not None
-    if router is not None and detoured:
-        flights = fly_round_zones(router, orders)
-        tours = [flight.tour for flight in flights]
-        unassigned = [
-            Unassigned(scenario.targets[t].id, zone_reason(router, t))
-            for t in left_out(scenario, flights)
-        ]
-    _refuse_over_range(scenario, algorithm, tours)
+    itineraries, detoured = _legal_itineraries(constraints, algorithm, forest)
+    left_out = constraints.left_out(itineraries)
     return certify(
-        scenario, algorithm, tours, unassigned=unassigned, forest=forest, constrained=detoured
+        scenario,
+        algorithm,
+        [itinerary.tour for itinerary in itineraries],
+        unassigned=constraints.unassigned(left_out, blocked=set(left_out)),
+        forest=forest,
+        voided=[RULED_OUT] if detoured else [],
     )
 
 
-def _orders(forest: Forest, algorithm: str) -> list[Order]:
-    if algorithm != "sva":
-        return visiting_orders(forest)
-    from ras_planner.allocation.sva import christofides_order
-
-    return [christofides_order(forest)]
-
-
-def _refuse_over_range(scenario: Scenario, algorithm: str, tours: Sequence[Tour]) -> None:
-    for vehicle, tour in zip(scenario.vehicles, tours, strict=True):
-        if vehicle.max_range is not None and tour.length > vehicle.max_range:
-            if not tour.targets:
-                raise too_far_from_home(scenario, tour)
-            raise unsupported(
-                algorithm,
-                f"the max_range of vehicle {vehicle.id!r} ({vehicle.max_range:,.0f} m, against a "
-                f"tour of {tour.length:,.0f} m)",
-            )
+def replan_by_paper(
+    scenario: Scenario, algorithm: Algorithm, flown: Mapping[str, Tour]
+) -> tuple[list[Tour], list[Unassigned]]:
+    """Return the repaired tours in `flown`, unless the paper's own are legal and clearly better."""
+    constraints = Constraints(scenario)
+    repaired = repair(constraints, Objective.TOTAL, flown)
+    forest = spanning_forest(scenario.vehicles, scenario.targets)
+    try:
+        fresh, _ = _legal_itineraries(constraints, algorithm, forest)
+    except (InfeasibleError, UnsupportedError):
+        fresh = None
+    filler = Filler(constraints, Objective.TOTAL)
+    chosen = filler.fill(keep_unless_beaten(constraints, Objective.TOTAL, repaired, fresh))
+    unassigned = constraints.unassigned(constraints.left_out(chosen), filler.blocked)
+    return [itinerary.tour for itinerary in chosen], unassigned
 
 
-def too_far_from_home(scenario: Scenario, tour: Tour) -> InfeasibleError:
-    reach = next(vehicle.max_range for vehicle in scenario.vehicles if vehicle.id == tour.vehicle)
-    return InfeasibleError(
-        f"vehicle {tour.vehicle!r} cannot get home: that takes {tour.length:,.0f} m, and its "
-        f"max_range is {reach:,.0f} m",
-        tour.vehicle,
-    )
-
-
-def open_airspace(scenario: Scenario) -> "Router | None":
-    """Return a router if there are zones. Refuse a vehicle whose start or home is barred."""
+def zones_rule_out_mva(scenario: Scenario) -> list[Notice]:
+    """Return the warning that MVA's guarantee is void, if its own tours would break a zone."""
     if not scenario.has_zones:
-        return None
-    from ras_planner.airspace.router import Router
-    from ras_planner.airspace.zones import Airspace
-
-    router = Router(scenario, Airspace(scenario))
-    vehicles = scenario.vehicles
-    for verb, points in (("starts", positions(vehicles)), ("has its home", router.ends)):
-        for index, where in sorted(router.airspace.obstacles(points).items()):
-            raise InfeasibleError(
-                f"vehicle {vehicles[index].id!r} {verb} {where}", vehicles[index].id
-            )
-    return router
+        return []
+    constraints = Constraints(scenario)
+    orders = visiting_orders(spanning_forest(scenario.vehicles, scenario.targets))
+    return [] if are_clear(constraints, in_open_air(scenario, orders)) else [RULED_OUT]
 
 
-def fly_or_refuse(
-    router: "Router", vehicle: int, order: Sequence[int], hints: Sequence[float] = ()
-) -> Itinerary:
-    flight = router.fly(vehicle, order, hints)
-    if flight is None:
-        name = router.scenario.vehicles[vehicle].id
-        raise InfeasibleError(f"vehicle {name!r} has no way home clear of the zones", name)
-    return flight
+def in_open_air(scenario: Scenario, orders: Sequence[Order]) -> list[Itinerary]:
+    """Fly the orders by algorithm S, whatever the zones."""
+    tours = fly_orders(scenario.vehicles, scenario.targets, orders)
+    return [Itinerary(tour, order.tolist(), []) for tour, order in zip(tours, orders, strict=True)]
 
 
-def fly_round_zones(router: "Router", orders: Sequence[Order]) -> list[Itinerary]:
+def are_clear(constraints: Constraints, itineraries: Sequence[Itinerary]) -> bool:
+    return constraints.router is None or all(constraints.is_clear(i.tour) for i in itineraries)
+
+
+def round_zones(
+    constraints: Constraints, router: "Router", orders: Sequence[Order]
+) -> list[Itinerary]:
     """Fly the orders. A target that its vehicle cannot reach goes to the nearest one that can."""
-    scenario = router.scenario
     orders = list(orders)
-    owner = np.empty(len(router.points), dtype=np.intp)
+    owner = np.empty(len(constraints.places), dtype=np.intp)
     for vehicle, order in enumerate(orders):
         owner[order] = vehicle
     able = router.able()
-    starts = positions(scenario.vehicles)
-    gainers = set()
+    given_more = set()
     for target in np.flatnonzero(~able[np.arange(len(owner)), owner] & able.any(axis=1)):
-        away = np.hypot(*(starts - router.points[target]).T)
+        away = np.abs(constraints.starts - constraints.places[target])
         owner[target] = np.argmin(np.where(able[target], away, np.inf))
-        gainers.add(int(owner[target]))
-    for vehicle in gainers:
-        orders[vehicle] = order_alone(scenario, vehicle, np.flatnonzero(owner == vehicle))
-    return [fly_or_refuse(router, v, order.tolist()) for v, order in enumerate(orders)]
+        given_more.add(int(owner[target]))
+    for vehicle in given_more:
+        share = np.flatnonzero(owner == vehicle)
+        orders[vehicle] = order_alone(constraints.scenario, vehicle, share)
+    itineraries = []
+    for vehicle, order in enumerate(orders):
+        itinerary = router.fly(vehicle, order.tolist())
+        if itinerary is None:
+            raise constraints.no_way_home(vehicle)
+        itineraries.append(itinerary)
+    return itineraries
 
 
-def left_out(scenario: Scenario, flights: Sequence[Itinerary]) -> list[int]:
-    flown = np.zeros(len(scenario.targets), dtype=bool)
-    for flight in flights:
-        flown[flight.order] = True
-    return np.flatnonzero(~flown).tolist()
+def _legal_itineraries(
+    constraints: Constraints, algorithm: Algorithm, forest: Forest
+) -> tuple[list[Itinerary], bool]:
+    """Return the algorithm's tours and whether they needed detours, or refuse them for range."""
+    orders = _orders(forest, algorithm)
+    itineraries = in_open_air(constraints.scenario, orders)
+    detoured = not are_clear(constraints, itineraries)
+    if detoured and constraints.router:
+        itineraries = round_zones(constraints, constraints.router, orders)
+    for vehicle, (tour, _, _) in enumerate(itineraries):
+        if constraints.in_range(vehicle, tour):
+            continue
+        if not tour.targets:
+            raise constraints.too_far_from_home(vehicle, tour)
+        raise unsupported(
+            algorithm,
+            f"the max_range of vehicle {tour.vehicle!r} ({constraints.ranges[vehicle]:,.0f} m, "
+            f"against a tour of {tour.length:,.0f} m)",
+        )
+    return itineraries, detoured
 
 
-def zone_reason(router: "Router", target: int) -> str:
-    return f"it lies {router.barred[target]}" if target in router.barred else NO_WAY
+def _orders(forest: Forest, algorithm: Algorithm) -> list[Order]:
+    if algorithm is not Algorithm.SVA:
+        return visiting_orders(forest)
+    from ras_planner.allocation.sva import christofides_order  # networkx is slow to import.
+
+    return [christofides_order(forest)]

@@ -7,12 +7,17 @@ from pathlib import Path
 from threading import Lock
 
 from ras_planner.model import Scenario, Target, Vehicle, Zone
+from ras_planner.model.algorithms import searches
 from ras_planner.planning.options import Options
 
 NOTICE = "compiling the search: this takes up to a minute, once for each installation"
 
 _lock = Lock()
 _ready = False
+
+
+def needs_compiled_code(algorithm: str, has_zones: bool) -> bool:
+    return has_zones or searches(algorithm)
 
 
 def prepare(notify: Callable[[str], None] | None = None) -> bool:
@@ -50,4 +55,4 @@ def _exercise() -> None:
     wall = Zone("wall", [(400, -200), (500, -200), (500, 200), (400, 200)])
     targets = [Target("behind", 1000, 0), Target("beside", 0, 800)]
     scenario = Scenario([Vehicle("uav", 0, 0, 0, 100)], targets, keep_out=[wall])
-    Refiner(scenario, Options("refine", "total", None, 10, 0, None, None)).plan()
+    Refiner(scenario, Options(iterations=10)).plan()

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from ras_planner.dubins.paths import TURN
-from ras_planner.dubins.sampling import joints, target_distances
 from ras_planner.formats.text import counted, printable
-from ras_planner.model import Plan, Scenario, Tour, Zone
-from ras_planner.report.geometry import label_point, rings
+from ras_planner.model import Plan, Scenario, Tour, Trajectory, Zone
+from ras_planner.model.shapes import rings
+from ras_planner.model.trajectory import Polyline
+from ras_planner.report.geometry import CIRCLE_SIDES, label_point, tracks
 from ras_planner.report.separations import Separations
 from ras_planner.report.style import length_text, time_text, vehicle_colour
 from ras_planner.report.summary import findings, headline, notes
@@ -131,13 +131,16 @@ def _data(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     # A canvas keeps single precision, so UTM-sized coordinates are moved near zero.
     zero = np.array(plan.tours[0].start[:2])
     visits = {
-        name: (index, round(flown / tour.speed, 2))
+        arrival.target: (index, round(arrival.time, 2))
         for index, tour in enumerate(plan.tours)
-        for name, flown in zip(tour.targets, target_distances(tour).tolist(), strict=True)
+        for arrival in Trajectory(tour).arrivals()
     }
     points = np.array([(target.x, target.y) for target in scenario.targets]).reshape(-1, 2)
     return {
-        "tours": [_tour(tour, index, zero) for index, tour in enumerate(plan.tours)],
+        "tours": [
+            _tour(tour, line, index, zero)
+            for index, (tour, line) in enumerate(zip(plan.tours, tracks(plan), strict=True))
+        ],
         "targets": [
             [printable(target.id), *point, *visits.get(target.id, (None, None)), place]
             for target, point, place in zip(
@@ -162,15 +165,16 @@ def _places(scenario: Scenario, points: Any) -> list[str]:
     ]
 
 
-def _tour(tour: Tour, index: int, zero: Any) -> dict[str, Any]:
-    poses = joints(tour)
+def _tour(tour: Tour, line: Polyline, index: int, zero: Any) -> dict[str, Any]:
+    x, y = (line.points - zero).round(3).T.tolist()
     return {
         "name": tour.vehicle,
         "colour": vehicle_colour(index),
         "speed": tour.speed,
-        "radius": tour.turn_radius,
-        "poses": np.column_stack([(poses[:, :2] - zero).round(3), poses[:, 2].round(6)]).tolist(),
-        "segments": [[int(TURN[kind]), round(length, 4)] for kind, length in tour.segments],
+        "x": x,
+        "y": y,
+        "yaw": line.poses[:, 2].round(2).tolist(),
+        "times": Trajectory(tour).times_at(line.distances).round(3).tolist(),
     }
 
 
@@ -178,5 +182,5 @@ def _zone(zone: Zone, zero: Any) -> dict[str, Any]:
     return {
         "name": printable(zone.id),
         "label": (label_point(zone) - zero).round(3).tolist(),
-        "rings": [(r - zero).round(3).tolist() for r in rings(zone)],
+        "rings": [(r - zero).round(3).tolist() for r in rings(zone, CIRCLE_SIDES)],
     }

@@ -17,12 +17,12 @@ from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
-from ras_planner.dubins.sampling import poses_at
 from ras_planner.errors import InputError
 from ras_planner.formats.atomic import write_atomic
 from ras_planner.formats.text import FilePath, counted, printable
-from ras_planner.model import Plan, Scenario, Tour, Zone
-from ras_planner.report.geometry import label_point, rings, tracks
+from ras_planner.model import Plan, Scenario, Tour, Trajectory, Zone
+from ras_planner.model.shapes import rings
+from ras_planner.report.geometry import CIRCLE_SIDES, label_point, tracks
 from ras_planner.report.style import GEOFENCE, INK, KEEP_OUT, length_text, time_text, vehicle_colour
 from ras_planner.report.summary import certificate
 
@@ -78,7 +78,7 @@ def _label(name: str) -> str:
 
 
 def _outline(zone: Zone) -> matplotlib.path.Path:
-    paths = [matplotlib.path.Path(ring, closed=True) for ring in rings(zone)]
+    paths = [matplotlib.path.Path(ring, closed=True) for ring in rings(zone, CIRCLE_SIDES)]
     return matplotlib.path.Path.make_compound_path(*paths)
 
 
@@ -102,11 +102,13 @@ def _draw_tours(
     for index, (tour, track) in enumerate(zip(plan.tours, tracks(plan), strict=True)):
         colour = vehicle_colour(index)
         label = _tour_label(tour) if index < MAX_LISTED_VEHICLES else ""
-        axes.plot(*track.T, color=colour, label=label, **style)
+        axes.plot(*track.points.T, color=colour, label=label, **style)
         if flown and tour.vehicle in flown and np.size(flown[tour.vehicle]):
             axes.plot(*np.asarray(flown[tour.vehicle])[:, :2].T, color=colour, lw=0.6 * width)
         if tour.segments and len(plan.tours) <= MAX_LISTED_VEHICLES:
-            for pose in poses_at(tour, (np.arange(_ARROWS) + 0.4) / _ARROWS * tour.length):
+            for pose in Trajectory(tour).poses_at(
+                (np.arange(_ARROWS) + 0.4) / _ARROWS * tour.length
+            ):
                 _dart(axes, pose, color=colour, ms=7, mew=0)
         _dart(axes, tour.start, color=colour, ms=14, mec="white", mew=0.8, zorder=5)
         if (home := scenario.vehicles[index].home) is not None:

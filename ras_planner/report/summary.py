@@ -3,7 +3,7 @@
 import math
 
 from ras_planner.formats.text import counted, printable
-from ras_planner.model import Plan, Scenario, Tour
+from ras_planner.model import Algorithm, Objective, Plan, Scenario, Tour
 from ras_planner.model.scenario import DEFAULT_SPEED
 from ras_planner.report.separations import Separations
 from ras_planner.report.style import length_text, time_text
@@ -41,7 +41,7 @@ def certificate(plan: Plan) -> str:
     """Say what is proven of the objective. Figures are rounded so that they stay true."""
     if not math.isfinite(plan.gap):
         return "no bound above zero is proven"
-    if plan.objective == "makespan":
+    if plan.objective == Objective.MAKESPAN:
         bound = f"no plan ends before {time_text(math.floor(plan.makespan_bound))}"
     else:
         shown = 10 if plan.lower_bound >= 1000 else 0.1  # The last digit of length_text.
@@ -69,8 +69,10 @@ def findings(plan: Plan, separations: Separations) -> list[tuple[str, str]]:
 def notes(scenario: Scenario, plan: Plan) -> list[str]:
     found = []
     idle = sum(not tour.targets for tour in plan.tours)
-    if plan.objective == "total" and 0 < idle < len(plan.tours):
-        flags = "--objective makespan" + " with --algorithm refine" * (plan.algorithm != "refine")
+    if plan.objective == Objective.TOTAL and 0 < idle < len(plan.tours):
+        flags = f"--objective {Objective.MAKESPAN}"
+        if Objective.MAKESPAN not in Algorithm(plan.algorithm).abilities.objectives:
+            flags += f" with --algorithm {Algorithm.REFINE}"
         found.append(
             f"{idle} of {len(plan.tours)} vehicles {'is' if idle == 1 else 'are'} idle, as least "
             f"total length often needs few. To finish sooner, use {flags}."

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ras_planner.search.legs import STEP
+from ras_planner.model.cost import leg_seconds
 from ras_planner.search.moves.loop import advance
+from ras_planner.search.moves.routes import score
 from ras_planner.search.polish import polish
 from ras_planner.search.problem import Layout
 from ras_planner.search.state import NOWHERE, Floats, Ints, Problem, joined_fields, new_work
+from ras_planner.ways import Ways
 
 NO_TARGETS = np.empty(0, dtype=np.int64)
 LEAST_TEMPERATURE = 0.0125  # Keeps the soft maximum from becoming a wall.
@@ -16,20 +18,17 @@ LEAST_TEMPERATURE = 0.0125  # Keeps the soft maximum from becoming a wall.
 
 @dataclass(frozen=True)
 class Solution:
-    """Each vehicle's target nodes in order, a heading for every node, and each tour's length."""
+    """Each vehicle's target nodes in order, a heading for every node, and each tour's time."""
 
     routes: list[Ints]
     headings: Floats
-    lengths: Floats
+    seconds: Floats
 
     def rank(self, problem: Problem) -> tuple[list[int], float]:
         """Return a key by which the better of two solutions is the lesser."""
         served = problem.level[np.concatenate(self.routes)]
         counts = np.bincount(served, minlength=int(problem.level.max()) + 1)
-        score = self.lengths.sum()
-        if problem.makespan:
-            score = (self.lengths * problem.pace).max() + 1e-4 * self.lengths.mean()
-        return (-counts).tolist(), float(score)
+        return (-counts).tolist(), float(score(problem.makespan, self.seconds, problem.speed))
 
 
 def stops(problem: Problem, vehicle: int, route: Ints) -> Ints:
@@ -47,10 +46,10 @@ def polished(layout: Layout, solution: Solution, thorough: bool) -> Solution:
         nodes = stops(problem, vehicle, route)
         points = np.column_stack([problem.x[nodes], problem.y[nodes]])
         own = headings[nodes[:-1]]
-        free = layout.free[nodes[:-1]]
+        free = layout.ways.adjustable[nodes[:-1]]
         lengths.append(polish(points, own, free, problem.radius[vehicle], thorough))
         headings[nodes[:-1]] = own
-    return Solution(solution.routes, headings, np.array(lengths))
+    return Solution(solution.routes, headings, leg_seconds(np.array(lengths), problem.speed))
 
 
 class Annealer:
@@ -66,12 +65,12 @@ class Annealer:
         self.layout = layout
         self.problem = layout.problem
         self.rng = rng
-        self.work = new_work(layout.problem, layout.anchor)
+        self.work = new_work(layout.problem, layout.ways.entries)
         self.snapshot: Solution | None = None  # For other threads to read while this one anneals.
 
-    def anchor_at(self, anchor: Floats) -> None:
-        if not np.array_equal(anchor, self.work.anchor):
-            self.work.anchor[:] = anchor
+    def use_ways(self, ways: Ways) -> None:
+        if not np.array_equal(ways.entries, self.work.entries):
+            self.work = self.work._replace(entries=ways.entries)
             self.work.slot_key[:] = NOWHERE
 
     def adopt(self, routes: list[Ints]) -> None:
@@ -80,13 +79,13 @@ class Annealer:
         work = self.work
         nodes = work.nodes
         nodes[:] = (NOWHERE, NOWHERE, NOWHERE, 0, 0.0, 0.0)
-        nodes["heading"] = problem.mask.argmin(axis=1)
+        nodes["way"] = problem.mask.argmin(axis=1)
         for vehicle, route in enumerate(routes):
             ids = stops(problem, vehicle, route)
             nodes["next"][ids[:-1]] = ids[1:]
             nodes["prev"][ids[1:]] = ids[:-1]
             nodes["route"][ids] = vehicle
-        work.length[:] = 0
+        work.seconds[:] = 0
         work.missing[:] = np.bincount(problem.level[self.left_out()], minlength=len(work.missing))
         work.best_missing[:] = problem.targets + 1
         self._advance(adopt=True)
@@ -105,7 +104,7 @@ class Annealer:
         nodes = self.work.best_nodes
         following = nodes["next"].tolist()
         routes = []
-        lengths = []
+        seconds = []
         for vehicle in range(len(problem.radius)):
             route = []
             node = following[problem.targets + vehicle]
@@ -113,8 +112,9 @@ class Annealer:
                 route.append(node)
                 node = following[node]
             routes.append(np.array(route, dtype=np.int64))
-            lengths.append(nodes["leg"][[problem.targets + vehicle, *route]].sum())
-        return Solution(routes, self.work.anchor + STEP * nodes["heading"], np.array(lengths))
+            seconds.append(nodes["leg"][[problem.targets + vehicle, *route]].sum())
+        headings = self.work.entries[np.arange(len(nodes)), nodes["way"], 2]
+        return Solution(routes, headings, np.array(seconds))
 
     def _advance(
         self,

@@ -1,7 +1,10 @@
-"""The cost of flying between two nodes, for every pair of their headings.
+"""The cost of flying between two nodes, for every pair of their ways.
 
 Blocks of costs are computed when first needed, in single precision with SIMD, and kept in a cache
 of bounded size. They only steer the search: the paths of a plan are always computed exactly.
+
+A block holds each leg's excess over the line between the two nodes. That includes half the length
+of the way at either end, so that a leg costs the same in both directions.
 """
 
 import math
@@ -9,14 +12,12 @@ import math
 import numpy as np
 
 from ras_planner.airspace.collision import line_clear
-from ras_planner.airspace.router import STEP
-from ras_planner.dubins.words import SLACK, to_point
+from ras_planner.dubins.words import to_point
 from ras_planner.jit import inner, vectorised
-from ras_planner.search.compiler.lanes import HEADINGS
-from ras_planner.search.state import SearchState
+from ras_planner.search.state import FACED_FIELDS, SearchState
+from ras_planner.ways import REVERSE, WAYS
 
 UNITS_PER_RADIUS = 1024  # Turning adds under 8 radii to a leg, so 8 legs fit in 16 bits.
-HALF_TURN = HEADINGS // 2
 
 f32 = np.float32
 _PI = f32(math.pi)
@@ -25,7 +26,13 @@ _NO_PATH = f32(1e4)
 _ROUNDING = f32(2e-5)  # Of single precision, in radians and radii.
 _FAR = 200.0  # Radii. Further apart, the excess hardly changes, and would lose its digits.
 _ATAN = tuple(f32(c) for c in (-0.0117212, 0.05265332, -0.11643287, 0.19354346, -0.33262347))
-_PROBES = 4
+_HOME_SLACK = 1e-5  # Radii: the rounding of a heading in single precision must not add a loop.
+_PROBES = 4  # Places in the hash table at which a block is looked for.
+
+# Rows of `faced`. `pairs` has them for a leg's start, then from `_TO` for its end, then one more.
+_X, _Y, _YAW, _SIN, _COS, _HALF_LENGTH = range(FACED_FIELDS)
+_TO = FACED_FIELDS
+_EXCESS = 2 * FACED_FIELDS
 
 
 @vectorised
@@ -46,16 +53,18 @@ def _sweep(angle: f32) -> f32:
 
 
 @vectorised
-def _left_first(d: f32, a: f32, sin_a: f32, cos_a: f32, b: f32, sin_b: f32, cos_b: f32) -> f32:
-    """The shortest of LSL, LRL and LSR from (0, 0, a) to (d, 0, b), with no branch."""
-    x, y = d + sin_a - sin_b, cos_b - cos_a
+def _left_first(
+    dx: f32, dy: f32, a: f32, sin_a: f32, cos_a: f32, b: f32, sin_b: f32, cos_b: f32
+) -> f32:
+    """The shortest of LSL, LRL and LSR from (0, 0, a) to (dx, dy, b), with no branch."""
+    x, y = dx + sin_a - sin_b, dy + cos_b - cos_a
     apart = np.sqrt(x * x + y * y)
     course = _atan2(y, x)
     lsl = _sweep(course - a) + apart + _sweep(b - course)
     lsl = _sweep(b - a) if apart < _ROUNDING else lsl
     half = _PI * f32(0.5) + _atan2(np.sqrt(max(f32(16) - apart * apart, f32(0))), apart)
     lrl = _sweep(course + half - a) + half + half + _sweep(b - course + half)
-    x, y = d + sin_a + sin_b, -cos_b - cos_a
+    x, y = dx + sin_a + sin_b, dy - cos_b - cos_a
     square = x * x + y * y - f32(4)
     straight = np.sqrt(max(square, f32(0)))
     course = _atan2(y * straight + x + x, x * straight - y - y)
@@ -64,53 +73,67 @@ def _left_first(d: f32, a: f32, sin_a: f32, cos_a: f32, b: f32, sin_b: f32, cos_
 
 
 @inner
-def _fill_block(s: SearchState, row: int, d: float, first: float, second: float) -> None:
-    """Write the excess of each path, given both anchors relative to the line between the nodes."""
-    angles = s.angles
-    table = s.table
-    first, second = first % (2 * math.pi), second % (2 * math.pi)
-    for i in range(HEADINGS):
-        a = f32(first + i * STEP)
-        b = f32(second + i * STEP)
-        sin_a = np.sin(a)
-        cos_a = np.cos(a)
-        sin_b = np.sin(b)
-        cos_b = np.cos(b)
-        for j in range(HEADINGS):
-            p, q = i * HEADINGS + j, j * HEADINGS + i
-            angles[0, p] = a
-            angles[1, p] = sin_a
-            angles[2, p] = cos_a
-            angles[3, q] = b
-            angles[4, q] = sin_b
-            angles[5, q] = cos_b
-    apart = f32(min(d, _FAR))
-    for p in range(HEADINGS * HEADINGS):
-        a = angles[0, p]
-        sin_a = angles[1, p]
-        cos_a = angles[2, p]
-        b = angles[3, p]
-        sin_b = angles[4, p]
-        cos_b = angles[5, p]
-        left = _left_first(apart, a, sin_a, cos_a, b, sin_b, cos_b)
-        right = _left_first(apart, -a, -sin_a, cos_a, -b, -sin_b, cos_b)
-        angles[6, p] = (min(left, right) - apart) * f32(UNITS_PER_RADIUS) + f32(0.5)
-    for h in range(HEADINGS):
-        for k in range(HEADINGS):
-            cost = np.int32(angles[6, h * HEADINGS + k])
-            table[row + h, k] = cost
-            # Flown backwards, with both headings flipped, a path is as long.
-            table[row + HEADINGS + (k ^ HALF_TURN), h ^ HALF_TURN] = cost
+def _face(s: SearchState, side: int, node: int, bearing: float, radius: float) -> None:
+    """Write a node's ways to `faced[side]`: in radii from the node, with x along `bearing`."""
+    faced = s.faced
+    cos = math.cos(bearing) / radius
+    sin = math.sin(bearing) / radius
+    for way in range(WAYS):
+        x = s.entries[node, way, 0] - s.x[node]
+        y = s.entries[node, way, 1] - s.y[node]
+        yaw = s.entries[node, way, 2] - bearing
+        faced[side, _X, way] = x * cos + y * sin
+        faced[side, _Y, way] = y * cos - x * sin
+        faced[side, _YAW, way] = yaw - math.tau * math.floor(yaw / math.tau)
+        faced[side, _SIN, way] = np.sin(faced[side, _YAW, way])
+        faced[side, _COS, way] = np.cos(faced[side, _YAW, way])
+        # The node lies midway along each of its ways.
+        faced[side, _HALF_LENGTH, way] = math.sqrt(x * x + y * y) / radius
 
 
 @inner
-def _fill_last_block(s: SearchState, row: int, d: float, first: float) -> None:
+def _fill_block(s: SearchState, row: int, d: float) -> None:
+    """Write the excess of each leg between the two faced nodes, which lie `d` radii apart."""
+    faced = s.faced
+    pairs = s.pairs
+    for field in range(FACED_FIELDS):
+        for h in range(WAYS):
+            # A way is left at the place where its reverse is entered.
+            leaving = faced[0, field, h ^ REVERSE if field <= _Y else h]
+            for k in range(WAYS):
+                pairs[field, h * WAYS + k] = leaving
+                pairs[_TO + field, h * WAYS + k] = faced[1, field, k]
+    apart = f32(min(d, _FAR))
+    for p in range(WAYS * WAYS):
+        dx = apart + pairs[_TO + _X, p] - pairs[_X, p]
+        dy = pairs[_TO + _Y, p] - pairs[_Y, p]
+        a, sin_a, cos_a = pairs[_YAW, p], pairs[_SIN, p], pairs[_COS, p]
+        b, sin_b, cos_b = pairs[_TO + _YAW, p], pairs[_TO + _SIN, p], pairs[_TO + _COS, p]
+        left = _left_first(dx, dy, a, sin_a, cos_a, b, sin_b, cos_b)
+        right = _left_first(dx, -dy, -a, -sin_a, cos_a, -b, -sin_b, cos_b)
+        length = min(left, right) + pairs[_HALF_LENGTH, p] + pairs[_TO + _HALF_LENGTH, p]
+        pairs[_EXCESS, p] = (length - apart) * f32(UNITS_PER_RADIUS) + f32(0.5)
+    table = s.table
+    for h in range(WAYS):
+        for k in range(WAYS):
+            cost = np.int32(pairs[_EXCESS, h * WAYS + k])
+            table[row + h, k] = cost
+            # Flown backwards, with both ways reversed, a leg is as long.
+            table[row + WAYS + (k ^ REVERSE), h ^ REVERSE] = cost
+
+
+@inner
+def _fill_last_block(s: SearchState, row: int, d: float) -> None:
     """As `_fill_block`, for a leg home, which may arrive at any heading at all."""
-    for h in range(HEADINGS):
-        _, arc, _, rest = to_point(d, 0.0, first + h * STEP, SLACK)
-        cost = int((arc + rest - d) * UNITS_PER_RADIUS + 0.5)
-        for k in range(HEADINGS):
-            s.table[row + h, k] = s.table[row + HEADINGS + k, h ^ HALF_TURN] = cost
+    faced = s.faced
+    for h in range(WAYS):
+        x = d - faced[0, _X, h ^ REVERSE]
+        y = 0.0 - faced[0, _Y, h ^ REVERSE]
+        _, arc, _, rest = to_point(x, y, np.float64(faced[0, _YAW, h]), _HOME_SLACK)
+        cost = int((faced[0, _HALF_LENGTH, h] + arc + rest - d) * UNITS_PER_RADIUS + 0.5)
+        for k in range(WAYS):
+            s.table[row + h, k] = cost
+            s.table[row + WAYS + k, h ^ REVERSE] = cost
 
 
 @inner
@@ -131,9 +154,8 @@ def _way_round(s: SearchState, a: int, b: int) -> tuple[float, float]:
                 x = s.corners[c, 0]
                 y = s.corners[c, 1]
     straight = distance(s, a, b)
-    return max(length, straight) if length < math.inf else straight, math.atan2(
-        y - s.y[a], x - s.x[a]
-    )
+    bearing = math.atan2(y - s.y[a], x - s.x[a])
+    return max(length, straight) if length < math.inf else straight, bearing
 
 
 @inner
@@ -145,17 +167,19 @@ def _fill_slot(s: SearchState, key: int, vehicle: int, a: int, b: int) -> int:
     arriving = _way_round(s, b, a)[1] + math.pi if length > distance(s, a, b) else leaving
     s.slot_key[slot] = key
     s.slot_distance[slot] = length
-    first, second = s.anchor[a] - leaving, s.anchor[b] - arriving
+    radius = s.radius[vehicle]
+    _face(s, 0, a, leaving, radius)
+    _face(s, 1, b, arriving, radius)
     if b >= s.targets + len(s.radius):
-        _fill_last_block(s, 2 * HEADINGS * slot, length / s.radius[vehicle], first)
+        _fill_last_block(s, 2 * WAYS * slot, length / radius)
     else:
-        _fill_block(s, 2 * HEADINGS * slot, length / s.radius[vehicle], first, second)
+        _fill_block(s, 2 * WAYS * slot, length / radius)
     return slot
 
 
 @inner
 def block(s: SearchState, vehicle: int, a: int, b: int) -> int:
-    """Return the row of `table` from which [heading at a, heading at b] gives a leg's excess."""
+    """Return the row of `table` from which [way at a, way at b] gives a leg's excess."""
     low = min(a, b)
     high = max(a, b)
     count = len(s.x)
@@ -165,20 +189,20 @@ def block(s: SearchState, vehicle: int, a: int, b: int) -> int:
     for probe in range(_PROBES):
         slot = s.slot_of[(home + probe) & wrap]
         if s.slot_key[slot] == key:
-            return (2 * slot + (a > b)) * HEADINGS
+            return (2 * slot + (a > b)) * WAYS
     for probe in range(_PROBES - 1, 0, -1):
         s.slot_of[(home + probe) & wrap] = s.slot_of[(home + probe - 1) & wrap]
     slot = _fill_slot(s, key, vehicle, low, high)
     s.slot_of[home & wrap] = slot
-    return (2 * slot + (a > b)) * HEADINGS
+    return (2 * slot + (a > b)) * WAYS
 
 
 @inner
 def opposite(row: int) -> int:
     """Return the block of the same two nodes in the other order."""
-    return row ^ HEADINGS
+    return row ^ WAYS
 
 
 @inner
 def block_distance(s: SearchState, row: int) -> float:
-    return s.slot_distance[row // (2 * HEADINGS)]
+    return s.slot_distance[row // (2 * WAYS)]

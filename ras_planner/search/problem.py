@@ -7,20 +7,21 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from ras_planner.allocation.bearings import nearest_bearings
 from ras_planner.allocation.candidates import candidate_edges
-from ras_planner.allocation.forest import positions
 from ras_planner.model import Scenario
+from ras_planner.model.cost import leg_seconds
 from ras_planner.model.scenario import cruise_speed
-from ras_planner.search.compiler.lanes import FORBIDDEN, HEADINGS
+from ras_planner.search.compiler.lanes import FORBIDDEN
 from ras_planner.search.state import NOWHERE, Floats, Ints, Problem
 from ras_planner.search.surroundings import Surroundings
+from ras_planner.ways import Ways, job_points, nearest_bearings, ways_of
 
+# For each node, how many of each kind of neighbour the moves look at.
 NEAR = 32
-BRIDGES = 4
+BRIDGES = 4  # Across gaps
 NEAR_VEHICLES = 2
 # Turns of a radius this far below the spacing of targets change no order worth having.
-FLAT_RATIO = 0.005
+STRAIGHT_LINES_RATIO = 0.005
 
 
 @dataclass(frozen=True)
@@ -29,18 +30,19 @@ class Layout:
 
     problem: Problem
     source: Ints  # [target node]: index in the scenario's targets
-    anchor: Floats
-    free: NDArray[np.bool_]  # [node]: its heading may be chosen
+    node_of: Ints  # [target in the scenario]: its node, or NOWHERE
+    ways: Ways  # By node
     zoned: bool
 
-    def routes_of(self, orders: Sequence[Ints]) -> list[Ints]:
-        """Turn orders of all the scenario's targets into routes, less what may not be visited."""
-        node_of = np.full(sum(map(len, orders)), NOWHERE)
-        node_of[self.source] = np.arange(len(self.source))
-        routes = [nodes[nodes != NOWHERE] for nodes in (node_of[order] for order in orders)]
-        allowed = self.problem.allowed
-        crew = self.problem.crew
-        return [route[allowed[crew[route], vehicle]] for vehicle, route in enumerate(routes)]
+    def routes_of(self, orders: Sequence[Sequence[int] | Ints]) -> list[Ints]:
+        """Turn orders of the scenario's targets into routes, less what may not be visited."""
+        problem = self.problem
+        routes = []
+        for vehicle, order in enumerate(orders):
+            nodes = self.node_of[np.asarray(order, dtype=np.int64)]
+            nodes = nodes[nodes != NOWHERE]
+            routes.append(nodes[problem.allowed[problem.allowed_row[nodes], vehicle]])
+        return routes
 
 
 def _curve_order(points: Floats) -> Ints:
@@ -80,58 +82,52 @@ def _distant(points: Floats, targets: int, near: NDArray[np.int32]) -> NDArray[n
 def lay_out(
     scenario: Scenario,
     allowed: NDArray[np.bool_],
-    crew: Ints,
+    allowed_row: Ints,
     makespan: bool,
     zones: Surroundings | None,
 ) -> Layout:
-    """`allowed[crew[target], vehicle]` says who may visit; targets with nobody are left out."""
+    """`allowed[allowed_row[target], vehicle]` says who may visit. Others are left out."""
     vehicles = scenario.vehicles
-    fleet = len(scenario.vehicles)
-    source = np.flatnonzero(allowed.sum(axis=1)[crew])
-    everywhere = positions(scenario.targets)
+    everywhere = job_points(scenario)
+    source = np.flatnonzero(allowed.sum(axis=1)[allowed_row])
     source = source[_curve_order(everywhere[source])]
-    targets = [scenario.targets[i] for i in source.tolist()]
     count = len(source)
-    points = np.vstack([everywhere[source], positions(vehicles), [v.end for v in vehicles]])
-
-    anchor, apart = nearest_bearings(points)
-    anchor[count:] = [vehicle.yaw for vehicle in vehicles] * 2
-    mask = np.zeros((len(points), HEADINGS), np.uint16)
-    if zones is not None:
-        anchor[:count] = zones.anchor[source]
-        mask[:count] = ~zones.usable[source] * FORBIDDEN
-    free = np.array([t.yaw is None for t in targets] + [False] * fleet + [True] * fleet)
-    anchor[:count][~free[:count]] = [t.yaw for t in targets if t.yaw is not None]
-    mask[~free, 1:] = FORBIDDEN
+    node_of = np.full(len(scenario.targets), NOWHERE)
+    node_of[source] = np.arange(count)
+    rows = np.concatenate([source, len(scenario.targets) + np.arange(2 * len(vehicles))])
+    points = everywhere[rows]
+    ways = (zones.ways if zones else ways_of(scenario)).take(rows)
 
     radius = np.array([vehicle.turn_radius for vehicle in vehicles])
     speed = np.array([cruise_speed(vehicle) for vehicle in vehicles])
     max_range = np.array([np.inf if v.max_range is None else v.max_range for v in vehicles])
-    spacing = float(np.median(apart[:count]))
-    flat = zones is None and radius.max() < FLAT_RATIO * spacing and np.isinf(max_range).all()
-    rows = np.concatenate([source, len(scenario.targets) + np.arange(2 * fleet)])
+    priority = np.array([target.priority for target in scenario.targets])[source]
+    spacing = float(np.median(nearest_bearings(points)[1][:count]))
+    turns_matter = radius.max() >= STRAIGHT_LINES_RATIO * spacing
+    straight_lines = zones is None and not turns_matter and np.isinf(max_range).all()
     near = _nearest(points)
     none = np.empty((0, 0))
     problem = Problem(
         targets=count,
         makespan=makespan,
-        flat=bool(flat),
+        straight_lines=bool(straight_lines),
         x=points[:, 0].copy(),
         y=points[:, 1].copy(),
-        mask=mask,
+        mask=np.where(ways.offered, 0, FORBIDDEN).astype(np.uint16),
         near=near,
         far=_distant(points, count, near),
-        level=np.unique([-t.priority for t in targets], return_inverse=True)[1].astype(np.int64),
-        crew=crew[source],
+        level=np.unique(-priority, return_inverse=True)[1].astype(np.int64),
+        allowed_row=allowed_row[source],
         allowed=allowed,
         radius=radius,
         radius_class=np.unique(radius, return_inverse=True)[1].astype(np.int64),
-        pace=speed.mean() / speed,
-        max_range=max_range,
+        speed=speed,
+        mean_speed=float(speed.mean()),
+        max_seconds=leg_seconds(max_range, speed),
         walls=zones.walls if zones else none,
         wall_groups=zones.wall_groups if zones else none,
         corners=zones.corners if zones else none,
         sight=zones.sight[rows] if zones else none.astype(np.float32),
         reach=zones.reach[rows] if zones else none.astype(np.float32),
     )
-    return Layout(problem, source, anchor, free, zones is not None)
+    return Layout(problem, source, node_of, ways, zones is not None)

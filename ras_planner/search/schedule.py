@@ -1,4 +1,4 @@
-"""The schedule of a search: rounds of annealing on two threads, within a budget."""
+"""The schedule of a search: stages of annealing on two threads, within a budget."""
 
 import math
 import time
@@ -12,34 +12,37 @@ import numpy as np
 
 from ras_planner.search.annealer import NO_TARGETS, Annealer, Solution, polished
 from ras_planner.search.problem import Layout
-from ras_planner.search.state import Floats, Ints
+from ras_planner.search.state import Ints
+from ras_planner.ways import Ways
 
 # An annealer for each, on any number of cores, so that a seed gives one plan. For the makespan,
 # the soft one finds the good layouts of large problems; the hard one gives up more length for time.
 SOFTNESSES = (8.0, 1.5)
 # Rough speeds of a present-day core. They shape the schedule; the clock ends it.
 MOVES_PER_SECOND = 80_000
-THOROUGH_POLISH_SECONDS = 1.2e-4  # A target.
+THOROUGH_POLISH_SECONDS = 1.2e-4  # Per target
 QUICK_POLISH_SECONDS = 1.5e-5
 POLISH_SHARE = 0.03  # Of the budget, for each polish.
 # For each second allowed, this many moves times the square of the size count as converged.
 CONVERGED_MOVES = 60
-STEPS_PER_ROUND = 100
+STEPS_PER_STAGE = 100
 MAX_MOVES_PER_STEP = 400
 INSERTIONS_PER_STEP = 500
 REPORT_SECONDS = 0.2
-QUICK_ROUND = 0.05  # A round with less of the budget gets only a quick polish.
+QUICK_STAGE = 0.05  # A stage with less of the budget gets only a quick polish.
 
 # Temperatures are in mean legs of the spanning forest, or in turn radii if those are longer.
 HOT = 1.8
 WARM = 0.15
 COOL = 0.05
 COLD = 0.01
-# With fewer moves a target than this, a round cannot recover from full heat, and starts cooler.
+# With fewer moves per target than this, a stage cannot recover from full heat, and starts cooler.
 MOVES_FOR_FULL_HEAT = 400
-MOVES_FOR_ALL_ROUNDS = 200  # A target.
-MOVES_FOR_A_RESTART = 40  # Times the square of the targets.
-MOVES_FOR_A_MAKESPAN_RESTART = 600  # A target. Which vehicle flies where is settled early.
+MOVES_FOR_SEVERAL_STAGES = 200  # Per target. With fewer, there is only one stage.
+# Each restart from full heat needs this many moves: times the square of the targets for the total,
+# and per target for the makespan, where who flies where is settled early.
+MOVES_FOR_A_RESTART = 40
+MOVES_FOR_A_MAKESPAN_RESTART = 600
 MOST_RESTARTS = 6
 
 
@@ -47,25 +50,25 @@ class Stage(NamedTuple):
     ends_at: float  # As a fraction of the budget.
     hot: float
     cold: float
-    anchors: Literal["given", "shaken", "polished"] = "given"
+    ways: Literal["given", "random", "polished"] = "given"
 
 
 def schedule(moves: float, targets: int, makespan: bool) -> list[Stage]:
-    """Return the rounds that so many moves allow.
+    """Return the stages that so many moves allow.
 
     A short one gives an early plan to interrupt with. A small problem then gets several from full
-    heat, on different headings. The last ones take the best plan's polished headings as anchors,
-    which puts its continuous headings among the discrete choices.
+    heat, on different headings. The last ones take the best plan's polished headings as first
+    ways, which puts its continuous headings among the discrete choices.
     """
-    if moves < MOVES_FOR_ALL_ROUNDS * targets:
+    if moves < MOVES_FOR_SEVERAL_STAGES * targets:
         return [Stage(1.0, HOT, COLD)]
     enough = (
         MOVES_FOR_A_MAKESPAN_RESTART * targets if makespan else MOVES_FOR_A_RESTART * targets**2
     )
     restarts = int(np.clip(moves / enough, 1, MOST_RESTARTS))
     ends = np.linspace(0.04, 0.84, restarts + 1).tolist()
-    rounds = [Stage(end, HOT, COOL, "shaken" if i > 1 else "given") for i, end in enumerate(ends)]
-    return [*rounds, Stage(0.93, WARM, COLD, "polished"), Stage(1.0, COOL, COLD / 2, "polished")]
+    stages = [Stage(end, HOT, COOL, "random" if i > 1 else "given") for i, end in enumerate(ends)]
+    return [*stages, Stage(0.93, WARM, COLD, "polished"), Stage(1.0, COOL, COLD / 2, "polished")]
 
 
 @dataclass(frozen=True)
@@ -126,52 +129,50 @@ class Search:
                     if self.budget.spent():
                         break
             finally:
-                self.abandoned = True  # So that an exception does not wait for the round's end.
+                self.abandoned = True  # So that an exception does not wait for the stage's end.
         return best
 
     def _best(self, solutions: list[Solution | None]) -> Solution:
         return min(filter(None, solutions), key=lambda solution: solution.rank(self.problem))
 
     def _complete(self, routes: list[Ints]) -> Solution:
-        """Insert by priority, nearest the bases first. Past the deadline it only hurries."""
+        """Insert by priority, nearest the bases first. When time is up it hurries, but goes on."""
         annealer = self.annealers[0]
         problem = self.problem
         annealer.adopt(routes)
-        if (annealer.work.length > problem.max_range).any():
+        if (annealer.work.seconds > problem.max_seconds).any():
             # Something must go. Where priorities differ, all start afresh so that the high get in.
-            fits = (annealer.work.length <= problem.max_range) & (not problem.level.any())
+            fits = (annealer.work.seconds <= problem.max_seconds) & (not problem.level.any())
             annealer.adopt([r if fit else NO_TARGETS for r, fit in zip(routes, fits, strict=True)])
         pending = annealer.left_out()
         base = problem.far[pending, 0]
         away = np.hypot(problem.x[pending] - problem.x[base], problem.y[pending] - problem.y[base])
         pending = pending[np.lexsort((away, problem.level[pending]))]
         for first in range(0, len(pending), INSERTIONS_PER_STEP):
-            if first and self.budget.cancel.is_set():
-                break
-            annealer.insert(
-                pending[first : first + INSERTIONS_PER_STEP], not first or not self.budget.spent()
-            )
+            thorough = not first or not self.budget.spent()
+            annealer.insert(pending[first : first + INSERTIONS_PER_STEP], thorough)
         return self._finish(annealer.best(), thorough=False)
 
     def _finish(self, solution: Solution, thorough: bool) -> Solution:
         # Polishing is blind to zones, so with them the table's lengths are the truer ones.
         return solution if self.layout.zoned else polished(self.layout, solution, thorough)
 
-    def _anchors(self, annealer: Annealer, best: Solution, stage: Stage) -> Floats:
-        given = self.layout.anchor
-        # Among zones, the headings that can be flown are known only for the given anchors.
-        if stage.anchors == "given" or self.layout.zoned or self.problem.flat:
+    def _ways_for(self, annealer: Annealer, best: Solution, stage: Stage) -> Ways:
+        given = self.layout.ways
+        # Among zones, only the given ways are known to be flyable.
+        if stage.ways == "given" or self.layout.zoned or self.problem.straight_lines:
             return given
-        if stage.anchors == "polished":
-            return best.headings
-        shaken = self.layout.free & (annealer.rng.random(len(given)) < 0.5)
-        shaken[self.problem.targets :] = False
-        return np.where(shaken, annealer.rng.uniform(0, math.tau, len(given)), given)
+        if stage.ways == "polished":
+            return given.turned_to(best.headings)
+        count = len(given.entries)
+        turned = annealer.rng.random(count) < 0.5
+        random_headings = annealer.rng.uniform(0, math.tau, count)
+        return given.turned_to(np.where(turned, random_headings, given.first_headings))
 
     def _anneal(
         self, annealer: Annealer, best: Solution, begins_at: float, stage: Stage
     ) -> Solution:
-        annealer.anchor_at(self._anchors(annealer, best, stage))
+        annealer.use_ways(self._ways_for(annealer, best, stage))
         annealer.adopt(best.routes)
         share = stage.ends_at - begins_at
         heat = min(1.0, share * self.expected / self.problem.targets / MOVES_FOR_FULL_HEAT)
@@ -183,7 +184,7 @@ class Search:
         if self.budget.moves is None:
             ends = self.began + stage.ends_at * (self.budget.deadline - self.began)
             seconds = max(ends - self.polish_time - began, (ends - began) / 2, 1e-9)
-        step = int(min(1 + share * self.expected / STEPS_PER_ROUND, MAX_MOVES_PER_STEP))
+        step = int(min(1 + share * self.expected / STEPS_PER_STAGE, MAX_MOVES_PER_STEP))
         looked = began
         while done < moves and not (self.abandoned or self.budget.spent()):
             now = time.perf_counter()
@@ -195,4 +196,4 @@ class Search:
             if now - looked > REPORT_SECONDS + self.polish_time:
                 annealer.snapshot = annealer.best()
                 looked = now
-        return self._finish(annealer.best(), self.thorough and share > QUICK_ROUND)
+        return self._finish(annealer.best(), self.thorough and share > QUICK_STAGE)

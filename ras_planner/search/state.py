@@ -1,8 +1,7 @@
 """What one annealer works on.
 
 Nodes are the targets, then each vehicle's start, then each vehicle's end. A route is a doubly
-linked list from a start to an end. Each node has `HEADINGS` evenly spaced headings to choose
-from, the first of which is its anchor.
+linked list from a start to an end. Each node is visited in one of its `ways.Ways`.
 """
 
 from typing import Any, NamedTuple
@@ -10,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ras_planner.search.compiler.lanes import HEADINGS
 from ras_planner.search.compiler.pointer import pointer_maker
+from ras_planner.ways import WAYS
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -19,13 +18,14 @@ Costs = NDArray[np.uint16]
 
 NOWHERE = -1
 
-# `leg` is the length of the flight to `next`, and `excess` the part of it that turning adds.
+# `leg` is the seconds of the flight to `next`, and `excess` the part of it that turning adds.
 NODE = np.dtype(
-    [(name, np.int64) for name in ("next", "prev", "route", "heading")]
+    [(name, np.int64) for name in ("next", "prev", "route", "way")]
     + [("leg", np.float64), ("excess", np.float64)],
     align=True,
 )
 
+FACED_FIELDS = 6  # `legs` names them.
 MAX_TABLE_BYTES = 128 << 20
 PAIRS_PER_NODE = 200  # More than the search ever looks at, so a small problem never evicts.
 
@@ -35,19 +35,20 @@ class Problem(NamedTuple):
 
     targets: int
     makespan: bool
-    flat: bool  # Turns are too tight to matter, so legs are taken as straight lines.
+    straight_lines: bool  # Turns are too tight to matter, so legs are taken as straight lines.
     x: Floats
     y: Floats
-    mask: Costs  # [node, heading]: 0 or FORBIDDEN
+    mask: Costs  # [node, way]: 0 or FORBIDDEN
     near: NDArray[np.int32]  # [node, k]: nearest nodes first
     far: NDArray[np.int32]  # [node, k]: Delaunay neighbours, and the starts of close vehicles
     level: Ints  # [target]: rank of its priority, 0 the highest
-    crew: Ints  # [target]: its row in `allowed`
-    allowed: NDArray[np.bool_]  # [crew, vehicle]
+    allowed_row: Ints  # [target]: its row in `allowed`
+    allowed: NDArray[np.bool_]  # [row, vehicle]
     radius: Floats
     radius_class: Ints
-    pace: Floats  # Seconds a metre, relative to the fleet's mean.
-    max_range: Floats
+    speed: Floats
+    mean_speed: float
+    max_seconds: Floats  # [vehicle]: its range
     walls: Floats
     wall_groups: Floats
     corners: Floats
@@ -58,9 +59,9 @@ class Problem(NamedTuple):
 class Work(NamedTuple):
     """The part that one annealer owns."""
 
-    anchor: Floats
+    entries: Floats  # Of the ways that it chooses among
     nodes: NDArray[Any]
-    length: Floats
+    seconds: Floats  # [vehicle]
     missing: Ints  # [level]: how many targets are in no route
     best_nodes: NDArray[Any]
     best_missing: Ints
@@ -69,14 +70,14 @@ class Work(NamedTuple):
     saved_at: Ints
     saved_ids: Ints
     saved_nodes: NDArray[Any]
-    saved_length: Floats
+    saved_seconds: Floats
     saved_missing: Ints
     # The cache of leg costs.
     slot_of: NDArray[np.int32]
     slot_key: Ints
     slot_distance: Floats
     table: Costs
-    counters: Ints  # The next slot to fill, and the clock that stamps nodes.
+    counters: Ints  # The next slot to fill, and the last stamp given to nodes.
     # Scratch space.
     seen_at: Ints
     loose: Ints
@@ -84,23 +85,24 @@ class Work(NamedTuple):
     keys: Floats
     forward: Costs
     trail: Ints
-    angles: NDArray[np.float32]
+    faced: NDArray[np.float32]  # [side, field, way]: the two nodes of a block
+    pairs: NDArray[np.float32]  # [field, pair of ways]
 
 
-def new_work(problem: Problem, anchor: Floats) -> Work:
+def new_work(problem: Problem, entries: Floats) -> Work:
     count = len(problem.x)
     fleet = len(problem.radius)
     levels = int(problem.level.max(initial=0)) + 1
     pairs = count * min(count // 2 + 1, PAIRS_PER_NODE) * (int(problem.radius_class.max()) + 1)
-    slots = 1 if problem.flat else min(max(pairs, 1024), MAX_TABLE_BYTES // (4 * HEADINGS**2))
+    slots = 1 if problem.straight_lines else min(max(pairs, 1024), MAX_TABLE_BYTES // (4 * WAYS**2))
 
     def ints(size: int, fill: int = 0) -> Ints:
         return np.full(size, fill, dtype=np.int64)
 
     return Work(
-        anchor=anchor.copy(),
+        entries=entries,
         nodes=np.zeros(count, NODE),
-        length=np.zeros(fleet),
+        seconds=np.zeros(fleet),
         missing=ints(levels),
         best_nodes=np.zeros(count, NODE),
         best_missing=ints(levels),
@@ -108,12 +110,12 @@ def new_work(problem: Problem, anchor: Floats) -> Work:
         saved_at=ints(count),
         saved_ids=ints(count),
         saved_nodes=np.zeros(count, NODE),
-        saved_length=np.zeros(fleet),
+        saved_seconds=np.zeros(fleet),
         saved_missing=ints(levels),
         slot_of=np.zeros(1 << (4 * slots).bit_length(), np.int32),
         slot_key=ints(slots, NOWHERE),
         slot_distance=np.zeros(slots),
-        table=_aligned_table(2 * HEADINGS * slots),
+        table=_aligned_table(2 * WAYS * slots),
         counters=ints(2),
         seen_at=ints(count),
         loose=ints(count),
@@ -121,20 +123,21 @@ def new_work(problem: Problem, anchor: Floats) -> Work:
         keys=np.zeros(count),
         forward=_aligned_table(count),
         trail=ints(count),
-        angles=np.zeros((7, HEADINGS**2), np.float32),
+        faced=np.zeros((2, FACED_FIELDS, WAYS), np.float32),
+        pairs=np.zeros((2 * FACED_FIELDS + 1, WAYS**2), np.float32),
     )
 
 
 def _aligned_table(rows: int) -> Costs:
     """Return rows that do not straddle cache lines."""
-    cells = np.zeros(rows * HEADINGS + 32, np.uint16)
+    cells = np.zeros(rows * WAYS + 32, np.uint16)
     skip = -cells.ctypes.data % 64 // 2
-    return cells[skip : skip + rows * HEADINGS].reshape(rows, HEADINGS)
+    return cells[skip : skip + rows * WAYS].reshape(rows, WAYS)
 
 
 # How many nodes the journal holds and when its move began; the makespan's soft maximum (see
 # `routes.route_cost`); and a vehicle that insertions avoid for the moment.
-SCALARS = ("saved", "move_began", "level_time", "softness", "shunned")
+SCALARS = ("saved", "move_began", "soft_maximum", "softness", "avoided")
 state_of = pointer_maker([*Problem._fields, *Work._fields, *SCALARS])
 
 SearchState = Any  # In compiled code: every field of a Problem and a Work, and the scalars.

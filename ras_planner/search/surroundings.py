@@ -1,4 +1,4 @@
-"""What the search knows of zones: distances round them, and the headings that they leave."""
+"""What the search knows of zones: distances round them, and the ways that they leave open."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from ras_planner.airspace.outline import MAX_CORNERS, outline
 from ras_planner.airspace.roadmap import STANDOFF
 from ras_planner.airspace.router import Router
 from ras_planner.airspace.zones import Airspace, Floats
-from ras_planner.allocation.forest import positions
+from ras_planner.ways import Ways
 
 MAX_SIGHT_LINES = 3_000_000
 
@@ -26,8 +26,7 @@ class Surroundings(NamedTuple):
     corners: Floats
     sight: NDArray[np.float32]
     reach: NDArray[np.float32]
-    anchor: Floats  # [target]
-    usable: NDArray[np.bool_]  # [target, heading]
+    ways: Ways  # Only those that some vehicle can use are offered.
 
 
 def _main_obstacles(router: Router, most_corners: int) -> tuple[Airspace, Floats]:
@@ -49,9 +48,9 @@ def _main_obstacles(router: Router, most_corners: int) -> tuple[Airspace, Floats
         airspace = Airspace(replace(scenario, targets=(), keep_out=zones))
 
 
-def survey(router: Router) -> Surroundings:
+def surroundings_of(router: Router) -> Surroundings:
     vehicles = router.scenario.vehicles
-    points = np.ascontiguousarray(np.vstack([router.points, positions(vehicles), router.ends]))
+    points = router.points
     airspace, corners = _main_obstacles(router, min(MAX_CORNERS, MAX_SIGHT_LINES // len(points)))
     sight = sight_lines(*airspace.walls, points, corners)
     reach = sight.copy()
@@ -61,4 +60,6 @@ def survey(router: Router) -> Surroundings:
             seen = np.flatnonzero(np.isfinite(sight[:, corner]))
             reach[seen] = np.minimum(reach[seen], sight[seen, corner, None] + onward)
     usable = np.any([router.usable(vehicle) for vehicle in range(len(vehicles))], axis=0)
-    return Surroundings(*airspace.walls, corners, sight, reach, router.anchor, usable)
+    offered = np.vstack([usable, router.ways.offered[len(usable) :]])
+    ways = router.ways._replace(offered=offered)
+    return Surroundings(*airspace.walls, corners, sight, reach, ways)

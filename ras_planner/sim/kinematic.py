@@ -1,7 +1,6 @@
 """The paper's equation 1: constant speed, and a bounded yaw rate that acts at once."""
 
-from ras_planner.dubins.sampling import along_arc
-from ras_planner.model import Pose
+from ras_planner.model.geometry import along_arc
 from ras_planner.sim.motion import Command, Motion, clamp
 
 # Steps this short keep a vehicle within a thousandth of its turn radius of the path.
@@ -28,6 +27,6 @@ class Kinematic:
             return
         speed = min(command.speed, self.speed)
         rate = clamp(command.turn_rate, speed / self.turn_radius)
-        x, y, yaw = along_arc(Pose(now.x, now.y, now.yaw), speed * seconds, rate * seconds)
+        x, y, yaw = along_arc(now.x, now.y, now.yaw, speed * seconds, rate * seconds)
         z = now.z + command.climb_rate * seconds
         self.state = Motion(x, y, z, yaw, yaw, speed, rate, command.climb_rate)

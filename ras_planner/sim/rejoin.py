@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from ras_planner.dubins.paths import shortest_path
-from ras_planner.dubins.sampling import sample
-from ras_planner.model import Point, Pose, Tour
+from ras_planner.model import Point, Pose, Tour, Trajectory
 from ras_planner.sim.smooth_path import SmoothPath
 
 # Where to try to meet the path, in turn radii past the part already flown.
@@ -52,7 +51,7 @@ def rejoin(
         turn = radius + spare if meeting == flown else radius
         segments = tuple(shortest_path(pose, route.pose_at(meeting), turn))
         leg = Tour("", pose, turn, segments=segments)
-        rows = np.insert(sample(leg), 2, route.altitude_at(meeting), axis=1)
+        rows = np.insert(Trajectory(leg).polyline().poses, 2, route.altitude_at(meeting), axis=1)
         if meeting == flown or _stands_in_for(rows, route, flown, meeting, tolerance):
             options.append((leg.length - meeting, meeting, rows))
     _, meeting, rows = min(options, key=lambda option: option[:2])

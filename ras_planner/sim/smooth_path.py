@@ -6,9 +6,9 @@ from bisect import bisect_right
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ras_planner.dubins.sampling import along_arc
 from ras_planner.errors import InputError
-from ras_planner.model import Pose
+from ras_planner.model import Pose, Tour, Trajectory
+from ras_planner.model.geometry import along_arc
 
 # Poses closer than this are one pose: the direction between them is rounding noise.
 SAME_PLACE = 1e-6
@@ -19,6 +19,13 @@ TANGENT_SLACK = 0.1
 
 def _wrap(angle: NDArray[np.float64]) -> NDArray[np.float64]:
     return (angle + math.pi) % math.tau - math.pi
+
+
+def path_of(tour: Tour) -> "SmoothPath":
+    """Return a tour as a follower is given it."""
+    trajectory = Trajectory(tour)
+    line = trajectory.polyline()
+    return SmoothPath(np.insert(line.poses, 2, trajectory.heights_at(line.distances), axis=1))
 
 
 class SmoothPath:
@@ -52,7 +59,7 @@ class SmoothPath:
         distance = min(max(distance, 0.0), self.length)
         piece = self._piece(distance)
         into = distance - self._distances[piece]
-        return along_arc(self._starts[piece], into, into * self._curvatures[piece])
+        return Pose(*along_arc(*self._starts[piece], into, into * self._curvatures[piece]))
 
     def altitude_at(self, distance: float) -> float:
         """Return the altitude of the next pose."""

@@ -3,13 +3,14 @@
 import math
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from ras_planner.dubins.sampling import sample
 from ras_planner.model import Point, Tour
+from ras_planner.model.cost import leg_seconds
 from ras_planner.sim.aircraft import CALM, Aircraft, make_airframe
 from ras_planner.sim.motion import Motion
-from ras_planner.sim.smooth_path import SmoothPath
+from ras_planner.sim.smooth_path import path_of
 
 # A flight that takes this many times as long as planned, plus a few circles, has lost its way.
 PATIENCE = 5
@@ -23,8 +24,8 @@ def fly_tour(
     start = Motion(x, y, tour.altitude, yaw, yaw, 0.0)
     airframe = make_airframe(model, start, tour.speed, turn_radius or tour.turn_radius, wind)
     aircraft = Aircraft(airframe)
-    aircraft.follow(SmoothPath(np.insert(sample(tour), 2, tour.altitude, axis=1)))
-    longest = PATIENCE * (tour.length + math.tau * tour.turn_radius) / tour.speed
+    aircraft.follow(path_of(tour))
+    longest = PATIENCE * (tour.duration + leg_seconds(math.tau * tour.turn_radius, tour.speed))
     track = [start[:3]]
     while not aircraft.parked and len(track) * airframe.max_step < longest:
         aircraft.fly(airframe.max_step)
@@ -35,11 +36,5 @@ def fly_tour(
 def miss_distances(track: ArrayLike, points: ArrayLike) -> NDArray[np.float64]:
     """Return each point's least distance from the lines between a track's rows of (x, y, ...)."""
     corners = np.asarray(track, dtype=float)[:, :2]
-    steps = np.diff(corners, axis=0, append=corners[-1:])
-    squares = np.maximum((steps * steps).sum(axis=1), np.finfo(float).tiny)
-    misses = []
-    for point in np.asarray(points, dtype=float).reshape(-1, 2):
-        offsets = point - corners
-        share = np.clip((offsets * steps).sum(axis=1), 0, squares) / squares
-        misses.append(np.hypot(*(offsets - share[:, None] * steps).T).min())
-    return np.array(misses)
+    line = shapely.LineString(np.vstack([corners, corners[-1:]]))
+    return shapely.distance(line, shapely.points(np.asarray(points, dtype=float).reshape(-1, 2)))

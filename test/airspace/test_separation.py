@@ -7,8 +7,7 @@ from support.flight import random_scenario, scenario_of
 
 from ras_planner import Tour, plan
 from ras_planner.airspace.separation import least_separations
-from ras_planner.dubins.sampling import poses_at
-from ras_planner.model import Pose, Segment
+from ras_planner.model import Pose, Segment, Trajectory
 
 
 def straight(name, start, length, speed, altitude):
@@ -34,7 +33,11 @@ def test_a_vehicle_that_is_home_or_idle_no_longer_counts():
 def test_curved_tours_agree_with_fine_time_steps(seed):
     a, b = plan(random_scenario(seed, 2, 20, 1500, 100), objective="makespan", iterations=200).tours
     times = np.linspace(0, min(a.duration, b.duration), 50_000)
-    level = np.hypot(*(poses_at(a, times * a.speed) - poses_at(b, times * b.speed))[:, :2].T).min()
+    level = np.hypot(
+        *(Trajectory(a).poses_at(times * a.speed) - Trajectory(b).poses_at(times * b.speed))[
+            :, :2
+        ].T
+    ).min()
     assert least_separations([a, b])[0].distance == pytest.approx(math.hypot(level, 20), abs=0.25)
 
 

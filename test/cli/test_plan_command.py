@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 from support.files import write
@@ -160,3 +161,16 @@ def test_a_long_run_shows_progress_and_ctrl_c_keeps_the_best_plan(tmp_path):
     assert (
         sum(len(t["targets"]) for t in json.loads((tmp_path / "p.json").read_text())["tours"]) == 50
     )
+
+
+def test_a_speed_too_small_to_time_a_flight_is_bad_input(run):
+    status, _, error = run(f"{MVA} --speed 1e-310")
+    assert status == 2
+    assert "speed must be between" in error
+
+
+def test_the_version_is_the_manifests(capsys):
+    manifest = ElementTree.parse(Path(__file__).parents[2] / "package.xml")
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"ras-planner {manifest.findtext('version')}\n"

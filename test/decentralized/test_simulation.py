@@ -109,13 +109,14 @@ def test_targets_that_one_vehicle_knows_give_the_central_plan_over_neighbour_lin
 @pytest.mark.parametrize(
     ("vehicle", "target", "name"),
     [
-        ({"max_range": 1e6}, {}, "max_range"),
+        ({"max_range": 600}, {}, "max_range"),
         ({}, {"yaw": 1.0}, "yaw"),
-        ({}, {"vehicles": ["a"]}, "allowed vehicles"),
+        ({}, {"vehicles": ["b"]}, "allowed vehicles"),
     ],
 )
 def test_what_a_round_cannot_honour_is_refused_by_name(vehicle, target, name):
-    scenario = Scenario([Vehicle("a", 0, 0, 0, 50, **vehicle)], [Target("t", 500, 0, **target)])
+    fleet = [Vehicle("a", 0, 0, 0, 50, **vehicle), Vehicle("b", 9000, 0, 0, 50)]
+    scenario = Scenario(fleet, [Target("t", 500, 0, **target)])
     with pytest.raises(UnsupportedError, match=name):
         run_round(scenario, mva)
 

@@ -7,9 +7,8 @@ from support.flight import fly
 
 from ras_planner.allocation.guarantee import LEG_FACTOR
 from ras_planner.dubins.paths import fly_through, shortest_path, word_segments
-from ras_planner.dubins.sampling import advance
 from ras_planner.dubins.words import SLACK, word_parts
-from ras_planner.model import Pose, Segment
+from ras_planner.model import Pose, Segment, Tour, Trajectory
 
 ORIGIN = Pose(0.0, 0.0, 0.0)
 
@@ -71,7 +70,8 @@ def test_replanning_from_any_point_on_a_path_gives_the_remainder():
         pose, left = start, length(path)
         for kind, whole in path:
             for _ in range(5):
-                pose, left = advance(pose, Segment(kind, whole / 5), 1.0), left - whole / 5
+                pose = Trajectory(Tour("", pose, 1.0, (), (Segment(kind, whole / 5),))).end
+                left -= whole / 5
                 assert length(shortest_path(pose, end, 1.0)) == pytest.approx(left, abs=1e-6)
 
 

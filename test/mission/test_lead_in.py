@@ -7,10 +7,10 @@ import pytest
 import shapely
 
 from ras_planner import Scenario, Target, Vehicle, Zone, plan
-from ras_planner.dubins.sampling import sample
 from ras_planner.mission.lead_in import plan_with_lead_ins
 from ras_planner.mission.locator import VehicleState
 from ras_planner.mission.mission import Mission, Published
+from ras_planner.model import Trajectory
 from ras_planner.sim import motion
 from ras_planner.sim.aircraft import Aircraft, make_airframe
 from ras_planner.sim.smooth_path import SmoothPath
@@ -39,7 +39,9 @@ class Trial:
         return VehicleState(STEP * len(self.track), now.x, now.y, now.z, now.course, now.speed)
 
     def follow(self, tour):
-        self.aircraft.follow(SmoothPath(np.insert(sample(tour), 2, 100, axis=1)))
+        self.aircraft.follow(
+            SmoothPath(np.insert(Trajectory(tour).polyline().poses, 2, 100, axis=1))
+        )
 
     def fly(self, seconds):
         for _ in range(round(seconds / STEP)):

@@ -5,9 +5,9 @@ import pytest
 from support.mission import TARGETS, VEHICLES, fly, parked, started, state_at
 
 from ras_planner import Target
-from ras_planner.dubins.sampling import target_distances
 from ras_planner.mission.mission import Mission
 from ras_planner.mission.own_frame import OwnFrame
+from ras_planner.model import Trajectory
 
 
 @pytest.mark.parametrize("step", [3.0, 37.0, 170.0, 900.0])
@@ -43,7 +43,10 @@ def test_a_vehicle_found_further_along_its_tour_has_visited_what_lay_between():
     mission, tour = started()
     fly(mission, tour, 0, 500)
     mission.lose_touch("a")
-    assert mission.observe("a", state_at(tour, target_distances(tour)[1] + 300)) == ["t1", "t2"]
+    assert mission.observe("a", state_at(tour, Trajectory(tour).target_distances[1] + 300)) == [
+        "t1",
+        "t2",
+    ]
 
 
 @pytest.mark.parametrize("change", [{"time": 30.0}, {"time": 9000.0}, {"y": -500.0}, {"yaw": 0.0}])
@@ -51,7 +54,7 @@ def test_a_gap_credits_nothing_if_the_time_place_or_course_does_not_fit(change):
     mission, tour = started()
     fly(mission, tour, 0, 500)
     mission.lose_touch("a")
-    later = state_at(tour, target_distances(tour)[1] + 300)
+    later = state_at(tour, Trajectory(tour).target_distances[1] + 300)
     assert mission.observe("a", later._replace(**change)) == []
 
 

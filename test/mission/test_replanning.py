@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 from ras_planner import Scenario, Target, Vehicle, Zone, plan
-from ras_planner.dubins.sampling import joints
 from ras_planner.errors import InfeasibleError
 from ras_planner.mission.replanning import (
     Attendance,
@@ -14,6 +13,7 @@ from ras_planner.mission.replanning import (
     without_targets,
     without_vehicles,
 )
+from ras_planner.model import Trajectory
 
 SOLVE = partial(plan, iterations=20)
 SPENT = Vehicle("spent", 2000, 0, 0, 100, home=(0, 0), max_range=500)
@@ -31,7 +31,7 @@ def test_targets_that_only_an_absent_vehicle_may_visit_are_unassigned():
 def test_a_vehicle_out_of_range_goes_straight_home_and_the_others_carry_on():
     result = plan_in_flight(Scenario([SPENT, FRESH], TARGETS), SOLVE, {"spent"})
     assert [(t.targets, t.altitude) for t in result.tours] == [((), 100), (("any",), 120)]
-    assert math.hypot(*joints(result.tours[0])[-1, :2]) < 1e-6
+    assert math.hypot(*Trajectory(result.tours[0]).joints[-1, :2]) < 1e-6
     assert [left.id for left in result.unassigned] == ["own"]
     assert "'spent' is sent straight home" in result.warnings[0]
 
@@ -58,7 +58,7 @@ def test_striking_a_target_keeps_the_path_and_drops_the_bounds():
     result = without_targets(whole, {"a"})
     tour = result.tours[0]
     assert (tour.targets, tour.segments) == (("b",), whole.tours[0].segments)
-    assert joints(tour)[tour.arrivals[0], :2] == pytest.approx((2000, 3000))
+    assert Trajectory(tour).joints[tour.arrivals[0], :2] == pytest.approx((2000, 3000))
     assert (result.lower_bound, result.guarantee) == (0, None)
 
 

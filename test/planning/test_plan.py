@@ -5,7 +5,7 @@ from support.flight import scenario_of
 
 from ras_planner import PlanningError, Zone, plan
 from ras_planner.errors import InputError, TooLargeError, UnsupportedError
-from ras_planner.model import Segment
+from ras_planner.model import Algorithm, Segment
 from ras_planner.planning.certify import certify
 
 PAIR = scenario_of([(0, 0), (100, 0)], [(10, 0), (90, 5)])
@@ -72,4 +72,30 @@ def test_sva_states_its_size_limit():
 def test_a_faulty_plan_is_withheld(scenario, change, message):
     first, second = plan(PAIR, "mva").tours
     with pytest.raises(PlanningError, match=message):
-        certify(scenario, "mva", [replace(first, **change), second])
+        certify(scenario, Algorithm.MVA, [replace(first, **change), second])
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        replace(PAIR, keep_out=[Zone("remote", center=(5e4, 5e4), radius=10)]),
+        replace(PAIR, keep_out=[Zone("between", center=(50, 0), radius=10)]),
+        with_first(PAIR, "targets", vehicles=["v0", "v1"]),
+        with_first(PAIR, "vehicles", max_range=500),
+    ],
+)
+def test_decentralized_honours_what_mva_does(scenario):
+    central, agents = (plan(scenario, algorithm) for algorithm in ("mva", "decentralized"))
+    assert (agents.tours, agents.guarantee, agents.warnings) == (central.tours, 6.069, ())
+
+
+@pytest.mark.parametrize("argument", ["x.yaml", None, {"vehicles": []}])
+def test_what_is_not_a_scenario_is_refused_with_advice(argument):
+    with pytest.raises(InputError, match=r"takes a Scenario, not .*read_scenario"):
+        plan(argument)
+
+
+@pytest.mark.parametrize("speed", [1e-310, 1e300])
+def test_a_speed_that_gives_no_finite_time_is_refused(speed):
+    with pytest.raises(InputError, match="speed must be between"):
+        with_first(PAIR, "vehicles", speed=speed)

@@ -81,7 +81,7 @@ def test_the_slider_puts_an_aircraft_over_its_target_at_the_stated_time(show):
     page.locator("#time").fill(str(page.evaluate("targets[3].time")))
     miss = page.evaluate(
         """() => {
-          const {tour, x, y} = targets[3], pose = poseAt(tour, view.time * tour.speed);
+          const {tour, x, y} = targets[3], pose = poseAt(tour, view.time);
           return Math.hypot(pose[0] - x, pose[1] - y);
         }"""
     )

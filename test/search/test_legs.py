@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from support.flight import random_scenario
 
-from ras_planner.dubins.paths import shortest_path
+from ras_planner.dubins.paths import fly_through, shortest_path
 from ras_planner.model import Pose
 from ras_planner.search.annealer import NO_TARGETS, Annealer
-from ras_planner.search.compiler.lanes import HEADINGS
-from ras_planner.search.legs import STEP, UNITS_PER_RADIUS
+from ras_planner.search.compiler.lanes import WAYS
+from ras_planner.search.legs import UNITS_PER_RADIUS
 from ras_planner.search.problem import lay_out
 
 
@@ -27,13 +27,8 @@ def test_single_precision_blocks_agree_with_exact_paths():
     for slot, key in enumerate(work.slot_key[:40]):
         for way, (a, b) in enumerate([divmod(key, len(problem.x))] * 2):
             a, b = (b, a) if way else (a, b)
-            for (h, k), units in np.ndenumerate(
-                work.table[(2 * slot + way) * HEADINGS :][:HEADINGS]
-            ):
-                ends = (
-                    Pose(problem.x[n], problem.y[n], work.anchor[n] + i * STEP)
-                    for n, i in ((a, h), (b, k))
-                )
+            for (h, k), units in np.ndenumerate(work.table[(2 * slot + way) * WAYS :][:WAYS]):
+                ends = (Pose(*work.entries[n, i]) for n, i in ((a, h), (b, k)))
                 exact = sum(segment.length for segment in shortest_path(*ends, 1.0))
                 errors.append(abs(work.slot_distance[slot] + units / UNITS_PER_RADIUS - exact))
     assert np.quantile(errors, 0.999) < 1e-3
@@ -43,6 +38,29 @@ def test_single_precision_blocks_agree_with_exact_paths():
 def test_running_lengths_stay_true_to_the_routes_even_when_the_cache_evicts(slots):
     annealer = annealed(slots)
     nodes, best = annealer.work.nodes, annealer.best()
-    assert annealer.work.length == pytest.approx(np.bincount(nodes["route"], nodes["leg"]))
+    assert annealer.work.seconds == pytest.approx(np.bincount(nodes["route"], nodes["leg"]))
     assert sorted(np.concatenate(best.routes)) == list(range(60))
-    assert best.lengths.sum() == pytest.approx(annealed().best().lengths.sum(), rel=0.1)
+    assert best.seconds.sum() == pytest.approx(annealed().best().seconds.sum(), rel=0.1)
+
+
+def test_a_leg_runs_from_one_ways_exit_to_the_next_ones_entry_and_counts_their_lengths():
+    annealer = annealed()
+    ways = annealer.layout.ways
+    entries = ways.entries.copy()
+    headings = entries[:60, :, 2]
+    entries[:60, :, :2] -= 0.75 * np.stack([np.cos(headings), np.sin(headings)], axis=-1)
+    passes = ways._replace(entries=entries)
+    annealer.use_ways(passes)
+    annealer.adopt([np.arange(60), NO_TARGETS])
+    chosen = annealer.work.nodes["way"]
+
+    pose = Pose(*passes.exits[60, 0])
+    length = 0.0
+    for node in range(60):
+        length += sum(
+            s.length for s in shortest_path(pose, Pose(*entries[node, chosen[node]]), 1.0)
+        )
+        length += 1.5
+        pose = Pose(*passes.exits[node, chosen[node]])
+    length += sum(s.length for s in fly_through(pose, [entries[62, 0, :2]], 1.0)[0])
+    assert annealer.work.seconds[0] == pytest.approx(length / 20, rel=1e-3)

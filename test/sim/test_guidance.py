@@ -5,8 +5,7 @@ import pytest
 
 from ras_planner import Scenario, Target, Vehicle, plan
 from ras_planner.dubins.paths import tour_by_s
-from ras_planner.dubins.sampling import joints, sample
-from ras_planner.model import Pose, Segment, Tour
+from ras_planner.model import Pose, Segment, Tour, Trajectory
 from ras_planner.sim.aircraft import Aircraft, make_airframe
 from ras_planner.sim.guidance import Follower
 from ras_planner.sim.motion import Command, Motion
@@ -22,7 +21,7 @@ def tour_of(*segments):
 
 
 def route_of(tour, altitude=100.0):
-    return SmoothPath(np.insert(sample(tour), 2, altitude, axis=1))
+    return SmoothPath(np.insert(Trajectory(tour).polyline().poses, 2, altitude, axis=1))
 
 
 def aircraft_at(x=0.0, y=0.0, yaw=0.0):
@@ -55,8 +54,8 @@ def test_loops_and_crossings_at_the_least_radius_are_flown_in_full(segments):
     tour = tour_of(*segments)
     track = fly_tour(tour)
     assert length(track) == pytest.approx(tour.length, rel=1e-3)
-    assert miss_distances(track, sample(tour)[:, :2]).max() < RADIUS / 1000
-    assert math.dist(track[-1, :2], joints(tour)[-1, :2]) < RADIUS / 1000
+    assert miss_distances(track, Trajectory(tour).polyline().points).max() < RADIUS / 1000
+    assert math.dist(track[-1, :2], Trajectory(tour).joints[-1, :2]) < RADIUS / 1000
 
 
 @pytest.mark.parametrize("algorithm", ["mva", "refine"])
@@ -102,7 +101,7 @@ def test_no_part_of_a_path_that_comes_late_is_left_out(seed):
     meanwhile = fly(aircraft, rng.choice([0.2, 1, 5, 30]))
     aircraft.follow(route_of(tour))
     track = np.vstack([meanwhile, fly(aircraft)])
-    assert miss_distances(track, sample(tour, max_step=5)[:, :2]).max() < RADIUS / 19
+    assert miss_distances(track, Trajectory(tour).polyline(max_step=5).points).max() < RADIUS / 19
     assert math.hypot(*track[-1, :2]) < RADIUS / 20
     assert np.abs(np.diff(track[:, 3])).max() <= SPEED / RADIUS * STEP * (1 + 1e-9)
 

@@ -3,9 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from ras_planner.dubins.sampling import poses_at, sample
 from ras_planner.errors import InputError
-from ras_planner.model import Pose, Segment, Tour
+from ras_planner.model import Pose, Segment, Tour, Trajectory
 from ras_planner.sim.smooth_path import SmoothPath
 
 TOUR = Tour(
@@ -17,12 +16,12 @@ TOUR = Tour(
 
 
 def test_coarse_samples_with_wrapped_yaws_give_back_the_true_arcs():
-    rows = np.insert(sample(TOUR, max_error=50), 2, 0.0, axis=1)
+    rows = np.insert(Trajectory(TOUR).polyline(max_error=50).poses, 2, 0.0, axis=1)
     rows[:, 3] = np.angle(np.exp(1j * rows[:, 3]))
     route = SmoothPath(rows)
     distances = np.linspace(0, TOUR.length, 200)
     assert route.length == pytest.approx(TOUR.length)
-    assert np.allclose([route.pose_at(d) for d in distances], poses_at(TOUR, distances))
+    assert np.allclose([route.pose_at(d) for d in distances], Trajectory(TOUR).poses_at(distances))
 
 
 def test_poses_whose_yaw_is_not_a_tangent_are_joined_by_lines():

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ras_planner import Scenario, Target, Vehicle, plan
-from ras_planner.dubins.sampling import poses_at
 from ras_planner.mission.locator import VehicleState
 from ras_planner.mission.mission import Mission, Published
+from ras_planner.model import Trajectory
 
 SPEED = 20.0
 VEHICLES = [Vehicle("a", 0, 0, 0, 100), Vehicle("b", 9000, 0, 0, 100)]
@@ -25,7 +25,7 @@ def started(targets=TARGETS, planned_as=None):
 
 
 def state_at(tour, distance):
-    x, y, yaw = poses_at(tour, distance)[0].tolist()
+    x, y, yaw = Trajectory(tour).poses_at(distance)[0].tolist()
     return VehicleState(distance / SPEED, x, y, 100.0, yaw, SPEED)
 
 

@@ -9,8 +9,7 @@ from nav_msgs.msg import Odometry, Path
 from rclpy.qos import QoSProfile
 from std_msgs.msg import Header
 
-from ras_planner.dubins.sampling import sample
-from ras_planner.model import Pose, Segment, Tour
+from ras_planner.model import Pose, Segment, Tour, Trajectory
 from ras_planner.ros.common.convert import pose_message
 from support.ros import wait_until
 
@@ -30,7 +29,11 @@ def write_scenario(folder):
 
 
 def poses_of(start, segments):
-    return sample(Tour("", start, RADIUS, segments=tuple(Segment(*s) for s in segments)))
+    return (
+        Trajectory(Tour("", start, RADIUS, segments=tuple(Segment(*s) for s in segments)))
+        .polyline()
+        .poses
+    )
 
 
 def path_of(poses, frame_id="map"):

@@ -1,17 +1,17 @@
 """Decide which of the areas read from files is the geofence, and which are to be kept out of."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import shapely
 
-from ras_planner.errors import InputError
 from ras_planner.formats.readers.places import Role
 from ras_planner.formats.text import counted
-from ras_planner.model import Scenario, Zone
+from ras_planner.model import Scenario
+from ras_planner.model.shapes import area_within, common_fence
 
-_QUARTER_SIDES = 16  # A circle gives up 0.12% of its radius, and fits an autopilot's fence.
+_CIRCLE_SIDES = 64  # A circle gives up 0.12% of its radius, and fits an autopilot's fence.
 
 
 def settle_airspace(
@@ -24,7 +24,7 @@ def settle_airspace(
     notes = []
     unstated = [zone for zone in scenario.keep_out if stated.get(zone.id, Role.KEEP_OUT) is None]
     for zone in unstated:
-        shape = _inscribed(zone)
+        shape = area_within(zone, _CIRCLE_SIDES)
         shapely.prepare(shape)
         has_start = shapely.intersects_xy(shape, *starts.T).any()
         if has_start or shapely.intersects_xy(shape, *targets.T).sum() > len(targets) / 2:
@@ -40,20 +40,6 @@ def settle_airspace(
     fences += [scenario.geofence] if scenario.geofence else []
     if len(fences) > 1:
         notes.append(f"The geofence is the overlap of {len(fences)} areas")
-        fences = [_overlap(fences)]
-    return replace(scenario, keep_out=keep_out, geofence=next(iter(fences), None)), roles, notes
-
-
-def _inscribed(zone: Zone) -> shapely.Polygon:
-    if zone.polygon is None:
-        return shapely.Point(zone.center).buffer(zone.radius, quad_segs=_QUARTER_SIDES)
-    return shapely.Polygon(zone.polygon, zone.holes)
-
-
-def _overlap(fences: Sequence[Zone]) -> Zone:
-    """Inside them all is legal whether an autopilot wants all of its fences or any one."""
-    shared = shapely.intersection_all([_inscribed(fence) for fence in fences])
-    if shared.is_empty or shared.geom_type != "Polygon":
-        names = ", ".join(repr(fence.id) for fence in fences[:5])
-        raise InputError(f"the geofences {names} do not overlap in one piece: keep only one")
-    return Zone("geofence", shared.exterior.coords, holes=[h.coords for h in shared.interiors])
+    # Inside them all is legal, whether an autopilot wants all of its fences or any one.
+    geofence = common_fence(fences, _CIRCLE_SIDES)
+    return replace(scenario, keep_out=keep_out, geofence=geofence), roles, notes

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ras_planner.dubins.sampling import target_distances
 from ras_planner.formats.writers.fence import outline, zones_of
 from ras_planner.formats.writers.ground import Ground
 from ras_planner.formats.writers.waypoints import MAP_STEP, waypoints
-from ras_planner.model import Plan, Scenario
+from ras_planner.model import Plan, Scenario, Trajectory
 
 
 class Feature(NamedTuple):
@@ -23,10 +22,8 @@ def features(scenario: Scenario, plan: Plan) -> Iterator[Feature]:
     ground = Ground(scenario)
     visits: dict[str, dict[str, Any]] = {u.id: {"unassigned": u.reason} for u in plan.unassigned}
     for tour in plan.tours:
-        arrivals = zip(tour.targets, target_distances(tour).tolist(), strict=True)
-        for order, (name, flown) in enumerate(arrivals, 1):
-            time = round(flown / tour.speed, 1)
-            visits[name] = {"vehicle": tour.vehicle, "order": order, "time": time}
+        for order, (name, _, time) in enumerate(Trajectory(tour).arrivals(), 1):
+            visits[name] = {"vehicle": tour.vehicle, "order": order, "time": round(time, 1)}
         line = ground.lat_lon([each.point for each in waypoints(tour, ground, MAP_STEP)]).tolist()
         if len(line) > 1:
             properties = {

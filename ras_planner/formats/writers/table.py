@@ -6,7 +6,7 @@ import io
 from ras_planner.formats.text import printable
 from ras_planner.formats.writers.ground import Ground
 from ras_planner.formats.writers.waypoints import MAP_STEP, waypoints
-from ras_planner.model import Plan, Scenario
+from ras_planner.model import Plan, Scenario, Trajectory
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -23,9 +23,12 @@ def to_csv(scenario: Scenario, plan: Plan) -> str:
         line = waypoints(tour, ground, MAP_STEP)
         points = [each.point for each in line]
         places = ground.lat_lon(points).tolist() if scenario.origin else points
+        trajectory = Trajectory(tour)
         for number, (waypoint, place) in enumerate(zip(line, places, strict=True)):
-            cells = [f"{value:.{digits}f}" for value in place] + [f"{tour.altitude:g}"]
-            cells += [f"{waypoint.distance:.1f}", f"{waypoint.distance / tour.speed:.1f}"]
+            height = trajectory.heights_at(waypoint.distance)
+            time = trajectory.times_at(waypoint.distance)
+            cells = [f"{value:.{digits}f}" for value in place]
+            cells += [f"{height:g}", f"{waypoint.distance:.1f}", f"{time:.1f}"]
             for name in waypoint.targets or ("",):
                 writer.writerow([tour.vehicle, number, _as_text(name), *cells])
     return text.getvalue()

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ras_planner.dubins.sampling import poses_at
 from ras_planner.errors import InputError
 from ras_planner.formats.writers.ground import NUDGE, Ground
-from ras_planner.model import Point, Tour
+from ras_planner.model import Point, Tour, Trajectory
+from ras_planner.model.geometry import square_to_segment
 
 MAP_STEP = math.radians(10)  # Looks round.
 
@@ -31,42 +31,47 @@ def waypoints(tour: Tour, ground: Ground, step: float) -> list[Waypoint]:
     A chord cuts inside its arc, which is where a zone is when the tour bends round it. Such a
     chord gives way to the arc's two tangents, or is halved until one of the two fits.
     """
-    line = _along_arcs(tour, ground, step)
+    trajectory = Trajectory(tour)
+    line = _along_arcs(trajectory, ground, step)
     if len(line) > 1 and ground.breach([each.point for each in line]):
-        exact = poses_at(tour, [each.distance for each in line])[:, :2]
+        exact = trajectory.poses_at([each.distance for each in line])[:, :2]
         line = [w._replace(point=ground.settle(xy)) for w, xy in zip(line, exact, strict=True)]
         legs = itertools.pairwise(line)
-        line = [line[0], *(each for leg in legs for each in _legal_leg(tour, ground, *leg))]
+        line = [line[0], *(each for leg in legs for each in _legal_leg(trajectory, ground, *leg))]
     sag = tour.turn_radius * (1 - math.cos(step / 2))
     return _thinned(line, ground, sag / 2)
 
 
-def _along_arcs(tour: Tour, ground: Ground, step: float) -> list[Waypoint]:
+def _along_arcs(trajectory: Trajectory, ground: Ground, step: float) -> list[Waypoint]:
+    tour = trajectory.tour
     visited: dict[int, tuple[str, ...]] = {}
     for name, arrival in zip(tour.targets, tour.arrivals, strict=True):
         visited[arrival] = (*visited.get(arrival, ()), name)
     distances = [0.0]
     targets = [visited.get(0, ())]
-    flown = 0.0
-    for number, (kind, length) in enumerate(tour.segments, 1):
-        if flown + length - distances[-1] > _SAME_PLACE:
-            pieces = 1 if kind == "S" else max(math.ceil(length / tour.turn_radius / step), 1)
-            distances += [flown + length * (piece + 1) / pieces for piece in range(pieces)]
+    turns = np.abs(np.diff(trajectory.joints[:, 2])).tolist()
+    spans = itertools.pairwise(trajectory.joint_distances.tolist())
+    for number, (turn, (begin, end)) in enumerate(zip(turns, spans, strict=True), 1):
+        if end - distances[-1] > _SAME_PLACE:
+            pieces = max(math.ceil(turn / step), 1)
+            distances += np.linspace(begin, end, pieces + 1)[1:].tolist()
             targets += [()] * pieces
         targets[-1] += visited.get(number, ())
-        flown += length
-    points = ground.snap(poses_at(tour, distances)[:, :2])
+    points = ground.snap(trajectory.poses_at(distances)[:, :2])
     return list(map(Waypoint, points, distances, targets))
 
 
-def _legal_leg(tour: Tour, ground: Ground, start: Waypoint, end: Waypoint) -> list[Waypoint]:
+def _legal_leg(
+    trajectory: Trajectory, ground: Ground, start: Waypoint, end: Waypoint
+) -> list[Waypoint]:
     """Return the waypoints after `start`, up to `end`, of a leg within one segment."""
     zone = ground.breach([start.point, end.point])
     if zone is None:
         return [end]
+    tour = trajectory.tour
     length = end.distance - start.distance
     halfway = start.distance + length / 2
-    before, middle, after = poses_at(tour, [start.distance, halfway, end.distance])
+    before, middle, after = trajectory.poses_at([start.distance, halfway, end.distance])
     turn = after[2] - before[2]
     outward = math.copysign(1, turn) * np.array([math.sin(middle[2]), -math.cos(middle[2])])
     to_tangents = tour.turn_radius * (1 / math.cos(turn / 2) - 1)
@@ -80,7 +85,7 @@ def _legal_leg(tour: Tour, ground: Ground, start: Waypoint, end: Waypoint) -> li
             f"{zone!r}, {halfway:,.0f} m into its tour; plan again with another --clearance"
         )
     split = Waypoint(ground.settle(middle[:2]), halfway)
-    return _legal_leg(tour, ground, start, split) + _legal_leg(tour, ground, split, end)
+    return _legal_leg(trajectory, ground, start, split) + _legal_leg(trajectory, ground, split, end)
 
 
 def _thinned(line: Sequence[Waypoint], ground: Ground, tolerance: float) -> list[Waypoint]:
@@ -93,16 +98,9 @@ def _thinned(line: Sequence[Waypoint], ground: Ground, tolerance: float) -> list
         if (
             waypoint.targets
             or len(dropped) > _MOST_DROPPED
-            or any(_distance_to_leg(point, *leg) > tolerance for point in dropped)
+            or any(square_to_segment(*point, *leg[0], *leg[1]) > tolerance**2 for point in dropped)
             or ground.breach(leg)
         ):
             kept.append(waypoint)
             dropped.clear()
     return kept + list(line[1:][-1:])
-
-
-def _distance_to_leg(point: Point, start: Point, end: Point) -> float:
-    offset = complex(*point) - complex(*start)
-    leg = complex(*end) - complex(*start)
-    share = min(max((offset / leg).real, 0.0), 1.0) if leg else 0.0
-    return abs(offset - share * leg)

@@ -1,46 +1,41 @@
 "use strict";
-// The plan's geometry, in metres. A segment is [turn, length]: 1 is left, -1 right, 0 straight.
+// The plan's geometry, in metres. A tour is a line through points, each with its yaw and time.
 
 const byId = (id) => document.getElementById(id);
 const plan = JSON.parse(byId("data").textContent);
 const TAU = 2 * Math.PI;
 
-function advance([x, y, yaw], turn, length, radius) {
-  const angle = (turn * length) / radius;
-  const chord = turn ? 2 * radius * Math.sin(Math.abs(angle) / 2) : length;
-  return [x + chord * Math.cos(yaw + angle / 2), y + chord * Math.sin(yaw + angle / 2), yaw + angle];
-}
-
-function poseAt(tour, distance) {
-  if (distance >= tour.length) return tour.poses.at(-1);
+function poseAt(tour, time) {
   let low = 0;
-  for (let high = tour.segments.length; high - low > 1; ) {
+  let high = tour.times.length - 1;
+  while (high - low > 1) {
     const middle = (low + high) >> 1;
-    if (tour.begins[middle] <= distance) low = middle;
+    if (tour.times[middle] <= time) low = middle;
     else high = middle;
   }
-  return advance(tour.poses[low], tour.segments[low][0], distance - tour.begins[low], tour.radius);
+  const share = Math.min((time - tour.times[low]) / (tour.times[high] - tour.times[low] || 1), 1);
+  return [tour.x, tour.y, tour.yaw].map((values) => values[low] + share * (values[high] - values[low]));
 }
 
-// Calls visit(x, y, first) along the part of a tour near a box, with chords that stray at most
-// `error`. Browsers draw such lines much faster than thousands of true arcs.
-function traceTour(tour, error, [left, bottom, right, top], visit) {
-  const step = Math.min(Math.sqrt(8 * error * tour.radius), tour.radius);
-  let joined = false;
-  tour.segments.forEach(([turn, length], index) => {
-    const [x, y] = tour.poses[index];
-    if (x + length < left || x - length > right || y + length < bottom || y - length > top) {
-      joined = false;
-      return;
+// Calls visit(x, y, first) along the part of a tour that is in a box. A point is passed over while
+// the tour has turned too little, since the last one visited, to stray by `error`.
+function traceTour({ x, y, yaw }, error, [left, bottom, right, top], visit) {
+  let last = null;
+  let turned = 0;
+  for (let i = 0; i + 1 < x.length; i++) {
+    const outside =
+      Math.max(x[i], x[i + 1]) < left || Math.min(x[i], x[i + 1]) > right ||
+      Math.max(y[i], y[i + 1]) < bottom || Math.min(y[i], y[i + 1]) > top;
+    const turn = Math.abs(yaw[i + 1] - yaw[i]);
+    const span = last === null ? 0 : Math.hypot(x[i + 1] - x[last], y[i + 1] - y[last]);
+    if (last === null ? !outside : outside || (turned + turn) * span > 4 * error) {
+      visit(x[i], y[i], last === null);
+      last = outside ? null : i;
+      turned = 0;
     }
-    if (!joined) visit(x, y, true);
-    joined = true;
-    const pieces = turn ? Math.ceil(length / step) : 1;
-    for (let piece = 1; piece <= pieces; piece++) {
-      const pose = advance(tour.poses[index], turn, (length * piece) / pieces, tour.radius);
-      visit(pose[0], pose[1], false);
-    }
-  });
+    turned += turn;
+  }
+  if (last !== null) visit(x.at(-1), y.at(-1), false);
 }
 
 function planBounds() {
@@ -51,21 +46,15 @@ function planBounds() {
     box[2] = Math.max(box[2], x);
     box[3] = Math.max(box[3], y);
   };
-  for (const tour of plan.tours) {
-    cover(...tour.poses[0]);
-    traceTour(tour, tour.radius / 20, [-Infinity, -Infinity, Infinity, Infinity], cover);
-  }
+  for (const tour of plan.tours) tour.x.forEach((x, i) => cover(x, tour.y[i]));
   for (const target of targets) cover(target.x, target.y);
   for (const [x, y] of plan.geofence?.rings[0] ?? []) cover(x, y);
   return box;
 }
 
-for (const tour of plan.tours) {
-  tour.length = 0;
-  tour.begins = tour.segments.map(([, length]) => (tour.length += length) - length);
-}
+for (const tour of plan.tours) tour.duration = tour.times.at(-1);
 const targets = plan.targets.map(([name, x, y, owner, time, place]) => {
   return { name, x, y, tour: plan.tours[owner], time, place };
 });
-const makespan = Math.max(...plan.tours.map((tour) => tour.length / tour.speed));
+const makespan = Math.max(...plan.tours.map((tour) => tour.duration));
 const bounds = planBounds();

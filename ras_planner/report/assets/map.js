@@ -94,7 +94,7 @@ function drawTours(pen, box) {
       pen[first ? "moveTo" : "lineTo"](...toScreen(x, y));
     });
     stroke(pen, tour.colour, width);
-    const [left, top] = toScreen(...tour.poses.at(-1));
+    const [left, top] = toScreen(tour.x.at(-1), tour.y.at(-1));
     pen.beginPath();
     pen.rect(left - 5, top - 5, 10, 10);
     stroke(pen, tour.colour, 1.5);
@@ -143,14 +143,15 @@ function drawMap() {
 }
 
 function drawAircraft(pen, tour) {
-  const flown = Math.min(view.time * tour.speed, tour.length);
+  const time = Math.min(view.time, tour.duration);
+  const secondsPerPixel = 1 / (tour.speed * view.scale);
   pen.beginPath();
   for (let back = 0; back <= TRAIL_PIXELS; back += 2) {
-    pen.lineTo(...toScreen(...poseAt(tour, Math.max(flown - back / view.scale, 0))));
+    pen.lineTo(...toScreen(...poseAt(tour, Math.max(time - back * secondsPerPixel, 0))));
   }
   pen.lineJoin = "round";
   stroke(pen, tour.colour + "70", 6);
-  const [x, y, yaw] = poseAt(tour, flown);
+  const [x, y, yaw] = poseAt(tour, time);
   const [left, top] = toScreen(x, y);
   pen.save();
   pen.translate(left, top);
@@ -162,7 +163,7 @@ function drawAircraft(pen, tour) {
   pen.fillStyle = tour.colour;
   pen.fill();
   pen.restore();
-  if (flown > 0 && flown < tour.length) label(pen, tour.name, left + 13, top + 16, tour.colour);
+  if (time > 0 && time < tour.duration) label(pen, tour.name, left + 13, top + 16, tour.colour);
 }
 
 function drawTraffic() {

@@ -8,11 +8,14 @@ from ras_planner.decentralized.effects import Build, Outcome
 from ras_planner.decentralized.messages import Report, Request
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import CancelledError, PlanningError
-from ras_planner.model import Plan, Scenario, Vehicle
-from ras_planner.planning import NO_NUMBA, plan, prepare
+from ras_planner.model import Algorithm, Code, Notice, Plan, Scenario, Vehicle
+from ras_planner.model.notices import code_of
+from ras_planner.model.shapes import common_fence
+from ras_planner.planning import plan, prepare
 from ras_planner.planning.certify import certify
+from ras_planner.planning.paper import zones_rule_out_mva
+from ras_planner.planning.warm_up import needs_compiled_code
 from ras_planner.ros.agent.settings import AgentSettings
-from ras_planner.ros.common.zones import common_fence
 
 _CANCEL_CHECK = 0.05
 
@@ -27,8 +30,8 @@ class WarmUp:
         Thread(target=self._run, daemon=True).start()
 
     def holds_up(self, request: Request) -> bool:
-        needed = request.algorithm == "refine" or request.keep_out or request.geofences
-        return bool(needed) and not self.done.is_set()
+        has_zones = bool(request.keep_out or request.geofences)
+        return needs_compiled_code(request.algorithm, has_zones) and not self.done.is_set()
 
     def _run(self) -> None:
         try:
@@ -55,19 +58,22 @@ def build_tour(settings: AgentSettings, job: Build, warm_up: WarmUp, cancel: Eve
         cancel=cancel,
     )
     # Its other warnings are about the certificate, which is made anew for the whole fleet.
-    warnings = tuple(f"{settings.name}: {text}" for text in alone.warnings if NO_NUMBA in text)
-    warnings += tuple(f"{settings.name}: {text}" for text in settings.fleet.stranger_warnings())
+    own = [text for text in alone.warnings if code_of(text) is Code.NOT_REFINED]
+    own += settings.fleet.stranger_warnings()
+    warnings = tuple(Notice(code_of(text), f"{settings.name}: {text}") for text in own)
     return replace(Report.of(job.round, alone), warnings=warnings)
 
 
 def whole_plan(settings: AgentSettings, outcome: Outcome) -> Plan:
     try:
+        scenario = _scenario(settings, outcome.vehicles, outcome.targets, outcome.request)
         whole = certify(
-            _scenario(settings, outcome.vehicles, outcome.targets, outcome.request),
-            outcome.request.algorithm,
+            scenario,
+            Algorithm(outcome.request.algorithm),
             outcome.tours,
             unassigned=outcome.unassigned,
             warnings=outcome.warnings,
+            voided=zones_rule_out_mva(scenario),
         )
     except PlanningError as error:  # As when a zone was added in the middle of the round
         if outcome.request.dry_run:

@@ -3,12 +3,19 @@
 from typing import Any
 
 from ras_planner.decentralized.messages import Request
-from ras_planner.decentralized.refusals import refuse_vehicle, unsupported
 from ras_planner.decentralized.rules import DEFAULT_PEER_TIMEOUT, DEFAULT_ROUND_TIMEOUT, Rules
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import InputError
 from ras_planner.model import Pose, Scenario, Vehicle, checks
-from ras_planner.planning import ALGORITHMS, OBJECTIVES
+from ras_planner.model.algorithms import (
+    ALGORITHM_NAMES,
+    DEFAULT_ALGORITHM,
+    DEFAULT_OBJECTIVE,
+    OBJECTIVE_NAMES,
+    Algorithm,
+    refuse_objective,
+    unsupported,
+)
 from ras_planner.planning.options import Options
 from ras_planner.ros.common.fleet import FLEET_SPECS, Fleet
 from ras_planner.ros.common.parameters import Spec, Values, choice, string
@@ -25,8 +32,12 @@ def _count(value: Any, name: str) -> int:
 SPECS = FLEET_SPECS | {
     "vehicles": FLEET_SPECS["vehicles"]._replace(read_only=True),
     "vehicle_id": Spec("", string, "The vehicle that this agent plans for", read_only=True),
-    "algorithm": Spec("refine", choice(*ALGORITHMS), "refine or mva, where a request has none"),
-    "objective": Spec("total", choice(*OBJECTIVES), "A round honours only total"),
+    "algorithm": Spec(
+        DEFAULT_ALGORITHM.value, choice(*ALGORITHM_NAMES), "refine or mva, where a request has none"
+    ),
+    "objective": Spec(
+        DEFAULT_OBJECTIVE.value, choice(*OBJECTIVE_NAMES), "A round honours only total"
+    ),
     "time_limit": Spec(None, checks.positive, "Seconds for each agent to refine its tour"),
     "peer_timeout": Spec(
         DEFAULT_PEER_TIMEOUT, checks.positive, "Seconds until an agent is dropped", read_only=True
@@ -59,9 +70,7 @@ class AgentSettings:
         )
 
     def vehicle(self, pose: Pose) -> Vehicle:
-        vehicle = self.fleet.in_its_layer(self.name, pose)
-        refuse_vehicle(vehicle)
-        return vehicle
+        return self.fleet.in_its_layer(self.name, pose)
 
     def read(self, message: PlanTours.Request) -> tuple[Request, PackedTargets | None]:
         """Return the round to ask for and its own targets, if any, or refuse by name.
@@ -71,12 +80,14 @@ class AgentSettings:
         fleet = self.fleet
         options = self._options(message)
         if message.vehicles:
-            raise unsupported("the request's vehicles: each agent reads its own position")
+            raise unsupported(
+                Algorithm.DECENTRALIZED, "the request's vehicles: each agent reads its own position"
+            )
         contents = read_contents(message, fleet, fleet.geo_origin)
         keep_out, fences = fleet.zones(fleet.geo_origin)
         request = Request(
             # As on the command line, "decentralized" is the protocol with no refinement.
-            "refine" if options.algorithm == "refine" else "mva",
+            (options.algorithm if options.algorithm.abilities.searches else Algorithm.MVA).value,
             options.time_limit,
             options.iterations,
             options.seed,
@@ -86,21 +97,20 @@ class AgentSettings:
             clearance=max(fleet.setting("clearance"), contents.clearance),
         )
         checks.distinct([zone.id for zone in request.keep_out], "zone")
-        return request, PackedTargets.of(contents.targets) if contents.targets else None
+        return request, PackedTargets.of(
+            contents.targets, roster=fleet.ids
+        ) if contents.targets else None
 
     def _options(self, message: PlanTours.Request) -> Options:
         values = self.fleet.values
-        options = Options(
+        options = Options.named(
             message.algorithm or values["algorithm"],
             message.objective or values["objective"],
             message.time_limit or (None if message.iterations else values["time_limit"]),
             message.iterations or None,
             message.seed,
-            None,
-            None,
         )
-        if options.algorithm == "sva":
-            raise unsupported("the algorithm sva")
-        if options.objective != "total":
-            raise unsupported(f"the objective {options.objective}")
+        if not options.algorithm.abilities.several_vehicles:
+            raise unsupported(Algorithm.DECENTRALIZED, f"the algorithm {options.algorithm}")
+        refuse_objective(Algorithm.DECENTRALIZED, options.objective)
         return options

@@ -1,6 +1,9 @@
 """The model as messages, and plans back again. `requests` reads what users send."""
 
 import math
+from collections.abc import Sequence
+from itertools import chain, repeat
+from typing import Any
 
 from geometry_msgs.msg import Point as PointMessage
 from geometry_msgs.msg import Pose as PoseMessage
@@ -21,6 +24,7 @@ from ras_planner.model import (
     Vehicle,
     Zone,
 )
+from ras_planner.model.notices import code_of, read_notice
 
 _PLAN_FIELDS = ("algorithm", "objective")
 _PLAN_FIGURES = ("tree_length", "lower_bound", "makespan_bound", "planning_time")
@@ -104,6 +108,25 @@ def tour_from(tour: msg.Tour) -> Tour:
     )
 
 
+def unassigned_message(left: Unassigned) -> msg.Unassigned:
+    return msg.Unassigned(id=left.id, reason=str(left.reason), code=code_of(left.reason).value)
+
+
+def unassigned_from(left: msg.Unassigned) -> Unassigned:
+    return Unassigned(left.id, read_notice(left.code, left.reason))
+
+
+def warning_fields(warnings: Sequence[str]) -> dict[str, list[str]]:
+    """Return the two fields in which a message carries warnings."""
+    codes = [code_of(warning).value for warning in warnings]
+    return {"warnings": list(map(str, warnings)), "warning_codes": codes}
+
+
+def warnings_from(message: Any) -> tuple[str, ...]:
+    codes = chain(message.warning_codes, repeat(""))
+    return tuple(map(read_notice, codes, message.warnings))
+
+
 def plan_message(
     plan: Plan, header: Header, plan_id: str = "", geo_origin: Point | None = None
 ) -> msg.Plan:
@@ -113,8 +136,8 @@ def plan_message(
         header=header,
         id=plan_id,
         tours=[tour_message(tour) for tour in plan.tours],
-        unassigned=[msg.Unassigned(id=name, reason=reason) for name, reason in plan.unassigned],
-        warnings=list(plan.warnings),
+        unassigned=[unassigned_message(left) for left in plan.unassigned],
+        **warning_fields(plan.warnings),
         guarantee=float(plan.guarantee or 0.0),
         has_origin=geo_origin is not None,
         origin_lat=float(lat),
@@ -127,8 +150,8 @@ def plan_message(
 def plan_from(plan: msg.Plan) -> Plan:
     return Plan(
         tours=tuple(tour_from(tour) for tour in plan.tours),
-        unassigned=tuple(Unassigned(left.id, left.reason) for left in plan.unassigned),
-        warnings=tuple(plan.warnings),
+        unassigned=tuple(map(unassigned_from, plan.unassigned)),
+        warnings=warnings_from(plan),
         guarantee=plan.guarantee or None,
         **{name: getattr(plan, name) for name in (*_PLAN_FIELDS, *_PLAN_FIGURES)},
     )

@@ -11,10 +11,11 @@ from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.positions import lat_lon
 from ras_planner.formats.scenario import SETTINGS, TURN_KEYS, read_scenario
 from ras_planner.mission.own_frame import OwnFrame
-from ras_planner.model import Point, Pose, Scenario, Target, Vehicle, Zone, checks
+from ras_planner.model import Code, Notice, Point, Pose, Scenario, Target, Vehicle, Zone, checks
 from ras_planner.model import scenario as model
+from ras_planner.model.shapes import common_fence
 from ras_planner.ros.common.parameters import Spec, Values, choice, string
-from ras_planner.ros.common.zones import ZONE_SPECS, common_fence, outlines_from_parameters
+from ras_planner.ros.common.zones import ZONE_SPECS, outlines_from_parameters
 
 _LARGEST_MARGIN = 10.0
 _ANY_POSE = Pose(0.0, 0.0, 0.0)
@@ -61,7 +62,7 @@ FLEET_SPECS = {
     "frame_id": Spec("map", checks.text, "The common frame", read_only=True),
     "geo_origin": Spec(None, _geo_origin, "[lat, lon] of the frame's (0, 0)", read_only=True),
     "turn_radius": Spec(None, checks.positive, "Least turn radius, in metres", "both"),
-    "speed": Spec(None, checks.positive, "Cruise speed, in m/s", "both"),
+    "speed": Spec(None, model.valid_speed, "Cruise speed, in m/s", "both"),
     "max_yaw_rate": Spec(None, checks.positive, "With speed, gives the radius; rad/s", "both"),
     "max_bank_deg": Spec(None, checks.positive, "With speed, gives the radius", "both"),
     "turn_radius_margin": Spec(1.0, _margin, "Plan turns this many times wider; 1 to 10", "both"),
@@ -112,10 +113,12 @@ class Fleet:
         owners = {name.partition(".")[0] for name in self.values.given if "." in name}
         return sorted(owners - {*self.ids, *others, "keep_out", "geofence"})
 
-    def stranger_warnings(self, others: Iterable[str] = ()) -> list[str]:
+    def stranger_warnings(self, others: Iterable[str] = ()) -> list[Notice]:
         """Not an error, as they may join later or come in a request; but an id may be misspelt."""
         unused = "has parameters but is not in vehicles, so they are unused"
-        return [f"{name!r} {unused}" for name in self.strangers(others)]
+        return [
+            Notice(Code.UNUSED_PARAMETERS, f"{name!r} {unused}") for name in self.strangers(others)
+        ]
 
     def _check(self) -> None:
         alike = {name.replace("_", "").lower(): name for name in self.ids}

@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 from rclpy.serialization import serialize_message
 from std_msgs.msg import Header
 
-from ras_planner.dubins.sampling import sample
-from ras_planner.model import Tour
+from ras_planner.model import Tour, Trajectory
 
 Poses = NDArray[np.float64]
 
@@ -27,7 +26,7 @@ def path_poses(tour: Tour) -> Poses:
         return np.array([tour.start] if tour.targets else []).reshape(-1, 3)
     error = min(MAX_CHORD_ERROR, tour.turn_radius * _RELATIVE_ERROR)
     step = max(tour.turn_radius, tour.length / _STRAIGHT_POSES)
-    poses = sample(tour, error, step, MAX_POSES)
+    poses = Trajectory(tour).polyline(error, step, MAX_POSES).poses
     moved = np.hypot(*np.diff(poses[:, :2], axis=0).T) > _SAME_PLACE
     return poses[np.concatenate([[True], moved])]
 

@@ -110,23 +110,3 @@ def outlines_from_parameters(given: Mapping[str, Any], family: str) -> list[Unpl
             outlines.append(UnplacedZone(owner.removeprefix("keep_out."), positions, radius))
     checks.distinct([outline.id for outline in outlines], "zone")
     return outlines
-
-
-def common_fence(fences: Sequence[Zone]) -> Zone | None:
-    """Return the area inside every fence, so that a request can only narrow the node's own."""
-    fences = list(dict.fromkeys(fences))
-    if len(fences) <= 1:
-        return fences[0] if fences else None
-    import shapely  # Slow to import, and two fences are rare.
-
-    shapes = [
-        shapely.Point(fence.center).buffer(fence.radius, quad_segs=64)
-        if fence.polygon is None
-        else shapely.Polygon(fence.polygon, fence.holes)
-        for fence in fences
-    ]
-    area = shapely.intersection_all(shapes)
-    if area.is_empty or area.geom_type != "Polygon":
-        raise InputError("the geofences given all apply, but do not overlap in one piece")
-    holes = [list(hole.coords) for hole in area.interiors]
-    return Zone("geofence", list(area.exterior.coords), holes=holes)

@@ -18,8 +18,14 @@ from ras_planner.formats.examples import example_path
 from ras_planner.formats.scenario import read_scenario
 from ras_planner.formats.text import printable
 from ras_planner.model import Plan, Point, Scenario
+from ras_planner.model.algorithms import (
+    ALGORITHM_NAMES,
+    DEFAULT_ALGORITHM,
+    OBJECTIVE_NAMES,
+    Algorithm,
+    Objective,
+)
 from ras_planner.model.scenario import cruise_speed
-from ras_planner.planning import OBJECTIVES
 from ras_planner.report.picture import save_picture
 from ras_planner.report.summary import summary
 from ras_planner.ros.common.isolation import private_domain
@@ -46,16 +52,22 @@ def _parse() -> argparse.Namespace:
     add = parser.add_argument
     add("scenario", nargs="?", type=Path, help="YAML or JSON; the paper's Figure 13 by default")
     add("--decentralized", action="store_true", help="one agent a vehicle, and no planner")
-    add("--algorithm", choices=("refine", "mva", "sva"), default="refine")
-    add("--objective", choices=OBJECTIVES, help="makespan where it is offered, else total")
+    add(
+        "--algorithm",
+        choices=[name for name in ALGORITHM_NAMES if name != Algorithm.DECENTRALIZED],
+        default=DEFAULT_ALGORITHM.value,
+    )
+    add("--objective", choices=OBJECTIVE_NAMES, help="makespan where it is offered, else total")
     add("--model", choices=MODELS, default=SPECS["model"].default, help="how the vehicles fly")
     add("--output", type=Path, default=Path("out/demo.png"), help="the picture: .png or .svg")
     options = parser.parse_args()
     if options.output.suffix.lower() not in (".png", ".svg"):
         parser.error("--output must end in .png or .svg")
     # Least total length gives all of Figure 13 to one vehicle, which shows no fleet at work.
-    shares_work = options.algorithm == "refine" and not options.decentralized
-    options.objective = options.objective or ("makespan" if shares_work else "total")
+    algorithm = Algorithm.DECENTRALIZED if options.decentralized else Algorithm(options.algorithm)
+    shares_work = Objective.MAKESPAN in algorithm.abilities.objectives
+    usual = Objective.MAKESPAN if shares_work else Objective.TOTAL
+    options.objective = options.objective or usual.value
     options.scenario = (options.scenario or example_path("figure13")).absolute()
     return options
 

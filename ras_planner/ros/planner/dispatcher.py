@@ -18,7 +18,7 @@ from ras_planner.mission.mission import Instructions, Published
 from ras_planner.mission.replanning import plan_in_flight, without_targets, without_vehicles
 from ras_planner.mission.targets import key
 from ras_planner.model import Plan, Point, Progress, Scenario, Target, Unassigned, Vehicle
-from ras_planner.planning.options import DEFAULT_TIME_LIMIT, Options, refuse_unsupported
+from ras_planner.planning.options import DEFAULT_TIME_LIMIT, Options, refuse
 from ras_planner.ros.common.convert import plan_message
 from ras_planner.ros.common.requests import read_contents
 from ras_planner.ros.common.runtime import seconds
@@ -82,7 +82,7 @@ class WithdrawnError(CancelledError):
 
 def _latency(options: Options, targets: int) -> float:
     """Return the real seconds that planning and publishing are expected to take."""
-    search = options.seconds_for(targets) if options.algorithm == "refine" else 0.0
+    search = options.seconds_for(targets) if options.algorithm.abilities.searches else 0.0
     search = search if math.isfinite(search) else DEFAULT_TIME_LIMIT
     return _OVERRUN * search + _LATENCY + _LATENCY_PER_TARGET * targets
 
@@ -123,17 +123,17 @@ class Dispatcher:
         self._start_up.await_topics(positions=not job.vehicles, targets=not job.targets)
         if not self._start_up.search_ready:
             scenario = self._snapshot(job, options).scenario
-            refuse_unsupported(scenario, options)  # Bad input need not wait.
-            if options.algorithm == "refine" or scenario.has_zones:
+            refuse(scenario, options)  # Bad input need not wait.
+            if options.algorithm.abilities.searches or scenario.has_zones:
                 self._start_up.await_search(job.cancel)
 
     def run(self, job: Job) -> msg.Plan:
         options = self._options(job)
-        self._await_start_up(job, Options(**options))
+        self._await_start_up(job, Options.named(**options))
         for retries_left in range(_RETRIES, -1, -1):
             if job.cancel.is_set():
                 raise WithdrawnError
-            snapshot = self._snapshot(job, Options(**options))
+            snapshot = self._snapshot(job, Options.named(**options))
             plan = self._solve(snapshot, options)
             if job.dry_run or job.cancel.is_set():
                 message = plan_message(plan, self._outputs.header(), "", snapshot.scenario.origin)

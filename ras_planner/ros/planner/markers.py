@@ -2,7 +2,7 @@
 
 import colorsys
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,10 @@ from geometry_msgs.msg import Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ras_planner.dubins.sampling import poses_at, sample
 from ras_planner.mission.locator import VehicleState
 from ras_planner.mission.targets import TargetSet
-from ras_planner.model import Point, Target, Tour, Zone
+from ras_planner.model import Point, Target, Tour, Trajectory, Zone
+from ras_planner.model.shapes import rings
 from ras_planner.ros.common.convert import point_message, pose_message
 
 # Past these, a picture shows no more and only slows RViz and the planner.
@@ -89,14 +89,14 @@ class Drawing:
     def tour(self, tour: Tour, tint: ColorRGBA, most_points: int) -> None:
         self.vehicle(tour.vehicle, tour.start, tour.altitude, tint)
         if tour.segments:
-            poses = sample(tour, tour.turn_radius / 100, max_poses=most_points)
+            poses = Trajectory(tour).polyline(tour.turn_radius / 100, max_poses=most_points).poses
             if len(poses) > most_points:
-                poses = poses_at(tour, np.linspace(0, tour.length, most_points))
+                poses = Trajectory(tour).poses_at(np.linspace(0, tour.length, most_points))
             self.line("tours", poses[:, :2].tolist(), tour.altitude, tint)
 
     def zone(self, ns: str, zone: Zone, tint: ColorRGBA) -> None:
-        for ring in _rings(zone):
-            self.line(ns, [*ring, ring[0]], 0.0, tint)
+        for ring in rings(zone, _CIRCLE_SIDES):
+            self.line(ns, ring.tolist(), 0.0, tint)
 
     def ground(self, places: Sequence[Point]) -> None:
         """Give Publish Point something to hit."""
@@ -105,16 +105,6 @@ class Drawing:
         x, y = ((low + high) / 2).tolist()
         pose = pose_message(x, y, 0.0, -self._dot)
         self._add("ground", Marker.CUBE, _GROUND, (side, side, 0.01), pose=pose)
-
-
-def _rings(zone: Zone) -> Iterator[Sequence[Point]]:
-    if zone.polygon is not None:
-        yield from (zone.polygon, *zone.holes)
-    elif zone.center is not None and zone.radius is not None:
-        angles = np.linspace(0, math.tau, _CIRCLE_SIDES, endpoint=False)
-        yield (
-            zone.center + zone.radius * np.column_stack([np.cos(angles), np.sin(angles)])
-        ).tolist()
 
 
 def draw_mission(

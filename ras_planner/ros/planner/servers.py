@@ -11,7 +11,7 @@ from std_srvs.srv import Trigger
 from ras_planner import msg
 from ras_planner.action import PlanMission
 from ras_planner.errors import ErrorCode
-from ras_planner.model import Progress
+from ras_planner.model import Progress, algorithms
 from ras_planner.ros.common import qos
 from ras_planner.ros.common.runtime import refusal
 from ras_planner.ros.planner.dispatcher import Dispatcher, WithdrawnError
@@ -64,7 +64,7 @@ class Servers:
             return self._dispatcher.run(job)
 
         # A search, or its compile, holds up neither the quick algorithms nor another kind of call.
-        searches = (request.algorithm or self._session.fleet.values["algorithm"]) == "refine"
+        searches = algorithms.searches(request.algorithm or self._session.fleet.values["algorithm"])
         detours = bool(request.keep_out) or request.geofence != msg.Zone()
         lane = (searches or detours, request.dry_run, cancel is None)
         self._session.plans_requested += not request.dry_run

@@ -27,6 +27,7 @@ from ras_planner.allocation.candidates import candidate_edges
 from ras_planner.dubins.words import SLACK, to_point
 from ras_planner.jit import entry
 from ras_planner.model import Vehicle
+from ras_planner.model.cost import leg_seconds
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.search.state import Floats, Ints
 
@@ -125,10 +126,14 @@ class Relaxation:
 
     def furthest_round_trip(self) -> float:
         """Return the time that the hardest target takes the vehicle that is best placed for it."""
-        return float(((self.first + self.last) / self.speeds[:, None]).min(axis=0).max())
+        return float(leg_seconds(self.first + self.last, self.speeds[:, None]).min(axis=0).max())
 
     def value(self, tree: TreeEdges, penalty: Floats) -> tuple[Bounds, Floats, float]:
-        """Return the bounds, each target's legs less two, and the objective's metres a unit."""
+        """Return the bounds for these penalties, and what is needed to improve the penalties.
+
+        That is how many more legs than two meet at each target, and how many metres of penalty
+        change the objective by one unit.
+        """
         (a, b, weights) = tree
         most = len(self.fleet_speed)
         fleet = np.arange(len(self.speeds))
@@ -144,13 +149,13 @@ class Relaxation:
         dropped = np.concatenate([[0.0], np.cumsum(weights[heaviest[: most - 1]])])
         fixed = weights.sum() + self.idle.sum() - 2 * penalty.sum()
         totals = fixed - dropped + np.cumsum(depot[used])
-        times = totals / self.fleet_speed
+        times = leg_seconds(totals, self.fleet_speed)
         k = int(np.argmin(times if self.makespan else totals))
         legs = np.concatenate(
             [a[heaviest[k:]], b[heaviest[k:]], out[used[: k + 1]], back[used[: k + 1]]]
         )
         surplus = np.bincount(legs, minlength=len(penalty)).astype(float) - 2
-        soonest = times.min() if self.makespan else totals.min() / self.speeds.sum()
+        soonest = times.min() if self.makespan else leg_seconds(totals.min(), self.speeds.sum())
         return Bounds(totals.min(), soonest), surplus, self.fleet_speed[k] if self.makespan else 1.0
 
 

@@ -1,6 +1,6 @@
-"""A cost for each of a node's headings, held in one SIMD register.
+"""A cost for each of a node's ways, held in one SIMD register.
 
-Costs are 16-bit and saturate, so a forbidden heading stays forbidden. numba does not vectorise
+Costs are 16-bit and saturate, so a forbidden way stays forbidden. numba does not vectorise
 loops this short, so the operations are written in LLVM's portable vector instructions.
 """
 
@@ -12,14 +12,14 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from ras_planner.airspace.router import HEADINGS
+from ras_planner.ways import WAYS
 
 FORBIDDEN = 0xFFFF
 
 _I16 = ir.IntType(16)
 _I32 = ir.IntType(32)
 _I64 = ir.IntType(64)
-_VECTOR = ir.VectorType(_I16, HEADINGS)
+_VECTOR = ir.VectorType(_I16, WAYS)
 
 
 class LanesType(types.Type):
@@ -54,22 +54,22 @@ def _operation(result: Any, *arguments: Any) -> Callable[[Callable[..., Any]], A
 
 def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
     kind = ir.FunctionType(result, [value.type for value in values])
-    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{HEADINGS}i16")
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WAYS}i16")
     return builder.call(function, values)
 
 
 def _row_address(builder: Any, table: Any, row: Any) -> Any:
     data = builder.extract_value(table, 4)  # numba's arrays: meminfo, parent, size, itemsize, data
-    cell = builder.gep(data, [builder.mul(row, _I64(HEADINGS))])
+    cell = builder.gep(data, [builder.mul(row, _I64(WAYS))])
     return builder.bitcast(cell, _VECTOR.as_pointer())
 
 
 def _shuffle(builder: Any, lanes: Any, picks: list[int]) -> Any:
-    return builder.shuffle_vector(lanes, lanes, ir.VectorType(_I32, HEADINGS)(picks))
+    return builder.shuffle_vector(lanes, lanes, ir.VectorType(_I32, WAYS)(picks))
 
 
 def _spread(builder: Any, value: Any) -> Any:
-    return _shuffle(builder, builder.insert_element(_VECTOR(None), value, _I32(0)), [0] * HEADINGS)
+    return _shuffle(builder, builder.insert_element(_VECTOR(None), value, _I32(0)), [0] * WAYS)
 
 
 @_operation(_LANES, _TABLE, types.int64)
@@ -90,8 +90,8 @@ def plus(builder: Any, a: Any, b: Any) -> Any:
 
 @_operation(_LANES, _LANES)
 def flip(builder: Any, lanes: Any) -> Any:
-    """Swap each heading with its opposite."""
-    return _shuffle(builder, lanes, [(h + HEADINGS // 2) % HEADINGS for h in range(HEADINGS)])
+    """Swap each way with its reverse."""
+    return _shuffle(builder, lanes, [(h + WAYS // 2) % WAYS for h in range(WAYS)])
 
 
 @_operation(types.int64, _LANES)
@@ -106,9 +106,9 @@ def rebase(builder: Any, lanes: Any) -> Any:
 
 
 @_operation(types.int64, _LANES)
-def best_heading(builder: Any, lanes: Any) -> Any:
+def best_way(builder: Any, lanes: Any) -> Any:
     least = _spread(builder, _call(builder, "vector.reduce.umin", _I16, lanes))
-    bits = builder.bitcast(builder.icmp_unsigned("==", lanes, least), ir.IntType(HEADINGS))
+    bits = builder.bitcast(builder.icmp_unsigned("==", lanes, least), ir.IntType(WAYS))
     return builder.cttz(builder.zext(bits, _I64), cgutils.false_bit)
 
 
@@ -117,9 +117,9 @@ def extend(builder: Any, lanes: Any, table: Any, row: Any) -> Any:
     """One step of dynamic programming: for each k, the least of lanes[h] + table[row + h, k]."""
     rows = _row_address(builder, table, row)
     sums = []
-    for h in range(HEADINGS):
+    for h in range(WAYS):
         onward = builder.load(builder.gep(rows, [_I64(h)]), align=2)
-        so_far = _shuffle(builder, lanes, [h] * HEADINGS)
+        so_far = _shuffle(builder, lanes, [h] * WAYS)
         sums.append(_call(builder, "uadd.sat", _VECTOR, so_far, onward))
     while len(sums) > 1:
         sums = [*sums[2:], _call(builder, "umin", _VECTOR, sums[0], sums[1])]

@@ -3,31 +3,32 @@
 import math
 
 from ras_planner.jit import inner
+from ras_planner.model.cost import leg_seconds
 from ras_planner.search.compiler.lanes import extend, flip, load, lowest, plus
 from ras_planner.search.legs import UNITS_PER_RADIUS, block, block_distance, distance, opposite
 from ras_planner.search.moves.routes import (
     admit,
-    below,
-    chance,
     end_node,
     link,
     may_visit,
+    next_stamp,
+    random_below,
+    random_share,
     route_cost,
     start_node,
-    tick,
 )
-from ras_planner.search.moves.ways import costs_into, rehead, step_back
+from ras_planner.search.moves.ways import choose_ways, costs_into, step_back
 from ras_planner.search.state import NOWHERE, SearchState
 
 NEIGHBOURS_TRIED = 10
-BLINK = 0.02  # The chance of overlooking a place, so that rebuilding is not always the same.
+OVERLOOK = 0.02  # The chance of overlooking a place, so that rebuilding is not always the same.
 
 Offer = tuple[float, int]  # What an insertion costs, and the node that it comes after.
 
 
 @inner
-def _added_length(s: SearchState, a: int, target: int) -> float:
-    """Price `target` after `a`, with the best headings for it and both its neighbours."""
+def _added_seconds(s: SearchState, a: int, target: int) -> float:
+    """Price `target` after `a`, with the best ways for it and both its neighbours."""
     vehicle = s.nodes[a].route
     before = s.nodes[a].prev
     b = s.nodes[a].next
@@ -36,50 +37,52 @@ def _added_length(s: SearchState, a: int, target: int) -> float:
     at_a = load(s.mask, a)
     at_b = load(s.mask, b)
     if before != NOWHERE:
-        at_a = plus(at_a, load(s.table, block(s, vehicle, before, a) + s.nodes[before].heading))
+        at_a = plus(at_a, load(s.table, block(s, vehicle, before, a) + s.nodes[before].way))
         old += s.nodes[before].excess
     if after != NOWHERE:
-        at_b = plus(at_b, costs_into(s, block(s, vehicle, b, after), s.nodes[after].heading))
+        at_b = plus(at_b, costs_into(s, block(s, vehicle, b, after), s.nodes[after].way))
         old += s.nodes[b].excess
     there = block(s, vehicle, a, target)
     onward = block(s, vehicle, target, b)
     arriving = plus(extend(at_a, s.table, there), load(s.mask, target))
     leaving = flip(extend(flip(at_b), s.table, opposite(onward)))
     excess = lowest(plus(arriving, leaving)) * s.radius[vehicle] / UNITS_PER_RADIUS
-    return block_distance(s, there) + block_distance(s, onward) + excess - old
+    length = block_distance(s, there) + block_distance(s, onward) + excess
+    return leg_seconds(length, s.speed[vehicle]) - old
 
 
 @inner
 def _cost(s: SearchState, vehicle: int, added: float) -> float:
-    length = s.length[vehicle]
-    if length + added > s.max_range[vehicle]:
+    seconds = s.seconds[vehicle]
+    if seconds + added > s.max_seconds[vehicle]:
         return math.inf
     if not s.makespan:
-        return added
-    return route_cost(s, vehicle, length + added) - route_cost(s, vehicle, length)
+        return route_cost(s, vehicle, added)
+    return route_cost(s, vehicle, seconds + added) - route_cost(s, vehicle, seconds)
 
 
 @inner
 def _offer_after(s: SearchState, a: int, target: int, best: Offer, now: int) -> Offer:
     node = s.nodes[a]
-    added = distance(s, a, target) + distance(s, target, node.next) - node.leg
-    if not s.flat:
-        # At the very best, the new headings would save all the turning of the legs either side.
+    straight = distance(s, a, target) + distance(s, target, node.next)
+    added = leg_seconds(straight, s.speed[node.route]) - node.leg
+    if not s.straight_lines:
+        # At the very best, the new ways would save all the turning of the legs either side.
         added -= s.nodes[node.next].excess
         added -= s.nodes[node.prev].excess if node.prev != NOWHERE else 0.0
     s.seen_at[a] = now
     cost = _cost(s, node.route, added)
-    if cost >= best[0] or (best[1] != NOWHERE and chance() < BLINK):
+    if cost >= best[0] or (best[1] != NOWHERE and random_share() < OVERLOOK):
         return best
-    if not s.flat:
-        cost = _cost(s, node.route, _added_length(s, a, target))
+    if not s.straight_lines:
+        cost = _cost(s, node.route, _added_seconds(s, a, target))
     return (cost, a) if cost < best[0] else best
 
 
 @inner
 def _offer_beside(s: SearchState, neighbour: int, target: int, best: Offer, now: int) -> Offer:
     node = s.nodes[neighbour]
-    if node.route in (NOWHERE, s.shunned) or not may_visit(s, node.route, target):
+    if node.route in (NOWHERE, s.avoided) or not may_visit(s, node.route, target):
         return best
     if node.next != NOWHERE and s.seen_at[neighbour] != now:
         best = _offer_after(s, neighbour, target, best, now)
@@ -89,12 +92,15 @@ def _offer_beside(s: SearchState, neighbour: int, target: int, best: Offer, now:
 
 
 @inner
-def _offer_anywhere(s: SearchState, target: int, now: int) -> Offer:
+def _offer_in_any_route(s: SearchState, target: int, thorough: bool, now: int) -> Offer:
+    """Try every place in the routes of those who may visit; unless `thorough`, only the last."""
     best = (math.inf, NOWHERE)
     for vehicle in range(len(s.radius)):
-        a = start_node(s, vehicle)
+        start = start_node(s, vehicle)
         end = end_node(s, vehicle)
-        in_range = distance(s, a, target) + distance(s, target, end) <= s.max_range[vehicle]
+        straight = distance(s, start, target) + distance(s, target, end)
+        in_range = leg_seconds(straight, s.speed[vehicle]) <= s.max_seconds[vehicle]
+        a = start if thorough else s.nodes[end].prev
         while a != end and in_range and may_visit(s, vehicle, target):
             best = _offer_after(s, a, target, best, now)
             a = s.nodes[a].next
@@ -103,9 +109,9 @@ def _offer_anywhere(s: SearchState, target: int, now: int) -> Offer:
 
 @inner
 def insert(s: SearchState, target: int, thorough: bool) -> bool:
-    """Insert beside a neighbour or a base; failing that, if `thorough`, anywhere that it fits."""
+    """Insert beside a neighbour or a base; failing that, in any route that has room."""
     best = (math.inf, NOWHERE)
-    now = tick(s)
+    now = next_stamp(s)
     tried = 0
     for k in range(s.near.shape[1]):
         neighbour = int(s.near[target, k])
@@ -118,9 +124,9 @@ def insert(s: SearchState, target: int, thorough: bool) -> bool:
         if s.far[target, k] == NOWHERE:
             break
         best = _offer_beside(s, int(s.far[target, k]), target, best, now)
-    best = _offer_beside(s, s.targets + below(2 * len(s.radius)), target, best, now)
-    if best[1] == NOWHERE and thorough and s.shunned == NOWHERE:
-        best = _offer_anywhere(s, target, now)
+    best = _offer_beside(s, s.targets + random_below(2 * len(s.radius)), target, best, now)
+    if best[1] == NOWHERE and s.avoided == NOWHERE:
+        best = _offer_in_any_route(s, target, thorough, now)
     a = best[1]
     if a == NOWHERE:
         return False
@@ -128,6 +134,6 @@ def insert(s: SearchState, target: int, thorough: bool) -> bool:
     admit(s, s.nodes[a].route, target)
     link(s, a, target)
     link(s, target, b)
-    if not s.flat:
-        rehead(s, step_back(s, a, 1), 3)
+    if not s.straight_lines:
+        choose_ways(s, step_back(s, a, 1), 3)
     return True

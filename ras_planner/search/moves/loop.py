@@ -1,4 +1,4 @@
-"""The annealing loop: the compiled entry points that the driver calls."""
+"""The annealing loop: the compiled entry point that an Annealer calls."""
 
 import math
 from typing import Any
@@ -6,22 +6,24 @@ from typing import Any
 import numpy as np
 
 from ras_planner.jit import entry, inner
+from ras_planner.model.cost import objective_value
 from ras_planner.search.moves.insertion import insert
 from ras_planner.search.moves.rebuild import recreate, ruin, ruin_route
 from ras_planner.search.moves.reconnect import transplant, two_opt
 from ras_planner.search.moves.routes import (
     begin_move,
-    below,
-    chance,
     link,
+    random_below,
+    random_share,
     route_cost,
+    score,
     start_node,
     undo_move,
 )
-from ras_planner.search.moves.ways import rehead_changes
+from ras_planner.search.moves.ways import choose_ways_near_changes
 from ras_planner.search.state import NOWHERE, Ints, SearchState, state_of
 
-# Of moves. The rest ruin and recreate.
+# Shares of the moves. The rest ruin and recreate.
 TWO_OPT_SHARE = 0.3
 TRANSPLANT_SHARE = 0.1
 MOST_RUINED = 20
@@ -44,10 +46,10 @@ def _compare(missing: Ints, other: Ints) -> int:
 def _worsening(s: SearchState) -> float:
     """Return how much the present move adds to the cost; infinite either way if decisive."""
     change = 0.0
-    for vehicle in range(len(s.length)):
-        new, old = s.length[vehicle], s.saved_length[vehicle]
+    for vehicle in range(len(s.seconds)):
+        new, old = s.seconds[vehicle], s.saved_seconds[vehicle]
         if new != old:
-            if new > s.max_range[vehicle] and s.nodes[start_node(s, vehicle)].next < s.targets:
+            if new > s.max_seconds[vehicle] and s.nodes[start_node(s, vehicle)].next < s.targets:
                 return math.inf
             change += route_cost(s, vehicle, new) - route_cost(s, vehicle, old)
     served = _compare(s.missing, s.saved_missing)
@@ -55,35 +57,26 @@ def _worsening(s: SearchState) -> float:
 
 
 @inner
-def _longest_time(s: SearchState) -> float:
-    longest = 0.0
-    for vehicle in range(len(s.length)):
-        longest = max(longest, s.length[vehicle] * s.pace[vehicle])
-    return longest
-
-
-@inner
-def _set_level(s: SearchState, least_softness: float, scale: float) -> None:
+def _centre_soft_maximum(s: SearchState, least_softness: float, scale: float) -> None:
     """Centre the makespan's cost so that, on average over vehicles, a metre costs a metre."""
-    longest = _longest_time(s)
+    fleet = len(s.seconds)
+    longest = objective_value(s.makespan, s.seconds, s.speed) * s.mean_speed
     mean = 0.0
-    weights = 0.0
-    for vehicle in range(len(s.length)):
-        mean += s.length[vehicle] * s.pace[vehicle] / len(s.length)
+    for vehicle in range(fleet):
+        mean += s.seconds[vehicle] * s.mean_speed / fleet
     s.softness = max(least_softness, SPREAD_SOFTNESS * (longest - mean - EVEN_ENOUGH * scale))
-    for vehicle in range(len(s.length)):
-        weights += math.exp((s.length[vehicle] * s.pace[vehicle] - longest) / s.softness)
-    s.level_time = longest + s.softness * math.log(weights / len(s.length))
+    weights = 0.0
+    for vehicle in range(fleet):
+        weights += math.exp((s.seconds[vehicle] * s.mean_speed - longest) / s.softness)
+    s.soft_maximum = longest + s.softness * math.log(weights / fleet)
 
 
 @inner
 def _keep_if_best(s: SearchState) -> None:
-    score = s.length.sum()
-    if s.makespan:
-        score = _longest_time(s) + 1e-4 * score / len(s.length)
+    value = score(s.makespan, s.seconds, s.speed)
     served = _compare(s.missing, s.best_missing)
-    if served < 0 or (served == 0 and score < s.best_score[0] * (1 - 1e-9)):
-        s.best_score[0] = score
+    if served < 0 or (served == 0 and value < s.best_score[0] * (1 - 1e-9)):
+        s.best_score[0] = value
         for node in range(len(s.nodes)):
             s.best_nodes[node] = s.nodes[node]
         for level in range(len(s.missing)):
@@ -92,29 +85,29 @@ def _keep_if_best(s: SearchState) -> None:
 
 @inner
 def _propose(s: SearchState, seed: int, budget: float) -> bool:
-    draw = chance()
+    draw = random_share()
     vehicle = s.nodes[seed].route
     if vehicle == NOWHERE:
         if draw < 2.0 / s.targets:
-            recreate(s, ruin_route(s, below(len(s.radius)), seed), seed, vehicle)
+            recreate(s, ruin_route(s, random_below(len(s.radius)), seed), seed, vehicle)
             return True
     elif draw < TWO_OPT_SHARE:
         return two_opt(s, seed, budget)
     elif draw < TWO_OPT_SHARE + TRANSPLANT_SHARE:
         return transplant(s, seed, budget)
-    recreate(s, ruin(s, seed, 1 + below(MOST_RUINED)), seed, vehicle)
+    recreate(s, ruin(s, seed, 1 + random_below(MOST_RUINED)), seed, vehicle)
     return True
 
 
 @inner
 def _adopt(s: SearchState) -> None:
-    """Price routes that the driver has written into `nodes`, and take them as the best."""
+    """Price routes that the Annealer has written into `nodes`, and take them as the best."""
     begin_move(s)
     for node in range(len(s.nodes)):
         if s.nodes[node].route != NOWHERE and s.nodes[node].next != NOWHERE:
             link(s, node, s.nodes[node].next)
-    if not s.flat:
-        rehead_changes(s)
+    if not s.straight_lines:
+        choose_ways_near_changes(s)
 
 
 @entry
@@ -139,21 +132,22 @@ def advance(
         _adopt(s)
     for target in pending:
         begin_move(s)
-        _set_level(s, softness, problem_scale)
+        if s.makespan:
+            _centre_soft_maximum(s, softness, problem_scale)
         insert(s, target, thorough)
     _keep_if_best(s)
     # Copying out the best takes a pass over the nodes, so large problems look less often.
     look_every = 1 + s.targets // 1000
-    sweep = below(s.targets)
+    sweep = random_below(s.targets)
     for move in range(moves):
         if s.makespan and move % 8 == 0:
-            _set_level(s, softness, problem_scale)
+            _centre_soft_maximum(s, softness, problem_scale)
         begin_move(s)
-        budget = -temperature * math.log(1.0 - chance())
+        budget = -temperature * math.log(1.0 - random_share())
         # Targets are numbered along a space-filling curve, so a sweep keeps the cache warm.
-        if _propose(s, (sweep + move // 8 + below(256)) % s.targets, budget):
-            if not s.flat:
-                rehead_changes(s)
+        if _propose(s, (sweep + move // 8 + random_below(256)) % s.targets, budget):
+            if not s.straight_lines:
+                choose_ways_near_changes(s)
             if _worsening(s) < budget:
                 if move % look_every == 0:
                     _keep_if_best(s)

@@ -6,29 +6,29 @@ The ruin follows the string removals of Christiaens and Vanden Berghe.
 from ras_planner.jit import inner
 from ras_planner.search.legs import distance
 from ras_planner.search.moves.insertion import insert
-from ras_planner.search.moves.routes import below, chance, cut, start_node, tick
-from ras_planner.search.moves.ways import rehead, step_back
+from ras_planner.search.moves.routes import cut, next_stamp, random_below, random_share, start_node
+from ras_planner.search.moves.ways import choose_ways, step_back
 from ras_planner.search.state import NOWHERE, SearchState
 
 LONGEST_STRING = 15
-# Chances. The rest of the time, the order is random, furthest first, and the look is local.
-BY_DISTANCE = 0.4
-NEAREST_FIRST = 0.3
-LOOK_EVERYWHERE = 0.25
-SHUN_OWNER = 0.05
+# The chances that loose targets go back...
+BY_DISTANCE = 0.4  # in order of distance, and not at random;
+NEAREST_FIRST = 0.3  # then with the nearest first, and not the furthest;
+LOOK_EVERYWHERE = 0.25  # to any place in any route, where none nearby has room;
+AVOID_OWNER = 0.05  # with the first few kept from their old vehicle.
 
 
 @inner
 def _cut_string(s: SearchState, target: int, count: int, loose: int) -> int:
     """Cut up to `count` targets in a row, `target` among them."""
     first = target
-    for _ in range(below(count)):
+    for _ in range(random_below(count)):
         if s.nodes[first].prev < s.targets:
             first = s.nodes[first].prev
     before = s.nodes[first].prev
     loose = cut(s, first, count, s.loose, loose)
-    if not s.flat:
-        rehead(s, step_back(s, before, 1), 2)
+    if not s.straight_lines:
+        choose_ways(s, step_back(s, before, 1), 2)
     return loose
 
 
@@ -36,14 +36,14 @@ def _cut_string(s: SearchState, target: int, count: int, loose: int) -> int:
 def ruin(s: SearchState, seed: int, wanted: int) -> int:
     """Fill `loose` with about `wanted` targets near `seed`, any in no route among them."""
     loose = 0
-    longest = 1 + below(LONGEST_STRING)
-    now = tick(s)
+    longest = 1 + random_below(LONGEST_STRING)
+    now = next_stamp(s)
     for k in range(-1, s.near.shape[1]):
         target = seed if k < 0 else int(s.near[seed, k])
         if target >= s.targets:
             continue
         if s.nodes[target].route != NOWHERE:
-            loose = _cut_string(s, target, min(1 + below(longest), wanted - loose), loose)
+            loose = _cut_string(s, target, min(1 + random_below(longest), wanted - loose), loose)
         elif s.saved_at[target] != s.move_began and s.seen_at[target] != now:
             s.loose[loose] = target
             s.seen_at[target] = now
@@ -66,16 +66,16 @@ def ruin_route(s: SearchState, vehicle: int, seed: int) -> int:
 @inner
 def _sort_loose(s: SearchState, count: int, seed: int) -> None:
     """Order at random or by distance from the seed or a base; by priority if any is left out."""
-    draw = chance()
+    draw = random_share()
     centre = seed
-    sign = 1.0 if chance() < NEAREST_FIRST else -1.0
+    sign = 1.0 if random_share() < NEAREST_FIRST else -1.0
     if draw < BY_DISTANCE / 2:
-        centre = s.targets + below(len(s.radius))
+        centre = s.targets + random_below(len(s.radius))
     contested = s.saved_missing.sum() > 0
     for i in range(count):
         target = s.loose[i]
         j = i
-        key = sign * distance(s, centre, target) if draw < BY_DISTANCE else chance()
+        key = sign * distance(s, centre, target) if draw < BY_DISTANCE else random_share()
         while j:
             rise = s.level[s.loose[j - 1]] - s.level[target] if contested else 0
             if rise < 0 or (rise == 0 and s.keys[j - 1] <= key):
@@ -89,13 +89,13 @@ def _sort_loose(s: SearchState, count: int, seed: int) -> None:
 
 @inner
 def recreate(s: SearchState, count: int, seed: int, owner: int) -> None:
-    """Put the loose targets back. Now and then the first few shun `owner`, the seed's vehicle."""
+    """Put the loose targets back. Now and then the first few avoid `owner`, the seed's vehicle."""
     _sort_loose(s, count, seed)
-    thorough = chance() < LOOK_EVERYWHERE
-    shunning = 1 + below(count) if chance() < SHUN_OWNER and len(s.radius) > 1 else 0
+    thorough = random_share() < LOOK_EVERYWHERE
+    avoiding = 1 + random_below(count) if random_share() < AVOID_OWNER and len(s.radius) > 1 else 0
     for i in range(count):
-        s.shunned = owner if i < shunning else NOWHERE
-        if not insert(s, s.loose[i], thorough) and i < shunning:
-            s.shunned = NOWHERE
+        s.avoided = owner if i < avoiding else NOWHERE
+        if not insert(s, s.loose[i], thorough) and i < avoiding:
+            s.avoided = NOWHERE
             insert(s, s.loose[i], thorough)
-    s.shunned = NOWHERE
+    s.avoided = NOWHERE

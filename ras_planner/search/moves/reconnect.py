@@ -7,13 +7,14 @@ Each returns whether it made a legal change.
 import math
 
 from ras_planner.jit import inner
+from ras_planner.model.cost import leg_seconds, range_used
 from ras_planner.search.legs import distance
 from ras_planner.search.moves.routes import (
-    below,
-    chance,
     cut,
     end_node,
     paste,
+    random_below,
+    random_share,
     route_cost,
     start_node,
 )
@@ -22,17 +23,17 @@ from ras_planner.search.state import NOWHERE, SearchState
 
 @inner
 def _neighbour(s: SearchState, node: int) -> int:
-    if chance() < 0.3:
-        other = int(s.far[node, below(s.far.shape[1])])
+    if random_share() < 0.3:
+        other = int(s.far[node, random_below(s.far.shape[1])])
         if other != NOWHERE:
             return other
-    return int(s.near[node, int(chance() ** 2 * min(s.near.shape[1], 16))])
+    return int(s.near[node, int(random_share() ** 2 * min(s.near.shape[1], 16))])
 
 
 @inner
-def _patience() -> int:
+def _walk_limit() -> int:
     """How far a move may walk: n nodes with a chance of 1/n, so long moves cost little in all."""
-    return int(50 / (chance() + 1e-6))
+    return int(50 / (random_share() + 1e-6))
 
 
 @inner
@@ -53,10 +54,12 @@ def _reverse(s: SearchState, a: int, b: int, budget: float) -> bool:
     """2-opt: reverse the stretch between the legs that leave `a` and `b`."""
     after_a = s.nodes[a].next
     after_b = s.nodes[b].next
-    change = distance(s, a, b) + distance(s, after_a, after_b) - s.nodes[a].leg - s.nodes[b].leg
+    speed = s.speed[s.nodes[a].route]
+    straight = leg_seconds(distance(s, a, b) + distance(s, after_a, after_b), speed)
+    change = range_used(straight - s.nodes[a].leg - s.nodes[b].leg, speed)
     if change > budget:
         return False
-    steps = _steps_between(s, a, b, _patience() * (10 if change < 0 else 1))
+    steps = _steps_between(s, a, b, _walk_limit() * (10 if change < 0 else 1))
     if abs(steps) < 2:
         return False
     before = a if steps > 0 else b
@@ -93,17 +96,17 @@ def two_opt(s: SearchState, seed: int, budget: float) -> bool:
     if second == NOWHERE or a == b:
         return False
     if first == second:
-        if chance() < 0.5:
+        if random_share() < 0.5:
             a, b = s.nodes[a].prev, s.nodes[b].prev
         if b == NOWHERE or s.nodes[b].next == NOWHERE:
             return False
         return _reverse(s, a, b, budget)
-    limit = _patience()
+    limit = _walk_limit()
     if b >= s.targets or not (_short_enough(s, first, limit) and _short_enough(s, second, limit)):
         return False
-    if chance() < 0.5:
+    if random_share() < 0.5:
         _reverse_route(s, second)
-    if chance() < 0.5:
+    if random_share() < 0.5:
         return _swap_tails(s, a, s.nodes[b].prev)
     return _swap_tails(s, s.nodes[a].prev, b)
 
@@ -112,13 +115,13 @@ def two_opt(s: SearchState, seed: int, budget: float) -> bool:
 def _pick_stretch(s: SearchState, seed: int) -> tuple[int, int]:
     """Return a first target and a count: a whole route, a loop between neighbours, or a few."""
     vehicle = s.nodes[seed].route
-    draw = chance()
-    limit = _patience()
+    draw = random_share()
+    limit = _walk_limit()
     if draw < 0.1:
         start = start_node(s, vehicle)
         return s.nodes[start].next, _steps_between(s, start, end_node(s, vehicle), limit) - 1
     if draw < 0.4:
-        return seed, 2 + below(12)
+        return seed, 2 + random_below(12)
     other = _neighbour(s, seed)
     if s.nodes[other].route != vehicle or other == seed:
         return seed, 0
@@ -137,27 +140,29 @@ def _best_splice(s: SearchState, count: int, ring: float) -> tuple[float, int, i
     """
     best = (math.inf, NOWHERE, 0, 1)
     stride = 1 + count // 100
-    for i in range(below(stride), count, stride):
+    for i in range(random_below(stride), count, stride):
         target = s.loose[i]
         for k in range(min(s.near.shape[1], 6) + s.far.shape[1]):
             other = s.far[target, k] if k < s.far.shape[1] else s.near[target, k - s.far.shape[1]]
-            if other == NOWHERE or s.nodes[other].route == NOWHERE or chance() < 0.1:
+            if other == NOWHERE or s.nodes[other].route == NOWHERE or random_share() < 0.1:
                 continue
             node = s.nodes[other]
             gap = distance(s, target, int(other))
-            length = s.length[node.route]
-            now = route_cost(s, node.route, length)
+            speed = s.speed[node.route]
+            seconds = s.seconds[node.route]
+            now = route_cost(s, node.route, seconds)
             for step in (-1, 1):
                 last = s.loose[(i - step) % count]
                 opened = ring + gap - distance(s, target, last)
                 if node.next != NOWHERE:
-                    added = opened + distance(s, last, node.next) - node.leg
-                    cost = route_cost(s, node.route, length + added) - now
+                    added = leg_seconds(opened + distance(s, last, node.next), speed) - node.leg
+                    cost = route_cost(s, node.route, seconds + added) - now
                     if cost < best[0]:
                         best = (cost, int(other), i, step)
                 if node.prev != NOWHERE:
-                    added = opened + distance(s, last, node.prev) - s.nodes[node.prev].leg
-                    cost = route_cost(s, node.route, length + added) - now
+                    added = leg_seconds(opened + distance(s, last, node.prev), speed)
+                    added -= s.nodes[node.prev].leg
+                    cost = route_cost(s, node.route, seconds + added) - now
                     if cost < best[0]:
                         best = (cost, node.prev, (i - step) % count, -step)
     return best
@@ -179,7 +184,6 @@ def transplant(s: SearchState, seed: int, budget: float) -> bool:
     for i in range(count - 1):
         ring += distance(s, s.loose[i], s.loose[i + 1])
     cost, after, begin, step = _best_splice(s, count, ring)
-    saving = route_cost(s, vehicle, s.saved_length[vehicle]) - route_cost(
-        s, vehicle, s.length[vehicle]
-    )
+    saving = route_cost(s, vehicle, s.saved_seconds[vehicle])
+    saving -= route_cost(s, vehicle, s.seconds[vehicle])
     return cost - saving < budget and paste(s, after, s.loose, count, begin, step)

@@ -5,26 +5,30 @@ import math
 import numpy as np
 
 from ras_planner.jit import inner
-from ras_planner.search.legs import HALF_TURN, UNITS_PER_RADIUS, block, block_distance, distance
-from ras_planner.search.state import NOWHERE, SearchState
+from ras_planner.model.cost import leg_seconds, objective_value, range_used
+from ras_planner.search.legs import UNITS_PER_RADIUS, block, block_distance, distance
+from ras_planner.search.state import NOWHERE, Floats, SearchState
+from ras_planner.ways import REVERSE
 
 STEEPEST = 2.0  # Past this exponent the soft maximum goes on as a straight line, not a wall.
 TOTAL_WEIGHT = 0.03  # Keeps short routes tidy, so that they have room to take on more.
+TIE_BREAK = 1e-4  # Of two plans that end together, the one that flies less is better.
 
 
 @inner
-def below(count: int) -> int:
+def random_below(count: int) -> int:
     """Return a random whole number from 0 up to, but not including, `count`."""
     return int(np.random.random() * count)  # noqa: NPY002 (numba's own generator, one a thread)
 
 
 @inner
-def chance() -> float:
+def random_share() -> float:
     return np.random.random()  # noqa: NPY002
 
 
 @inner
-def tick(s: SearchState) -> int:
+def next_stamp(s: SearchState) -> int:
+    """Return a number that no node is marked with yet."""
     s.counters[1] += 1
     return s.counters[1]
 
@@ -41,15 +45,15 @@ def end_node(s: SearchState, vehicle: int) -> int:
 
 @inner
 def may_visit(s: SearchState, vehicle: int, target: int) -> bool:
-    return s.allowed[s.crew[target], vehicle]
+    return s.allowed[s.allowed_row[target], vehicle]
 
 
 @inner
 def begin_move(s: SearchState) -> None:
     s.saved = 0
-    s.move_began = tick(s)
-    for vehicle in range(len(s.length)):
-        s.saved_length[vehicle] = s.length[vehicle]
+    s.move_began = next_stamp(s)
+    for vehicle in range(len(s.seconds)):
+        s.saved_seconds[vehicle] = s.seconds[vehicle]
     for level in range(len(s.missing)):
         s.saved_missing[level] = s.missing[level]
 
@@ -67,20 +71,21 @@ def touch(s: SearchState, node: int) -> None:
 def undo_move(s: SearchState) -> None:
     for i in range(s.saved):
         s.nodes[s.saved_ids[i]] = s.saved_nodes[i]
-    for vehicle in range(len(s.length)):
-        s.length[vehicle] = s.saved_length[vehicle]
+    for vehicle in range(len(s.seconds)):
+        s.seconds[vehicle] = s.saved_seconds[vehicle]
     for level in range(len(s.missing)):
         s.missing[level] = s.saved_missing[level]
 
 
 @inner
 def price_leg(s: SearchState, a: int, row: int) -> None:
-    """Set the cost of the leg that leaves `a` from its block, at the present headings."""
+    """Set the cost of the leg that leaves `a` from its block, at the present ways."""
     node = s.nodes[a]
-    units = s.table[row + node.heading, s.nodes[node.next].heading]
-    node.excess = units * s.radius[node.route] / UNITS_PER_RADIUS
-    leg = block_distance(s, row) + node.excess
-    s.length[node.route] += leg - node.leg
+    units = s.table[row + node.way, s.nodes[node.next].way]
+    speed = s.speed[node.route]
+    node.excess = leg_seconds(units * s.radius[node.route] / UNITS_PER_RADIUS, speed)
+    leg = leg_seconds(block_distance(s, row), speed) + node.excess
+    s.seconds[node.route] += leg - node.leg
     node.leg = leg
 
 
@@ -91,9 +96,9 @@ def link(s: SearchState, a: int, b: int) -> None:
     node = s.nodes[a]
     node.next = b
     s.nodes[b].prev = a
-    if s.flat:
-        leg = distance(s, a, b)
-        s.length[node.route] += leg - node.leg
+    if s.straight_lines:
+        leg = leg_seconds(distance(s, a, b), s.speed[node.route])
+        s.seconds[node.route] += leg - node.leg
         node.leg = leg
     else:
         price_leg(s, a, block(s, node.route, a, b))
@@ -108,12 +113,12 @@ def cut(s: SearchState, first: int, count: int, out: np.ndarray, filled: int) ->
     while filled < stop and target < s.targets:
         touch(s, target)
         node = s.nodes[target]
-        s.length[node.route] -= node.leg
+        s.seconds[node.route] -= node.leg
         s.missing[s.level[target]] += 1
         node.route = NOWHERE
         node.leg = 0.0
         out[filled] = target
-        filled = filled + 1
+        filled += 1
         target = node.next
     link(s, before, target)
     return filled
@@ -132,7 +137,7 @@ def paste(
 ) -> bool:
     """Put `targets[:count]`, taken as a ring from index `first`, into the route after `after`.
 
-    A step of -1 reverses them and flips their headings. Return whether all are allowed there.
+    A step of -1 reverses them and each one's way. Return whether all are allowed there.
     """
     vehicle = s.nodes[after].route
     resume = s.nodes[after].next
@@ -140,8 +145,8 @@ def paste(
     for i in range(count):
         target = targets[(first + i * step) % count]
         admit(s, vehicle, target)
-        if step < 0 and not s.mask[target, s.nodes[target].heading ^ HALF_TURN]:
-            s.nodes[target].heading ^= HALF_TURN
+        if step < 0 and not s.mask[target, s.nodes[target].way ^ REVERSE]:
+            s.nodes[target].way ^= REVERSE
         legal &= may_visit(s, vehicle, target)
         link(s, after, target)
         after = target
@@ -150,15 +155,26 @@ def paste(
 
 
 @inner
-def route_cost(s: SearchState, vehicle: int, length: float) -> float:
-    """What the annealer minimises, summed over vehicles.
+def route_cost(s: SearchState, vehicle: int, seconds: float) -> float:
+    """What the annealer minimises, in metres, summed over vehicles.
 
     The makespan itself is blind to every route but the longest, so its stand-in is a soft maximum:
-    a metre costs e times as much for each `softness` by which its route is longer.
+    a second costs e times as much for each `softness` by which its route is longer. Times count
+    as the metres that they are at the fleet's mean speed.
     """
     if not s.makespan:
-        return length
-    time = length * s.pace[vehicle]
-    late = (time - s.level_time) / s.softness
+        return range_used(seconds, s.speed[vehicle])
+    time = seconds * s.mean_speed
+    late = (time - s.soft_maximum) / s.softness
     steep = math.exp(min(late, STEEPEST)) * (1 + max(late - STEEPEST, 0.0))
     return TOTAL_WEIGHT * time + s.softness * steep
+
+
+@inner
+def score(makespan: bool, seconds: Floats, speeds: Floats) -> float:
+    """Return the objective's value, by which the best routes are told from the others."""
+    value = objective_value(makespan, seconds, speeds)
+    if makespan:
+        for vehicle in range(len(seconds)):
+            value += TIE_BREAK * seconds[vehicle] / len(seconds)
+    return value

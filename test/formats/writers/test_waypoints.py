@@ -7,11 +7,10 @@ import shapely
 from support.files import scattered
 
 from ras_planner import Scenario, Tour, Vehicle, Zone, plan
-from ras_planner.dubins.sampling import sample
 from ras_planner.errors import InputError
 from ras_planner.formats.writers.ground import Ground
 from ras_planner.formats.writers.waypoints import waypoints
-from ras_planner.model import Pose, Segment
+from ras_planner.model import Pose, Segment, Trajectory
 
 # Round the point (0, 100), with a target half-way.
 U_TURN = Tour(
@@ -39,7 +38,9 @@ def test_lines_stay_near_the_arcs_and_pass_each_target(step):
     scenario = scattered(30, 1)
     (tour,) = plan(scenario, "mva").tours
     points = waypoints(tour, Ground(scenario), math.radians(step))
-    strayed = shapely.distance(as_line(points), shapely.points(sample(tour)[:, :2])).max()
+    strayed = shapely.distance(
+        as_line(points), shapely.points(Trajectory(tour).polyline().points)
+    ).max()
     assert strayed <= 1.5 * tour.turn_radius * (1 - math.cos(math.radians(step) / 2))
     visited = {name: each.point for each in points for name in each.targets}
     assert tuple(visited) == tour.targets
@@ -59,7 +60,7 @@ def test_lines_go_outside_a_zone_that_the_arc_hugs(gap, step):
 def test_lines_thread_a_corridor_half_a_metre_wide(seed):
     scenario = scattered(5, 1, seed, origin=(-35.0, 149.0))
     (tour,) = plan(scenario, "mva").tours
-    corridor = shapely.LineString(sample(tour, max_error=0.005)[:, :2]).buffer(0.25)
+    corridor = shapely.LineString(Trajectory(tour).polyline(max_error=0.005).points).buffer(0.25)
     fence = Zone("f", corridor.exterior.coords, holes=[hole.coords for hole in corridor.interiors])
     points = waypoints(tour, Ground(replace(scenario, geofence=fence)), math.radians(20))
     assert corridor.covers(as_line(points))

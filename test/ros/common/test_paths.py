@@ -8,8 +8,7 @@ from rclpy.serialization import deserialize_message
 from std_msgs.msg import Header
 
 from ras_planner import Scenario, Target, Vehicle, plan
-from ras_planner.dubins.sampling import poses_at
-from ras_planner.model import Pose, Tour
+from ras_planner.model import Pose, Tour, Trajectory
 from ras_planner.ros.common.convert import pose_message
 from ras_planner.ros.common.paths import MAX_CHORD_ERROR, path_poses, serialized_path
 
@@ -40,7 +39,7 @@ def test_a_pose_lies_on_every_target():
 
 
 def test_lines_between_poses_hug_the_arcs():
-    exact = shapely.points(poses_at(TOUR, np.linspace(0, TOUR.length, 3000))[:, :2])
+    exact = shapely.points(Trajectory(TOUR).poses_at(np.linspace(0, TOUR.length, 3000))[:, :2])
     line = shapely.LineString(path_poses(TOUR)[:, :2])
     assert shapely.distance(exact, line).max() <= MAX_CHORD_ERROR
 

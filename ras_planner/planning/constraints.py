@@ -1,0 +1,164 @@
+"""What a scenario's zones, ranges and allowed vehicles leave open, and why a target is left out."""
+
+import math
+from collections.abc import Container, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ras_planner.allocation.forest import positions
+from ras_planner.dubins.paths import Itinerary
+from ras_planner.errors import InfeasibleError
+from ras_planner.model import Code, Notice, Objective, Scenario, Tour, Trajectory, Unassigned
+from ras_planner.model.result import objective_of
+
+if TYPE_CHECKING:
+    from ras_planner.airspace.router import Router
+    from ras_planner.airspace.zones import Airspace
+
+NO_PATH = Notice(
+    Code.NO_PATH, "no path was found that reaches it and leaves again clear of the zones"
+)
+BEYOND_RANGE = Notice(
+    Code.BEYOND_RANGE, "it is beyond the max_range of every vehicle that may visit it"
+)
+NO_ROOM = Notice(Code.NO_ROOM, "no tour was found with room for it within max_range")
+
+
+class OutOfRangeError(InfeasibleError):
+    """A vehicle lacks the range to get home, though the zones leave it a way."""
+
+
+class Constraints:
+    """Targets and vehicles are known by their indices. Places are x + iy.
+
+    Making it refuses a vehicle whose start or home is barred.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.router = _router_for(scenario)
+        self.places = positions(scenario.targets) @ [1, 1j]
+        self.starts = positions(scenario.vehicles) @ [1, 1j]
+        self.homes = np.array([complex(*vehicle.end) for vehicle in scenario.vehicles])
+        self.priority = np.array([target.priority for target in scenario.targets])
+        self.ranges = np.array(
+            [math.inf if v.max_range is None else v.max_range for v in scenario.vehicles]
+        )
+
+    @cached_property
+    def who_may_visit(self) -> tuple[NDArray[np.bool_], NDArray[np.int64]]:
+        """`allowed` and `rows`: a vehicle may and can visit if `allowed[rows[target], vehicle]`."""
+        targets = self.scenario.targets
+        fleet = len(self.scenario.vehicles)
+        restricted = [index for index, target in enumerate(targets) if target.vehicles is not None]
+        if not restricted and self.router is None:
+            return np.ones((1, fleet), dtype=bool), np.zeros(len(targets), dtype=np.int64)
+        allowed = np.ones((len(targets), fleet), dtype=bool)
+        for index in restricted:
+            allowed[index] = self._permitted(index)
+        if self.router:
+            allowed &= self.router.able()
+        return allowed, np.arange(len(targets), dtype=np.int64)
+
+    def able(self, target: int) -> NDArray[np.bool_]:
+        """By vehicle: whether it is allowed at the target, and the zones let it get there."""
+        allowed, rows = self.who_may_visit
+        return allowed[rows[target]]
+
+    def stops(self, vehicle: int, order: Sequence[int]) -> NDArray[np.complex128]:
+        """Return a tour's start, its targets and its home."""
+        return np.hstack([self.starts[vehicle], self.places[list(order)], self.homes[vehicle]])
+
+    def is_clear(self, tour: Tour) -> bool:
+        """Say whether a tour that starts in free space keeps the margin that new paths keep."""
+        if not self.scenario.has_zones:
+            return True
+        from ras_planner.airspace.clearance import tour_clear
+
+        return tour_clear(self._whole_airspace, tour)
+
+    def in_range(self, vehicle: int, tour: Tour) -> bool:
+        return bool(Trajectory(tour).range_used <= self.ranges[vehicle])
+
+    def least_wanted(self, vehicle: int, order: Sequence[int]) -> int:
+        """Return the place in `order` of the target of lowest priority most out of the way."""
+        stops = self.stops(vehicle, order)
+        legs = np.abs(np.diff(stops))
+        saving = legs[:-1] + legs[1:] - np.abs(stops[2:] - stops[:-2])
+        return int(np.lexsort((-saving, self.priority[list(order)]))[0])
+
+    def left_out(self, itineraries: Sequence[Itinerary]) -> list[int]:
+        flown = np.zeros(len(self.places), dtype=bool)
+        for itinerary in itineraries:
+            flown[itinerary.order] = True
+        return np.flatnonzero(~flown).tolist()
+
+    def rank(
+        self, objective: Objective, itineraries: Sequence[Itinerary]
+    ) -> tuple[list[float], float]:
+        """The lesser of two plans leaves out less, by priority, or else scores better."""
+        missing = sorted(self.priority[self.left_out(itineraries)].tolist(), reverse=True)
+        return missing, objective_of(objective, [itinerary.tour for itinerary in itineraries])
+
+    def unassigned(self, targets: Sequence[int], blocked: Container[int]) -> list[Unassigned]:
+        """Give each target its reason. For those `blocked`, a tour had room but found no path."""
+        return [
+            Unassigned(self.scenario.targets[target].id, self._reason(target, target in blocked))
+            for target in targets
+        ]
+
+    def no_way_home(self, vehicle: int) -> InfeasibleError:
+        name = self.scenario.vehicles[vehicle].id
+        return InfeasibleError(f"vehicle {name!r} has no way home clear of the zones", name)
+
+    def too_far_from_home(self, vehicle: int, tour: Tour) -> OutOfRangeError:
+        return OutOfRangeError(
+            f"vehicle {tour.vehicle!r} cannot get home: that takes {tour.length:,.0f} m, and its "
+            f"max_range is {self.ranges[vehicle]:,.0f} m",
+            tour.vehicle,
+        )
+
+    @cached_property
+    def _whole_airspace(self) -> "Airspace":
+        """Unlike the router's, it has the remote zones: a tour in flight may stray that far."""
+        from ras_planner.airspace.zones import Airspace
+
+        return Airspace(self.scenario)
+
+    def _permitted(self, target: int) -> NDArray[np.bool_]:
+        names = self.scenario.targets[target].vehicles
+        return np.array([names is None or v.id in names for v in self.scenario.vehicles])
+
+    def _reason(self, target: int, blocked: bool) -> Notice:
+        if self.router and target in self.router.barred:
+            return Notice(Code.IN_ZONE, f"it lies {self.router.barred[target]}")
+        able = self.able(target)
+        if blocked or not able.any() or np.isinf(self.ranges[able]).any():
+            return NO_PATH
+        place = self.places[target]
+        round_trips = np.abs(self.starts - place) + np.abs(self.homes - place)
+        within = round_trips <= self.ranges
+        return NO_ROOM if within.any() and within[self._permitted(target)].any() else BEYOND_RANGE
+
+
+def _router_for(scenario: Scenario) -> "Router | None":
+    if not scenario.has_zones:
+        return None
+    # These import shapely and numba, which most scenarios do without.
+    from ras_planner.airspace.reach import without_remote_zones
+    from ras_planner.airspace.router import Router
+
+    near = without_remote_zones(scenario)
+    if not near.has_zones:
+        return None
+    router = Router(near)
+    vehicles = scenario.vehicles
+    homes = np.array([vehicle.end for vehicle in vehicles])
+    for verb, points in (("starts", positions(vehicles)), ("has its home", homes)):
+        for index, where in sorted(router.airspace.obstacles(points).items()):
+            name = vehicles[index].id
+            raise InfeasibleError(f"vehicle {name!r} {verb} {where}", name)
+    return router

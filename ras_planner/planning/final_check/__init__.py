@@ -1,0 +1,113 @@
+"""The last check before a plan leaves: fly it, and say what it fails to do.
+
+It shares no geometry with the code that makes plans, so that one mistake cannot pass both.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ras_planner.model import Pose, Scenario, Target, Tour, Unassigned, Vehicle
+from ras_planner.planning.final_check.flight import FlownTour
+
+POSITION_TOLERANCE = 1e-3  # metres
+HEADING_TOLERANCE = 1e-6  # radians
+
+
+class Waiver(NamedTuple):
+    """What a vehicle in flight is let off, because nothing legal is left for it to fly."""
+
+    escape_segments: int = 0  # So many first segments may break zones.
+    max_range: bool = False
+
+
+def first_fault(
+    scenario: Scenario,
+    tours: Sequence[Tour],
+    unassigned: Sequence[Unassigned] = (),
+    waivers: Mapping[str, Waiver] | None = None,
+) -> str | None:
+    """Say what the tours, one for each vehicle in turn, fail to do, if anything."""
+    waivers = waivers or {}
+    return constraint_fault(scenario, tours, unassigned, waivers) or zone_fault(
+        scenario, tours, waivers
+    )
+
+
+def constraint_fault(
+    scenario: Scenario,
+    tours: Sequence[Tour],
+    unassigned: Sequence[Unassigned] = (),
+    waivers: Mapping[str, Waiver] | None = None,
+) -> str | None:
+    """As `first_fault`, for everything but the zones."""
+    waiting = {target.id: target for target in scenario.targets}
+    try:
+        visits = [[waiting.pop(name) for name in tour.targets] for tour in tours]
+        for target in unassigned:
+            del waiting[target.id]
+    except KeyError as error:
+        return f"target {error} is unknown, or planned twice"
+    if waiting:
+        return f"target {next(iter(waiting))!r} is neither planned nor unassigned"
+    for vehicle, own, tour in zip(scenario.vehicles, visits, tours, strict=True):
+        if waivers and waivers.get(vehicle.id, Waiver()).max_range:
+            vehicle = replace(vehicle, max_range=None)
+        if fault := _tour_fault(vehicle, own, tour):
+            return f"vehicle {vehicle.id!r} {fault}"
+    return None
+
+
+def zone_fault(
+    scenario: Scenario, tours: Sequence[Tour], waivers: Mapping[str, Waiver]
+) -> str | None:
+    if not scenario.has_zones:
+        return None
+    from ras_planner.planning.final_check.zones import ZoneCheck  # shapely is slow to import.
+
+    check = ZoneCheck(scenario)
+    for tour in tours:
+        rest = _after(tour, waivers.get(tour.vehicle, Waiver()).escape_segments)
+        if rest.segments and (zone := check.broken_zone(FlownTour(rest))):
+            return f"vehicle {tour.vehicle!r} breaks a zone, {zone.id!r}"
+    return None
+
+
+def _after(tour: Tour, segments: int) -> Tour:
+    if not segments:
+        return tour
+    flown = FlownTour(tour)
+    place = flown.places[segments]
+    start = Pose(place.real, place.imag, flown.yaws[segments])
+    return replace(tour, start=start, segments=tour.segments[segments:])
+
+
+def _tour_fault(vehicle: Vehicle, visits: Sequence[Target], tour: Tour) -> str | None:
+    start = (vehicle.x, vehicle.y, vehicle.yaw)
+    if (tour.vehicle, tour.start, tour.turn_radius) != (vehicle.id, start, vehicle.turn_radius):
+        return "has a tour from another pose, or at another turn radius"
+    flown = FlownTour(tour)
+    if not (flown.lengths >= 0).all():
+        return "has a segment that is flown backwards"
+    stops = [*tour.arrivals, len(tour.segments)]
+    if len(stops) != len(visits) + 1 or np.any(np.diff([0, *stops]) < 0):
+        return "has arrivals that do not match its targets and segments"
+    goals = np.array([*(complex(target.x, target.y) for target in visits), complex(*vehicle.end)])
+    missed = ~(np.abs(flown.places[stops] - goals) <= POSITION_TOLERANCE)
+    if missed.any():
+        index = int(np.argmax(missed))
+        return f"misses target {visits[index].id!r}" if index < len(visits) else "misses its home"
+    length = math.fsum(flown.lengths.tolist())
+    if vehicle.max_range is not None and length > vehicle.max_range:
+        return f"flies {length:,.0f} m, past its max_range of {vehicle.max_range:,.0f} m"
+    for stop, target in zip(stops, visits, strict=False):
+        if target.vehicles is not None and vehicle.id not in target.vehicles:
+            return f"is not allowed at target {target.id!r}"
+        if target.yaw is not None:
+            error = math.remainder(flown.yaws[stop] - target.yaw, math.tau)
+            if abs(error) > HEADING_TOLERANCE:
+                return f"misses the required heading of target {target.id!r}"
+    return None

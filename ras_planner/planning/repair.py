@@ -1,0 +1,137 @@
+"""Mending the tours that are being flown for what has changed, and preferring them to new ones."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from ras_planner.dubins.paths import Itinerary, start_of
+from ras_planner.model import Objective, Pose, Target, Tour, Trajectory
+from ras_planner.model.result import objective_of
+from ras_planner.planning.constraints import Constraints
+from ras_planner.planning.filling import MOST_CAREFUL, Filler
+from ras_planner.planning.final_check import HEADING_TOLERANCE, POSITION_TOLERANCE
+from ras_planner.planning.splice import EditableTour
+
+# A new plan replaces the flown one only if it gains this share of the objective...
+CLEAR_GAIN = 0.02
+# ...and as much as flying this many turn radii costs.
+CLEAR_GAIN_IN_RADII = 0.5
+
+_GONE = -1  # In an order: a target that the tour need not, or may not, visit any more
+
+
+def repair(
+    constraints: Constraints, objective: Objective, flown: Mapping[str, Tour]
+) -> list[Itinerary]:
+    """Return a legal tour for each vehicle that changes its tour in `flown` as little as it can.
+
+    Each of those tours starts at its vehicle's pose. Raise if a vehicle cannot get home.
+    """
+    unclaimed = {target.id: index for index, target in enumerate(constraints.scenario.targets)}
+    itineraries = []
+    for vehicle, craft in enumerate(constraints.scenario.vehicles):
+        tour = flown.get(craft.id) or Tour(craft.id, start_of(craft), craft.turn_radius)
+        editable = EditableTour(constraints, vehicle, tour, _order(constraints, tour, unclaimed))
+        ends_at_home = math.dist(Trajectory(tour).end[:2], craft.end) < POSITION_TOLERANCE / 2
+        _drop_gone_targets(editable)
+        _go_round_zones(constraints, editable, ends_at_home)
+        itineraries.append(_within_range(constraints, editable))
+    return Filler(constraints, objective).fill(itineraries, most=MOST_CAREFUL)
+
+
+def keep_unless_beaten(
+    constraints: Constraints,
+    objective: Objective,
+    repaired: list[Itinerary],
+    challenger: list[Itinerary] | None,
+) -> list[Itinerary]:
+    """Return the repaired plan, unless the other visits more or is clearly better.
+
+    Even then, a vehicle that keeps its targets keeps its path, unless the new one is clearly
+    shorter for it too.
+    """
+    if challenger is None:
+        return repaired
+    old_missing, old_value = constraints.rank(objective, repaired)
+    new_missing, new_value = constraints.rank(objective, challenger)
+    if new_missing != old_missing:
+        if new_missing > old_missing:
+            return repaired
+    elif old_value - new_value <= _clear_gain(objective, [old.tour for old in repaired]):
+        return repaired
+
+    def still_good(old: Itinerary, new: Itinerary) -> bool:
+        if set(old.order) != set(new.order):
+            return False
+        if objective is Objective.MAKESPAN and old.tour.duration <= new_value:
+            return True
+        return old.tour.length - new.tour.length <= _clear_gain(Objective.TOTAL, [old.tour])
+
+    pairs = zip(repaired, challenger, strict=True)
+    return [old if still_good(old, new) else new for old, new in pairs]
+
+
+def _clear_gain(objective: Objective, tours: Sequence[Tour]) -> float:
+    """Return the least gain over these tours that is worth a change of path."""
+    widest = max(tours, key=lambda tour: tour.turn_radius)
+    least = CLEAR_GAIN_IN_RADII * widest.turn_radius
+    if objective is Objective.MAKESPAN:
+        least = float(Trajectory(widest).times_at(least))
+    return max(CLEAR_GAIN * objective_of(objective, tours), least)
+
+
+def _order(constraints: Constraints, tour: Tour, unclaimed: dict[str, int]) -> list[int]:
+    """Return the indices of a tour's targets, and take those that it visits from `unclaimed`."""
+    order = []
+    for name, pose in zip(tour.targets, Trajectory(tour).target_poses.tolist(), strict=True):
+        index = unclaimed.get(name)
+        if index is None or not visits(constraints.scenario.targets[index], tour, Pose(*pose)):
+            order.append(_GONE)
+        else:
+            order.append(unclaimed.pop(name))
+    return order
+
+
+def visits(target: Target, tour: Tour, pose: Pose) -> bool:
+    """Say whether a tour that passes through `pose` meets all that the target now asks."""
+    heading_error = 0.0 if target.yaw is None else math.remainder(pose.yaw - target.yaw, math.tau)
+    return (
+        math.dist(pose[:2], (target.x, target.y)) < POSITION_TOLERANCE / 2
+        and abs(heading_error) < HEADING_TOLERANCE / 2
+        and (target.vehicles is None or tour.vehicle in target.vehicles)
+    )
+
+
+def _drop_gone_targets(tour: EditableTour) -> None:
+    while _GONE in tour.order:
+        place = tour.order.index(_GONE)
+        while tour.order[place : place + 1] == [_GONE]:
+            tour.skip(place)
+        tour.shorten(place)
+
+
+def _go_round_zones(constraints: Constraints, tour: EditableTour, ends_at_home: bool) -> None:
+    """Reroute each leg that has to be, and give up the targets between which there is no way."""
+    place = 0
+    while place < len(tour.legs):
+        last = place == len(tour.order)
+        if ((ends_at_home or not last) and tour.is_clear(place)) or tour.reroute(place):
+            place += 1
+        elif not tour.order:
+            raise constraints.no_way_home(tour.vehicle)
+        else:
+            place -= last
+            tour.skip(place)
+
+
+def _within_range(constraints: Constraints, tour: EditableTour) -> Itinerary:
+    while not constraints.in_range(tour.vehicle, (itinerary := tour.itinerary()).tour):
+        if not tour.order:
+            tour.shorten(0)
+            itinerary = tour.itinerary()
+            if constraints.in_range(tour.vehicle, itinerary.tour):
+                break
+            raise constraints.too_far_from_home(tour.vehicle, itinerary.tour)
+        place = constraints.least_wanted(tour.vehicle, tour.order)
+        tour.skip(place)
+        tour.shorten(place)
+    return itinerary
