@@ -16,6 +16,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 ENV = ROOT / ".env"
@@ -42,6 +43,16 @@ LOG_LINES_SHOWN = 40
 
 class SetupError(Exception):
     """A step failed; the message says what to do."""
+
+
+class Wheels(NamedTuple):
+    """A ROS release as wheels: its folder in .env/, and its file in requirements/."""
+
+    folder: str
+    requirements: str
+
+
+WHEELS = {"kilted": Wheels("wheels", "ros"), "jazzy": Wheels("wheels-jazzy", "ros-jazzy")}
 
 
 def say(text: str) -> None:
@@ -77,6 +88,21 @@ def sourced_distribution() -> str | None:
     return name if name and found else None
 
 
+def chosen_wheels(distribution: str | None) -> Wheels:
+    """Return the wheels that RAS_PLANNER_ROS names. They cannot be mixed with a distribution."""
+    name = os.environ.get("RAS_PLANNER_ROS")
+    if not name:
+        return WHEELS["kilted"]
+    if name not in WHEELS:
+        raise SetupError(f"RAS_PLANNER_ROS must be {' or '.join(WHEELS)}, not {name!r}.")
+    if distribution and distribution != name:
+        raise SetupError(
+            f"RAS_PLANNER_ROS is {name}, but ROS {distribution} is sourced. "
+            "Unset it, or use a shell in which no ROS is sourced."
+        )
+    return WHEELS[name]
+
+
 def require_build_tools() -> None:
     needs = [
         ("a C compiler", os.environ.get("CC") or "cc", "build-essential"),
@@ -95,9 +121,10 @@ def require_build_tools() -> None:
 class Environment:
     """A virtual environment and a colcon build, on a sourced distribution or on ROS wheels."""
 
-    def __init__(self, distribution: str | None) -> None:
+    def __init__(self, distribution: str | None, wheels: Wheels) -> None:
         self.distribution = distribution
-        self.folder = ENV / (distribution or "wheels")
+        self.wheels = wheels
+        self.folder = ENV / (distribution or wheels.folder)
         self.venv = (self.folder / "venv").resolve()
         self.python = str(self.venv / "bin" / "python")
         self.build = self.folder / "build"
@@ -109,7 +136,7 @@ class Environment:
             shutil.rmtree(self.venv, ignore_errors=True)
         step(self.venv / "created.stamp", self.venv, self.create_venv)
         libraries = contents("requirements/runtime.txt", "requirements/pins.txt")
-        libraries += contents("requirements/ros.txt")
+        libraries += contents(f"requirements/{self.wheels.requirements}.txt")
         step(self.venv / "libraries.stamp", libraries, self.install_libraries)
         if dev:
             step(self.venv / "tools.stamp", contents("requirements/dev.txt"), self.install_tools)
@@ -149,7 +176,8 @@ class Environment:
         if self.distribution:
             self.pip("Installing the libraries that are missing", "runtime")
         else:
-            self.pip("Installing ROS 2 and the libraries (a few minutes, once)", "runtime", "ros")
+            what = "Installing ROS 2 and the libraries (a few minutes, once)"
+            self.pip(what, "runtime", self.wheels.requirements)
             self.mend_wheels()
 
     def install_tools(self) -> None:
@@ -233,8 +261,9 @@ def prepend(name: str, folder: Path) -> str:
 
 
 def main() -> int:
-    environment = Environment(sourced_distribution())
+    distribution = sourced_distribution()
     try:
+        environment = Environment(distribution, chosen_wheels(distribution))
         environment.folder.mkdir(parents=True, exist_ok=True)
         (ENV / "COLCON_IGNORE").touch()
         with (environment.folder / "lock").open("w") as lock:
