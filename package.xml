@@ -5,8 +5,7 @@
   <version>0.1.0</version>
   <description>Shares targets among fixed-wing UAVs and gives each a path that it can fly.</description>
   <maintainer email="maintainers@users.noreply.rasplanner.example">Rasplanner maintainers</maintainer>
-  <!-- The format requires this tag. No licence has been chosen yet. -->
-  <license>NOASSERTION</license>
+  <license>Apache-2.0</license>
 
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>ament_cmake_python</buildtool_depend>
@@ -31,9 +30,9 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
+  <!-- numba is optional, and left out so that rosdep succeeds without it: see docs/install.md. -->
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-networkx</exec_depend>
-  <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pyproj</exec_depend>
   <exec_depend>python3-scipy</exec_depend>

@@ -12,5 +12,6 @@ RUNTIME = (ROOT / "requirements" / "runtime.txt").read_text().splitlines()
 setup(
     version=MANIFEST.findtext("version"),
     description=MANIFEST.findtext("description"),
+    license=MANIFEST.findtext("license"),
     install_requires=[line for line in RUNTIME if line and not line.startswith("#")],
 )
