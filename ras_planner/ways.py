@@ -55,7 +55,10 @@ def ways_of(scenario: Scenario, suggested: Mapping[int, float] | None = None) ->
     a wall close by; or else the bearing to its nearest neighbour.
     """
     points = job_points(scenario)
-    first = nearest_bearings(points)[0]
+    starts = len(scenario.targets) + np.arange(len(scenario.vehicles))
+    visited = np.delete(np.arange(len(points)), starts)
+    first = np.zeros(len(points))
+    first[visited] = nearest_bearings(points[visited])[0]
     for job, heading in (suggested or {}).items():
         first[job] = heading
     required = [target.yaw for target in scenario.targets]

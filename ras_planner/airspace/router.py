@@ -118,7 +118,8 @@ class Router:
     ) -> Itinerary | None:
         """Choose ways and detours, passing over any target that this order cannot reach.
 
-        `hints` are further headings to try. Return None if there is no way home at all.
+        `hints` are further headings to try; with them, home too is tried at more than its ways.
+        Return None if there is no way home at all.
         """
         order = list(order)
         options = [self._usable_poses(vehicle, target) for target in order]
@@ -129,7 +130,7 @@ class Router:
             options = [
                 np.vstack([o, h[ok]]) for o, h, ok in zip(options, hinted, safe, strict=True)
             ]
-        return self._best_itinerary(vehicle, order, options)
+        return self._best_itinerary(vehicle, order, options, finely=len(hints) > 0)
 
     def tighten(self, vehicle: int, itinerary: Itinerary, width: float) -> Itinerary:
         """Try each heading `width` to either side, and return the shorter itinerary."""
@@ -143,7 +144,7 @@ class Router:
                 strict=True,
             )
         ]
-        other = self._best_itinerary(vehicle, itinerary.order, options)
+        other = self._best_itinerary(vehicle, itinerary.order, options, finely=True)
         if other and other.order == itinerary.order and other.tour.length < itinerary.tour.length:
             return other
         return itinerary
@@ -190,14 +191,15 @@ class Router:
         return legs if len(legs) == len(paths) else None
 
     def _best_itinerary(
-        self, vehicle: int, order: list[int], options: list[Floats]
+        self, vehicle: int, order: list[int], options: list[Floats], finely: bool
     ) -> Itinerary | None:
         craft = self.scenario.vehicles[vehicle]
         stops = [_first_stop(np.array(start_of(craft)))]
         for target, goals in zip(order, options, strict=True):
             self._extend(vehicle, stops, target, goals)
         while len(stops) > 1 or craft.end != (craft.x, craft.y):
-            if self._extend(vehicle, stops, NO_TARGET, self._home_options(vehicle, stops[-1])):
+            home = self._home_options(vehicle, stops[-1]) if finely else self._home_poses(vehicle)
+            if self._extend(vehicle, stops, NO_TARGET, home):
                 break
             stops.pop()
             if not stops:
@@ -205,7 +207,9 @@ class Router:
         poses = _cheapest_poses(stops)
         legs = self._legs(vehicle, poses)
         if legs is None:
-            return self._best_itinerary(vehicle, order[:-1], options[:-1]) if order else None
+            return (
+                self._best_itinerary(vehicle, order[:-1], options[:-1], finely) if order else None
+            )
         flown = [stop.target for stop in stops[1:-1]]
         tour = tour_of_legs(craft, [self.scenario.targets[target].id for target in flown], legs)
         return Itinerary(tour, flown, [float(pose[2]) for pose in poses[1:-1]])

@@ -93,11 +93,14 @@ def round_zones(
         share = np.flatnonzero(owner == vehicle)
         orders[vehicle] = order_alone(constraints.scenario, vehicle, share)
     itineraries = []
-    for vehicle, order in enumerate(orders):
-        itinerary = router.fly(vehicle, order.tolist())
-        if itinerary is None:
+    for vehicle, direct in enumerate(in_open_air(constraints.scenario, orders)):
+        routed = router.fly(vehicle, direct.order)
+        # The router tries a sample of headings, and may miss a path that needs no detour.
+        options = filter(None, [routed, direct if constraints.is_clear(direct.tour) else None])
+        best = min(options, key=lambda each: (-len(each.order), each.tour.length), default=None)
+        if best is None:
             raise constraints.no_way_home(vehicle)
-        itineraries.append(itinerary)
+        itineraries.append(best)
     return itineraries
 
 

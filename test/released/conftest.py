@@ -1,7 +1,7 @@
 import pytest
 from support.ros import Graph
 
-from ras_planner.ros.isolation import private_domain
+from ras_planner.ros.common.isolation import private_domain
 
 
 @pytest.fixture(scope="module")
