@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from itertools import combinations
 from typing import NamedTuple
 
-from ras_planner.mission.own_frame import OwnFrame, frame_from_fix, origin_from_fix
+from ras_planner.mission.own_frame import OwnFrame, frame_at, frame_from_fix, origin_from_fix
 from ras_planner.mission.samples import Sample
 from ras_planner.model import Point, Pose
 
@@ -45,8 +45,10 @@ class VehicleState(NamedTuple):
 class Locator:
     """Follows one vehicle. With no `frame`, it has no state until a fix gives it one."""
 
-    def __init__(self, frame: OwnFrame | None) -> None:
+    def __init__(self, frame: OwnFrame | None, spherical: bool = False) -> None:
         self.frame = frame
+        self._spherical = spherical
+        self._origin: Point | None = None  # Heard, and not yet used
         self.state: VehicleState | None = None
         self._samples: deque[Sample] = deque(maxlen=_HISTORY)
         self._fix: tuple[float, Point] | None = None
@@ -62,19 +64,27 @@ class Locator:
         if due and (self._fix is None or self._paired() is not None or not self._samples):
             self._fix = (time, fix)
 
+    def hear_origin(self, origin: Point) -> None:
+        """Take the (lat, lon) of the vehicle's own origin, which serves in place of a fix."""
+        self._origin = origin
+
     def geo_origin(self) -> Point | None:
         """Return the (lat, lon) of this vehicle's own origin, if a fix is in hand."""
         pair = self._paired()
-        return None if pair is None else origin_from_fix(*pair)
+        return self._origin if pair is None else origin_from_fix(*pair, self._spherical)
 
     def use_fix(self, geo_origin: Point) -> None:
         """Place the vehicle's frame by the fix in hand, once a sample of that moment is too."""
+        if self._origin is not None and self._samples:
+            self.frame = frame_at(geo_origin, self._origin, self._spherical)
+            self._origin = None
+            self._update()
         pair = self._paired()
         if pair is None or self._fix is None:
             return
         self._last_fix_time = self._fix[0]
         self._fix = None
-        new, old = frame_from_fix(geo_origin, *pair), self.frame
+        new, old = frame_from_fix(geo_origin, *pair, self._spherical), self.frame
         if old is not None and math.dist(old[:2], new[:2]) < _ORIGIN_RESET:
             new = OwnFrame(*(a + _FIX_WEIGHT * (b - a) for a, b in zip(old, new, strict=True)))
         self.frame = new

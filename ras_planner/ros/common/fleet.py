@@ -10,10 +10,11 @@ from rclpy.validate_topic_name import validate_topic_name
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.positions import lat_lon
 from ras_planner.formats.scenario import SETTINGS, TURN_KEYS, read_scenario
-from ras_planner.mission.own_frame import OwnFrame
+from ras_planner.mission.own_frame import OwnFrame, px4_frame_at
 from ras_planner.model import Point, Pose, Scenario, Target, Vehicle, Zone, checks
 from ras_planner.model import scenario as model
-from ras_planner.ros.common.parameters import Spec, Values, choice, string
+from ras_planner.ros.common import px4
+from ras_planner.ros.common.parameters import Spec, Values, choice, flag, string
 from ras_planner.ros.common.zones import ZONE_SPECS, common_fence, outlines_from_parameters
 
 _LARGEST_MARGIN = 10.0
@@ -74,6 +75,7 @@ FLEET_SPECS = {
     "position_source": Spec("odometry", _SOURCES, "odometry, pose or px4", "both"),
     "position_topic": Spec("{id}/odom", _topic, "Where the position is published", "both"),
     "fix_topic": Spec("", _topic, "NavSatFix topic from which to work out the origin", "both"),
+    "origin_from_px4": Spec(False, flag, "Take a px4 source's origin from PX4 itself", "both"),
     "origin": Spec(None, _origin, "[x, y] of its own origin in the common frame", "vehicle"),
     "silence_timeout": Spec(5.0, checks.positive, "Seconds until a vehicle counts as silent"),
     **ZONE_SPECS,
@@ -81,12 +83,16 @@ FLEET_SPECS = {
 
 
 class Source(NamedTuple):
-    """Where a vehicle reports. `origin` is None when `fix_topic` is to give it."""
+    """Where a vehicle reports. `origin` is None when `fix_topic` is to give it.
+
+    With `origin_from_px4`, that topic carries PX4's own origin, not a NavSatFix.
+    """
 
     kind: str
     topic: str
     fix_topic: str
     origin: OwnFrame | None
+    origin_from_px4: bool = False
 
 
 class Fleet:
@@ -130,7 +136,7 @@ class Fleet:
             raise InputError("each vehicle needs a position_topic of its own: put {id} in it")
         by_fix = [source.origin is None for source in self.sources.values()]
         if self.geo_origin is None and any(by_fix) and not all(by_fix):
-            raise InputError("only some vehicles are placed by fix_topic: set geo_origin")
+            raise InputError("only some vehicles are placed by fix_topic or PX4: set geo_origin")
         for outline in self._keep_out + self._fences:
             first = outline.positions[0]
             outline.zone(
@@ -142,10 +148,21 @@ class Fleet:
             self.values.of(name, key)
             for key in ("position_source", "position_topic", "fix_topic", "origin")
         )
-        if origin is not None or not fix:
-            fix = ""
-            origin = origin or OwnFrame()
-        return Source(kind, topic.replace("{id}", name), fix.replace("{id}", name), origin)
+        topic = topic.replace("{id}", name)
+        if origin is None and fix:
+            return Source(kind, topic, fix.replace("{id}", name), None)
+        if origin is None and kind == "px4" and self._asks_px4(name):
+            return Source(kind, topic, px4.origin_topic(topic), None, origin_from_px4=True)
+        origin = origin or OwnFrame()
+        if kind == "px4" and self.geo_origin is not None:
+            origin = px4_frame_at(self.geo_origin, origin)
+        return Source(kind, topic, "", origin)
+
+    def _asks_px4(self, name: str) -> bool:
+        # Origins typed with no geo_origin make a frame in which no latitude can be placed.
+        typed = any(self.values.of(other, "origin") is not None for other in self.ids)
+        placeable = self.geo_origin is not None or not typed
+        return placeable and self.values.of(name, "origin_from_px4")
 
     def _turn(self, name: str, stated: dict[str, Any]) -> dict[str, float]:
         """Return the way to the turn radius that is stated closest to the vehicle."""

@@ -10,13 +10,13 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 
-from ras_planner.errors import InputError, NoOdometryError, UnsupportedError
+from ras_planner.errors import InputError, NoOdometryError
 from ras_planner.formats.positions import lat_lon
 from ras_planner.mission.locator import Locator, VehicleState
 from ras_planner.mission.own_frame import OwnFrame
 from ras_planner.mission.samples import Sample, enu_sample, px4_sample
 from ras_planner.model import Point
-from ras_planner.ros.common import qos
+from ras_planner.ros.common import px4, qos
 from ras_planner.ros.common.fleet import Source
 from ras_planner.ros.common.runtime import seconds, steady_timer
 
@@ -31,14 +31,7 @@ def message_type(kind: str) -> type:
     """Return the message type of a position source."""
     if kind != "px4":
         return Odometry if kind == "odometry" else PoseStamped
-    try:
-        from px4_msgs.msg import VehicleOdometry
-    except ImportError as error:
-        raise UnsupportedError(
-            "position_source px4 needs the package px4_msgs: build the release that matches "
-            f"the autopilot in your workspace, and source it ({error})"
-        ) from None
-    return VehicleOdometry
+    return px4.px4_type("VehicleOdometry")
 
 
 def _time(stamp: Any, now: float) -> float:
@@ -70,7 +63,8 @@ class _Feed:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.locator = Locator(source.origin)
+        self.locator = Locator(source.origin, spherical=source.kind == "px4")
+        self.px4_origin: Point | None = None
         self.subscriptions: list[Any] = []
         self.frame_id = ""
         self.heard_at: float | None = None
@@ -115,7 +109,9 @@ class Positions:
     def _subscribe(self, name: str, source: Source) -> _Feed:
         link = _Feed(source)
         topics: list[Any] = [(message_type(source.kind), source.topic, self._hear)]
-        if source.fix_topic:
+        if source.origin_from_px4:
+            topics.append((px4.px4_type(px4.ORIGIN_TYPE), source.fix_topic, self._hear_origin))
+        elif source.fix_topic:
             topics.append((NavSatFix, source.fix_topic, self._hear_fix))
         subscribe = partial(
             self._node.create_subscription, event_callbacks=qos.NO_SUBSCRIPTION_EVENTS
@@ -156,6 +152,18 @@ class Positions:
         link.fix_fault = ""
         link.locator.hear_fix(_time(fix.header.stamp, seconds(self._node)), place)
         self._use_fix(name, link)
+
+    def _hear_origin(self, name: str, link: _Feed, message: Any) -> None:
+        try:
+            origin = px4.read_origin(message)
+        except InputError as error:
+            link.fix_fault = str(error)
+            return
+        if origin != link.px4_origin:  # It comes 50 times a second, and projecting is costly.
+            link.px4_origin = origin
+            link.fix_fault = ""
+            link.locator.hear_origin(origin)
+            self._use_fix(name, link)
 
     def _use_fix(self, name: str, link: _Feed) -> None:
         if self.geo_origin is None and name == self._anchor:
