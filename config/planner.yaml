@@ -1,5 +1,5 @@
 # Parameters of the planner, here for the fleet of the paper's Figure 13. docs/ros.md lists all.
-# ROS needs the numbers of one list to be all integers or all decimals.
+# In a file, ROS needs the numbers of a list to be all integers or all decimals, or the list quoted.
 /**:
   ros__parameters:
     vehicles: [uav1, uav2, uav3, uav4, uav5, uav6, uav7]

@@ -1,8 +1,6 @@
 """Gazebo with a world made from a scenario, its bridge, the planner and the path follower."""
 
-import atexit
 import shutil
-import tempfile
 from pathlib import Path
 
 from launch.actions import ExecuteProcess, Shutdown
@@ -14,24 +12,33 @@ from ras_planner.formats.examples import example_path
 from ras_planner.formats.gazebo import bridge_yaml, world_sdf
 from ras_planner.formats.scenario import read_scenario
 from ras_planner.model.checks import positive
-from ras_planner.ros.common.launch_parts import describe, require_package
+from ras_planner.ros.common.launch_arguments import Argument
+from ras_planner.ros.common.launch_parts import (
+    PLANNER,
+    Executable,
+    describe,
+    node,
+    planner,
+    require_package,
+    temporary_folder,
+)
+from ras_planner.ros.path_follower.node import SPECS
 
+FOLLOWER = Executable("path_follower", SPECS)
 ARGUMENTS = {
-    "scenario": (str(example_path("figure13")), "A scenario file"),
-    "folder": ("", "Where to write world.sdf and bridge.yaml; a temporary folder by default"),
-    "gazebo": ("true", "false to start Gazebo and the bridge yourself, on the files in folder"),
-    "gui": ("true", "false to run Gazebo without its window"),
-    "time_scale": ("1", "Gazebo's real-time factor"),
-    "auto_replan": ("true", "false to wait for a call of ras_planner/trigger"),
+    "scenario": Argument(str(example_path("figure13")), "A scenario file"),
+    "folder": Argument("", "Where to write world.sdf and bridge.yaml; temporary by default"),
+    "gazebo": Argument("true", "false to start Gazebo and the bridge yourself, from folder"),
+    "gui": Argument("true", "false to run Gazebo without its window"),
+    "time_scale": Argument("5", "Gazebo's real-time factor"),
+    "auto_replan": Argument("true", "false to wait for a call of ras_planner/trigger"),
 }
 
 
 def write_files(given):
     scenario = read_scenario(given["scenario"])
     time_scale = positive(given.number("time_scale"), "time_scale")
-    folder = Path(given["folder"] or tempfile.mkdtemp(prefix="ras_planner-")).expanduser()
-    if not given["folder"]:
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    folder = Path(given["folder"]).expanduser() if given["folder"] else temporary_folder()
     folder.mkdir(parents=True, exist_ok=True)
     world, bridge = folder / "world.sdf", folder / "bridge.yaml"
     write_together({world: world_sdf(scenario, time_scale), bridge: bridge_yaml(scenario)})
@@ -62,10 +69,10 @@ def start(given):
     files = write_files(given)
     return [
         *(gazebo(given, *files) if given.flag("gazebo") else []),
-        given.node("path_follower", "path_follower", given.fleet(), "gazebo.yaml"),
-        *given.planner("gazebo.yaml", auto_replan=given.flag("auto_replan")),
+        node(given, FOLLOWER, "path_follower", ["gazebo.yaml"]),
+        *planner(given, "gazebo.yaml", "gazebo_planner.yaml"),
     ]
 
 
 def generate_launch_description():
-    return describe(start, ARGUMENTS)
+    return describe(start, ARGUMENTS, [PLANNER, FOLLOWER])

@@ -102,6 +102,8 @@ class Fleet:
         """`file` is the scenario file where it has been read already."""
         self.values = values
         self.file = file or (read_scenario(values["scenario"]) if values["scenario"] else None)
+        if self.file is not None:
+            values.fill_in({name: getattr(self.file, name) for name in SETTINGS})
         self._listed = {vehicle.id: vehicle for vehicle in self.file.vehicles} if self.file else {}
         self.ids: list[str] = values["vehicles"] or list(self._listed)
         self.frame_id: str = values["frame_id"]
@@ -179,9 +181,7 @@ class Fleet:
 
     def setting(self, name: str) -> Any:
         """Return one of a scenario's settings, such as `clearance`."""
-        if self.file is None or name in self.values.given:
-            return self.values[name]
-        return getattr(self.file, name)
+        return self.values[name]
 
     def limit(self, name: str, key: str) -> Any:
         """Return a vehicle's `speed`, `max_range` or `home`, or None."""

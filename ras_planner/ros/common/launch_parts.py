@@ -1,31 +1,49 @@
 """What the launch files share. Only they import this module, as it needs `launch`."""
 
-from collections.abc import Callable, Mapping
+import atexit
+import inspect
+import shutil
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ament_index_python import PackageNotFoundError, get_package_share_directory
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import (
+    DeclareLaunchArgument,
+    GroupAction,
+    IncludeLaunchDescription,
+    OpaqueFunction,
+    Shutdown,
+)
 from launch.launch_description import LaunchDescription
+from launch.logging import get_logger
+from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from ras_planner.errors import InputError, UnsupportedError
+from ras_planner.errors import UnsupportedError
+from ras_planner.ros.common.launch_arguments import (
+    COMMON_ARGUMENTS,
+    Argument,
+    Arguments,
+    Table,
+    described,
+)
+from ras_planner.ros.common.rviz_layout import paths_layout
+from ras_planner.ros.planner.settings import SPECS as PLANNER_SPECS
 
 PACKAGE = "ras_planner"
 
-# An empty default leaves the parameter of that name to the parameter files.
-COMMON_ARGUMENTS = {
-    "namespace": ("", "Namespace of every node"),
-    "params_file": ("", "A parameter file, which overrides the preset"),
-    "use_sim_time": ("", "true to follow /clock"),
-    "rviz": ("false", "true to start RViz"),
-}
-FLEET_ARGUMENTS = {
-    "vehicles": ("", "Vehicle ids, with commas between"),
-    "turn_radius": ("", "Least turn radius, in metres"),
-    "scenario": ("", "A scenario file: vehicles, limits, zones and targets"),
-}
+
+class Executable(NamedTuple):
+    """One of the package's programs, and the table of its parameters."""
+
+    name: str
+    table: Table
+
+
+PLANNER = Executable("planner", PLANNER_SPECS)
 
 
 def config_file(name: str) -> Path:
@@ -40,101 +58,116 @@ def require_package(name: str, advice: str) -> None:
         raise UnsupportedError(f"the package {name} is missing: {advice}") from None
 
 
-class Arguments:
-    """The values of a launch file's arguments, and the nodes that they set up."""
+def temporary_folder() -> Path:
+    """Make a folder that lasts as long as the launch."""
+    folder = tempfile.mkdtemp(prefix="ras_planner-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
 
-    def __init__(self, values: Mapping[str, str]) -> None:
-        self._values = values
 
-    def __getitem__(self, name: str) -> str:
-        return self._values.get(name, "")
+def node(
+    given: Arguments,
+    executable: Executable,
+    name: str,
+    presets: Sequence[str] = (),
+    essential: bool = True,
+    **fixed: Any,
+) -> Node:
+    """Arguments override `params_file`, and that the presets. An essential node ends all."""
+    files = [config_file(preset) for preset in presets]
+    if params_file := given.params_file():
+        files.append(params_file)
+    parameters = given.parameters(executable.table) | fixed
+    return Node(
+        package=PACKAGE,
+        executable=executable.name,
+        name=name,
+        namespace=given["namespace"],
+        parameters=[*files, {key: _typed(value) for key, value in parameters.items()}],
+        output="screen",
+        on_exit=Shutdown(reason=f"{name} has ended") if essential else None,
+    )
 
-    def flag(self, name: str) -> bool:
-        if self[name].lower() not in ("true", "false", "1", "0", ""):
-            raise InputError(f"{name} must be true or false, not {self[name]!r}")
-        return self[name].lower() in ("true", "1")
 
-    def number(self, name: str) -> float:
-        try:
-            return float(self[name])
-        except ValueError:
-            raise InputError(f"{name} must be a number, not {self[name]!r}") from None
+def _typed(value: Any) -> Any:
+    """State the type of text, or launch would read "no" as YAML's false."""
+    if isinstance(value, str):
+        return ParameterValue(value, value_type=str)
+    if isinstance(value, list) and all(isinstance(each, str) for each in value):
+        return ParameterValue(value, value_type=list[str])
+    return value
 
-    def ids(self) -> list[str]:
-        return [each.strip(" '\"") for each in self["vehicles"].strip("[]").split(",")]
 
-    def fleet(self) -> dict[str, Any]:
-        """Return the parameters for those of FLEET_ARGUMENTS that are given."""
-        parameters: dict[str, Any] = {}
-        if self["vehicles"]:
-            parameters["vehicles"] = ParameterValue(self.ids(), value_type=list[str])
-        if self["turn_radius"]:
-            parameters["turn_radius"] = self.number("turn_radius")
-        if self["scenario"]:
-            parameters["scenario"] = self["scenario"]
-        return parameters
+def planner(given: Arguments, *presets: str) -> list[Node]:
+    """Return the planner, and RViz if it is asked for."""
+    nodes = [node(given, PLANNER, "ras_planner", presets)]
+    if given.flag("rviz"):
+        nodes.append(_rviz(given, config_file("planner.rviz")))
+    return nodes
 
-    def node(
-        self,
-        executable: str,
-        name: str,
-        parameters: Mapping[str, Any],
-        preset: str = "",
-        essential: bool = True,
-    ) -> Node:
-        """Arguments override `params_file`, and that the preset. An essential node ends all."""
-        files = [config_file(preset)] if preset else []
-        if self["params_file"]:
-            files.append(Path(self["params_file"]).expanduser())
-            # launch would only warn, and the node would run without its zones.
-            if not files[-1].is_file():
-                raise InputError(f"params_file {self['params_file']!r} is not a file")
-        # Typed, or text such as "no" would be read as YAML's false.
-        typed = {
-            key: ParameterValue(value, value_type=str) if isinstance(value, str) else value
-            for key, value in parameters.items()
-        }
-        return Node(
-            package=PACKAGE,
-            executable=executable,
-            name=name,
-            namespace=self["namespace"],
-            parameters=[*files, typed | self._clock()],
-            output="screen",
-            on_exit=Shutdown(reason=f"{name} has ended") if essential else None,
-        )
 
-    def planner(self, preset: str, **parameters: Any) -> list[Node]:
-        """Return the planner, and RViz if it is asked for."""
-        nodes = [self.node("planner", "ras_planner", self.fleet() | parameters, preset)]
-        if self.flag("rviz"):
-            require_package("rviz2", "install ros-$ROS_DISTRO-rviz2, or pass rviz:=false")
-            nodes.append(
-                Node(
-                    package="rviz2",
-                    executable="rviz2",
-                    namespace=self["namespace"],
-                    arguments=["-d", str(config_file("planner.rviz"))],
-                    parameters=[self._clock()],
-                )
-            )
-        return nodes
+def rviz_for_paths(given: Arguments, ids: Sequence[str]) -> list[Node]:
+    """Return RViz with these vehicles' paths, if it is asked for."""
+    if not given.flag("rviz"):
+        return []
+    layout = temporary_folder() / "paths.rviz"
+    layout.write_text(paths_layout(config_file("planner.rviz").read_text(), ids))
+    return [_rviz(given, layout)]
 
-    def _clock(self) -> dict[str, bool]:
-        return {"use_sim_time": self.flag("use_sim_time")} if self["use_sim_time"] else {}
+
+def _rviz(given: Arguments, layout: Path) -> Node:
+    require_package("rviz2", "install ros-$ROS_DISTRO-rviz2, or pass rviz:=false")
+    frame = ["-f", given["frame_id"]] if given["frame_id"] else []
+    return Node(
+        package="rviz2",
+        executable="rviz2",
+        namespace=given["namespace"],
+        arguments=["-d", str(layout), *frame],
+        parameters=[given.clock()],
+    )
+
+
+def _passed(context: Any) -> list[str]:
+    """Return the names of the arguments on the command line, or in the include, of this file.
+
+    launch pools them with an including file's own, and keeps no record of which are which. But it
+    visits a file from within the action that includes it, so that action is on the call stack.
+    """
+    frame = inspect.currentframe()
+    while frame is not None:
+        include = frame.f_locals.get("entity")
+        if isinstance(include, IncludeLaunchDescription):
+            return [
+                perform_substitutions(context, normalize_to_list_of_substitutions(name))
+                for name, _ in include.launch_arguments
+            ]
+        frame = frame.f_back
+    return list(context.launch_configurations)
 
 
 def describe(
-    start: Callable[[Arguments], list[Any]], own: Mapping[str, tuple[str, str]]
+    start: Callable[[Arguments], list[Any]],
+    own: Mapping[str, Argument],
+    executables: Sequence[Executable] = (PLANNER,),
 ) -> LaunchDescription:
-    """Declare the common arguments and `own`, each a (default, description); then call `start`."""
+    """Take the common arguments, `own`, and every parameter of the executables; call `start`."""
     arguments = COMMON_ARGUMENTS | dict(own)
+    tables = [executable.table for executable in executables]
 
     def started(context: Any) -> list[Any]:
-        return start(Arguments({name: context.launch_configurations[name] for name in arguments}))
+        given = Arguments(arguments, tables, context.launch_configurations, _passed(context))
+        for warning in given.warnings:
+            get_logger(PACKAGE).warning(warning)
+        return start(given)
 
     declared = [
         DeclareLaunchArgument(name, default_value=default, description=text)
         for name, (default, text) in arguments.items()
     ]
-    return LaunchDescription([*declared, OpaqueFunction(function=started)])
+    # For --show-args only. The group's scope keeps their empty values from an including file.
+    listed = [
+        DeclareLaunchArgument(name, default_value="", description=text)
+        for name, text in described(tables).items()
+        if name not in arguments
+    ]
+    return LaunchDescription([*declared, GroupAction(listed), OpaqueFunction(function=started)])

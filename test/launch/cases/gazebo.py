@@ -3,6 +3,8 @@
 from launch_ros.actions import Node
 from support import launching, sim
 
+from ras_planner.msg import Plan
+
 FOLDER = launching.SCRATCH / "gazebo"
 
 
@@ -17,6 +19,9 @@ def generate_test_description():
 class TestGazebo(launching.GraphCase):
     def test_the_follower_flies_the_plan(self):
         assert sorted(self.finished_mission().visited) == sorted(sim.TARGETS)
+
+    def test_the_plan_is_for_makespan(self):
+        assert self.graph.latched(Plan, "ras_planner/current_plan").objective == "makespan"
 
     def test_the_world_and_the_bridge_are_written(self):
         assert '<model name="b">' in (FOLDER / "world.sdf").read_text()
