@@ -28,6 +28,16 @@ def _core(zone: Zone) -> tuple[shapely.Geometry, float]:
     return shapely.Point(zone.center), zone.radius
 
 
+def _outside_by(
+    core: shapely.Geometry, width: float, points: Floats, shapes: NDArray[np.object_]
+) -> Floats:
+    if width:
+        return np.hypot(*(points - shapely.get_coordinates(core)).T) - width
+    shapely.prepare(core)
+    inside = shapely.contains_xy(core, *points.T)
+    return np.where(inside, -1.0, 1.0) * shapely.distance(core.boundary, shapes)
+
+
 class Airspace:
     def __init__(self, scenario: Scenario) -> None:
         self.keep_out = scenario.keep_out
@@ -69,6 +79,16 @@ class Airspace:
             where = f"{'outside' if zone is self.geofence else 'inside'} {self._name(zone)}"
             found.update(dict.fromkeys(np.flatnonzero(broken).tolist(), where))
         return found
+
+    def room(self, points: Floats) -> Floats:
+        """Return each point's distance from the nearest zone, negative on a zone's wrong side."""
+        shapes = shapely.points(points)
+        room = np.full(len(points), np.inf)
+        for core, width in self.cores:
+            room = np.minimum(room, _outside_by(core, width, points, shapes))
+        if self.geofence is not None:
+            room = np.minimum(room, -_outside_by(*_core(self.geofence), points, shapes))
+        return room
 
     def _name(self, zone: Zone) -> str:
         return f"{'the geofence' if zone is self.geofence else 'keep-out zone'} {zone.id!r}"

@@ -1,28 +1,31 @@
 """The mission: its targets, the plan being flown, and each vehicle's progress."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from scipy.spatial import cKDTree
+from scipy.spatial import KDTree
 
-from ras_planner.mission.flight import (
-    SHORT_STEP,
-    VISIT_RADIUS,
-    Flight,
-    Stretch,
-    TourTracker,
-    distance_to_step,
-)
-from ras_planner.mission.locator import VehicleState
-from ras_planner.mission.own_frame import OwnFrame
-from ras_planner.mission.targets import Key, TargetSet, by_id, key
-from ras_planner.model import Plan, Point, Target, Vehicle, Zone
+from ras_planner.mission import gaps
+from ras_planner.mission.flight import Flight
+from ras_planner.mission.targets import TargetSet, by_id, key
+from ras_planner.mission.telemetry.locator import VehicleState
+from ras_planner.mission.telemetry.own_frame import OwnFrame
+from ras_planner.mission.tracker import TourTracker
+from ras_planner.model import Code, Notice, Plan, Point, Target, Vehicle, Zone
+from ras_planner.model.cost import range_used
+from ras_planner.model.geometry import square_to_segment
+from ras_planner.model.scenario import DEFAULT_SPEED
 
+VISIT_RADIUS = 0.1  # of the turn radius, unless the user sets one
+
+# Up to this many turn radii, a chord strays from an arc by under a fiftieth of a radius.
+_SHORT_STEP = 0.4
 _ON_HEADING = math.radians(20)
 _DWELL = 5.0  # seconds that a vehicle with no path waits on its target before that is a visit
+_ANY_TURN_RADIUS = 100.0  # For the odometer, where the plan has no tour at all
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,20 @@ class Instructions:
 
 
 @dataclass(frozen=True)
+class Trouble:
+    """Why a vehicle's tour is not a legal one. It is over `until` metres along the tour."""
+
+    vehicle: str
+    notice: Notice
+    until: float | None = None
+
+    @property
+    def is_error(self) -> bool:
+        """A vehicle that only has to stay on the ground is in no danger."""
+        return self.notice.code is not Code.VEHICLE_LEFT_OUT
+
+
+@dataclass(frozen=True)
 class Published:
     """A plan as it went out. `live` is false if its vehicles came from a request."""
 
@@ -43,12 +60,13 @@ class Published:
     plan: Plan
     targets: Sequence[Target]
     time: float = 0.0
-    order: Instructions = field(default_factory=Instructions)
+    instructions: Instructions = field(default_factory=Instructions)
     live: bool = True
     left_out: Sequence[str] = ()
     revision: int = 0
     geo_origin: Point | None = None
     own_frames: Mapping[str, tuple[OwnFrame, str]] = field(default_factory=dict)
+    troubles: Sequence[Trouble] = ()
 
 
 class Mission:
@@ -57,45 +75,73 @@ class Mission:
     def __init__(self, targets: Sequence[Target] = ()) -> None:
         self.targets = TargetSet(targets)
         self.flights: dict[str, Flight] = {}
+        self.layers: dict[str, int] = {}  # A vehicle keeps its layer, even once it is not listed.
         self.published: Published | None = None
         self.revision = 0
-        self.missed: set[Key] = set()
-        self._routes: dict[str, TourTracker] = {}
+        self.trackers: dict[str, TourTracker] = {}
         self._planned: dict[str, Target] = {}
-        self._tree: cKDTree | None = None
+        self._tree: KDTree | None = None
         self._in_touch: set[str] = set()
         self._waiting_since: dict[str, float] = {}
 
     def resume(self, published: Published) -> None:
-        """Follow a plan, leaving the flights as they are."""
+        """Follow a plan from where the flights last were on it."""
         self.published = published
-        self._routes = {tour.vehicle: TourTracker(tour) for tour in published.plan.tours}
         self._planned = by_id(published.targets)
-        self._tree = cKDTree(np.reshape([(t.x, t.y) for t in published.targets], (-1, 2)))
+        self._tree = KDTree(np.reshape([(t.x, t.y) for t in published.targets], (-1, 2)))
         self._waiting_since.clear()
+        self.trackers = {}
+        for tour in published.plan.tours:
+            flight = self.flights.get(tour.vehicle, Flight())
+            tracker = self.trackers[tour.vehicle] = TourTracker(tour, flight.along_tour)
+            if flight.last is not None and tour.segments:
+                tracker.search(flight.last)
 
     def begin(self, published: Published, states: Mapping[str, VehicleState]) -> None:
         """Follow a new plan. The first tour that a vehicle really starts gives it its home."""
-        self.resume(published)
-        for name, route in self._routes.items():
-            if (state := states.get(name)) is None:
-                continue
-            flight = self.flights.setdefault(name, Flight())
-            start = route.tour.start[:2]
-            at_start = math.dist(start, state[1:3]) <= route.tour.turn_radius
-            if flight.home is None and (published.live or at_start):
-                flight.home = start if math.dist(start, route.end) < 1e-3 else route.end
-            flight.last = state
+        for name in self.trackers:
+            self._note_misses(name)
+        for flight in self.flights.values():
+            flight.along_tour = 0.0
+        heard = [tour for tour in published.plan.tours if tour.vehicle in states]
+        for tour in heard:
+            flight = self.flights.setdefault(tour.vehicle, Flight())
+            if flight.last is None:
+                flight.count(states[tour.vehicle], tour.turn_radius)
+                self._in_touch.add(tour.vehicle)
             flight.finished = False
-            flight.count(state, route.tour.turn_radius)
+            flight.altitude = tour.altitude
             flight.flown_before_tour = flight.flown
-            self._in_touch.add(name)
+        self.resume(published)
+        for tour in heard:
+            flight = self.flights[tour.vehicle]
+            start, end = tour.start[:2], self.trackers[tour.vehicle].trajectory.end[:2]
+            at_start = math.dist(start, states[tour.vehicle][1:3]) <= tour.turn_radius
+            if flight.home is None and (published.live or at_start):
+                flight.home = start if math.dist(start, end) < 1e-3 else end
 
     def restart(self) -> None:
         """Forget visits, homes and distances flown. The targets and the last plan stay."""
-        self.targets.visits.clear()
-        self.flights.clear()
-        self.missed.clear()
+        self.targets.forget_progress()
+        # A vehicle in the air keeps its layer, and its next tour still has to go on from this one.
+        self.flights = {
+            name: replace(flight, home=None, flown=0.0, flown_before_tour=0.0)
+            for name, flight in self.flights.items()
+            if flight.last is not None and flight.last.moving
+        }
+        self.layers = {name: layer for name, layer in self.layers.items() if name in self.flights}
+        self.revision += 1
+
+    def layers_for(self, ids: Sequence[str]) -> dict[str, int]:
+        """Return each vehicle's layer. A new one gets that of its place in the list, if free."""
+        layers = dict(self.layers)
+        taken = set(layers.values())
+        for place, name in enumerate(ids):
+            if name not in layers:
+                free = (layer for layer in range(len(taken) + 1) if layer not in taken)
+                layers[name] = next(free) if place in taken else place
+                taken.add(layers[name])
+        return layers
 
     def lose_touch(self, name: str) -> None:
         """Note that the vehicle's next position does not follow on from its last."""
@@ -115,49 +161,119 @@ class Mission:
     def observe(
         self, name: str, state: VehicleState, visit_radius: float | None = None
     ) -> list[str]:
-        """Take a vehicle's position, and return the ids of the targets that it has just visited."""
+        """Take a believed position, and return the ids of the targets that it has just visited."""
         flight = self.flights.get(name)
         if flight is None:
             return []
         last = flight.last or state
-        flight.last = state
         in_touch = name in self._in_touch
-        route = self._routes.get(name)
         self._in_touch.add(name)
-        if route is None:  # It is left out of the plan, but still uses up its range.
-            flight.count(state, turn_radius=self._any_turn_radius())
-            return []
-        tour = route.tour
-        radius = visit_radius or VISIT_RADIUS * tour.turn_radius
+        tracker = self.trackers.get(name)
+        turn_radius = tracker.tour.turn_radius if tracker else self._least_turn_radius()
+        radius = visit_radius or VISIT_RADIUS * turn_radius
         step = math.dist(last[1:3], state[1:3])
-        flight.count(state, tour.turn_radius)
-        if not step:
-            return self._visit(name, self._waited_on(route, state, radius))
-        short = step <= SHORT_STEP * tour.turn_radius
-        start = last if in_touch or short else state
-        passed = self._near_step(name, start, state, radius)
-        if not short or not in_touch:
-            # Its own tour tells where it flew between the two reports better than a chord does.
-            passed = [target for target in passed if target.id in tour.targets]
-            bridge = route.bridge(last, state, radius, self._visited_ids(route))
-            if bridge is not None:
-                flight.flown += max(bridge.length - step, 0.0)
-                passed += [self._planned[target] for target in bridge.targets]
+        # After a restart there is only the stored state's stamp to go by.
+        seconds = max(state.time - last.time, 0.0) if state.elapsed is None else state.elapsed
+        passed: list[Target] = []
+        if state.relocated and in_touch:
+            flight.charge(state, range_used(seconds, state.speed))
+            self._search(name, state)
+        elif step <= _SHORT_STEP * turn_radius and (
+            in_touch or gaps.stood_still(last, state, turn_radius)
+        ):
+            flight.count(state, turn_radius)
+            passed = self._step(name, last, state, radius)
+        elif tracker and self.activity(name) == "flying":
+            gap = gaps.across(tracker, last, state, seconds, radius)
+            flight.charge(state, gap.range_used)
+            passed = [self._planned[target] for target in gap.targets if not state.relocated]
+        else:  # With no tour to fly it still uses up its range, unless it was carried.
+            speed = max(last.speed, state.speed, DEFAULT_SPEED if self.is_airborne(name) else 0.0)
+            flight.charge(state, max(step, range_used(seconds, speed)))
         visited = self._visit(name, passed)
-        if not flight.finished and distance_to_step(route.end, start, state) <= radius:
-            self._arrive(flight, route)
+        if tracker:
+            flight.along_tour = tracker.distance
+            if not flight.finished and self._has_arrived(flight, tracker, state, radius):
+                self._finish(flight, tracker)
         return visited
 
-    def _any_turn_radius(self) -> float:
-        return min((route.tour.turn_radius for route in self._routes.values()), default=0.0)
-
-    def _waited_on(self, route: TourTracker, state: VehicleState, radius: float) -> list[Target]:
-        """Return the targets of a tour of no length, once the vehicle has stayed on them."""
-        if not route.tour.targets or route.tour.length > radius:
+    def remaining(self, name: str) -> list[str]:
+        """Return the ids of the targets that a vehicle has still to visit, in order."""
+        flight = self.flights.get(name)
+        if name not in self.trackers or (flight and flight.finished):
             return []
-        waited = state.time - self._waiting_since.setdefault(route.tour.vehicle, state.time)
-        near = math.dist(route.end, state[1:3]) <= radius
-        return [self._planned[t] for t in route.tour.targets] if near and waited > _DWELL else []
+        return [target.id for target in self._unvisited(self.trackers[name].tour.targets)]
+
+    def activity(self, name: str) -> str:
+        """Return "idle", "flying" or "home"."""
+        tracker = self.trackers.get(name)
+        flight = self.flights.get(name)
+        if tracker is None or flight is None or not tracker.tour.segments:
+            return "idle"
+        return "home" if flight.finished else "flying"
+
+    def is_airborne(self, name: str) -> bool:
+        """Say whether a vehicle has set out, and is not known to have come to rest at home."""
+        flight = self.flights.get(name)
+        if flight is None or flight.last is None:
+            return False
+        if flight.last.moving or not flight.flown:
+            return flight.last.moving
+        tracker = self.trackers.get(name)
+        near = tracker.tour.turn_radius if tracker else self._least_turn_radius()
+        at_home = flight.home is None or math.dist(flight.home, flight.last[1:3]) <= near
+        return self.activity(name) == "flying" or not at_home
+
+    def under_way(
+        self, vehicle: Vehicle, state: VehicleState, visit_radius: float | None = None
+    ) -> Vehicle:
+        """Give a vehicle at its present pose its home, and the range that it has left."""
+        flight = self.flights.get(vehicle.id, Flight())
+        home = vehicle.home or flight.home
+        radius = visit_radius or VISIT_RADIUS * vehicle.turn_radius
+        apart = math.dist(home or state[1:3], state[1:3])
+        flying = state.moving and self.activity(vehicle.id) == "flying"
+        # A vehicle that is as good as home would otherwise fly a circle to gain the last metre.
+        if not flying and apart <= radius:
+            home = None
+        elif flying and home is not None:
+            end = self.trackers[vehicle.id].trajectory.end[:2]
+            home = end if 1e-3 < math.dist(end, home) <= radius else home
+        if vehicle.max_range is None:
+            return replace(vehicle, home=home)
+        return replace(
+            vehicle, home=home, max_range=max(vehicle.max_range - flight.range_used, 0.0)
+        )
+
+    def _least_turn_radius(self) -> float:
+        radii = (tracker.tour.turn_radius for tracker in self.trackers.values())
+        return min(radii, default=_ANY_TURN_RADIUS)
+
+    def _search(self, name: str, state: VehicleState) -> None:
+        if self.activity(name) == "flying":
+            self.trackers[name].search(state)
+
+    def _step(
+        self, name: str, last: VehicleState, state: VehicleState, radius: float
+    ) -> list[Target]:
+        """Follow a short step, and return the targets that it passes."""
+        tracker = self.trackers.get(name)
+        if tracker is None:
+            return []
+        step = math.dist(last[1:3], state[1:3])
+        if self.activity(name) == "flying":
+            tracker.follow(state, step)
+        if tracker.tour.targets and tracker.tour.length <= radius:
+            return self._waited_on(tracker, state, radius)
+        return self._near_step(name, last, state, radius) if step else []
+
+    def _waited_on(self, tracker: TourTracker, state: VehicleState, radius: float) -> list[Target]:
+        """Return the targets of a tour of no length, once the vehicle has stayed on them."""
+        tour = tracker.tour
+        waited = abs(state.time - self._waiting_since.setdefault(tour.vehicle, state.time))
+        near = math.dist(tour.start[:2], state[1:3]) <= radius
+        done = near and (state.moving or waited > _DWELL)
+        return [self._planned[name] for name in tour.targets] if done else []
 
     def _near_step(
         self, name: str, start: VehicleState, end: VehicleState, radius: float
@@ -169,69 +285,46 @@ class Mission:
         return [
             target
             for target in sorted(nearby, key=lambda t: math.dist((t.x, t.y), start[1:3]))
-            if distance_to_step((target.x, target.y), start, end) <= radius
+            if square_to_segment(target.x, target.y, *start[1:3], *end[1:3]) <= radius**2
             and (target.vehicles is None or name in target.vehicles)
             and (target.yaw is None or _on_heading(target.yaw, start, end))
         ]
 
-    def _visit(self, name: str, targets: Sequence[Target]) -> list[str]:
-        new = by_id(t for t in self.targets.pending(targets) if self.targets.holds(key(t)))
-        self.targets.visits.update({key(target): name for target in new.values()})
-        return list(new)
+    def _visit(self, name: str, passed: Sequence[Target]) -> list[str]:
+        new = self._unvisited(target.id for target in passed)
+        self.targets.visits.update({key(target): name for target in new})
+        return [target.id for target in new]
 
-    def _visited_ids(self, route: TourTracker) -> set[str]:
-        return set(route.tour.targets).difference(self._remaining(route))
+    def _unvisited(self, names: Iterable[str]) -> list[Target]:
+        """Return those of the plan's targets that are still wanted."""
+        pending = self.targets.pending(self._planned[name] for name in names)
+        return [target for target in pending if self.targets.holds(key(target))]
 
-    def _remaining(self, route: TourTracker) -> list[str]:
-        pending = self.targets.pending(self._planned[name] for name in route.tour.targets)
-        return [target.id for target in pending if self.targets.holds(key(target))]
+    def _has_arrived(
+        self, flight: Flight, tracker: TourTracker, state: VehicleState, radius: float
+    ) -> bool:
+        if tracker.on_tour and tracker.left <= radius:
+            return True
+        # A tour may pass over its home on the way.
+        if tracker.on_tour and (state.moving or not flight.has_flown_most_of(tracker.tour)):
+            return False
+        if math.dist(tracker.trajectory.end[:2], state[1:3]) > radius:
+            return False
+        return flight.has_flown_most_of(tracker.tour) or not self._unvisited(tracker.tour.targets)
 
-    def _arrive(self, flight: Flight, route: TourTracker) -> None:
-        missed = {key(self._planned[name]) for name in self._remaining(route)}
-        if missed and not flight.has_flown_most_of(route.tour):
-            return
+    def _finish(self, flight: Flight, tracker: TourTracker) -> None:
         flight.finished = True
-        if not missed <= self.missed:  # One more try each, or a wind could keep it up for ever.
-            self.missed |= missed
-            self.revision += 1
+        if tracker.tour.segments and (missed := self._unvisited(tracker.tour.targets)):
+            self.targets.note_misses(missed)
+            self.revision += not all(map(self.targets.is_given_up, missed))
 
-    def remaining(self, name: str) -> list[str]:
-        """Return the ids of the targets that a vehicle has still to visit, in order."""
-        route = self._routes.get(name)
-        flight = self.flights.get(name)
-        return [] if route is None or (flight and flight.finished) else self._remaining(route)
-
-    def activity(self, name: str) -> str:
-        """Return "idle", "flying" or "home"."""
-        route = self._routes.get(name)
-        flight = self.flights.get(name)
-        if route is None or flight is None or not route.tour.segments:
-            return "idle"
-        return "home" if flight.finished else "flying"
-
-    def ahead(
-        self, name: str, state: VehicleState, seconds: float, visit_radius: float | None = None
-    ) -> Stretch | None:
-        """Return what a vehicle will fly in so many seconds, if it is under way on its tour."""
-        if not state.moving or self.activity(name) != "flying":
-            return None
-        route = self._routes[name]
-        radius = visit_radius or VISIT_RADIUS * route.tour.turn_radius
-        return route.ahead(state, state.speed * seconds, radius, self._visited_ids(route))
-
-    def under_way(
-        self, vehicle: Vehicle, state: VehicleState, visit_radius: float | None = None
-    ) -> Vehicle:
-        """Give a vehicle at its present pose its home, and the range that it has left."""
-        flight = self.flights.get(vehicle.id, Flight())
-        home = vehicle.home or flight.home
-        apart = math.dist(home or state[1:3], state[1:3])
-        parked = not state.moving or self.activity(vehicle.id) != "flying"
-        # A vehicle that is as good as home would otherwise fly a circle to gain the last metre.
-        if not apart or (parked and apart <= (visit_radius or VISIT_RADIUS * vehicle.turn_radius)):
-            home = None
-        left = None if vehicle.max_range is None else max(vehicle.max_range - flight.flown, 0.0)
-        return replace(vehicle, home=home, max_range=left)
+    def _note_misses(self, name: str) -> None:
+        """Count the targets that a vehicle has left behind on a tour that is being replaced."""
+        tracker = self.trackers[name]
+        if self.activity(name) == "flying":
+            well_behind = tracker.distance - tracker.tour.turn_radius
+            count = int(np.searchsorted(tracker.trajectory.target_distances, well_behind))
+            self.targets.note_misses(self._unvisited(tracker.tour.targets[:count]))
 
 
 def _on_heading(yaw: float, start: VehicleState, end: VehicleState) -> bool:

@@ -3,11 +3,16 @@
 from collections.abc import Iterable, Sequence
 
 from ras_planner.errors import InputError, TooLargeError
-from ras_planner.model import Target
+from ras_planner.model import Code, Notice, Target
 from ras_planner.model.scenario import MAX_TARGETS
 
 # A target that keeps its id but moves is a new one.
 Key = tuple[str, float, float]
+
+# Automatic plans try a target this often, or a wind could keep a vehicle up for ever.
+TRIES = 2
+MISSED_ONCE = Notice(Code.MISSED, "its vehicle was not seen to pass within visit_radius of it")
+GIVEN_UP = Notice(Code.MISSED, f"{MISSED_ONCE}, in {TRIES} tries; a request plans it again")
 
 
 def key(target: Target) -> Key:
@@ -25,6 +30,7 @@ class TargetSet:
         self.listed = by_id(listed)
         self.stand_in: dict[str, Target] | None = None
         self.visits: dict[Key, str] = {}  # The vehicle that visited, in the order of visits
+        self.misses: dict[Key, int] = {}
 
     @property
     def active(self) -> dict[str, Target]:
@@ -32,6 +38,17 @@ class TargetSet:
 
     def is_visited(self, target: Target) -> bool:
         return key(target) in self.visits
+
+    def is_given_up(self, target: Target) -> bool:
+        return self.misses.get(key(target), 0) >= TRIES
+
+    def note_misses(self, targets: Iterable[Target]) -> None:
+        for target in targets:
+            self.misses[key(target)] = self.misses.get(key(target), 0) + 1
+
+    def forget_progress(self) -> None:
+        self.visits.clear()
+        self.misses.clear()
 
     def pending(self, targets: Iterable[Target]) -> list[Target]:
         return [target for target in targets if key(target) not in self.visits]
@@ -70,12 +87,13 @@ class TargetSet:
         for each in sets:
             for name in gone:
                 if name in each:
-                    self.visits.pop(key(each.pop(name)), None)
+                    self.unvisit([each.pop(name)])
             each.update(by_id(add))
 
     def unvisit(self, targets: Iterable[Target]) -> None:
         for target in targets:
             self.visits.pop(key(target), None)
+            self.misses.pop(key(target), None)
 
     def unused_id(self, prefix: str) -> str:
         number = 1
@@ -89,3 +107,4 @@ class TargetSet:
 
     def _forget_removed(self) -> None:
         self.visits = {visit: by for visit, by in self.visits.items() if self.holds(visit)}
+        self.misses = {miss: count for miss, count in self.misses.items() if self.holds(miss)}

@@ -5,6 +5,7 @@ Distances are metres along the tour. Arrays of poses have rows of (x, y, yaw); y
 
 import math
 from bisect import bisect_right
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -24,6 +25,7 @@ TURN = {letter: turn for turn, letter in LETTER.items()}
 
 # However coarse a polyline, a chord stands for no more of an arc than this.
 MAX_ARC_STEP = math.pi / 4
+_NEARLY_ALL = 1 - 1e-15  # Of a segment that is split: rounding must leave something of it.
 
 
 class Pose(NamedTuple):
@@ -146,6 +148,34 @@ class Trajectory:
             np.vstack([self.tour.start, self._poses_within(index, into)]),
         )
 
+    def split(self, distance: float) -> tuple["Tour", "Tour"]:
+        """Return the tour up to a distance, with the targets reached by then, and the rest."""
+        tour = self.tour
+        if distance <= 0:
+            return replace(tour, targets=(), segments=(), arrivals=()), tour
+        begins, _ = self._joint_lists
+        whole = bisect_right(begins, distance) - 1  # So many segments lie wholly before it.
+        before = list(tour.segments[:whole])
+        after = list(tour.segments[whole:])
+        if after and (into := min(distance - begins[whole], after[0].length * _NEARLY_ALL)):
+            before.append(after[0]._replace(length=into))
+            after[0] = after[0]._replace(length=after[0].length - into)
+        reached = bisect_right(tour.arrivals, whole)
+        first = replace(
+            tour,
+            targets=tour.targets[:reached],
+            segments=tuple(before),
+            arrivals=tour.arrivals[:reached],
+        )
+        rest = replace(
+            tour,
+            start=self.pose_at(distance),
+            targets=tour.targets[reached:],
+            segments=tuple(after),
+            arrivals=tuple(arrival - whole for arrival in tour.arrivals[reached:]),
+        )
+        return first, rest
+
     @cached_property
     def _lengths(self) -> Floats:
         return np.array([segment.length for segment in self.tour.segments], dtype=float)
@@ -175,6 +205,17 @@ class Trajectory:
         if max_poses is not None and extra.any():
             extra = np.floor(extra * np.clip((max_poses - 1 - fewest.sum()) / extra.sum(), 0, 1))
         return (fewest + extra).astype(np.intp)
+
+
+def joined(first: "Tour", rest: "Tour") -> "Tour":
+    """Return one tour that flies both. `rest` starts where `first` ends."""
+    return replace(
+        rest,
+        start=first.start,
+        targets=first.targets + rest.targets,
+        segments=first.segments + rest.segments,
+        arrivals=first.arrivals + tuple(len(first.segments) + count for count in rest.arrivals),
+    )
 
 
 def _displacements(yaws: Floats, curvatures: Floats, lengths: Floats) -> Floats:

@@ -22,9 +22,10 @@ from ras_planner.planning.options import Options, refuse
 from ras_planner.planning.paper import plan_by_paper, replan_by_paper, zones_rule_out_mva
 from ras_planner.planning.warm_up import needs_compiled_code, prepare
 
-__all__ = ["plan", "plan_with", "prepare", "replan"]
+__all__ = ["plan", "plan_with", "prepare", "prepare_for", "replan"]
 
 NO_NUMBA = f"{Algorithm.REFINE} needs numba, which is not installed (pip install numba)"
+NOT_COMPILED = Notice(Code.NOT_REFINED, f"this is MVA's plan: {NO_NUMBA}")
 
 
 def plan(
@@ -53,7 +54,7 @@ def plan(
 
 
 def plan_with(scenario: Scenario, options: Options) -> Plan:
-    algorithm = _runnable_algorithm(scenario, options)
+    algorithm = prepare_for(scenario, options)
     began = time.perf_counter()
     if algorithm.abilities.searches:
         from ras_planner.planning.refine import Refiner
@@ -75,7 +76,7 @@ def replan(
 
     They are not yet certified: the caller puts before them what is flown meanwhile.
     """
-    algorithm = _runnable_algorithm(scenario, options)
+    algorithm = prepare_for(scenario, options)
     if not algorithm.abilities.searches:
         return replan_by_paper(scenario, algorithm, flown)
     from ras_planner.planning.refine import Refiner
@@ -83,8 +84,8 @@ def replan(
     return Refiner(scenario, options).replan(flown)
 
 
-def _runnable_algorithm(scenario: Scenario, options: Options) -> Algorithm:
-    """Refuse what cannot be honoured, and return MVA where the search cannot be compiled."""
+def prepare_for(scenario: Scenario, options: Options) -> Algorithm:
+    """Refuse what cannot be honoured, and return the algorithm that will run: MVA with no numba."""
     refuse(scenario, options)
     compiled = needs_compiled_code(options.algorithm, scenario.has_zones) and prepare()
     if compiled or not options.algorithm.abilities.searches:
@@ -101,8 +102,7 @@ def _in_place_of_the_search(scenario: Scenario) -> Plan:
         result = plan_by_paper(scenario, Algorithm.MVA)
     except UnsupportedError as error:
         raise UnsupportedError(f"{NO_NUMBA}, and {error}") from None
-    warning = Notice(Code.NOT_REFINED, f"this is MVA's plan: {NO_NUMBA}")
-    return replace(result, warnings=(warning, *result.warnings))
+    return replace(result, warnings=(NOT_COMPILED, *result.warnings))
 
 
 def _by_agents(scenario: Scenario) -> Plan:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ras_planner.model import Point, Pose
 from ras_planner.sim.motion import STOP, Command, Motion, clamp
-from ras_planner.sim.rejoin import rejoin
+from ras_planner.sim.rejoin import progress_along, rejoin
 from ras_planner.sim.smooth_path import SmoothPath
 
 # Sideways errors fade over about this many turn radii...
@@ -42,35 +42,30 @@ class Follower:
         self._joined = True
         self._progress = 0.0
         self._last: Point = (0.0, 0.0)
+        # Where the vehicle has been, and where on its paths it was meant to be.
         self._trail: deque[Point] = deque(maxlen=TRAIL_POINTS)
+        self._intended_trail: deque[Point] = deque(maxlen=TRAIL_POINTS)
 
     @property
     def done(self) -> bool:
-        return self._progress >= self._route.length
+        return self._progress >= self._route.length if self._joined else not self._given.length
 
     def follow(self, route: SmoothPath) -> None:
         """Take a new path. The same one again changes nothing, as planners repeat themselves."""
         if not np.array_equal(route.rows, self._given.rows):
-            self._given = self._route = route
-            self._progress = 0.0
+            self._given = route
             self._joined = False
 
     def command(self, state: Motion, seconds: float) -> Command:
         """Return what the vehicle should do for the next `seconds`."""
         tolerance = max(TOLERANCE_IN_RADII * self._radius, self._speed * seconds)
         here = (state.x, state.y)
-        if not self._trail or math.dist(here, self._trail[-1]) > tolerance / 2:
-            self._trail.append(here)
-        if self.done:
-            return STOP
-        if self._joined:
+        _extend(self._trail, here, tolerance)
+        if self._progress < self._route.length:
             self._advance(here)
-        else:
-            spare = SPARE_IN_LAGS * self._speed * self._lag
-            pose = Pose(state.x, state.y, state.course)
-            self._route, self._progress = rejoin(
-                self._given, pose, self._trail, self._radius, spare, tolerance
-            )
+            _extend(self._intended_trail, self._route.pose_at(self._progress)[:2], tolerance)
+        if not self._joined:
+            self._route, self._progress = self._join(state, tolerance)
             self._joined = True
         self._last = here
         left = self._route.length - self._progress
@@ -78,6 +73,22 @@ class Follower:
             self._progress = self._route.length
             return STOP
         return self._steer(state, min(self._speed, left / seconds), seconds)
+
+    def _join(self, state: Motion, tolerance: float) -> tuple[SmoothPath, float]:
+        """Return the route that flies the new path from here, and how far along it that is."""
+        if not self._given.length:
+            return self._given, 0.0
+        if self._route.length:
+            # Where the new path goes on from the old one, so does the steering, errors and all.
+            intended = self._route.pose_at(self._progress)
+            progress = progress_along(
+                self._given, intended, self._intended_trail, self._radius, tolerance
+            )
+            if progress is not None:
+                return self._given, progress
+        spare = SPARE_IN_LAGS * self._speed * self._lag
+        pose = Pose(state.x, state.y, state.course)
+        return rejoin(self._given, pose, self._trail, self._radius, spare, tolerance)
 
     def _advance(self, here: Point) -> None:
         moved = math.dist(here, self._last)
@@ -105,3 +116,8 @@ class Follower:
 
         slope = clamp((route.altitude_at(progress) - state.z) / reach, MAX_CLIMB_SLOPE)
         return Command(speed, ground_speed * clamp(curvature, 1 / self._radius), speed * slope)
+
+
+def _extend(trail: deque[Point], place: Point, tolerance: float) -> None:
+    if not trail or math.dist(place, trail[-1]) > tolerance / 2:
+        trail.append(place)

@@ -35,17 +35,11 @@ def rejoin(
     A way back to the first part not yet flown turns `spare` wider than `radius`: it is often
     a full loop, in which a vehicle that rolls slowly needs room to correct.
     """
-    flown = _flown(route, [*trail, (pose.x, pose.y)], tolerance)
-    # The trail covers the path up to about one tolerance ahead of the vehicle.
-    x, y, heading = route.pose_at(flown)
-    along = (pose.x - x) * math.cos(heading) + (pose.y - y) * math.sin(heading)
-    progress = max(flown + max(min(along, tolerance), -2 * tolerance), 0.0)
-    nearest = route.pose_at(progress)
-    # In a turn at the limit, an error of course cannot be corrected and grows to this distance.
-    drift = 2 * radius * abs(math.remainder(pose.yaw - nearest.yaw, math.tau))
-    if math.dist(pose[:2], nearest[:2]) + drift <= ON_PATH * tolerance:
+    progress = progress_along(route, pose, trail, radius, tolerance)
+    if progress is not None:
         return route, progress
 
+    flown = _flown(route, [*trail, (pose.x, pose.y)], tolerance)
     options = []
     for meeting in {min(flown + radii * radius, route.length) for radii in MEETING_POINTS}:
         turn = radius + spare if meeting == flown else radius
@@ -56,6 +50,22 @@ def rejoin(
             options.append((leg.length - meeting, meeting, rows))
     _, meeting, rows = min(options, key=lambda option: option[:2])
     return SmoothPath(np.concatenate([rows, route.after(meeting)])), 0.0
+
+
+def progress_along(
+    route: SmoothPath, pose: Pose, trail: Sequence[Point], radius: float, tolerance: float
+) -> float | None:
+    """Return how far along the route a pose is, if it is on it and `trail` has covered the rest."""
+    flown = _flown(route, [*trail, (pose.x, pose.y)], tolerance)
+    # The trail covers the path up to about one tolerance ahead of the vehicle.
+    x, y, heading = route.pose_at(flown)
+    along = (pose.x - x) * math.cos(heading) + (pose.y - y) * math.sin(heading)
+    progress = max(flown + max(min(along, tolerance), -2 * tolerance), 0.0)
+    nearest = route.pose_at(progress)
+    # In a turn at the limit, an error of course cannot be corrected and grows to this distance.
+    drift = 2 * radius * abs(math.remainder(pose.yaw - nearest.yaw, math.tau))
+    on_path = math.dist(pose[:2], nearest[:2]) + drift <= ON_PATH * tolerance
+    return progress if on_path else None
 
 
 def _flown(route: SmoothPath, trail: Sequence[Point], tolerance: float) -> float:

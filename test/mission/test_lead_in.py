@@ -7,9 +7,9 @@ import pytest
 import shapely
 
 from ras_planner import Scenario, Target, Vehicle, Zone, plan
-from ras_planner.mission.lead_in import plan_with_lead_ins
-from ras_planner.mission.locator import VehicleState
 from ras_planner.mission.mission import Mission, Published
+from ras_planner.mission.replanning.departure import plan_with_lead_ins
+from ras_planner.mission.telemetry.locator import VehicleState
 from ras_planner.model import Trajectory
 from ras_planner.sim import motion
 from ras_planner.sim.aircraft import Aircraft, make_airframe

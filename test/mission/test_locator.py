@@ -5,9 +5,9 @@ import pytest
 
 from ras_planner.errors import InputError
 from ras_planner.formats.geodesy import Projection
-from ras_planner.mission.locator import Locator
-from ras_planner.mission.own_frame import OwnFrame, frame_from_fix, origin_from_fix
-from ras_planner.mission.samples import Sample, enu_sample, px4_sample
+from ras_planner.mission.telemetry.locator import Locator
+from ras_planner.mission.telemetry.own_frame import OwnFrame, frame_from_fix, origin_from_fix
+from ras_planner.mission.telemetry.samples import Sample, enu_sample, px4_sample
 
 NAN = math.nan
 FACING_Y = (math.sqrt(0.5), 0, 0, math.sqrt(0.5))

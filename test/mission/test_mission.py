@@ -6,7 +6,7 @@ from support.mission import TARGETS, VEHICLES, fly, parked, started, state_at
 
 from ras_planner import Target
 from ras_planner.mission.mission import Mission
-from ras_planner.mission.own_frame import OwnFrame
+from ras_planner.mission.telemetry.own_frame import OwnFrame
 from ras_planner.model import Trajectory
 
 

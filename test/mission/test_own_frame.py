@@ -7,9 +7,9 @@ import pyproj
 import pytest
 
 from ras_planner.formats.geodesy import Projection
-from ras_planner.mission.locator import Locator
-from ras_planner.mission.own_frame import OwnFrame, frame_at, frame_from_fix, px4_frame_at
-from ras_planner.mission.samples import Sample
+from ras_planner.mission.telemetry.locator import Locator
+from ras_planner.mission.telemetry.own_frame import OwnFrame, frame_at, frame_from_fix, px4_frame_at
+from ras_planner.mission.telemetry.samples import Sample
 
 PLACES = [(0.0, 8.0), (47.4, 8.54), (-35.4, 149.2), (70.0, 179.99)]
 RING = [(5000 * math.cos(a), 5000 * math.sin(a)) for a in np.linspace(0, math.tau, 16)]

@@ -6,7 +6,7 @@ import pytest
 
 from ras_planner import Scenario, Target, Vehicle, Zone, plan
 from ras_planner.errors import InfeasibleError
-from ras_planner.mission.replanning import (
+from ras_planner.mission.replanning.in_flight import (
     Attendance,
     ReplanPolicy,
     plan_in_flight,

@@ -6,8 +6,8 @@ from support.mission import fly, started, state_at
 
 from ras_planner import Target, Zone
 from ras_planner.mission.mission import Instructions
-from ras_planner.mission.own_frame import OwnFrame
 from ras_planner.mission.state_file import DamagedStateError, Saved, load, save
+from ras_planner.mission.telemetry.own_frame import OwnFrame
 
 
 @pytest.fixture
@@ -43,7 +43,7 @@ def test_a_stored_file_of_format_1_opens_whole(saved, tmp_path):
     (mission, *rest), (_, expected, tour) = load(stored), saved
     assert rest == ["map", (47, 8), [12]]
     assert vars(mission.targets) == vars(expected.targets)
-    assert mission.published.order == expected.published.order
+    assert mission.published.instructions == expected.published.instructions
     assert mission.flights["a"].flown == pytest.approx(expected.flights["a"].flown)
     assert mission.published.plan.tours[0].length == pytest.approx(tour.length)
 

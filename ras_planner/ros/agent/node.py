@@ -37,7 +37,7 @@ from ras_planner.ros.common.target_topics import TargetTopics
 from ras_planner.srv import PlanTours
 
 # Seconds to wait for a first position and targets: a client can find a node before they do.
-_START_UP_GRACE = 2.0
+_START_UP_GRACE = 4.0
 
 
 class VehicleAgent(Node):
@@ -91,7 +91,7 @@ class VehicleAgent(Node):
     def _follow(self) -> None:
         name = self._settings.name
         fleet = self._settings.fleet
-        self._positions.follow({name: fleet.sources[name]}, fleet.values["silence_timeout"])
+        self._positions.follow(fleet, only=name)
 
     def _log(self, text: str) -> None:
         self.get_logger().info(text)

@@ -6,6 +6,7 @@ from ras_planner.decentralized.messages import Request
 from ras_planner.decentralized.rules import DEFAULT_PEER_TIMEOUT, DEFAULT_ROUND_TIMEOUT, Rules
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import InputError
+from ras_planner.mission.layers import in_layer
 from ras_planner.model import Pose, Scenario, Vehicle, checks
 from ras_planner.model.algorithms import (
     ALGORITHM_NAMES,
@@ -70,7 +71,7 @@ class AgentSettings:
         )
 
     def vehicle(self, pose: Pose) -> Vehicle:
-        return self.fleet.in_its_layer(self.name, pose)
+        return in_layer(self.fleet, self.name, pose, self.fleet.ids.index(self.name))
 
     def read(self, message: PlanTours.Request) -> tuple[Request, PackedTargets | None]:
         """Return the round to ask for and its own targets, if any, or refuse by name.

@@ -12,7 +12,7 @@ from std_msgs.msg import Header
 
 from ras_planner import msg
 from ras_planner.errors import UnsupportedError
-from ras_planner.mission.samples import unit, yaw_of
+from ras_planner.mission.telemetry.samples import unit, yaw_of
 from ras_planner.model import (
     Plan,
     Point,

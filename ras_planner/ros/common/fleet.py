@@ -1,7 +1,6 @@
 """The parameters that describe a fleet and its airspace, for the planner and the agents."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from rclpy.exceptions import InvalidTopicNameException
@@ -10,7 +9,7 @@ from rclpy.validate_topic_name import validate_topic_name
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.positions import lat_lon
 from ras_planner.formats.scenario import SETTINGS, TURN_KEYS, read_scenario
-from ras_planner.mission.own_frame import OwnFrame, px4_frame_at
+from ras_planner.mission.telemetry.own_frame import OwnFrame, px4_frame_at
 from ras_planner.model import Code, Notice, Point, Pose, Scenario, Target, Vehicle, Zone, checks
 from ras_planner.model import scenario as model
 from ras_planner.model.shapes import common_fence
@@ -182,9 +181,8 @@ class Fleet:
                 return found
         return {}
 
-    def setting(self, name: str) -> Any:
-        """Return one of a scenario's settings, such as `clearance`."""
-        return self.values[name]
+    def setting(self, name: str, vehicle: str | None = None) -> Any:
+        return self.values[name] if vehicle is None else self.values.of(vehicle, name)
 
     def limit(self, name: str, key: str) -> Any:
         """Return a vehicle's `speed`, `max_range` or `home`, or None."""
@@ -206,14 +204,6 @@ class Fleet:
         radius *= self.values.of(name, "turn_radius_margin")
         own = self.values.given.get(f"{name}.altitude", getattr(listed, "altitude", None))
         return Vehicle(name, *pose, radius, altitude=stated.get("altitude") or own, **options)
-
-    def in_its_layer(self, name: str, pose: Pose) -> Vehicle:
-        """Make a listed vehicle, at an altitude that does not depend on who else is planned for."""
-        vehicle = self.vehicle(name, pose)
-        if vehicle.altitude is not None:
-            return vehicle
-        layer = self.setting("altitude") + self.ids.index(name) * self.setting("layer_spacing")
-        return replace(vehicle, altitude=layer)
 
     def zones(self, geo_origin: Point | None) -> tuple[list[Zone], list[Zone]]:
         """Return the keep-out zones and the fences of the parameters and the scenario file."""

@@ -18,6 +18,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.timer import Timer
 
 from ras_planner.errors import ErrorCode, PlanningError
+from ras_planner.mission.control import Level
 
 BAD_INPUT_STATUS = 2
 
@@ -70,6 +71,16 @@ def steady_timer(
 def seconds(node: Node) -> float:
     """Return the node's time, which is simulated under `use_sim_time`."""
     return node.get_clock().now().nanoseconds * 1e-9
+
+
+def log_at(node: Node, level: Level, text: str) -> None:
+    # rclpy ties a severity to each line of code that logs.
+    if level is Level.ERROR:
+        node.get_logger().error(text)
+    elif level is Level.WARN:
+        node.get_logger().warning(text)
+    else:
+        node.get_logger().info(text)
 
 
 def refusal(node: Node, error: Exception, last: str = "") -> tuple[int, str]:

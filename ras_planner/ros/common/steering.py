@@ -8,7 +8,7 @@ from nav_msgs.msg import Path
 from rclpy.node import Node
 
 from ras_planner.errors import FrameError, InputError
-from ras_planner.mission.samples import yaw_of
+from ras_planner.mission.telemetry.samples import yaw_of
 from ras_planner.ros.common.target_topics import TargetTopics
 from ras_planner.sim.motion import Command
 from ras_planner.sim.smooth_path import SmoothPath

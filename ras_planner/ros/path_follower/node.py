@@ -7,7 +7,7 @@ from geometry_msgs.msg import Twist
 from rclpy.node import Node
 
 from ras_planner.errors import InputError
-from ras_planner.mission import locator
+from ras_planner.mission.telemetry import locator
 from ras_planner.model import Pose, checks
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.ros.common import qos
@@ -65,10 +65,9 @@ class PathFollower(Node):
         if not fleet.ids:
             raise InputError("no vehicle to steer: set the parameter vehicles, or scenario")
         self._pilots = {name: _Pilot(self, fleet, name) for name in fleet.ids}
-        self._positions = Positions(
-            self, fleet.geo_origin, lambda name, state: self._pilots[name].steer(state)
-        )
-        self._positions.follow(fleet.sources, fleet.values["silence_timeout"], fleet.ids[0])
+        self._positions = Positions(self, fleet.geo_origin)
+        self._positions.on_state = lambda name, state: self._pilots[name].steer(state)
+        self._positions.follow(fleet)
         steady_timer(self, WATCH_PERIOD, self._stop_the_silent)
         self.get_logger().info(f"steering {', '.join(fleet.ids)}")
 

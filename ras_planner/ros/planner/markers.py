@@ -10,8 +10,8 @@ from geometry_msgs.msg import Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ras_planner.mission.locator import VehicleState
 from ras_planner.mission.targets import TargetSet
+from ras_planner.mission.telemetry.locator import VehicleState
 from ras_planner.model import Point, Target, Tour, Trajectory, Zone
 from ras_planner.model.shapes import rings
 from ras_planner.ros.common.convert import point_message, pose_message

@@ -102,8 +102,8 @@ class Outputs:
             keep_out = []
             fences = []
         if published is not None:
-            keep_out += published.order.keep_out
-            fences += [published.order.geofence] if published.order.geofence else []
+            keep_out += published.instructions.keep_out
+            fences += [published.instructions.geofence] if published.instructions.geofence else []
         self._drawn = self._drawn or bool(published or targets.active or keep_out or fences)
         if self._drawn:
             tours = published.plan.tours if published else ()

@@ -55,19 +55,19 @@ class Servers:
         cancel: threading.Event | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> Any:
-        number = next(self._session.job_numbers)
+        number = next(self._session.control.request_numbers)
 
         def work() -> msg.Plan:
-            job = self._dispatcher.read(request, number)
-            job.cancel = cancel or job.cancel
-            job.progress = progress
-            return self._dispatcher.run(job)
+            asked = self._dispatcher.read(request, number)
+            asked.cancel = cancel or asked.cancel
+            asked.progress = progress
+            return self._dispatcher.run(asked)
 
         # A search, or its compile, holds up neither the quick algorithms nor another kind of call.
         searches = algorithms.searches(request.algorithm or self._session.fleet.values["algorithm"])
         detours = bool(request.keep_out) or request.geofence != msg.Zone()
         lane = (searches or detours, request.dry_run, cancel is None)
-        self._session.plans_requested += not request.dry_run
+        self._session.control.plans_requested += not request.dry_run
         # A burst of like requests would otherwise take a whole time limit each.
         likeness = request if searches and cancel is None else None
         try:
@@ -78,7 +78,7 @@ class Servers:
             )
             if isinstance(error, WithdrawnError):
                 response.plan = error.plan
-        self._session.plans_requested -= not request.dry_run
+        self._session.control.plans_requested -= not request.dry_run
         self._session.last_refusal = response.error_msg or self._session.last_refusal
         return response
 
@@ -98,7 +98,7 @@ class Servers:
         with session.lock:
             session.mission.restart()
             session.damage = ""
-            session.note_change(calls_for_plan=False)
+            session.control.note_change(calls_for_plan=False)
             response.success = session.save()
         response.message = session.save_error or "visits, homes and distances are forgotten"
         return response

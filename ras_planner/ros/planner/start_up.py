@@ -1,17 +1,19 @@
-"""What an early request waits for: DDS discovery, and the compile of the search."""
+"""What a request waits for: DDS discovery, the compile of the search, and positions in doubt."""
 
 import threading
 import time
 
 from ras_planner import planning
+from ras_planner.mission.telemetry.evidence import PERSISTENCE
 from ras_planner.ros.common.target_topics import TOPICS
 from ras_planner.ros.planner.session import Session
 
 # A client can find the service before the topics have connected. So the first request of a young
 # node waits for what is missing: briefly for a publisher to show, and longer for its message.
 _YOUNG = 10.0
-_PUBLISHER_WAIT = 1.0
-_MESSAGE_WAIT = 4.0
+_PUBLISHER_WAIT = 3.0
+_MESSAGE_WAIT = 5.0
+_DOUBT_WAIT = 1.5 * PERSISTENCE
 _POLL = 0.02
 
 
@@ -45,6 +47,13 @@ class StartUp:
             expected = any(self._session.node.count_publishers(topic) for topic in missing)
             if not missing or (waited > _PUBLISHER_WAIT and not expected):
                 return
+            time.sleep(_POLL)
+
+    def await_settled_positions(self) -> None:
+        """Wait briefly while a jump of position may yet turn out to be a relocation."""
+        contacts = self._session.positions.by_name.values()
+        deadline = time.monotonic() + _DOUBT_WAIT
+        while any(each.evidence.in_doubt for each in contacts) and time.monotonic() < deadline:
             time.sleep(_POLL)
 
     def _missing(self, positions: bool, targets: bool) -> list[str]:

@@ -42,15 +42,15 @@ class TargetInputs:
         except PlanningError as error:
             # Planning the set before this one would look like success to whoever sent it.
             failure = type(error)(f"the last message on {topic} was refused: {error}")
-            if str(failure) != str(session.targets_error):
+            if str(failure) != str(session.control.targets_error):
                 session.node.get_logger().error(str(failure))
-            session.targets_error = failure
+            session.control.targets_error = failure
             self._awaiting_origin = None if session.geo_origin else (topic, message)
             return
         with session.lock:
-            session.targets_error = None
+            session.control.targets_error = None
             if session.mission.targets.replace(targets, anonymous=isinstance(message, PoseArray)):
-                session.note_change()
+                session.control.note_change()
                 session.save()
                 session.node.get_logger().info(f"{len(targets):,} targets from {topic}")
 
@@ -61,8 +61,8 @@ class TargetInputs:
                 raise InputError(f"target {target.id!r}: vehicles names unknown {name!r}")
         with session.lock:
             session.mission.targets.update(add, remove)
-            session.targets_error = self._awaiting_origin = None
-            session.note_change(calls_for_plan=bool(add or remove))
+            session.control.targets_error = self._awaiting_origin = None
+            session.control.note_change(calls_for_plan=bool(add or remove))
             session.save()
 
     def _serve(self, request: Any, response: Any) -> Any:

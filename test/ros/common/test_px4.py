@@ -1,6 +1,6 @@
 import pytest
 
-from ras_planner.mission.own_frame import OwnFrame
+from ras_planner.mission.telemetry.own_frame import OwnFrame
 from ras_planner.ros.common.fleet import FLEET_SPECS, Fleet
 from ras_planner.ros.common.parameters import Values
 from ras_planner.ros.common.px4 import topic_beside

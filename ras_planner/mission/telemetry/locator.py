@@ -6,16 +6,21 @@ from collections.abc import Mapping
 from itertools import combinations
 from typing import NamedTuple
 
-from ras_planner.mission.own_frame import OwnFrame, frame_at, frame_from_fix, origin_from_fix
-from ras_planner.mission.samples import Sample
-from ras_planner.model import Point, Pose
+from ras_planner.mission.telemetry.own_frame import (
+    OwnFrame,
+    frame_at,
+    frame_from_fix,
+    origin_from_fix,
+)
+from ras_planner.mission.telemetry.samples import Sample
+from ras_planner.model import Code, Notice, Point, Pose
 
 FLYING_SPEED = 3.0  # m/s: below this, a course over ground is mostly noise
 AIRBORNE_HEIGHT = 5.0
 COINCIDENT = 5.0  # metres: a few wingspans
+FASTEST = 100.0  # m/s over the ground, for a vehicle whose speed is not known
 
 _COURSE_BASELINE = 2.0  # metres between the samples that give a course, to outweigh jitter
-_FASTEST = 1000.0  # m/s: positions that move faster have been relocated
 _HISTORY = 200  # samples: two seconds of the fastest source
 _FIX_PERIOD = 1.0  # seconds: an origin drifts slowly, and projecting is costly
 _FIX_WEIGHT = 0.3
@@ -24,7 +29,10 @@ _OTHER_CLOCK = 2.0  # seconds: stamps further apart than this cannot be compared
 
 
 class VehicleState(NamedTuple):
-    """In the common frame. `yaw` is the course over ground in flight, and else the nose."""
+    """In the common frame. `yaw` is the course over ground in flight, and else the nose.
+
+    `Evidence` fills in the last three for a state that it believes.
+    """
 
     time: float
     x: float
@@ -32,6 +40,9 @@ class VehicleState(NamedTuple):
     z: float
     yaw: float
     speed: float
+    turn_rate: float = 0.0
+    elapsed: float | None = None  # Seconds since the state before, if there was one
+    relocated: bool = False  # It did not fly here from the state before.
 
     @property
     def pose(self) -> Pose:
@@ -47,6 +58,8 @@ class Locator:
 
     def __init__(self, frame: OwnFrame | None, spherical: bool = False) -> None:
         self.frame = frame
+        self.fastest = FASTEST
+        self._moved_frame: OwnFrame | None = None  # One fix says so, and another has to agree.
         self._spherical = spherical
         self._origin: Point | None = None  # Heard, and not yet used
         self.state: VehicleState | None = None
@@ -82,11 +95,17 @@ class Locator:
         pair = self._paired()
         if pair is None or self._fix is None:
             return
-        self._last_fix_time = self._fix[0]
+        time, _ = self._fix
         self._fix = None
-        new, old = frame_from_fix(geo_origin, *pair, self._spherical), self.frame
-        if old is not None and math.dist(old[:2], new[:2]) < _ORIGIN_RESET:
+        old = self.frame
+        new = frame_from_fix(geo_origin, *pair, self._spherical)
+        if old is not None and _agree(old, new):
             new = OwnFrame(*(a + _FIX_WEIGHT * (b - a) for a, b in zip(old, new, strict=True)))
+        elif old is not None and not (self._moved_frame and _agree(self._moved_frame, new)):
+            self._moved_frame = new
+            return
+        self._last_fix_time = time
+        self._moved_frame = None
         self.frame = new
         self._update()
 
@@ -94,7 +113,7 @@ class Locator:
         """Return the fix in hand, and where the vehicle was in its own frame at that time."""
         if self._fix is None or not self._samples:
             return None
-        (time, fix) = self._fix
+        time, fix = self._fix
         later = self._samples[-1]
         at_rest = math.hypot(*self._velocity()) < FLYING_SPEED
         if at_rest or abs(later.time - time) > _OTHER_CLOCK:
@@ -122,8 +141,9 @@ class Locator:
         )
 
     def _velocity(self) -> Point:
-        if self._samples[-1].velocity is not None:
-            return self._samples[-1].velocity
+        reported = self._samples[-1].velocity
+        if reported is not None and math.hypot(*reported) <= self.fastest:
+            return reported
         if len(self._samples) < 3:
             return 0.0, 0.0
         last = self._samples[-1]
@@ -135,21 +155,27 @@ class Locator:
             elapsed = last.time - earlier.time
             dx = last.x - earlier.x
             dy = last.y - earlier.y
-            if elapsed > 0 and math.hypot(dx, dy) >= _COURSE_BASELINE:
-                flown = math.hypot(dx, dy) < _FASTEST * elapsed
-                return (dx / elapsed, dy / elapsed) if flown else (0.0, 0.0)
+            if math.hypot(dx, dy) > self.fastest * elapsed:
+                continue  # One of the two is out of place.
+            if math.hypot(dx, dy) >= _COURSE_BASELINE:
+                return dx / elapsed, dy / elapsed
             if elapsed > _COURSE_BASELINE / FLYING_SPEED:
                 break
         return 0.0, 0.0
 
 
-def coincidence_warnings(states: Mapping[str, VehicleState]) -> list[str]:
+def _agree(first: OwnFrame, second: OwnFrame) -> bool:
+    return math.dist(first[:2], second[:2]) < _ORIGIN_RESET
+
+
+def coincidence_warnings(states: Mapping[str, VehicleState]) -> list[Notice]:
     """Warn of vehicles in the air at one place: most likely each reports in its own frame."""
     aloft = [(n, s) for n, s in states.items() if s.moving or s.z > AIRBORNE_HEIGHT]
     for (first, a), (second, b) in combinations(aloft, 2):
         if math.hypot(a.x - b.x, a.y - b.y) < COINCIDENT:
-            return [
+            text = (
                 f"vehicles {first!r} and {second!r} are in the air but seem to coincide: if each "
                 "reports from its own origin, set <id>.origin or fix_topic"
-            ]
+            )
+            return [Notice(Code.COINCIDENT, text)]
     return []

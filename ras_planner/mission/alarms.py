@@ -1,0 +1,118 @@
+"""What has gone wrong with a flight since its tour was planned."""
+
+from collections.abc import Sequence
+from enum import Enum
+
+from ras_planner.errors import PlanningError
+from ras_planner.mission.mission import Mission, Published, Trouble
+from ras_planner.mission.replanning.probe import ZoneProbe
+from ras_planner.mission.setup import FleetSetup
+from ras_planner.mission.telemetry.contacts import Contacts
+from ras_planner.model import Code
+
+OFF_TOUR_FOR = 1.0  # seconds, before that is more than a bad report
+RANGE_SLACK = 0.05  # turn radii by which the odometer may run ahead of the tour
+_ZONE_RECHECK = 1.0  # seconds between looks at a path that is known to break a zone
+
+
+class Alarm(Enum):
+    ZONE_AHEAD = "its path leads through zone {!r}"
+    SHORT_OF_RANGE = "its tour passes its max_range by {:,.0f} m"
+    OFF_TOUR = "it has left its tour"
+    ESCAPED = "it is clear of the zones again"
+
+
+class Alarms:
+    """`raised` holds the text of each alarm that stands, by vehicle."""
+
+    def __init__(self, mission: Mission) -> None:
+        self.raised: dict[str, dict[Alarm, str]] = {}
+        self.urgent = False  # A vehicle may be about to enter a zone.
+        self._mission = mission
+        self._plan = ""
+        self._told: set[tuple[str, Alarm]] = set()
+        self._off_since: dict[str, float] = {}
+        self._zones_ahead: dict[str, str] = {}
+        self._zones_seen: int | None = None
+        self._zones_checked_at = 0.0
+        self._has_zones = False
+
+    def check(
+        self, setup: FleetSetup, contacts: Contacts, heard: Sequence[str], zone_changes: int
+    ) -> bool:
+        """Look at the flights of those `heard`, and say whether something new calls for a plan."""
+        published = self._mission.published
+        if published is None or not published.live:
+            self.raised = {}
+            return False
+        if published.id != self._plan:
+            self._plan = published.id
+            self._told.clear()
+            self._off_since.clear()
+            self._zones_seen = None
+        flying = [name for name in heard if self._mission.activity(name) == "flying"]
+        recheck = self._zones_ahead and contacts.now - self._zones_checked_at >= _ZONE_RECHECK
+        if zone_changes != self._zones_seen or recheck:
+            self._zones_seen = zone_changes
+            self._zones_checked_at = contacts.now
+            self._zones_ahead = self._find_zones_ahead(setup, published)
+        self.raised = {name: self._alarms_of(name, setup, contacts.now) for name in flying}
+        standing = {(name, alarm) for name, alarms in self.raised.items() for alarm in alarms}
+        kinds = {alarm for _, alarm in standing}
+        self.urgent = Alarm.ZONE_AHEAD in kinds or (Alarm.OFF_TOUR in kinds and self._has_zones)
+        new = standing - self._told
+        self._told |= new
+        return bool(new)
+
+    def troubles(self, name: str) -> list[Trouble]:
+        """Return what the plan itself says is wrong with a vehicle's tour, and is not yet over."""
+        return [trouble for trouble in self._planned(name) if not self._is_over(trouble)]
+
+    def _planned(self, name: str) -> list[Trouble]:
+        published = self._mission.published
+        return [each for each in (published.troubles if published else ()) if each.vehicle == name]
+
+    def _is_over(self, trouble: Trouble) -> bool:
+        tracker = self._mission.trackers[trouble.vehicle]
+        finished = self._mission.activity(trouble.vehicle) == "home"
+        return trouble.until is not None and (finished or tracker.distance >= trouble.until)
+
+    def _alarms_of(self, name: str, setup: FleetSetup, now: float) -> dict[Alarm, str]:
+        tracker = self._mission.trackers[name]
+        flight = self._mission.flights[name]
+        planned = self._planned(name)
+        found = {}
+        if name in self._zones_ahead:
+            found[Alarm.ZONE_AHEAD] = Alarm.ZONE_AHEAD.value.format(self._zones_ahead[name])
+        max_range = setup.limit(name, "max_range")
+        if max_range and not any(each.notice.code is Code.OVER_RANGE for each in planned):
+            over = flight.range_used + tracker.left - max_range
+            if over > RANGE_SLACK * tracker.tour.turn_radius:
+                found[Alarm.SHORT_OF_RANGE] = Alarm.SHORT_OF_RANGE.value.format(over)
+        if tracker.on_tour or not self._mission.is_airborne(name):
+            self._off_since.pop(name, None)
+        elif now - self._off_since.setdefault(name, now) >= OFF_TOUR_FOR:
+            found[Alarm.OFF_TOUR] = Alarm.OFF_TOUR.value
+        if any(map(self._is_over, planned)):
+            found[Alarm.ESCAPED] = Alarm.ESCAPED.value
+        return found
+
+    def _find_zones_ahead(self, setup: FleetSetup, published: Published) -> dict[str, str]:
+        trackers = {n: t for n, t in self._mission.trackers.items() if n in setup.ids}
+        asked = published.instructions
+        try:
+            fleet = [setup.vehicle(name, tracker.tour.start) for name, tracker in trackers.items()]
+            scenario = setup.scenario(
+                fleet, (), published.geo_origin, asked.keep_out, asked.geofence, asked.clearance
+            )
+        except PlanningError:  # The next plan will meet the same error, and report it.
+            return {}
+        self._has_zones = scenario.has_zones
+        probe = ZoneProbe(scenario)
+        found = {}
+        for name, tracker in trackers.items() if scenario.has_zones else ():
+            known = [trouble.until or 0.0 for trouble in self._planned(name)]
+            _, ahead = tracker.trajectory.split(max([tracker.distance, *known]))
+            if zone := probe.broken_zone(ahead):
+                found[name] = zone.id
+        return found

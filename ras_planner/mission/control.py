@@ -1,0 +1,172 @@
+"""Watching a mission: what each report changes, what has gone wrong, and when to plan again."""
+
+import itertools
+import threading
+from collections.abc import Callable, Hashable
+from enum import IntEnum
+
+from ras_planner.errors import NoOdometryError, PlanningError
+from ras_planner.mission.alarms import Alarms
+from ras_planner.mission.mission import Mission
+from ras_planner.mission.replanning.policy import Attendance, ReplanPolicy
+from ras_planner.mission.setup import FleetSetup
+from ras_planner.mission.telemetry.contacts import Contacts
+from ras_planner.mission.telemetry.locator import VehicleState
+from ras_planner.model import Notice
+
+
+class Level(IntEnum):
+    OK = 0
+    WARN = 1
+    ERROR = 2
+
+
+class MissionControl:
+    """It has no clock, thread or I/O of its own. Hold `lock` to touch it or its mission.
+
+    `changed` says that there is news to save and to draw; `progress_due`, only to report.
+    """
+
+    def __init__(
+        self,
+        mission: Mission,
+        contacts: Contacts,
+        setup: FleetSetup,
+        log: Callable[[Level, str], None] = lambda level, text: None,
+    ) -> None:
+        self.mission = mission
+        self.contacts = contacts
+        self.setup = setup
+        self.log = log
+        self.lock = threading.RLock()
+        self.alarms = Alarms(mission)
+        self.changed = False
+        self.progress_due = False
+        self.zone_changes = 0
+        self.request_numbers = itertools.count(1)
+        self.published_number = 0  # Of the request whose plan is out
+        self.plans_requested = 0  # Requests in hand that are to be published
+        self.targets_error: PlanningError | None = None
+        self.standing_warnings: Callable[[], list[Notice]] = list
+        self.replan_error = ""
+        self._policy = ReplanPolicy()
+        self._attendance = Attendance()
+        self._silent: set[str] = set()
+        self._clock_setbacks = contacts.clock_setbacks
+        self._complaints: dict[str, float] = {}
+        self._last_plan = ""
+        self._situation: Hashable = None
+        contacts.on_state = self._observe
+
+    @property
+    def in_flight(self) -> bool:
+        return any(map(self.mission.is_airborne, self.mission.flights))
+
+    @property
+    def expects_a_plan(self) -> bool:
+        """Whether something has changed that an automatic plan is going to take up."""
+        published = self.mission.published
+        stale = published is None or (
+            published.live and published.revision != self.mission.revision
+        )
+        return stale and self.setup.setting("auto_replan") and not self.replan_error
+
+    def reconfigure(self, setup: FleetSetup, calls_for_plan: bool = True) -> None:
+        if self._airspace_of(setup) != self._airspace_of(self.setup):
+            self.zone_changes += 1
+        self.setup = setup
+        self.note_change(calls_for_plan)
+
+    def note_change(self, calls_for_plan: bool = True) -> None:
+        self.mission.revision += calls_for_plan
+        self.changed = True
+
+    def is_lost(self, name: str) -> bool:
+        """Say whether the mission goes on without a vehicle. It does not begin without one."""
+        published = self.mission.published
+        heard = self.contacts.latest(name) is not None
+        if not heard and published is not None and name in published.left_out:
+            return True
+        return (heard or bool(self.mission.flights)) and self._is_unusable(name)
+
+    def tick(self) -> None:
+        """Look at the clock, the silences and the flights. Call it several times a second."""
+        self._watch_silence()
+        self._report_complaints()
+        if self.contacts.clock_setbacks != self._clock_setbacks:
+            self._clock_setbacks = self.contacts.clock_setbacks
+            self.log(Level.WARN, "the clock was set back")
+            self.note_change()
+        heard = [name for name in self.setup.ids if name not in self._silent]
+        if self.alarms.check(self.setup, self.contacts, heard, self.zone_changes):
+            self.note_change()
+
+    def plan_is_due(self) -> bool:
+        """Say whether to plan without being asked. If so, tell `tried` how that went."""
+        mission = self.mission
+        published = mission.published
+        now = self.contacts.now
+        if published is not None and published.id != self._last_plan:
+            self._last_plan = published.id
+            self.replan_error = ""
+            self._policy.planned(now)
+        left_out = frozenset(published.left_out if published else ())
+        unusable = {name: self._is_unusable(name) for name in self.setup.ids}
+        absent = self._attendance.absent(now, unusable, left_out, self.contacts.timeout)
+        # Until the restored or first vehicles have been heard or timed out, nothing is known.
+        awaited = any(self.contacts.latest(name) is None for name in unusable if not unusable[name])
+        wanted = published.live if published else bool(mission.targets.active)
+        if not self.setup.setting("auto_replan") or not wanted or awaited or self.plans_requested:
+            return False
+        self._situation = (mission.revision, absent)
+        planned_for = (published.revision, left_out) if published else None
+        interval = self.setup.setting("replan_interval")
+        urgent = self.alarms.urgent and not self.replan_error
+        return self._policy.due(now, self._situation, planned_for, interval, urgent)
+
+    def tried(self, error: Exception | None = None) -> None:
+        self.replan_error = str(error or "")
+        if error is not None and not isinstance(error, NoOdometryError):
+            self._policy.refused(self._situation)
+        self._policy.planned(self.contacts.now)
+
+    def _is_unusable(self, name: str) -> bool:
+        """A vehicle that is heard but cannot be placed holds up only a mission not yet begun."""
+        heard = self.contacts.by_name[name].heard_at is not None
+        unplaced = heard and self.contacts.latest(name) is None and name not in self.mission.flights
+        return self.contacts.silent(name) or (unplaced and self.in_flight)
+
+    def _observe(self, name: str, state: VehicleState) -> None:
+        with self.lock:
+            before = self.mission.activity(name)
+            visited = self.mission.observe(name, state, self.setup.setting("visit_radius", name))
+            if visited or self.mission.activity(name) != before:
+                self.changed = True
+        if visited:
+            self.log(Level.OK, f"{name} has visited {', '.join(map(repr, visited))}")
+
+    def _watch_silence(self) -> None:
+        silent = {name for name in self.setup.ids if self.contacts.silent(name)}
+        for name in silent - self._silent:
+            self.mission.lose_touch(name)
+            self.log(
+                Level.WARN, f"vehicle {name!r} is silent on {self.contacts.by_name[name].topic}"
+            )
+        for name in (self._silent - silent).intersection(self.setup.ids):
+            self.log(Level.OK, f"vehicle {name!r} is heard")
+        self.progress_due |= silent != self._silent
+        self._silent = silent
+
+    def _report_complaints(self) -> None:
+        for name, contact in self.contacts.by_name.items():
+            evidence = contact.evidence
+            if evidence.complained_at >= self._complaints.get(name, 0.0):
+                self._complaints[name] = self.contacts.now + self.contacts.timeout
+                self.log(Level.WARN, f"vehicle {name!r}: {evidence.complaint}")
+                self.progress_due = True
+
+    def _airspace_of(self, setup: FleetSetup) -> object:
+        try:
+            return setup.zones(self.contacts.geo_origin), setup.setting("clearance")
+        except PlanningError:  # They are in degrees, and no fix has placed the frame yet.
+            return None

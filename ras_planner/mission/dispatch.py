@@ -1,0 +1,368 @@
+"""From a request to a plan that can be published, however the fleet moves on meanwhile.
+
+A driver calls `attempt`, then the attempt's `solve` with no lock held, and then `accept`. If that
+returns another attempt, it goes round again.
+"""
+
+import threading
+import uuid
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ras_planner import planning
+from ras_planner.errors import InputError, NoOdometryError, PlanningError
+from ras_planner.mission import layers
+from ras_planner.mission.control import Level, MissionControl
+from ras_planner.mission.mission import Instructions, Published
+from ras_planner.mission.replanning import lateness
+from ras_planner.mission.replanning.departure import Situation
+from ras_planner.mission.replanning.in_flight import Draft, Timing, plan_in_flight, without_vehicles
+from ras_planner.mission.targets import GIVEN_UP, key
+from ras_planner.mission.telemetry.locator import VehicleState, coincidence_warnings
+from ras_planner.model import Code, Notice, Point, Progress, Scenario, Target, Unassigned, Vehicle
+from ras_planner.planning.options import Options, refuse
+
+# When events overtake a plan, it is made again this often, and this briefly.
+RETRIES = 4
+RETRY_TIME_LIMIT = 0.2
+# Real seconds, beyond the search, until a vehicle has its new path: those allowed for, the fewest
+# that can be hoped for, and those that are left once a plan is accepted.
+USUAL_LATENCY = 0.4
+LEAST_LATENCY = 0.25
+DELIVERY = 0.1
+LATENCY_PER_TARGET = 1e-4
+
+
+@dataclass
+class PlanRequest:
+    """Numbered on arrival. `vehicles` and `targets` are None where the mission is to give them."""
+
+    number: int
+    instructions: Instructions
+    vehicles: list[Vehicle] | None = None
+    targets: list[Target] | None = None
+    geo_origin: Point | None = None
+    dry_run: bool = False
+    automatic: bool = False
+    cancel: threading.Event = field(default_factory=threading.Event)
+    progress: Callable[[Progress], None] | None = None
+
+
+class _Stop(threading.Event):
+    """Ends a search when its caller cancels, or when a zone changes under a fleet in the air."""
+
+    def __init__(self, cancel: threading.Event, overtaken: Callable[[], bool]) -> None:
+        super().__init__()
+        self._cancel = cancel
+        self._overtaken = overtaken
+
+    def is_set(self) -> bool:
+        return self._cancel.is_set() or self._overtaken()
+
+
+@dataclass
+class Attempt:
+    """The problem as it stood when planning began. `situations` is empty unless in flight."""
+
+    request: PlanRequest
+    options: Options
+    timing: Timing
+    retries_left: int
+    began: float
+    revision: int
+    zone_changes: int
+    replaces: str  # The id of the plan that was out
+    scenario: Scenario
+    situations: Mapping[str, Situation]
+    layers: dict[str, int]
+    left_out: list[str]
+    unassigned: list[Unassigned]
+    warnings: list[Notice]
+
+    def solve(self) -> Draft:
+        if self.situations:
+            return plan_in_flight(self.scenario, self.options, self.situations, self.timing)
+        return Draft(self.scenario, planning.plan_with(self.scenario, self.options))
+
+    def record(self, control: MissionControl, draft: Draft, time: float) -> Published:
+        """Return the draft as it would be published, with all that the mission has to add."""
+        plan = draft.plan
+        assigned = {name for tour in plan.tours for name in tour.targets}
+        frames = {tour.vehicle: control.contacts.own_frame(tour.vehicle) for tour in plan.tours}
+        return Published(
+            id=uuid.uuid4().hex,
+            plan=replace(
+                plan,
+                warnings=(*self.warnings, *plan.warnings),
+                unassigned=(*plan.unassigned, *self.unassigned),
+            ),
+            targets=[target for target in self.scenario.targets if target.id in assigned],
+            time=time,
+            instructions=self.request.instructions,
+            live=self.request.vehicles is None,
+            left_out=self.left_out,
+            revision=self.revision,
+            geo_origin=self.scenario.origin,
+            own_frames={name: frame for name, frame in frames.items() if frame is not None},
+            troubles=draft.troubles,
+        )
+
+
+def automatic_request(control: MissionControl) -> PlanRequest:
+    published = control.mission.published
+    instructions = published.instructions if published else Instructions()
+    return PlanRequest(next(control.request_numbers), instructions, automatic=True)
+
+
+def attempt(control: MissionControl, request: PlanRequest) -> Attempt:
+    """Look at the mission, or raise why the request cannot be planned."""
+    mission = control.mission
+    setup = control.setup
+    asked = request.instructions
+    warnings = control.standing_warnings()
+    in_flight = request.vehicles is None and control.in_flight
+    states, left_out = ({}, []) if request.vehicles else _states(control, in_flight, warnings)
+    situations = {
+        name: _situation(control, name, state) for name, state in states.items() if in_flight
+    }
+    chosen_layers = mission.layers_for(setup.ids)
+    vehicles = request.vehicles or [
+        _vehicle(control, name, state, situations.get(name), chosen_layers[name])
+        for name, state in states.items()
+    ]
+    if request.vehicles is None:
+        warnings += layers.shared_layer_warnings(control, vehicles, chosen_layers)
+    warnings += setup.stranger_warnings(vehicle.id for vehicle in vehicles)
+    targets, unassigned = _targets(control, request, left_out, warnings)
+    origin = request.geo_origin or control.contacts.geo_origin
+    scenario = setup.scenario(
+        vehicles, targets, origin, asked.keep_out, asked.geofence, asked.clearance
+    )
+    zone_changes = control.zone_changes
+    stop = _Stop(request.cancel, lambda: in_flight and control.zone_changes != zone_changes)
+    for_targets = LATENCY_PER_TARGET * len(targets)
+    timing = Timing(
+        USUAL_LATENCY + for_targets, LEAST_LATENCY + for_targets, control.contacts.clock_rate
+    )
+    return Attempt(
+        request=request,
+        options=replace(_options(control, request, scenario, warnings), cancel=stop),
+        timing=timing,
+        retries_left=RETRIES,
+        began=control.contacts.now,
+        revision=mission.revision,
+        zone_changes=zone_changes,
+        replaces=mission.published.id if mission.published else "",
+        scenario=scenario,
+        situations=situations,
+        layers=chosen_layers,
+        left_out=left_out,
+        unassigned=unassigned,
+        warnings=warnings,
+    )
+
+
+def accept(
+    control: MissionControl, tried: Attempt, draft: Draft, record: Published
+) -> Published | Attempt:
+    """Make the mission follow a plan and return it; or, if events have overtaken it, try again."""
+    request = tried.request
+    mission = control.mission
+    gone = _overtaken_targets(control, tried)
+    on_lead_ins = {name for lead_in in draft.lead_ins.values() for name in lead_in.targets}
+    late = _is_late(control, tried, draft)
+    stale = bool(gone - on_lead_ins) or control.zone_changes != tried.zone_changes
+    if (late or stale) and tried.retries_left:
+        return _again(control, tried, draft, late)
+    if gone:
+        record = tried.record(control, draft.without_targets(gone), record.time)
+    if not request.automatic:
+        mission.targets.use_stand_in(request.targets)
+    if request.targets and request.vehicles:
+        mission.targets.unvisit(request.targets)
+    if record.live:
+        mission.layers = tried.layers
+    mission.begin(record, control.contacts.latest_states())
+    if not request.automatic:
+        mission.targets.misses.clear()
+    control.published_number = request.number
+    control.progress_due = True
+    _log(control, record)
+    return record
+
+
+def _again(control: MissionControl, tried: Attempt, draft: Draft, late: bool) -> Attempt:
+    new = attempt(control, tried.request)
+    timing = tried.timing._replace(clock_rate=new.timing.clock_rate)
+    if late:
+        taken = (control.contacts.now - tried.began) / timing.clock_rate - draft.search_seconds
+        least = max(1.5 * timing.least, 1.5 * taken + DELIVERY)
+        timing = timing._replace(usual=max(timing.usual, least), least=least)
+    options = new.options
+    if new.situations:
+        limit = min(options.time_limit or RETRY_TIME_LIMIT, RETRY_TIME_LIMIT)
+        options = replace(options, time_limit=limit)
+    return replace(new, options=options, timing=timing, retries_left=tried.retries_left - 1)
+
+
+def _is_late(control: MissionControl, tried: Attempt, draft: Draft) -> bool:
+    mission = control.mission
+    if tried.situations and mission.published and mission.published.id != tried.replaces:
+        return True
+    delivery = tried.timing.clock_rate * (
+        DELIVERY + LATENCY_PER_TARGET * len(tried.scenario.targets) / 2
+    )
+    for tour in draft.plan.tours if tried.situations else ():
+        name = tour.vehicle
+        state = control.contacts.latest(name)
+        if state is None or not state.moving:
+            continue
+        seconds = control.contacts.age(name) + delivery
+        before = tried.situations[name]
+        if before.on_tour and before.remainder:
+            if lateness.passes_the_fork(
+                mission.trackers[name], before.remainder, tour, state.speed * seconds
+            ):
+                return True
+        elif tour.segments and not lateness.is_on_lead_in(
+            draft.lead_ins[name], state, state.speed * seconds
+        ):
+            return True
+    return False
+
+
+def _options(
+    control: MissionControl, request: PlanRequest, scenario: Scenario, warnings: list[Notice]
+) -> Options:
+    setting = control.setup.setting
+    asked = request.instructions.options
+    usual: dict[str, Any] = {name: setting(name) for name in ("algorithm", "objective")}
+    usual["time_limit"] = None if "iterations" in asked else setting("time_limit")
+    options = Options.named(**usual | dict(asked), progress=request.progress)
+    try:
+        refuse(scenario, options)
+    except InputError as error:
+        # Nobody would hear a refusal, and the vehicles would fly on into whatever has changed.
+        if not (request.automatic and control.in_flight):
+            raise
+        options = Options(time_limit=options.time_limit, iterations=options.iterations)
+        text = f"planned by {options.algorithm} for {options.objective}, because {error}"
+        warnings.append(Notice(Code.UNSUPPORTED, text))
+    return options
+
+
+def _states(
+    control: MissionControl, in_flight: bool, warnings: list[Notice]
+) -> tuple[dict[str, VehicleState], list[str]]:
+    """Return the states of the vehicles that are heard, and the ids of those left out."""
+    if not control.setup.ids:
+        raise InputError("vehicles is empty: set the parameter, or put them in the request")
+    states = {}
+    lost = {}
+    faults = []
+    for name in control.setup.ids:
+        try:
+            states[name] = control.contacts.state(name)
+        except PlanningError as error:
+            latest = control.contacts.latest(name)
+            if control.is_lost(name) or (in_flight and latest is None):
+                lost[name] = error
+            elif in_flight and latest is not None:  # One bad report; the one before will do.
+                states[name] = latest
+            else:
+                faults.append(error)
+    if faults or not states:
+        faults = faults or list(lost.values())
+        kind = next((type(f) for f in faults if isinstance(f, InputError)), NoOdometryError)
+        raise kind("; ".join(map(str, faults)))
+    warnings += [
+        Notice(Code.VEHICLE_LEFT_OUT, f"{error}: it is left out of the plan")
+        for error in lost.values()
+    ]
+    warnings += coincidence_warnings(states)
+    return states, list(lost)
+
+
+def _situation(control: MissionControl, name: str, state: VehicleState) -> Situation:
+    mission = control.mission
+    age = control.contacts.age(name)
+    airborne = mission.is_airborne(name) or state.moving
+    if mission.activity(name) != "flying":
+        return Situation(state, age, airborne)
+    tracker = mission.trackers[name]
+    _, remainder = tracker.trajectory.split(tracker.distance)
+    same_radius = control.setup.vehicle(name, state.pose).turn_radius == remainder.turn_radius
+    # One that has stopped on the way sets off afresh from where it is.
+    on_tour = tracker.on_tour and same_radius and (state.moving or not airborne)
+    return Situation(state, age, airborne, remainder, on_tour)
+
+
+def _vehicle(
+    control: MissionControl, name: str, state: VehicleState, situation: Situation | None, layer: int
+) -> Vehicle:
+    on_tour = situation.remainder if situation and situation.on_tour else None
+    vehicle = layers.in_layer(control.setup, name, on_tour.start if on_tour else state.pose, layer)
+    return control.mission.under_way(vehicle, state, control.setup.setting("visit_radius", name))
+
+
+def _targets(
+    control: MissionControl, request: PlanRequest, left_out: list[str], warnings: list[Notice]
+) -> tuple[list[Target], list[Unassigned]]:
+    """Return the targets to plan, and those that are left out before planning."""
+    targets = control.mission.targets
+    carries_on = request.automatic and control.in_flight
+    if request.targets is None and (error := control.targets_error):
+        if not carries_on:
+            raise type(error)(str(error))
+        warnings.append(Notice(Code.TARGETS, f"{error}; the targets before it are planned"))
+    listed = targets.active if request.automatic else targets.listed
+    wanted = request.targets or list(listed.values())
+    pending = wanted if request.targets and request.vehicles else targets.pending(wanted)
+    if text := _about_skipped(len(wanted), len(pending), bool(request.targets)):
+        warnings.append(Notice(Code.TARGETS, text))
+    unassigned = []
+    if request.automatic and targets.misses:
+        unassigned = [Unassigned(t.id, GIVEN_UP) for t in pending if targets.is_given_up(t)]
+        pending = [target for target in pending if not targets.is_given_up(target)]
+    if request.vehicles is None:
+        pending, stranded = without_vehicles(pending, left_out, "silent")
+        # Any other unknown name is a mistake, and is refused while there is a caller to hear it.
+        named = {name for target in pending for name in target.vehicles or ()}
+        known = named if carries_on else named & control.mission.layers.keys()
+        pending, unlisted = without_vehicles(pending, known - {*control.setup.ids}, "not listed")
+        unassigned += stranded + unlisted
+    return pending, unassigned
+
+
+def _about_skipped(wanted: int, pending: int, in_request: bool) -> str:
+    if not wanted:
+        return "there are no targets: none in the request, and none from the topics"
+    if pending < wanted and in_request:
+        return f"{wanted - pending:,} of the request's targets are visited, and so skipped"
+    return "" if pending else "every target is visited: call ras_planner/reset to fly them again"
+
+
+def _overtaken_targets(control: MissionControl, tried: Attempt) -> set[str]:
+    """Return the ids of the targets that were visited or removed during planning."""
+    targets = control.mission.targets
+    request = tried.request
+    if request.targets and request.vehicles:
+        return set()
+    return {
+        target.id
+        for target in tried.scenario.targets
+        if targets.is_visited(target) or not (request.targets or targets.holds(key(target)))
+    }
+
+
+def _log(control: MissionControl, published: Published) -> None:
+    plan = published.plan
+    control.log(
+        Level.OK,
+        f"plan {published.id} ({plan.algorithm}): {len(published.targets):,} targets, "
+        f"{len(plan.unassigned):,} unassigned, {plan.total_length:,.0f} m",
+    )
+    errors = [trouble.notice for trouble in published.troubles if trouble.is_error]
+    for warning in plan.warnings:
+        control.log(Level.ERROR if warning in errors else Level.WARN, warning)

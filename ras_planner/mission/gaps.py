@@ -1,0 +1,53 @@
+"""What a vehicle must have flown between two reports that are too far apart to join by a line."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ras_planner.mission.telemetry.locator import VehicleState
+from ras_planner.mission.tracker import TourTracker
+from ras_planner.model.cost import range_used
+
+LONGEST_BRIDGE = 300.0  # seconds unheard, after which a vehicle may have been anywhere
+_SPEED_SLACK = 1.5
+# Reports this close in place and course are of a vehicle that has not flown in between.
+_SAME_PLACE = 0.1  # turn radii
+_SAME_COURSE = math.radians(10)
+
+
+class Gap(NamedTuple):
+    range_used: float
+    targets: tuple[str, ...] = ()  # Those that it is proven to have passed over
+
+
+def stood_still(last: VehicleState, state: VehicleState, turn_radius: float) -> bool:
+    turned = abs(math.remainder(state.yaw - last.yaw, math.tau))
+    near = math.dist(last[1:3], state[1:3]) <= _SAME_PLACE * turn_radius
+    return near and turned <= _SAME_COURSE
+
+
+def across(
+    tracker: TourTracker, last: VehicleState, state: VehicleState, seconds: float, within: float
+) -> Gap:
+    """Move the tracker on to `state`, and return what lay between.
+
+    A vehicle that is `within` so many metres of its tour before and after, and had the time, has
+    flown that stretch. Any other gap proves no visit, and is charged at the vehicle's speed.
+    """
+    begin = tracker.distance
+    speed = max(tracker.tour.speed, last.speed, state.speed)
+    end = None
+    if tracker.on_tour and 0 < seconds <= LONGEST_BRIDGE:
+        end = tracker.find(state, begin, begin + _SPEED_SLACK * speed * seconds, within)
+    at_speed = range_used(seconds, tracker.tour.speed)
+    if end is None:
+        tracker.search(state)
+        along = tracker.distance - begin if tracker.on_tour else 0.0
+        # A clock that was set back meanwhile has left too few seconds.
+        return Gap(max(at_speed, along, math.dist(last[1:3], state[1:3])))
+    tracker.distance = end
+    first, stop = np.searchsorted(tracker.trajectory.target_distances, [begin, end + 1e-6]).tolist()
+    time_for_a_loop = at_speed > end - begin + math.pi * tracker.tour.turn_radius
+    circled = last.moving and state.moving and time_for_a_loop
+    return Gap(at_speed if circled else end - begin, tracker.tour.targets[first:stop])

@@ -1,0 +1,89 @@
+"""How a mission stands: each vehicle's state and health, and why targets are left out."""
+
+from typing import NamedTuple
+
+from ras_planner.errors import PlanningError
+from ras_planner.mission.alarms import Alarm
+from ras_planner.mission.control import Level, MissionControl
+from ras_planner.mission.targets import GIVEN_UP, MISSED_ONCE, key
+from ras_planner.model import Code, Notice, Unassigned
+
+COMPLAINT_SHOWN = 10.0  # seconds
+
+_ALARM_LEVELS = {
+    Alarm.ZONE_AHEAD: Level.ERROR,
+    Alarm.SHORT_OF_RANGE: Level.ERROR,
+    Alarm.OFF_TOUR: Level.WARN,
+}
+
+
+class Health(NamedTuple):
+    level: Level
+    text: str
+
+
+class Standing(NamedTuple):
+    """`left_out` gives the reason for each pending target that nobody is going to visit."""
+
+    pending: list[str]
+    left_out: list[Unassigned]
+    complete: bool  # Every target is visited, and nobody is flying.
+    ended: bool  # The same, but for the targets that are left out
+
+
+def vehicle_state(control: MissionControl, name: str) -> str:
+    """Return "waiting", "silent", "idle", "flying" or "home"."""
+    if name in control.contacts.by_name:
+        if control.is_lost(name):
+            return "silent"
+        if control.contacts.latest(name) is None:
+            return "waiting"
+    activity = control.mission.activity(name)
+    in_refuge = any(each.notice.code is Code.NO_WAY_HOME for each in control.alarms.troubles(name))
+    return "idle" if activity == "home" and in_refuge else activity
+
+
+def vehicle_health(control: MissionControl, name: str) -> Health:
+    state = vehicle_state(control, name)
+    found = []
+    try:
+        control.contacts.state(name)
+    except PlanningError as error:
+        found.append(Health(Level.ERROR if state == "silent" else Level.WARN, str(error)))
+    for trouble in control.alarms.troubles(name):
+        found.append(Health(Level.ERROR if trouble.is_error else Level.WARN, trouble.notice))
+    for alarm, text in control.alarms.raised.get(name, {}).items():
+        if alarm in _ALARM_LEVELS:
+            found.append(Health(_ALARM_LEVELS[alarm], f"vehicle {name!r}: {text}"))
+    evidence = control.contacts.by_name[name].evidence
+    if control.contacts.now - evidence.complained_at < COMPLAINT_SHOWN:
+        found.append(Health(Level.WARN, f"vehicle {name!r}: {evidence.complaint}"))
+    if not found:
+        return Health(Level.OK, state)
+    return Health(max(each.level for each in found), "; ".join(each.text for each in found))
+
+
+def standing(control: MissionControl) -> Standing:
+    mission = control.mission
+    published = mission.published
+    pending = mission.targets.pending(mission.targets.active.values())
+    if published is None:
+        return Standing([target.id for target in pending], [], complete=False, ended=False)
+    silent = [name for name in mission.trackers if vehicle_state(control, name) == "silent"]
+    heard = [name for name in mission.trackers if name not in silent]
+    held = {target for name in heard for target in mission.remaining(name)}
+    reasons = dict(published.plan.unassigned)
+    for name in silent:
+        reason = Notice(Code.NO_VEHICLE, f"it is on the tour of {name}, which is silent")
+        reasons.update(dict.fromkeys(mission.remaining(name), reason))
+    left_out = []
+    for target in (target for target in pending if target.id not in held):
+        missed = GIVEN_UP if mission.targets.is_given_up(target) else MISSED_ONCE
+        if target.id in reasons or key(target) in mission.targets.misses:
+            left_out.append(Unassigned(target.id, reasons.get(target.id, missed)))
+    # After a restart, a vehicle that has not been heard yet may well be flying.
+    flying = any(mission.activity(name) == "flying" for name in heard)
+    ended = (
+        not flying and len(left_out) == len(pending) and not (pending and control.expects_a_plan)
+    )
+    return Standing([target.id for target in pending], left_out, not flying and not pending, ended)

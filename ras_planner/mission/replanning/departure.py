@@ -1,0 +1,196 @@
+"""How each vehicle's new tour begins, since vehicles fly on while a plan is made.
+
+A tour that turned away at once would have been left behind by the time that it arrived, and the
+way back to it would be the follower's own, which knows nothing of zones or range. So it begins
+with a lead-in: what the vehicle flies meanwhile in any case.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ras_planner.dubins.paths import fly_through, legs_of, shortest_path, start_of
+from ras_planner.mission.replanning.probe import ZoneProbe, track
+from ras_planner.mission.telemetry.locator import VehicleState
+from ras_planner.model import Pose, Segment, Tour, Trajectory, Vehicle
+from ras_planner.model.trajectory import joined
+
+# In turn radii. From just short of a target or of home, the least change would cost a circle.
+JUST_SHORT = 0.5
+# A vehicle that is off its tour gets a straight line this long on which to settle on the new one.
+SETTLING = 1.0
+SHRINKING = 0.6  # Each lead-in that is tried is this share of the one before.
+
+
+@dataclass(frozen=True)
+class Situation:
+    """What is known of a vehicle that takes part in a mission.
+
+    `remainder` is what is left of its tour. If `on_tour`, that starts at the vehicle's pose.
+    """
+
+    state: VehicleState
+    age: float  # Seconds since that state
+    airborne: bool
+    remainder: Tour | None = None
+    on_tour: bool = False
+
+
+@dataclass(frozen=True)
+class Departure:
+    """A lead-in, and the rest of the old tour from its end: the plan to beat."""
+
+    vehicle: Vehicle  # Its home is a refuge, if the true one cannot be reached.
+    lead_in: Tour
+    rest: Tour
+    seconds: float = math.inf  # How long planning may take, if less than was asked for
+    escapes: bool = False  # The lead-in may break zones.
+    homeward: bool = False  # It takes no more targets, and `rest` is final.
+
+
+def depart(
+    probe: ZoneProbe, vehicle: Vehicle, situation: Situation, wanted: float, least: float
+) -> Departure:
+    """Choose a lead-in of `wanted` seconds, or else the longest legal one of `least` or more."""
+    course = Trajectory(_course(vehicle, situation, least))
+    options = [
+        _departure(vehicle, situation, course, length, seconds)
+        for length, seconds in _lead_ins(course, situation, wanted, least)
+    ]
+    legal = []
+    out_of_range = None
+    for departure in options:
+        if probe.broken_zone(departure.lead_in) or probe.barred(departure.rest.start[:2]):
+            continue
+        legal.append(departure)
+        if _goes_on_as_it_is(probe, departure):
+            return departure
+        if way_home := probe.way_home(vehicle, departure.rest.start):
+            if in_range(vehicle, joined(departure.lead_in, way_home)):
+                return departure
+            out_of_range = replace(departure, rest=way_home, homeward=True)
+    if out_of_range:
+        return out_of_range
+    for departure in legal:
+        if probe.can_circle(vehicle, departure.rest.start):
+            return _towards_home(probe, departure)
+    return _escape(probe, vehicle, situation, options[-1].lead_in)
+
+
+def sent_home(probe: ZoneProbe, departure: Departure) -> Departure:
+    """Return the departure of a vehicle for which no tour could be planned after all."""
+    vehicle = departure.vehicle
+    start = departure.rest.start
+    way_home = None if probe.barred(start[:2]) else probe.way_home(vehicle, start)
+    if way_home is not None:
+        return replace(departure, rest=way_home, homeward=True)
+    direct = track(vehicle, start, fly_through(start, [vehicle.end], vehicle.turn_radius)[0])
+    lead_in = joined(departure.lead_in, direct)
+    rest = track(vehicle, Trajectory(lead_in).end, [])
+    return replace(departure, lead_in=lead_in, rest=rest, escapes=True, homeward=True)
+
+
+def in_range(vehicle: Vehicle, tour: Tour) -> bool:
+    return vehicle.max_range is None or Trajectory(tour).range_used <= vehicle.max_range
+
+
+def _course(vehicle: Vehicle, situation: Situation, least: float) -> Tour:
+    """Return what the vehicle is going to fly: its tour, or else the turn that it is in."""
+    if situation.on_tour and situation.remainder:
+        return situation.remainder
+    state = situation.state
+    if not state.moving:
+        return track(vehicle, start_of(vehicle), [])
+    turning = state.turn_rate * vehicle.turn_radius / state.speed
+    kind = "S" if abs(turning) < 0.5 else "L" if turning > 0 else "R"
+    meanwhile = Segment(kind, state.speed * (situation.age + least))
+    return track(
+        vehicle, start_of(vehicle), [meanwhile, Segment("S", SETTLING * vehicle.turn_radius)]
+    )
+
+
+def _lead_ins(
+    course: Trajectory, situation: Situation, wanted: float, least: float
+) -> Iterator[tuple[float, float]]:
+    """Yield lengths of lead-in, longest first, each with the seconds that it leaves to plan."""
+    state = situation.state
+    if not state.moving:
+        yield 0.0, math.inf
+        return
+    if not situation.on_tour:  # Its course is a guess, which holds only briefly.
+        yield course.length, least
+        yield state.speed * (situation.age + least), least
+        return
+    # Wind speeds a vehicle up as it turns.
+    speed = max(state.speed, course.tour.speed)
+    length = speed * (situation.age + wanted)
+    goals = np.append(course.target_distances, course.length)
+    close = goals[(goals > length) & (goals < length + JUST_SHORT * course.tour.turn_radius)]
+    yield float(close.max(initial=length)), math.inf
+    seconds = min(wanted, course.length / speed)
+    while seconds > least:
+        seconds = max(seconds * SHRINKING, least)
+        yield speed * (situation.age + seconds), seconds
+
+
+def _departure(
+    vehicle: Vehicle, situation: Situation, course: Trajectory, length: float, seconds: float
+) -> Departure:
+    lead_in, rest = course.split(length)
+    if not situation.on_tour:
+        rest = _back_onto(vehicle, rest.start, situation.remainder, lead_in)
+    return Departure(vehicle, lead_in, rest, seconds)
+
+
+def _back_onto(vehicle: Vehicle, start: Pose, remainder: Tour | None, lead_in: Tour) -> Tour:
+    """Return a tour from `start` over the old one's targets. The repair makes it legal."""
+    if remainder is None or len(remainder.targets) <= len(lead_in.targets):
+        return track(vehicle, start, [])
+    first = len(lead_in.targets)
+    poses = [Pose(*pose) for pose in Trajectory(remainder).target_poses[first:].tolist()]
+    radius = vehicle.turn_radius
+    if radius == remainder.turn_radius:
+        legs = [shortest_path(start, poses[0], radius), *legs_of(remainder)[first + 1 :]]
+    else:
+        legs = [shortest_path(a, b, radius) for a, b in zip([start, *poses], poses, strict=False)]
+    arrivals = np.cumsum([len(leg) for leg in legs[: len(poses)]]).tolist()
+    tour = track(vehicle, start, [segment for leg in legs for segment in leg])
+    return replace(tour, targets=remainder.targets[first:], arrivals=tuple(arrivals))
+
+
+def _goes_on_as_it_is(probe: ZoneProbe, departure: Departure) -> bool:
+    """Say whether the old tour is still a legal way home, which spares the search for one."""
+    vehicle = departure.vehicle
+    whole = joined(departure.lead_in, departure.rest)
+    return (
+        math.dist(Trajectory(whole).end[:2], vehicle.end) < 1e-4
+        and in_range(vehicle, whole)
+        and not probe.barred(vehicle.end)
+        and not probe.broken_zone(departure.rest)
+    )
+
+
+def _towards_home(probe: ZoneProbe, departure: Departure) -> Departure:
+    """Settle where a vehicle goes from the end of its lead-in, and whether it takes targets."""
+    from ras_planner.mission.replanning.escape import refuge  # shapely is slow to import.
+
+    vehicle = departure.vehicle
+    start = departure.rest.start
+    way_home = probe.way_home(vehicle, start)
+    if way_home is None:
+        return replace(departure, vehicle=replace(vehicle, home=refuge(probe, vehicle, start)))
+    if in_range(vehicle, joined(departure.lead_in, way_home)):
+        return departure
+    return replace(departure, rest=way_home, homeward=True)
+
+
+def _escape(probe: ZoneProbe, vehicle: Vehicle, situation: Situation, lead_in: Tour) -> Departure:
+    from ras_planner.mission.replanning.escape import way_out
+
+    out = way_out(probe, vehicle, Trajectory(lead_in).end)
+    whole = joined(lead_in, out) if out else lead_in
+    rest = _back_onto(vehicle, Trajectory(whole).end, situation.remainder, whole)
+    departure = Departure(vehicle, whole, rest, seconds=0.0, escapes=True)
+    return _towards_home(probe, departure) if out else sent_home(probe, departure)

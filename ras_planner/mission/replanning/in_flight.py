@@ -1,0 +1,289 @@
+"""One plan for a fleet in the air: the lead-ins, the best tours after them, and one check."""
+
+import math
+import time
+from collections.abc import Collection, Container, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from ras_planner import planning
+from ras_planner.errors import InfeasibleError
+from ras_planner.mission.mission import Trouble
+from ras_planner.mission.replanning.departure import (
+    Departure,
+    Situation,
+    depart,
+    in_range,
+    sent_home,
+)
+from ras_planner.mission.replanning.probe import ZoneProbe, track
+from ras_planner.model import (
+    Algorithm,
+    Code,
+    Notice,
+    Objective,
+    Plan,
+    Pose,
+    Scenario,
+    Target,
+    Tour,
+    Trajectory,
+    Unassigned,
+    Vehicle,
+)
+from ras_planner.model.notices import code_of
+from ras_planner.model.trajectory import joined
+from ras_planner.planning.certify import certify
+from ras_planner.planning.final_check import Waiver
+from ras_planner.planning.options import DEFAULT_TIME_LIMIT, Options
+from ras_planner.planning.repair import visits
+
+OVERRUN = 1.1  # A search may take this many times its limit.
+NO_SEARCH = 1e-9  # As a time limit
+_RANGE_ROUNDING = 1e-6  # metres: rounding must not lift a joined tour over its range
+
+UNDER_WAY = Notice(Code.NO_GUARANTEE, "no guarantee factor: the tours go on from earlier ones")
+STRUCK = Notice(
+    Code.TARGETS, "targets were visited or removed during planning: the paths still pass over them"
+)
+
+
+class Timing(NamedTuple):
+    """Real seconds, beyond the search, from a look at the fleet until it has its new paths."""
+
+    usual: float
+    least: float
+    clock_rate: float = 1.0  # Seconds of flight in a real one
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A plan that has passed the final check of `scenario`, as it would be published."""
+
+    scenario: Scenario
+    plan: Plan
+    lead_ins: Mapping[str, Tour] = field(default_factory=dict)
+    waivers: Mapping[str, Waiver] = field(default_factory=dict)
+    troubles: Sequence[Trouble] = ()
+    search_seconds: float = 0.0  # The most that the search was given
+
+    def without_targets(self, gone: Container[str]) -> "Draft":
+        """Strike targets from the plan. The paths stay, and the whole is checked again."""
+        targets = [target for target in self.scenario.targets if target.id not in gone]
+        scenario = replace(self.scenario, targets=targets)
+        made_anew = (Code.NO_GUARANTEE, Code.CLOSE_PASS)
+        plan = certify(
+            scenario,
+            Algorithm(self.plan.algorithm),
+            [
+                _keeping(tour, [name not in gone for name in tour.targets])
+                for tour in self.plan.tours
+            ],
+            unassigned=[left for left in self.plan.unassigned if left.id not in gone],
+            warnings=[*(w for w in self.plan.warnings if code_of(w) not in made_anew), STRUCK],
+            objective=Objective(self.plan.objective),
+            voided=[UNDER_WAY],
+            waivers=self.waivers,
+        )
+        plan = replace(plan, planning_time=self.plan.planning_time)
+        return replace(self, scenario=scenario, plan=plan)
+
+
+def without_vehicles(
+    targets: Sequence[Target], absent: Collection[str], why: str
+) -> tuple[list[Target], list[Unassigned]]:
+    """Split targets into those that others may visit, and those that only the absent may."""
+    kept = []
+    stranded = []
+    for target in targets:
+        allowed = [name for name in target.vehicles or () if name not in absent]
+        if target.vehicles is None or len(allowed) == len(target.vehicles):
+            kept.append(target)
+        elif allowed:
+            kept.append(replace(target, vehicles=allowed))
+        else:
+            text = f"every allowed vehicle ({', '.join(target.vehicles)}) is {why}"
+            stranded.append(Unassigned(target.id, Notice(Code.NO_VEHICLE, text)))
+    return kept, stranded
+
+
+def plan_in_flight(
+    scenario: Scenario, options: Options, situations: Mapping[str, Situation], timing: Timing
+) -> Draft:
+    """Plan so that nothing gets worse, and so that every vehicle in the air has a path.
+
+    The scenario's vehicles are at their present poses, with the range that they have left.
+    """
+    began = time.perf_counter()
+    planning.prepare_for(scenario, options)  # Before the first look at the zones
+    probe = ZoneProbe(scenario)
+    wanted = timing.clock_rate * (OVERRUN * _search_seconds(scenario, options) + timing.usual)
+    least = timing.clock_rate * timing.least
+    departures = {
+        vehicle.id: depart(probe, vehicle, situations[vehicle.id], wanted, least)
+        if situations[vehicle.id].airborne
+        else _from_the_ground(vehicle, situations[vehicle.id])
+        for vehicle in scenario.vehicles
+    }
+    _keep_true_visits(departures, scenario)
+    options = _within_lead_ins(scenario, options, departures.values(), timing)
+    grounded: list[Trouble] = []
+    while True:
+        try:
+            rests, unassigned = _plan_the_rest(scenario, options, departures)
+            break
+        except InfeasibleError as error:
+            name = error.vehicle
+            if situations[name].airborne:
+                departures[name] = sent_home(probe, departures[name])
+            else:
+                text = f"{error}; {name!r} stays where it is"
+                grounded.append(Trouble(name, Notice(Code.VEHICLE_LEFT_OUT, text)))
+                departures[name] = _staying(departures[name].vehicle)
+    draft = _whole(probe, options, departures, rests, unassigned, grounded)
+    return replace(draft, plan=replace(draft.plan, planning_time=time.perf_counter() - began))
+
+
+def _search_seconds(scenario: Scenario, options: Options) -> float:
+    if not options.algorithm.abilities.searches:
+        return 0.0
+    seconds = options.seconds_for(len(scenario.targets))
+    return seconds if math.isfinite(seconds) else DEFAULT_TIME_LIMIT
+
+
+def _within_lead_ins(
+    scenario: Scenario, options: Options, departures: Collection[Departure], timing: Timing
+) -> Options:
+    """Shorten the search to what the shortest lead-in leaves."""
+    seconds = min(departure.seconds for departure in departures)
+    limit = (seconds / timing.clock_rate - timing.usual) / OVERRUN
+    if limit >= _search_seconds(scenario, options):
+        return options
+    return replace(options, time_limit=max(limit, NO_SEARCH))
+
+
+def _from_the_ground(vehicle: Vehicle, situation: Situation) -> Departure:
+    lead_in = track(vehicle, Pose(vehicle.x, vehicle.y, vehicle.yaw), [])
+    waiting = situation.remainder if situation.on_tour else None
+    return Departure(vehicle, lead_in, waiting or lead_in)
+
+
+def _staying(vehicle: Vehicle) -> Departure:
+    nothing = track(vehicle, Pose(vehicle.x, vehicle.y, vehicle.yaw), [])
+    return Departure(replace(vehicle, home=None), nothing, nothing, homeward=True)
+
+
+def _keeping(tour: Tour, kept: Sequence[bool]) -> Tour:
+    """Return the same path, with only some of its targets."""
+    targets = tuple(name for name, keep in zip(tour.targets, kept, strict=True) if keep)
+    arrivals = tuple(count for count, keep in zip(tour.arrivals, kept, strict=True) if keep)
+    return replace(tour, targets=targets, arrivals=arrivals)
+
+
+def _keep_true_visits(departures: dict[str, Departure], scenario: Scenario) -> None:
+    """Leave on each lead-in only the targets that are still wanted, just as it passes them."""
+    wanted = {target.id: target for target in scenario.targets}
+    for name, departure in departures.items():
+        tour = departure.lead_in
+        poses = map(Pose._make, Trajectory(tour).target_poses.tolist())
+        kept = [
+            target in wanted and visits(wanted[target], tour, pose)
+            for target, pose in zip(tour.targets, poses, strict=True)
+        ]
+        departures[name] = replace(departure, lead_in=_keeping(tour, kept))
+
+
+def _plan_the_rest(
+    scenario: Scenario, options: Options, departures: Mapping[str, Departure]
+) -> tuple[dict[str, Tour], list[Unassigned]]:
+    """Return a tour for each vehicle from the end of its lead-in, and the targets left over."""
+    rests = {name: departure.rest for name, departure in departures.items()}
+    taken = {name for departure in departures.values() for name in departure.lead_in.targets}
+    homeward = [name for name, departure in departures.items() if departure.homeward]
+    targets = [target for target in scenario.targets if target.id not in taken]
+    targets, unassigned = without_vehicles(targets, homeward, "unable to take on more")
+    fleet = [_after_lead_in(each) for each in departures.values() if not each.homeward]
+    if not fleet:
+        no_one = Notice(Code.NO_VEHICLE, "no vehicle has the range or the way left to take it on")
+        return rests, unassigned + [Unassigned(target.id, no_one) for target in targets]
+    later = replace(scenario, vehicles=fleet, targets=targets)
+    flown = {v.id: replace(rests[v.id], start=Pose(v.x, v.y, v.yaw)) for v in fleet}
+    tours, left_over = planning.replan(later, options, flown)
+    return rests | {tour.vehicle: tour for tour in tours}, left_over + unassigned
+
+
+def _after_lead_in(departure: Departure) -> Vehicle:
+    vehicle = departure.vehicle
+    x, y, yaw = departure.rest.start
+    if math.dist((x, y), vehicle.end) < 1e-6:  # To end a hair from home would cost a circle.
+        x, y = vehicle.end
+    left = vehicle.max_range
+    if left is not None and departure.lead_in.segments:
+        left = max(left - Trajectory(departure.lead_in).range_used - _RANGE_ROUNDING, 0.0)
+    return replace(vehicle, x=x, y=y, yaw=yaw, home=vehicle.end, max_range=left)
+
+
+def _whole(
+    probe: ZoneProbe,
+    options: Options,
+    departures: Mapping[str, Departure],
+    rests: Mapping[str, Tour],
+    unassigned: Sequence[Unassigned],
+    grounded: Sequence[Trouble],
+) -> Draft:
+    """Join the lead-ins to the rest, say what is not legal, and check all else."""
+    tours = [joined(departure.lead_in, rests[name]) for name, departure in departures.items()]
+    troubles = list(grounded)
+    waivers = {}
+    for asked, departure, tour in zip(
+        probe.scenario.vehicles, departures.values(), tours, strict=True
+    ):
+        own = (
+            _troubles(probe, asked, departure, tour)
+            if tour.segments or not departure.homeward
+            else []
+        )
+        codes = {trouble.notice.code for trouble in own}
+        escape_segments = len(departure.lead_in.segments) if Code.ENTERS_ZONE in codes else 0
+        waivers[asked.id] = Waiver(escape_segments, Code.OVER_RANGE in codes)
+        troubles += own
+    scenario = replace(probe.scenario, vehicles=[each.vehicle for each in departures.values()])
+    algorithm = planning.prepare_for(scenario, options)
+    warnings = [] if algorithm is options.algorithm else [planning.NOT_COMPILED]
+    plan = certify(
+        scenario,
+        algorithm,
+        tours,
+        unassigned=unassigned,
+        warnings=[*(trouble.notice for trouble in troubles), *warnings],
+        objective=options.objective,
+        voided=[UNDER_WAY],
+        waivers=waivers,
+    )
+    lead_ins = {name: departure.lead_in for name, departure in departures.items()}
+    return Draft(scenario, plan, lead_ins, waivers, troubles, _search_seconds(scenario, options))
+
+
+def _troubles(probe: ZoneProbe, asked: Vehicle, departure: Departure, tour: Tour) -> list[Trouble]:
+    name = asked.id
+    found = []
+    if departure.escapes and (zone := probe.broken_zone(departure.lead_in)):
+        length = departure.lead_in.length
+        text = (
+            f"vehicle {name!r} cannot keep clear of zone {zone.id!r}: it takes the way of least "
+            f"harm, and is clear after {length:,.0f} m"
+        )
+        found.append(Trouble(name, Notice(Code.ENTERS_ZONE, text), until=length))
+    if departure.vehicle.end != asked.end:
+        x, y = departure.vehicle.end
+        why = probe.barred(asked.end)
+        cause = f"has its home {why}" if why else "has no way home clear of the zones"
+        text = f"vehicle {name!r} {cause}: it is sent to wait at ({x:.0f}, {y:.0f})"
+        found.append(Trouble(name, Notice(Code.NO_WAY_HOME, text)))
+    if departure.homeward and not in_range(asked, tour):
+        text = (
+            f"vehicle {name!r} cannot get home: that takes {tour.length:,.0f} m, and its max_range "
+            f"is {asked.max_range:,.0f} m; {name!r} is sent straight home all the same"
+        )
+        found.append(Trouble(name, Notice(Code.OVER_RANGE, text)))
+    return found

@@ -1,0 +1,1 @@
+"""From what vehicles report to what can be believed of them."""

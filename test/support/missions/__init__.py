@@ -1,0 +1,1 @@
+"""Whole missions with no ROS: the real mission logic and simulated aircraft, on a made-up clock."""

@@ -1,0 +1,154 @@
+"""Judging a mission by the tracks that were truly flown, with none of the planner's geometry."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+import shapely
+
+from ras_planner.mission import health
+from support.missions.world import STEP
+
+REACTION = 2.0  # seconds in which a planner that can steer a vehicle is expected to
+TRACKING = 3.0  # metres by which a flown track may stray from its path
+VISIT_RADIUS = 0.1  # turn radii
+
+
+def room(zone, points, is_fence):
+    """Return each point's distance from a zone, negative on its wrong side."""
+    if zone.radius:
+        outside = np.hypot(*(points - zone.center).T) - zone.radius
+    else:
+        area = shapely.Polygon(zone.polygon)
+        outside = shapely.distance(area.boundary, shapely.points(points))
+        outside[shapely.contains_xy(area, *points.T)] *= -1
+    return -outside if is_fence else outside
+
+
+class Judge:
+    """Each method yields what it finds wrong. `counts` tallies what was excused, and why."""
+
+    def __init__(self, world, history):
+        self.world = world
+        self.history = history
+        self.scenario = world.setup.file
+        self.vehicles = {vehicle.id: vehicle for vehicle in self.scenario.vehicles}
+        self.tracks = {name: np.array(rows) for name, rows in world.tracks.items()}
+        self.counts = dict.fromkeys(["unavoidable entries", "announced overruns", "left out"], 0)
+
+    def faults(self):
+        checks = [self.zones, self.visits, self.ranges, self.layers, self.ending]
+        return [(check.__name__, text) for check in checks for text in check()]
+
+    def zones(self):
+        for name, track in self.tracks.items():
+            times, moving = track[:, 0], track[:, 5] > 0
+            breaking = self._room(track[:, 1:3], times) < self.scenario.clearance - TRACKING
+            for index in np.flatnonzero(
+                np.diff(breaking & moving, prepend=False) & breaking & moving
+            ):
+                if self._could_have_circled(name, times[index]):
+                    yield f"{name} breaks a zone that it could have avoided, at {times[index]:.1f} s"
+                else:
+                    self.counts["unavoidable entries"] += 1
+
+    def visits(self):
+        for (target, x, y), (time, name) in self.world.visits.items():
+            track = self.tracks[name][: round(time / STEP)]
+            cuts = [round(jump / STEP) for jump in self.history.jumps[name]]
+            pieces = [np.vstack([p, p[-1:]]) for p in np.split(track[:, 1:3], cuts) if len(p)]
+            miss = shapely.MultiLineString(pieces).distance(shapely.Point(x, y))
+            if miss > VISIT_RADIUS * self.vehicles[name].turn_radius + TRACKING:
+                yield f"{name} is said to have visited {target} at {time:.1f} s, but was {miss:.0f} m off"
+
+    def ranges(self):
+        for name, vehicle in self.vehicles.items():
+            flown = STEP * np.cumsum(self.tracks[name][:, 5])
+            over = flown > (vehicle.max_range or math.inf) + 0.2 * vehicle.turn_radius
+            if not over.any():
+                continue
+            passed_at = self.tracks[name][np.argmax(over), 0]
+            due = self._steerable_from(name, passed_at) + REACTION
+            if (
+                any(
+                    time <= due and ("max_range" in text or "silent" in text)
+                    for time, text in self.world.errors[name]
+                )
+                or due > self.world.time
+            ):
+                self.counts["announced overruns"] += 1
+            elif name in self.world.setup.ids:
+                yield f"{name} passes its range at {passed_at:.1f} s, and nobody is told"
+
+    def layers(self):
+        warned = any(w.code == "shared_layer" for _, p in self.world.plans for w in p.plan.warnings)
+        heights = {name: self._heights_given(name) for name in self.tracks}
+        for a, b in combinations(self.tracks, 2):
+            both_fly = (self.tracks[a][:, 5] > 0) & (self.tracks[b][:, 5] > 0)
+            close = both_fly & (np.abs(heights[a] - heights[b]) < self.scenario.min_separation)
+            if close.any() and not warned:
+                yield f"{a} and {b} share a layer at {self.tracks[a][np.argmax(close), 0]:.1f} s"
+        for name, given in heights.items():
+            if len(set(given[np.isfinite(given)])) > 1:
+                yield f"{name} changes its layer"
+
+    def ending(self):
+        if not self.history.ended:
+            yield f"the mission does not end: {health.standing(self.world.control)}"
+            return
+        reasons = dict(health.standing(self.world.control).left_out)
+        visited = {name for name, _, _ in self.world.visits}
+        self.counts["left out"] = len(reasons)
+        for name in self.history.targets.keys() - visited - reasons.keys():
+            yield f"target {name} is neither visited nor left out for a reason"
+        for name in self.world.setup.ids:
+            vehicle = self.vehicles[name]
+            away = math.dist(self.tracks[name][-1, 1:3], vehicle.end)
+            if (
+                away > 2 * VISIT_RADIUS * vehicle.turn_radius + TRACKING
+                and not self.world.health(name).level
+            ):
+                yield f"{name} ends {away:.0f} m from home, and nobody is told"
+
+    def _heights_given(self, name):
+        """Return, for each step, the altitude of the last tour that the vehicle was given."""
+        heights = np.full(len(self.tracks[name]), np.nan)
+        for time, published in self.world.plans:
+            for tour in published.plan.tours:
+                if tour.vehicle == name:
+                    heights[round(time / STEP) - 1 :] = tour.altitude
+        return heights
+
+    def _room(self, points, times):
+        least = np.full(len(points), np.inf)
+        for zone, (since, until) in self.history.zones.items():
+            holds = (times > since) & (times <= until)
+            least[holds] = np.minimum(least[holds], room(zone, points[holds], zone.id == "fence"))
+        return least
+
+    def _spells(self, name):
+        return [*self.history.blind[name], *self.world.late_spells]
+
+    def _steerable_from(self, name, time):
+        """Return the first moment, from `time` on, at which the planner can steer the vehicle."""
+        for since, until in sorted(self._spells(name)):
+            if since <= time + REACTION and until > time:
+                time = until
+        return time
+
+    def _could_have_circled(self, name, entered_at):
+        """Say whether a circle was open to the vehicle, once the planner had had time to react."""
+        surprises = [since for since, _ in self.history.zones.values() if since < entered_at]
+        surprises += [until for since, until in self._spells(name) if since < entered_at]
+        free_from = max(surprises, default=0.0) + REACTION
+        if free_from >= entered_at:
+            return False
+        _, x, y, _, course, _ = self.tracks[name][round(free_from / STEP)]
+        angles = np.linspace(0, math.tau, 200)
+        for side in (1j, -1j):
+            to_centre = side * self.vehicles[name].turn_radius * np.exp(1j * course)
+            circle = complex(x, y) + to_centre * (1 - np.exp(1j * angles))
+            points = np.column_stack([circle.real, circle.imag])
+            if self._room(points, np.full(len(points), free_from)).min() > self.scenario.clearance:
+                return True
+        return False
