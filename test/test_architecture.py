@@ -16,6 +16,7 @@ LAYERS = [
     {"airspace", "decentralized"},
     {"search"},
     {"planning"},
+    {"flight"},
     {"formats"},
     {"report", "sim", "mission", "__init__"},
     {"ros", "cli", "msg", "srv", "action"},

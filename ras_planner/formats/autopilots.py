@@ -18,5 +18,5 @@ class Autopilot(NamedTuple):
 
 AUTOPILOTS = {
     "px4": Autopilot("PX4", 12, 500, 64, marks_landing=True, stores_home=False),
-    "ardupilot": Autopilot("ArduPilot", 3, 700, 70, marks_landing=False, stores_home=True),
+    "ardupilot": Autopilot("ArduPilot", 3, 655, 70, marks_landing=False, stores_home=True),
 }

@@ -29,7 +29,11 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True)
 class Tour:
-    """One vehicle's flight. It is over `targets[i]` after `arrivals[i]` of its segments."""
+    """One vehicle's flight. It is over `targets[i]` after `arrivals[i]` of its segments.
+
+    It sets off `departure` seconds into the plan. It is level at `altitude`, unless `heights`
+    gives pairs of a distance and a height above home, linear between.
+    """
 
     vehicle: str
     start: Pose
@@ -39,6 +43,8 @@ class Tour:
     arrivals: tuple[int, ...] = ()
     speed: float = DEFAULT_SPEED
     altitude: float = DEFAULT_ALTITUDE
+    departure: float = 0.0
+    heights: tuple[tuple[float, float], ...] = ()
 
     @cached_property
     def length(self) -> float:

@@ -13,6 +13,7 @@ Point = tuple[float, float]
 MAX_TARGETS = 500_000
 MAX_VEHICLES = 1_000
 MAX_ZONES = 1_000
+MAX_LAYERS = 1_000_000
 MIN_TURN_RADIUS = 1e-6
 MAX_TURN_RADIUS = 1e6
 MIN_SPEED = 1e-3  # m/s. Between these two, every flight's time is a finite number.
@@ -22,6 +23,9 @@ DEFAULT_SPEED = 20.0  # m/s: times the flights of vehicles that state no speed
 DEFAULT_ALTITUDE = 100.0
 DEFAULT_LAYER_SPACING = 20.0
 DEFAULT_MIN_SEPARATION = 15.0
+DEFAULT_CLIMB_RATE = 3.0  # m/s. These two are what PX4 flies between waypoints by default.
+DEFAULT_SINK_RATE = 2.0
+MAX_LAUNCH_INTERVAL = 1e6  # seconds
 
 GRAVITY = 9.80665
 
@@ -86,6 +90,8 @@ class Vehicle:
     max_range: float | None = None
     home: Point | None = None
     altitude: float | None = None
+    max_climb_rate: float | None = None
+    max_sink_rate: float | None = None
 
     def __post_init__(self) -> None:
         label = f"vehicle {checks.vehicle_id(self.id)!r}: "
@@ -93,7 +99,7 @@ class Vehicle:
         _clean(self, label, checks.angle, "yaw")
         _clean(self, label, checks.positive, "turn_radius")
         checks.within(self.turn_radius, label + "turn_radius", MIN_TURN_RADIUS, MAX_TURN_RADIUS)
-        _clean_optional(self, label, valid_speed, "speed")
+        _clean_optional(self, label, valid_speed, "speed", "max_climb_rate", "max_sink_rate")
         _clean_optional(self, label, checks.not_negative, "max_range")
         _clean_optional(self, label, checks.point, "home")
         _clean_optional(self, label, checks.coordinate, "altitude")
@@ -126,6 +132,35 @@ class Vehicle:
 def cruise_speed(vehicle: Vehicle) -> float:
     """Return the speed that times a vehicle's flight, whether or not it states one."""
     return vehicle.speed or DEFAULT_SPEED
+
+
+def climb_slope(vehicle: Vehicle) -> float:
+    """Return the most height that a vehicle gains in a metre of flight."""
+    return (vehicle.max_climb_rate or DEFAULT_CLIMB_RATE) / cruise_speed(vehicle)
+
+
+def sink_slope(vehicle: Vehicle) -> float:
+    """Return the most height that a vehicle loses in a metre of flight."""
+    return (vehicle.max_sink_rate or DEFAULT_SINK_RATE) / cruise_speed(vehicle)
+
+
+def valid_interval(value: Any, name: str) -> float:
+    return checks.within(value, name, 0, MAX_LAUNCH_INTERVAL)
+
+
+def layer_altitude(layer: int, lowest: float, spacing: float, ceiling: float | None) -> float:
+    """Return a layer's altitude. Those that would lie above the ceiling begin again below it."""
+    if ceiling is None:
+        return lowest + layer * spacing
+    return min(lowest + layer % layer_count(lowest, spacing, ceiling) * spacing, ceiling)
+
+
+def layer_count(lowest: float, spacing: float, ceiling: float) -> int:
+    """Return how many layers fit under a ceiling."""
+    if spacing == 0:
+        return 1
+    above = max(ceiling - lowest, 0.0) / spacing + 1e-9  # Rounding must not lose the top one.
+    return 1 + int(min(above, MAX_LAYERS))
 
 
 @dataclass(frozen=True, slots=True)
@@ -205,7 +240,9 @@ class Scenario:
 
     Paths keep `clearance` from every zone in `keep_out` and from the edge of `geofence`.
     A vehicle with no altitude of its own flies at `altitude`, plus `layer_spacing` for each
-    vehicle listed before it. `origin` is the (latitude, longitude) of (0, 0), where known.
+    vehicle listed before it; under a `ceiling`, those that never meet may share a layer.
+    Vehicles at one base leave `launch_interval` seconds apart. `origin` is the (latitude,
+    longitude) of (0, 0), where known.
     """
 
     vehicles: Sequence[Vehicle]
@@ -218,6 +255,8 @@ class Scenario:
     layer_spacing: float = DEFAULT_LAYER_SPACING
     min_separation: float = DEFAULT_MIN_SEPARATION
     origin: tuple[float, float] | None = None
+    ceiling: float | None = None
+    launch_interval: float = 0.0
 
     def __post_init__(self) -> None:
         self._check_members("vehicles", Vehicle, MAX_VEHICLES)
@@ -229,6 +268,10 @@ class Scenario:
             raise InputError(f"geofence must be a Zone, not {type(self.geofence).__name__}")
         _clean(self, "", checks.coordinate, "altitude", "clearance", "layer_spacing")
         _clean(self, "", checks.not_negative, "clearance", "layer_spacing", "min_separation")
+        _clean(self, "", valid_interval, "launch_interval")
+        _clean_optional(self, "", checks.positive, "ceiling")
+        for vehicle in self.vehicles:
+            require_under_ceiling(vehicle, self.altitude, self.ceiling)
         _clean_optional(self, "", checks.point, "origin")
         if self.origin is not None:
             checks.within(self.origin[0], "origin latitude", -90, 90)
@@ -263,6 +306,17 @@ class Scenario:
         )
 
     def altitude_of(self, index: int) -> float:
-        """Return the altitude at which `vehicles[index]` flies."""
+        """Return the altitude of `vehicles[index]`, unless a plan has to share out the layers."""
         own = self.vehicles[index].altitude
-        return self.altitude + index * self.layer_spacing if own is None else own
+        if own is not None:
+            return own
+        return layer_altitude(index, self.altitude, self.layer_spacing, self.ceiling)
+
+
+def require_under_ceiling(vehicle: Vehicle, lowest_layer: float, ceiling: float | None) -> None:
+    least = lowest_layer if vehicle.altitude is None else vehicle.altitude
+    if ceiling is not None and least > ceiling:
+        raise InputError(
+            f"vehicle {vehicle.id!r}: its altitude of {least:g} m is above the ceiling of "
+            f"{ceiling:g} m"
+        )

@@ -79,7 +79,8 @@ class Trajectory:
         return leg_seconds(np.asarray(distances, dtype=float), self.tour.speed)
 
     def heights_at(self, distances: ArrayLike) -> Floats:
-        return np.full(np.shape(distances), float(self.tour.altitude))
+        corners = np.array(self.tour.heights or [(0.0, self.tour.altitude)], dtype=float)
+        return np.interp(np.asarray(distances, dtype=float), corners[:, 0], corners[:, 1])
 
     @cached_property
     def joint_distances(self) -> Floats:

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from ras_planner.formats.mavlink import FRAME_GLOBAL, MavCommand
 from ras_planner.formats.writers.ground import Ground
+from ras_planner.formats.writers.mission import Item
 from ras_planner.model import Point, Scenario, Zone
 
 Ring = list[list[float]]
@@ -15,6 +17,12 @@ Ring = list[list[float]]
 _DIGITS = 9
 _STRAIGHT = 3e-9  # Degrees. Takes out the corners that were added to follow long edges.
 _QUARTER_SIDES = 32
+_FENCE_COMMANDS = {
+    (True, False): MavCommand.FENCE_VERTEX_INCLUSION,
+    (False, False): MavCommand.FENCE_VERTEX_EXCLUSION,
+    (True, True): MavCommand.FENCE_CIRCLE_INCLUSION,
+    (False, True): MavCommand.FENCE_CIRCLE_EXCLUSION,
+}
 
 
 class Shape(NamedTuple):
@@ -40,6 +48,19 @@ def fence_shapes(scenario: Scenario, ground: Ground, start: Point) -> list[Shape
             around = [h for h in zone.holes if shapely.intersects_xy(shapely.Polygon(h), *start)]
             shapes.append(Shape(bool(around), _ring(around[0] if around else zone.polygon, ground)))
     return shapes
+
+
+def fence_items(fence: Sequence[Shape]) -> list[Item]:
+    return [
+        Item(
+            _FENCE_COMMANDS[shape.inclusion, shape.radius is not None],
+            (shape.radius or len(shape.corners), 0, 0, 0),
+            (lat, lon, 0),
+            FRAME_GLOBAL,
+        )
+        for shape in fence
+        for lat, lon in shape.corners
+    ]
 
 
 def zones_of(scenario: Scenario) -> list[tuple[Zone, bool]]:

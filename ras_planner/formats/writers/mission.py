@@ -37,6 +37,9 @@ class AutopilotMission(NamedTuple):
     launch: tuple[float, float]
     items: list[Item]
     notes: list[str]
+    distances: Sequence[float] = ()  # For each item, about how far along the tour it lies
+    extra_range: float = 0.0  # Metres of range that the flight uses beyond its tour
+    fence: Sequence[Item] = ()
 
 
 def build_mission(
@@ -60,7 +63,11 @@ def build_mission(
                     1, f"arcs in steps of {step}° to fit the limit of {autopilot.max_items}"
                 )
             lat, lon = ground.lat_lon(line[0].point)[0].tolist()
-            return AutopilotMission(tour, autopilot, (lat, lon), items, notes)
+            distances = [each.distance for each in line[1:]] + [tour.length] * len(last)
+            distances = [0.0] * (len(items) - len(distances)) + distances
+            return AutopilotMission(
+                tour, autopilot, (lat, lon), items, notes, distances, builder.extra_range
+            )
     raise TooLargeError(
         f"{tour.vehicle} needs {count:,} items for its {len(tour.targets):,} targets, even with "
         f"arcs in steps of {step}°, and the limit for {autopilot.name} is {autopilot.max_items:,}: "
@@ -75,6 +82,7 @@ class _ItemBuilder:
         self._ground = ground
         self._home = ground.settle(vehicle.end)
         self.notes: list[str] = []
+        self.extra_range = 0.0
 
     def flight(self, line: Sequence[Waypoint]) -> list[Item]:
         height = min(TAKEOFF_HEIGHT, self._tour.altitude)
@@ -95,6 +103,7 @@ class _ItemBuilder:
     def landing(self, autopilot: Autopilot) -> list[Item]:
         circuit = find_circuit(self._tour, self._home, self._ground)
         self.notes.append(f"lands heading {round(90 - math.degrees(circuit.yaw)) % 360:03}°")
+        self.extra_range = circuit.length
         limit = self._vehicle.max_range
         if limit is not None and self._tour.length + circuit.length > limit:
             self.notes.append(
@@ -116,7 +125,7 @@ class _ItemBuilder:
                 f"{self._tour.vehicle} cannot loiter over its home: a circle of radius "
                 f"{radius:g} m breaks zone {zone!r}; move its base, or try --ending land"
             )
-        parameters = (0, 0, radius, None)
+        parameters = (0, 0, radius, 0)
         return [self._at(MavCommand.LOITER_UNLIMITED, parameters, self._home, self._tour.altitude)]
 
     def climb_out_warning(self) -> list[str]:

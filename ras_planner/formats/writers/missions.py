@@ -5,14 +5,33 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ras_planner.formats.autopilots import Autopilot
-from ras_planner.formats.writers.fence import Shape, fence_shapes
+from ras_planner.formats.writers.fence import Shape, fence_items, fence_shapes
 from ras_planner.formats.writers.ground import Ground
-from ras_planner.formats.writers.mission import build_mission
+from ras_planner.formats.writers.mission import AutopilotMission, build_mission
 from ras_planner.formats.writers.qgc_plan import to_qgc_plan
 from ras_planner.formats.writers.wpl import fence_to_wpl, to_wpl
-from ras_planner.model import Plan, Scenario
+from ras_planner.model import Plan, Scenario, Tour
 
 SHORTEST_FLIGHT = 0.1  # Metres. A shorter tour is at its targets already.
+
+
+def tour_mission(
+    scenario: Scenario,
+    tour: Tour,
+    autopilot: Autopilot,
+    *,
+    height: float | None = None,
+    runway_yaw: float | None = None,
+    escape: float = 0.0,
+    ending: str = "land",
+) -> AutopilotMission:
+    """Return the mission and fence that fly one tour, or raise why there can be none."""
+    ground = Ground(scenario)
+    vehicle = next(each for each in scenario.vehicles if each.id == tour.vehicle)
+    mission = build_mission(vehicle, tour, ground, autopilot, ending)
+    if height is not None:
+        mission = mission._replace(items=mission.items[1:], distances=mission.distances[1:])
+    return mission._replace(fence=fence_items(fence_shapes(scenario, ground, vehicle.end)))
 
 
 def mission_files(

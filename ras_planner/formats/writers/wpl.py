@@ -3,15 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from ras_planner.formats.mavlink import DEGREE_DIGITS, FRAME_GLOBAL, MavCommand
-from ras_planner.formats.writers.fence import Shape
+from ras_planner.formats.writers.fence import Shape, fence_items
 from ras_planner.formats.writers.mission import AutopilotMission, Item
-
-_FENCE_COMMANDS = {
-    (True, False): MavCommand.FENCE_VERTEX_INCLUSION,
-    (False, False): MavCommand.FENCE_VERTEX_EXCLUSION,
-    (True, True): MavCommand.FENCE_CIRCLE_INCLUSION,
-    (False, True): MavCommand.FENCE_CIRCLE_EXCLUSION,
-}
 
 
 def to_wpl(mission: AutopilotMission) -> str:
@@ -21,16 +14,7 @@ def to_wpl(mission: AutopilotMission) -> str:
 
 def fence_to_wpl(fence: Sequence[Shape]) -> str:
     """MAVLink keeps the fence in a list of its own, so it cannot share the mission's file."""
-    return _text(
-        Item(
-            _FENCE_COMMANDS[shape.inclusion, shape.radius is not None],
-            (shape.radius or len(shape.corners), 0, 0, 0),
-            (lat, lon, 0),
-            FRAME_GLOBAL,
-        )
-        for shape in fence
-        for lat, lon in shape.corners
-    )
+    return _text(fence_items(fence))
 
 
 def _text(items: Iterable[Item]) -> str:
