@@ -50,15 +50,18 @@ class Airspace:
     def fence_shape(self) -> shapely.Polygon | None:
         return self.geofence and area_within(self.geofence, FENCE_CIRCLE_SIDES)
 
-    def breach(self, polyline: ArrayLike) -> str | None:
-        """Return the id of a zone whose clearance the straight lines through these points break."""
+    def breach(self, polyline: ArrayLike, width: float = 0.0) -> str | None:
+        """Return the id of a zone whose clearance the straight lines through these points break.
+
+        The lines cover all that lies within `width` of them.
+        """
         points = np.asarray(polyline, dtype=float).reshape(-1, 2)
         if not len(points):
             return None
         line = (
             shapely.LineString(points) if np.ptp(points, axis=0).any() else shapely.Point(points[0])
         )
-        keep = self.clearance - ROUNDING
+        keep = self.clearance + width - ROUNDING
         for zone, broken in self._tests(np.array([line]), keep, keep):
             if broken[0]:
                 return zone.id

@@ -5,6 +5,7 @@ import math
 from ras_planner.model import Vehicle
 from ras_planner.model.scenario import climb_slope, cruise_speed, sink_slope
 
+SHORTEST_FLIGHT = 0.1  # Metres. A shorter tour is at its targets already.
 MIN_ALTITUDE = 12.0  # PX4 rejects a take-off that ends within a metre of NAV_ACC_RAD, 10 m.
 TAKE_OFF_HEIGHT = 20.0  # Low, because an autopilot flies straight ahead until it gets there.
 # PX4 steers for the take-off item, wheels included. A near one turns an error in position into
@@ -19,6 +20,17 @@ LEVEL_ENOUGH = 5.0  # Metres off its layer at which a vehicle in the air needs n
 
 STEEPEST_GLIDE = math.tan(math.radians(4.5))  # PX4 rejects more than FW_LND_ANG, 5° by default.
 APPROACH_HEIGHTS = (30.0, 20.0, 12.0)  # A lower approach is shorter, and fits a smaller field.
+ROLL_OUT_SECONDS = 2.5  # At cruise speed: the distance that it takes to stop after touching down.
+
+# An autopilot flies wide of a circle: it overshoots on the way in, and ArduPlane widens the
+# circle in thin air.
+CIRCLE_WIDENING = 1.15
+OVERSHOOT_SECONDS = 0.5
+
+
+def circle_reach(vehicle: Vehicle, turn_radius: float) -> float:
+    """Return how far from its centre a vehicle may fly in a circle that its autopilot holds."""
+    return CIRCLE_WIDENING * math.ceil(turn_radius) + OVERSHOOT_SECONDS * cruise_speed(vehicle)
 
 
 def take_off_run(vehicle: Vehicle) -> float:

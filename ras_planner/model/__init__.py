@@ -2,7 +2,7 @@
 
 from ras_planner.model.algorithms import Algorithm, Objective
 from ras_planner.model.notices import Code, Notice
-from ras_planner.model.result import Plan, Progress, Tour, Unassigned
+from ras_planner.model.result import Plan, Progress, Tour, Unassigned, WholeFlight
 from ras_planner.model.scenario import Point, Scenario, Target, Vehicle, Zone
 from ras_planner.model.trajectory import Pose, Segment, Trajectory
 
@@ -22,5 +22,6 @@ __all__ = [
     "Trajectory",
     "Unassigned",
     "Vehicle",
+    "WholeFlight",
     "Zone",
 ]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ras_planner.model.algorithms import Objective
 from ras_planner.model.cost import objective_value
-from ras_planner.model.scenario import DEFAULT_ALTITUDE, DEFAULT_SPEED
+from ras_planner.model.scenario import DEFAULT_ALTITUDE, DEFAULT_SPEED, Point
 from ras_planner.model.trajectory import Pose, Segment, Trajectory
 
 _ROUNDING = 1e-12
@@ -55,12 +55,41 @@ class Tour:
         return Trajectory(self).duration
 
 
+class Circuit(NamedTuple):
+    """The circle that ends a flight. It is left at `height` for the final approach, if at all."""
+
+    center: Point
+    side: int  # 1 to the left, -1 to the right
+    height: float
+
+
+@dataclass(frozen=True)
+class WholeFlight:
+    """A tour with what is flown before and after it. Distances are along `path`."""
+
+    path: Tour  # From the start to touching down, or to the end of one lap over home
+    from_ground: bool
+    joins_tour: float
+    leaves_tour: float
+    reaches_circuit: float
+    circuit: Circuit
+    lands: bool
+    along_tour: tuple[tuple[float, float], ...]  # Pairs of a distance and that along the tour
+
+    @property
+    def range_used(self) -> float:
+        """An autopilot decides for itself when to leave the circuit, and may take a lap more."""
+        spare_lap = math.tau * self.path.turn_radius if self.lands else 0.0
+        return Trajectory(self.path).range_used + spare_lap
+
+
 @dataclass(frozen=True)
 class Plan:
     """Tours in the order of the scenario's vehicles.
 
     No plan that visits the assigned targets is shorter in total than `lower_bound`, or ends
     sooner than `makespan_bound`. `guarantee` is the proven factor on total length, if any.
+    A plan that was made for autopilots has the `flights` of the vehicles that leave the ground.
     """
 
     algorithm: str
@@ -73,6 +102,13 @@ class Plan:
     planning_time: float = 0.0
     warnings: tuple[str, ...] = ()
     unassigned: tuple[Unassigned, ...] = ()
+    flights: tuple[WholeFlight, ...] = ()
+
+    @property
+    def paths(self) -> tuple[Tour, ...]:
+        """For each vehicle, its whole flight where that is planned, or else its tour."""
+        whole = {flight.path.vehicle: flight.path for flight in self.flights}
+        return tuple(whole.get(tour.vehicle, tour) for tour in self.tours)
 
     @property
     def total_length(self) -> float:
@@ -81,11 +117,11 @@ class Plan:
     @property
     def makespan(self) -> float:
         """Seconds until the last vehicle is home."""
-        return objective_of(Objective.MAKESPAN, self.tours)
+        return objective_of(Objective.MAKESPAN, self.paths)
 
     @property
     def gap(self) -> float:
-        """The most by which the objective can exceed its optimum, as a fraction; may be inf."""
+        """The most by which the tours can exceed the optimum, as a fraction; may be inf."""
         value = objective_of(self.objective, self.tours)
         bound = self.makespan_bound if self.objective == Objective.MAKESPAN else self.lower_bound
         if value <= bound * (1 + _ROUNDING):
@@ -95,5 +131,6 @@ class Plan:
 
 def objective_of(objective: str, tours: Sequence[Tour]) -> float:
     """Return the objective's value for these tours: seconds for the makespan, else metres."""
-    seconds = [tour.duration for tour in tours]
-    return objective_value(objective == Objective.MAKESPAN, seconds, [tour.speed for tour in tours])
+    makespan = objective == Objective.MAKESPAN
+    seconds = [tour.duration + (tour.departure if makespan else 0.0) for tour in tours]
+    return objective_value(makespan, seconds, [tour.speed for tour in tours])

@@ -43,6 +43,11 @@ class ZoneCheck:
         """Return a zone whose clearance the flight breaks, if there is one."""
         return self._wrong_side(flown.places[0]) or self._left_circle(flown) or self._touched(flown)
 
+    def broken_by_lines(self, places: Places) -> Zone | None:
+        """As `broken_zone`, for the straight lines through some places."""
+        chords = _Chords(places[:-1], places[1:])
+        return self._wrong_side(places[0]) or self._outside_circle(places) or self._near(chords)
+
     def _edges(self, zone: Zone) -> NDArray[np.object_]:
         """Return a polygon's sides or a circle's centre. A round fence has a test of its own."""
         if zone.polygon is None:
@@ -62,11 +67,16 @@ class ZoneCheck:
         fence = self._fence
         if fence is None or fence.center is None or fence.radius is None:
             return None
-        centre = complex(*fence.center)
-        limit = fence.radius - self._keep
-        may_leave = np.abs(flown.places[:-1] - centre) + flown.lengths >= limit
-        chords = self._chords(flown, np.flatnonzero(may_leave))
-        return fence if (np.abs(np.concatenate(chords) - centre) >= limit).any() else None
+        furthest = np.abs(flown.places[:-1] - complex(*fence.center)) + flown.lengths
+        chords = self._chords(flown, np.flatnonzero(furthest >= fence.radius - self._keep))
+        return self._outside_circle(np.concatenate(chords))
+
+    def _outside_circle(self, places: Places) -> Zone | None:
+        fence = self._fence
+        if fence is None or fence.center is None or fence.radius is None:
+            return None
+        away = np.abs(places - complex(*fence.center))
+        return fence if (away >= fence.radius - self._keep).any() else None
 
     def _touched(self, flown: FlownTour) -> Zone | None:
         # No point of a segment is further from its middle than half its length.
@@ -74,7 +84,10 @@ class ZoneCheck:
         low = middles - (1 + 1j) * flown.lengths / 2
         high = middles + (1 + 1j) * flown.lengths / 2
         _, suspects = self._within_reach(shapely.box(low.real, low.imag, high.real, high.imag))
-        ends = np.column_stack(self._chords(flown, np.unique(suspects)))
+        return self._near(self._chords(flown, np.unique(suspects)))
+
+    def _near(self, chords: _Chords) -> Zone | None:
+        ends = np.column_stack(chords)
         lines = shapely.linestrings(np.stack([ends.real, ends.imag], axis=-1))
         # GEOS finds nothing near a line of no length.
         specks = ends[:, 0] == ends[:, 1]

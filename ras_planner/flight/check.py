@@ -1,0 +1,86 @@
+"""The last check of a whole flight. It shares no geometry with the code that plans one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ras_planner.model import Pose, Scenario, Tour, Vehicle, WholeFlight
+from ras_planner.model.scenario import climb_slope, sink_slope
+from ras_planner.planning.final_check import POSITION_TOLERANCE
+from ras_planner.planning.final_check.flight import FlownTour
+from ras_planner.planning.final_check.zones import ZoneCheck
+
+LEAST_STRAIGHT = 200.0  # metres
+HEIGHT_TOLERANCE = 1e-3  # metres
+
+
+def flight_fault(
+    scenario: Scenario, vehicle: Vehicle, tour: Tour, flight: WholeFlight, escape: float = 0.0
+) -> str | None:
+    """Say what a flight fails to do, if anything. Its first `escape` metres may break zones."""
+    flown = FlownTour(flight.path)
+    return (
+        _track_fault(vehicle, tour, flight, flown)
+        or _height_fault(vehicle, tour, flight, flown)
+        or _zone_fault(scenario, flight.path, flown, escape)
+    )
+
+
+def _track_fault(vehicle: Vehicle, tour: Tour, flight: WholeFlight, flown: FlownTour) -> str | None:
+    path = flight.path
+    if (path.start, path.turn_radius) != (tour.start, tour.turn_radius):
+        return "begins at another pose, or has another turn radius"
+    if not (flown.lengths >= 0).all():
+        return "has a segment that is flown backwards"
+    if flight.from_ground and (flown.sides[0] or flown.lengths[0] < LEAST_STRAIGHT):
+        return f"turns within {LEAST_STRAIGHT:g} m of its start"
+    if path.targets != tour.targets:
+        return "has other targets than its tour"
+    misses = np.abs(flown.places[list(path.arrivals)] - FlownTour(tour).places[list(tour.arrivals)])
+    if not (misses <= POSITION_TOLERANCE).all():
+        return f"misses target {tour.targets[int(np.argmax(misses))]!r}"
+    from_home = abs(flown.places[-1] - complex(*vehicle.end))
+    if not abs(from_home - (0.0 if flight.lands else path.turn_radius)) <= POSITION_TOLERANCE:
+        return "misses its home"
+    return None
+
+
+def _height_fault(
+    vehicle: Vehicle, tour: Tour, flight: WholeFlight, flown: FlownTour
+) -> str | None:
+    distances, heights = np.transpose(flight.path.heights)
+    runs = np.diff(distances)
+    rises = np.diff(heights)
+    if (rises > runs * climb_slope(vehicle) + HEIGHT_TOLERANCE).any():
+        return "climbs faster than its max_climb_rate"
+    if (-rises > runs * sink_slope(vehicle) + HEIGHT_TOLERANCE).any():
+        return "sinks faster than its max_sink_rate"
+    joints = np.concatenate([[0.0], np.cumsum(flown.lengths)])
+    at_joints = np.interp(joints, distances, heights)
+    if (np.abs(at_joints[list(flight.path.arrivals)] - tour.altitude) > HEIGHT_TOLERANCE).any():
+        return "passes a target at another height than its tour's"
+    if heights[1:].max(initial=0.0) > max(tour.altitude, heights[0]) + HEIGHT_TOLERANCE:
+        return "climbs above its tour"
+    if flight.lands and at_joints[-1] > HEIGHT_TOLERANCE:
+        return "ends in the air"
+    return None
+
+
+def _zone_fault(scenario: Scenario, path: Tour, flown: FlownTour, escape: float) -> str | None:
+    if not scenario.has_zones:
+        return None
+    if escape:
+        flown = FlownTour(_after(path, flown, escape))
+    zone = ZoneCheck(scenario).broken_zone(flown)
+    return None if zone is None else f"breaks zone {zone.id!r}"
+
+
+def _after(path: Tour, flown: FlownTour, distance: float) -> Tour:
+    ends = np.cumsum(flown.lengths)
+    index = min(int(np.searchsorted(ends, distance, side="right")), len(ends) - 1)
+    left = max(float(ends[index]) - distance, 0.0)
+    into = flown.lengths[index] - left
+    (place,) = flown.places_at(np.array([index]), np.array([into]))
+    yaw = flown.yaws[index] + flown.sides[index] * into / flown.radius
+    rest = (path.segments[index]._replace(length=left), *path.segments[index + 1 :])
+    return replace(path, start=Pose(place.real, place.imag, yaw), segments=rest)

@@ -1,0 +1,84 @@
+"""The room that zones leave for the ends of one vehicle's flight."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ras_planner.airspace.zones import Airspace
+from ras_planner.dubins.paths import shortest_path
+from ras_planner.model import Point, Pose, Scenario, Segment, Tour, Trajectory, Vehicle
+
+if TYPE_CHECKING:
+    from ras_planner.airspace.roadmap import Roadmap
+
+_COURSES = 36
+
+
+class Connection(NamedTuple):
+    start: Pose
+    end: Pose
+    segments: tuple[Segment, ...]
+
+    @property
+    def length(self) -> float:
+        return math.fsum(segment.length for segment in self.segments)
+
+
+def turns_by_size() -> list[float]:
+    """Return changes of heading all round the compass, the smallest first."""
+    return sorted((math.tau * (i / _COURSES - 0.5) for i in range(_COURSES)), key=abs)
+
+
+def ahead(pose: Pose, distance: float, left: float = 0.0) -> Pose:
+    x = pose.x + distance * math.cos(pose.yaw) - left * math.sin(pose.yaw)
+    y = pose.y + distance * math.sin(pose.yaw) + left * math.cos(pose.yaw)
+    return Pose(x, y, pose.yaw)
+
+
+def stations(first: float, last: float, spacing: float) -> list[float]:
+    """Return both ends, and even steps of at most `spacing` between them."""
+    return np.linspace(first, last, 1 + math.ceil((last - first) / spacing)).tolist()
+
+
+class Room:
+    def __init__(self, scenario: Scenario, vehicle: Vehicle) -> None:
+        self.vehicle = vehicle
+        self._scenario = replace(scenario, vehicles=[vehicle], targets=())
+        # Less than the margin that tours keep, so that a path can join one where it skims a zone.
+        margin = Airspace(scenario).margin
+        self._chord_error = margin / 10
+        self._airspace = Airspace(self._scenario)
+        self._margin = 0.75 * margin
+
+    def line_breaks(self, *points: Sequence[float]) -> str | None:
+        """Return the id of a zone that the straight lines through some points or poses break."""
+        return self._airspace.breach([point[:2] for point in points], self._margin)
+
+    def path_breaks(self, start: Pose, segments: Iterable[Segment]) -> str | None:
+        if not self._scenario.has_zones:
+            return None
+        piece = Tour(self.vehicle.id, start, self.vehicle.turn_radius, segments=tuple(segments))
+        line = Trajectory(piece).polyline(self._chord_error)
+        return self._airspace.breach(line.points, self._margin)
+
+    def disc_breaks(self, center: Point, radius: float) -> str | None:
+        return self._airspace.breach([center], radius + self._margin)
+
+    def direct(self, start: Pose, end: Pose) -> Connection:
+        """Return the shortest path, whatever the zones."""
+        return Connection(start, end, tuple(shortest_path(start, end, self.vehicle.turn_radius)))
+
+    def detour(self, start: Pose, end: Pose) -> Connection | None:
+        """Return a path round the zones. It takes far longer to find than a direct one."""
+        segments = self._roadmap.path(np.array(start), np.array(end))
+        return None if segments is None else Connection(start, end, tuple(segments))
+
+    @cached_property
+    def _roadmap(self) -> "Roadmap":
+        from ras_planner.airspace.router import Router  # It imports numba.
+
+        return Router(self._scenario).roadmap(0)
