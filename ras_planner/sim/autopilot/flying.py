@@ -1,0 +1,44 @@
+"""Make a model of either autopilot, and fly a whole mission on it."""
+
+from collections.abc import Mapping, Sequence
+
+from ras_planner.errors import InputError
+from ras_planner.formats.writers.mission import Item
+from ras_planner.model import Point, Pose
+from ras_planner.sim.aircraft import CALM
+from ras_planner.sim.autopilot.arduplane import ArduPlaneModel
+from ras_planner.sim.autopilot.base import CRITICAL, AutopilotModel
+from ras_planner.sim.autopilot.px4 import Px4Model
+
+AUTOPILOT_MODELS: Mapping[str, type[AutopilotModel]] = {
+    "px4": Px4Model,
+    "ardupilot": ArduPlaneModel,
+}
+
+
+def make_model(
+    autopilot: str,
+    origin: Point,
+    start: Pose,
+    *,
+    parameters: Mapping[str, float] | None = None,
+    airframe: str = "kinematic",
+    wind: Point = CALM,
+    elevation: float = 0.0,
+) -> AutopilotModel:
+    """`origin` is the latitude and longitude of (0, 0) on the map where `start` lies."""
+    if autopilot not in AUTOPILOT_MODELS:
+        raise InputError(f"autopilot must be {' or '.join(AUTOPILOT_MODELS)}, not {autopilot!r}")
+    return AUTOPILOT_MODELS[autopilot](
+        origin, start, parameters=parameters, airframe=airframe, wind=wind, elevation=elevation
+    )
+
+
+def fly_mission(model: AutopilotModel, items: Sequence[Item], longest: float = 3600.0) -> None:
+    """Fly until it has landed, or for `longest` seconds. A refusal to start raises."""
+    model.load(items)
+    if not model.start():
+        raise InputError("; ".join(said.text for said in model.texts if said.severity <= CRITICAL))
+    end = model.time + longest
+    while not model.landed and model.time < end:
+        model.step(1.0)
