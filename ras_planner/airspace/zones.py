@@ -67,6 +67,12 @@ class Airspace:
                 return zone.id
         return None
 
+    def broken_legs(self, polyline: Floats) -> NDArray[np.bool_]:
+        """Say of each line from one point to the next whether it breaks a zone's clearance."""
+        legs = shapely.linestrings(np.stack([polyline[:-1], polyline[1:]], axis=1))
+        tests = self._tests(legs, self.clearance, self.clearance)
+        return np.any([np.zeros(len(legs), dtype=bool), *(broken for _, broken in tests)], axis=0)
+
     def obstacles(self, points: Floats) -> dict[int, str]:
         """Say, by index, why each point that no path may pass through is barred."""
         shapes = shapely.points(points)

@@ -7,11 +7,12 @@ from functools import cache
 
 import numpy as np
 
-from ras_planner.formats.writers.circuit import circle, turns_by_size
+from ras_planner.flight.limits import straight_ahead
+from ras_planner.flight.room import turns_by_size
 from ras_planner.formats.writers.ground import Ground
-from ras_planner.formats.writers.mission import CLIMB_OUT
-from ras_planner.model import Scenario
+from ras_planner.model import Point, Scenario
 
+_CIRCLE_SIDES = 72
 _ROOM = 1.05  # Turn radii: a circle that only just fits leaves the planner no margin.
 
 
@@ -21,18 +22,31 @@ def facing_targets(scenario: Scenario) -> Scenario:
     ground = Ground(scenario)
 
     @cache
-    def best(start: complex, radius: float) -> float:
+    def best(start: complex, radius: float, straight: float) -> float:
         yaws = [cmath.phase(goal - start) + turn for turn in turns_by_size()]
-        return min(yaws, key=lambda yaw: _obstructions(ground, start, yaw, radius))
+        return min(yaws, key=lambda yaw: _obstructions(ground, start, yaw, radius, straight))
 
-    fleet = [replace(v, yaw=best(complex(v.x, v.y), v.turn_radius)) for v in scenario.vehicles]
+    fleet = [
+        replace(v, yaw=best(complex(v.x, v.y), v.turn_radius, straight_ahead(v)))
+        for v in scenario.vehicles
+    ]
     return replace(scenario, vehicles=fleet)
 
 
-def _obstructions(ground: Ground, start: complex, yaw: float, radius: float) -> tuple[bool, bool]:
+def _obstructions(
+    ground: Ground, start: complex, yaw: float, radius: float, straight: float
+) -> tuple[bool, bool]:
     centers = (start + cmath.rect(radius, yaw + side * math.pi / 2) for side in (1, -1))
-    ahead = start + cmath.rect(CLIMB_OUT, yaw)
+    ahead = start + cmath.rect(straight, yaw)
     return (
-        all(ground.breach(circle(center, _ROOM * radius)) for center in centers),
+        all(ground.breach(_circle(center, _ROOM * radius)) for center in centers),
         bool(ground.breach([(start.real, start.imag), (ahead.real, ahead.imag)])),
     )
+
+
+def _circle(center: complex, radius: float) -> list[Point]:
+    """Return a closed line that zigzags outside and inside a circle, and so covers its sides."""
+    turn = math.tau / _CIRCLE_SIDES
+    radii = (radius, radius / math.cos(turn))
+    ring = [center + cmath.rect(radii[i % 2], i * turn) for i in range(_CIRCLE_SIDES + 1)]
+    return [(each.real, each.imag) for each in ring]

@@ -1,5 +1,6 @@
 """The last check of a whole flight. It shares no geometry with the code that plans one."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -26,13 +27,19 @@ def flight_fault(
     )
 
 
+def broken_by_lines(scenario: Scenario, places: Sequence[complex]) -> str | None:
+    """Return the id of a zone whose clearance the lines through some places, x + iy, break."""
+    zone = ZoneCheck(scenario).broken_by_lines(np.array(places)) if len(places) > 1 else None
+    return None if zone is None else zone.id
+
+
 def _track_fault(vehicle: Vehicle, tour: Tour, flight: WholeFlight, flown: FlownTour) -> str | None:
     path = flight.path
     if (path.start, path.turn_radius) != (tour.start, tour.turn_radius):
         return "begins at another pose, or has another turn radius"
     if not (flown.lengths >= 0).all():
         return "has a segment that is flown backwards"
-    if flight.from_ground and (flown.sides[0] or flown.lengths[0] < LEAST_STRAIGHT):
+    if flight.take_off and (flown.sides[0] or flown.lengths[0] < LEAST_STRAIGHT):
         return f"turns within {LEAST_STRAIGHT:g} m of its start"
     if path.targets != tour.targets:
         return "has other targets than its tour"

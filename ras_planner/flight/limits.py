@@ -39,6 +39,11 @@ def take_off_run(vehicle: Vehicle) -> float:
     return max(LEAST_TAKE_OFF_RUN, roll + TAKE_OFF_HEIGHT / climb_slope(vehicle))
 
 
+def take_off(vehicle: Vehicle, altitude: float) -> tuple[float, float]:
+    """Return the distance and the height of the take-off item, for a tour at `altitude`."""
+    return take_off_run(vehicle), min(TAKE_OFF_HEIGHT, altitude)
+
+
 def straight_ahead(vehicle: Vehicle) -> float:
     """Return the distance from the start to the first turn."""
     return take_off_run(vehicle) + STRAIGHT_ON_SECONDS * cruise_speed(vehicle)

@@ -38,10 +38,10 @@ def take_off(tour: Tour, room: Room) -> Outbound:
             f"{tour.vehicle} cannot take off: an autopilot climbs straight ahead for "
             f"{straight:.0f} m, which breaks zone {zone!r}; give it another heading or base"
         )
-    low = min(limits.TAKE_OFF_HEIGHT, tour.altitude)
+    run, low = limits.take_off(vehicle, tour.altitude)
     top = straight + limits.height_change_length(vehicle, tour.altitude - low)
     heights = [(0.0, 0.0), (limits.GROUND_ROLL_SECONDS * tour.speed, 0.0)]
-    heights += [(limits.take_off_run(vehicle), low), (straight, low), (top, tour.altitude)]
+    heights += [(run, low), (straight, low), (top, tour.altitude)]
     refusal = InputError(
         f"{tour.vehicle} has no way from the end of its take-off onto its tour, clear of the "
         "zones; give it another heading or base"

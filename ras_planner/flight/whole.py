@@ -13,11 +13,19 @@ _STAYS_ON_TOUR_SECONDS = 3.0
 
 
 def vehicle_of(scenario: Scenario, tour: Tour) -> Vehicle:
-    """Return a tour's vehicle, with the turn radius and the speed that the tour was planned at."""
     for vehicle in scenario.vehicles:
         if vehicle.id == tour.vehicle:
-            return replace(vehicle, turn_radius=tour.turn_radius, speed=tour.speed)
+            return vehicle
     raise InputError(f"the scenario has no vehicle {tour.vehicle!r}")
+
+
+def range_fault(vehicle: Vehicle, flight: WholeFlight) -> str | None:
+    if vehicle.max_range is None or flight.range_used <= vehicle.max_range:
+        return None
+    return (
+        f"the whole flight of {vehicle.id} takes {flight.range_used:,.0f} m, which passes its "
+        f"max_range of {vehicle.max_range:,.0f} m"
+    )
 
 
 def whole_flight(
@@ -38,7 +46,8 @@ def whole_flight(
             f"{tour.vehicle} flies at {tour.altitude:g} m; missions need at least "
             f"{limits.MIN_ALTITUDE:g}"
         )
-    room = Room(scenario, vehicle_of(scenario, tour))
+    vehicle = replace(vehicle_of(scenario, tour), turn_radius=tour.turn_radius, speed=tour.speed)
+    room = Room(scenario, vehicle)
     if height is None:
         out = outbound.take_off(tour, room)
     else:
@@ -64,7 +73,7 @@ def whole_flight(
     along_tour = (*out.along_tour, (leaves, tour.length - unflown), (reaches_circuit, tour.length))
     flight = WholeFlight(
         path,
-        from_ground=height is None,
+        take_off=limits.take_off(vehicle, tour.altitude) if height is None else None,
         joins_tour=out.joins_tour,
         leaves_tour=leaves,
         reaches_circuit=reaches_circuit,
@@ -72,7 +81,7 @@ def whole_flight(
         lands=lands,
         along_tour=along_tour,
     )
-    if fault := flight_fault(scenario, room.vehicle, tour, flight, escape):
+    if fault := flight_fault(scenario, vehicle, tour, flight, escape):
         raise PlanningError(
             f"the flight of {tour.vehicle} failed its final check and is withheld: it {fault}"
         )

@@ -68,7 +68,7 @@ class WholeFlight:
     """A tour with what is flown before and after it. Distances are along `path`."""
 
     path: Tour  # From the start to touching down, or to the end of one lap over home
-    from_ground: bool
+    take_off: tuple[float, float] | None  # Its distance and height, unless it begins in the air
     joins_tour: float
     leaves_tour: float
     reaches_circuit: float

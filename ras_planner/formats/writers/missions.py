@@ -4,15 +4,17 @@ import glob
 from collections.abc import Sequence
 from pathlib import Path
 
-from ras_planner.formats.autopilots import Autopilot
+from ras_planner.errors import InputError
+from ras_planner.flight.limits import SHORTEST_FLIGHT
+from ras_planner.flight.whole import range_fault, vehicle_of, whole_flight
+from ras_planner.formats.autopilots import HOME_ROW_CAUTION, Autopilot
 from ras_planner.formats.writers.fence import Shape, fence_items, fence_shapes
 from ras_planner.formats.writers.ground import Ground
 from ras_planner.formats.writers.mission import AutopilotMission, build_mission
 from ras_planner.formats.writers.qgc_plan import to_qgc_plan
 from ras_planner.formats.writers.wpl import fence_to_wpl, to_wpl
 from ras_planner.model import Plan, Scenario, Tour
-
-SHORTEST_FLIGHT = 0.1  # Metres. A shorter tour is at its targets already.
+from ras_planner.model.scenario import DEFAULT_SPEED
 
 
 def tour_mission(
@@ -25,13 +27,24 @@ def tour_mission(
     escape: float = 0.0,
     ending: str = "land",
 ) -> AutopilotMission:
-    """Return the mission and fence that fly one tour, or raise why there can be none."""
-    ground = Ground(scenario)
-    vehicle = next(each for each in scenario.vehicles if each.id == tour.vehicle)
-    mission = build_mission(vehicle, tour, ground, autopilot, ending)
-    if height is not None:
-        mission = mission._replace(items=mission.items[1:], distances=mission.distances[1:])
-    return mission._replace(fence=fence_items(fence_shapes(scenario, ground, vehicle.end)))
+    """Return the mission and fence that fly one tour, or raise why there can be none.
+
+    With a `height` the tour begins in the air, and its first `escape` metres may break zones.
+    It lands at its vehicle's home, along `runway_yaw` or else the heading that it starts with.
+    """
+    vehicle = vehicle_of(scenario, tour)
+    flight = whole_flight(
+        scenario, tour, lands=ending == "land", height=height, runway_yaw=runway_yaw, escape=escape
+    )
+    too_far = range_fault(vehicle, flight)
+    if too_far and height is None:
+        raise InputError(too_far)
+    mission = build_mission(scenario, vehicle, tour, flight, autopilot, escape)
+    if too_far:  # In the air, a mission that is short of range is better than none.
+        mission.notes.append(f"WARNING: {too_far}")
+    return mission._replace(
+        fence=fence_items(fence_shapes(scenario, Ground(scenario), vehicle.end))
+    )
 
 
 def mission_files(
@@ -46,7 +59,7 @@ def mission_files(
         if tour.length < SHORTEST_FLIGHT:
             notes.append(f"{tour.vehicle}: stays on the ground, and has no mission")
             continue
-        mission = build_mission(vehicle, tour, ground, autopilot, ending)
+        mission = tour_mission(scenario, tour, autopilot, ending=ending)
         fence = fence_shapes(scenario, ground, (vehicle.x, vehicle.y))
         own = path.with_stem(f"{path.stem}-{tour.vehicle}") if len(plan.tours) > 1 else path
         if path.suffix.lower() == ".plan":
@@ -55,21 +68,21 @@ def mission_files(
             files[own] = to_wpl(mission)
             if fence:
                 files[own.with_suffix(".fence")] = fence_to_wpl(fence)
-        notes.append(f"{tour.vehicle}: {'; '.join(mission.notes)}")
+        leaves = [f"start it {tour.departure:g} s after the first"] if tour.departure else []
+        notes.append(f"{tour.vehicle}: {'; '.join([*leaves, *mission.notes])}")
     if files:
-        notes += _advice(scenario, fence, autopilot, ending)
+        notes += _advice(scenario, fence, autopilot)
+        notes += _cautions(path, fence, autopilot, ending)
     earlier = {path, *path.parent.glob(f"{glob.escape(path.stem)}-*{path.suffix}")} - files.keys()
     if stale := sorted(each.name for each in earlier if each.exists()):
         notes.append(f"Warning: not part of this plan, and left as they were: {', '.join(stale)}")
     return files, notes
 
 
-def _advice(
-    scenario: Scenario, fence: Sequence[Shape], autopilot: Autopilot, ending: str
-) -> list[str]:
+def _advice(scenario: Scenario, fence: Sequence[Shape], autopilot: Autopilot) -> list[str]:
     notes = [f"For {autopilot.name}. Check heights, climb-out and approach: no terrain is known."]
-    if ending != "land" and autopilot.marks_landing:
-        notes.append("Warning: PX4 rejects a mission with no landing unless MIS_TKO_LAND_REQ is 0.")
+    if any(vehicle.speed is None for vehicle in scenario.vehicles):
+        notes.append(f"Waypoints are placed for {DEFAULT_SPEED:g} m/s; for another, give --speed.")
     if fence and scenario.clearance == 0:
         notes.append("Warning: with no --clearance, a path that skims a zone can trip the fence.")
     if (corners := sum(len(shape.corners) for shape in fence)) > autopilot.max_fence_items:
@@ -78,3 +91,10 @@ def _advice(
             f"{autopilot.max_fence_items}. The waypoints keep to it even if it is not uploaded."
         )
     return notes
+
+
+def _cautions(path: Path, fence: Sequence[Shape], autopilot: Autopilot, ending: str) -> list[str]:
+    cautions = autopilot.cautions(fenced=bool(fence), lands=ending == "land")
+    if path.suffix.lower() != ".plan":
+        cautions.append(HOME_ROW_CAUTION)
+    return [f"Caution: {caution}" for caution in cautions]

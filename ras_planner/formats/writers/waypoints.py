@@ -26,20 +26,26 @@ class Waypoint(NamedTuple):
 
 
 def waypoints(tour: Tour, ground: Ground, step: float) -> list[Waypoint]:
-    """Return the start, each target, the end, and points at most `step` radians apart on arcs.
+    """Return the start, each target, the end, and points at most `step` radians apart on arcs."""
+    trajectory = Trajectory(tour)
+    line = _along_arcs(trajectory, ground, step)
+    line = legal_line(trajectory, ground, line)
+    sag = tour.turn_radius * (1 - math.cos(step / 2))
+    return _thinned(line, ground, sag / 2)
+
+
+def legal_line(trajectory: Trajectory, ground: Ground, line: list[Waypoint]) -> list[Waypoint]:
+    """Add to waypoints on a tour until the lines between them keep to its airspace.
 
     A chord cuts inside its arc, which is where a zone is when the tour bends round it. Such a
     chord gives way to the arc's two tangents, or is halved until one of the two fits.
     """
-    trajectory = Trajectory(tour)
-    line = _along_arcs(trajectory, ground, step)
-    if len(line) > 1 and ground.breach([each.point for each in line]):
-        exact = trajectory.poses_at([each.distance for each in line])[:, :2]
-        line = [w._replace(point=ground.settle(xy)) for w, xy in zip(line, exact, strict=True)]
-        legs = itertools.pairwise(line)
-        line = [line[0], *(each for leg in legs for each in _legal_leg(trajectory, ground, *leg))]
-    sag = tour.turn_radius * (1 - math.cos(step / 2))
-    return _thinned(line, ground, sag / 2)
+    if len(line) < 2 or not ground.breach([each.point for each in line]):
+        return line
+    exact = trajectory.poses_at([each.distance for each in line])[:, :2]
+    line = [w._replace(point=ground.settle(xy)) for w, xy in zip(line, exact, strict=True)]
+    legs = itertools.pairwise(line)
+    return [line[0], *(each for leg in legs for each in _legal_leg(trajectory, ground, *leg))]
 
 
 def _along_arcs(trajectory: Trajectory, ground: Ground, step: float) -> list[Waypoint]:
@@ -64,7 +70,7 @@ def _along_arcs(trajectory: Trajectory, ground: Ground, step: float) -> list[Way
 def _legal_leg(
     trajectory: Trajectory, ground: Ground, start: Waypoint, end: Waypoint
 ) -> list[Waypoint]:
-    """Return the waypoints after `start`, up to `end`, of a leg within one segment."""
+    """Return the waypoints after `start`, up to `end`."""
     zone = ground.breach([start.point, end.point])
     if zone is None:
         return [end]

@@ -1,0 +1,145 @@
+"""The track that a guidance law will fly along some waypoints. Places are x + iy."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ras_planner.flight.laws import Law
+from ras_planner.model import Pose
+from ras_planner.model.trajectory import Floats
+
+STEP_SECONDS = 0.2
+SETTLING_SECONDS = 25.0  # By then an aircraft is on its leg, and the rest of it is skipped.
+_TRIMS_WITHIN = math.radians(5)
+_MOST_TRIM = 0.1
+_PATIENCE = 2  # Circles on one leg, after which the aircraft is taken to be lost.
+
+
+class Flyer(NamedTuple):
+    law: Law
+    speed: float
+    tightest: float  # The most curvature that it can fly
+
+    @property
+    def step(self) -> float:
+        return STEP_SECONDS * self.speed
+
+
+class Forecast(NamedTuple):
+    """A row for each step. Leg i ends at waypoint i."""
+
+    places: NDArray[np.complex128]
+    yaws: Floats
+    legs: NDArray[np.intp]
+    gains: Floats  # The curvature that a radian more of error in course would add
+    switch_steps: NDArray[np.intp]  # For each waypoint, when the next leg begins
+    switch_jumps: Floats  # And how much more curvature that leg asks for
+
+
+def forecast(
+    flyer: Flyer, start: Pose, points: Sequence[complex], radii: Sequence[float]
+) -> Forecast:
+    """Fly from `start` along the legs between `points`, each left within its radius."""
+    flight = _PointMass(flyer, start)
+    step = flyer.step
+    settled = round(SETTLING_SECONDS / STEP_SECONDS)
+    lost = settled + _PATIENCE * math.tau / flyer.tightest / step
+    rows = []
+    switch_steps = [0]
+    switch_jumps = [0.0]
+    # A leg ends part of the way through a step, so that the track changes smoothly with it.
+    share = 0.0
+    carried = 0.0
+    for leg in range(1, len(points)):
+        end = points[leg]
+        direction = cmath.rect(1, cmath.phase(end - points[leg - 1]))
+        steps = 0
+        while True:
+            offset = (flight.place - end) / direction
+            wanted, gain = flight.demand(direction, offset.imag)
+            if not steps:
+                switch_jumps[-1] += wanted
+            to_go = min(abs(offset) - radii[leg], -offset.real) / step
+            if to_go < 1 or steps > lost:
+                until = min(max(to_go, share), 1.0)
+                carried += (until - share) * wanted
+                share = until
+                break
+            rows.append((flight.place, flight.yaw, leg, gain))
+            flight.advance(carried + (1 - share) * wanted)
+            share = carried = 0.0
+            steps += 1
+            if steps == settled and to_go > 2 * settled:
+                flight.settle(end - direction * (radii[leg] + settled * step), direction)
+                steps = 1
+        switch_steps.append(len(rows))
+        switch_jumps.append(-wanted)
+    rows.append((flight.place, flight.yaw, len(points) - 1, 0.0))
+    switch_jumps[-1] = 0.0
+    places, yaws, legs, gains = map(np.array, zip(*rows, strict=True))
+    return Forecast(places, yaws, legs, gains, np.array(switch_steps), np.array(switch_jumps))
+
+
+def response(flyer: Flyer) -> Floats:
+    """Return how far to the left an aircraft is, step by step, after asking for one radian more."""
+    law = flyer.law
+    follows = 1 - math.exp(-STEP_SECONDS / law.roll_lag)
+    left = course = curvature = 0.0
+    asked = 1 / flyer.step
+    offsets = []
+    for _ in range(round(4 * law.look_ahead_seconds / STEP_SECONDS)):
+        offsets.append(left)
+        curvature += follows * (asked - curvature)
+        left += flyer.step * (course + curvature * flyer.step / 2)
+        course += curvature * flyer.step
+        error = course + left / (law.look_ahead_seconds * flyer.speed)
+        asked = -error / (law.turn_seconds * flyer.speed)
+    return np.array(offsets)
+
+
+class _PointMass:
+    def __init__(self, flyer: Flyer, start: Pose) -> None:
+        law = flyer.law
+        self.place = complex(start.x, start.y)
+        self.yaw = start.yaw
+        self._curvature = 0.0
+        self._trim = 0.0
+        self._capture = 0.0
+        self._law = law
+        self._step = flyer.step
+        self._tightest = flyer.tightest
+        self._gain = 1 / (law.turn_seconds * flyer.speed)
+        self._look_ahead = law.look_ahead_seconds * flyer.speed
+        # The demand is held for a step, which is half a step's lag of its own.
+        self._follows = 1 - math.exp(-STEP_SECONDS / law.roll_lag)
+
+    def demand(self, direction: complex, left: float) -> tuple[float, float]:
+        """Return the curvature that it will turn at for a leg, and how that grows with error."""
+        self._capture = self._law.capture(-left / self._look_ahead)
+        course = cmath.phase(direction) + self._capture + self._trim
+        error = math.remainder(course - self.yaw, math.tau)
+        if abs(error) > math.pi / 2:
+            return math.copysign(min(self._gain, self._tightest), error), 0.0
+        wanted = self._gain * math.sin(error)
+        if abs(wanted) > self._tightest:
+            return math.copysign(self._tightest, error), 0.0
+        return wanted, self._gain * math.cos(error)
+
+    def advance(self, wanted: float) -> None:
+        if self._law.trim_gain and abs(self._capture) < _TRIMS_WITHIN:
+            trim = self._trim + self._capture * self._law.trim_gain * STEP_SECONDS
+            self._trim = min(max(trim, -_MOST_TRIM), _MOST_TRIM)
+        self._curvature += self._follows * (wanted - self._curvature)
+        turn = self._curvature * self._step
+        self.place += cmath.rect(self._step, self.yaw + turn / 2)
+        self.yaw += turn
+
+    def settle(self, place: complex, direction: complex) -> None:
+        self.place = place
+        self.yaw = cmath.phase(direction)
+        self._curvature = 0.0
+        self._trim = 0.0
