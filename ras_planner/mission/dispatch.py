@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ras_planner import planning
-from ras_planner.errors import InputError, NoOdometryError, PlanningError
+from ras_planner.errors import InfeasibleError, InputError, NoOdometryError, PlanningError
 from ras_planner.mission import layers
 from ras_planner.mission.control import Level, MissionControl
 from ras_planner.mission.mission import Instructions, Published
@@ -79,11 +79,18 @@ class Attempt:
     left_out: list[str]
     unassigned: list[Unassigned]
     warnings: list[Notice]
+    at_rest: Mapping[str, Situation]  # Given where a mission must go on between two flights
 
     def solve(self) -> Draft:
         if self.situations:
             return plan_in_flight(self.scenario, self.options, self.situations, self.timing)
-        return Draft(self.scenario, planning.plan_with(self.scenario, self.options))
+        try:
+            return Draft(self.scenario, planning.plan_with(self.scenario, self.options))
+        except InfeasibleError:
+            if not self.at_rest:
+                raise
+            # One vehicle that cannot set off again must not hold up the others.
+            return plan_in_flight(self.scenario, self.options, self.at_rest, self.timing)
 
     def record(self, control: MissionControl, draft: Draft, time: float) -> Published:
         """Return the draft as it would be published, with all that the mission has to add."""
@@ -123,9 +130,10 @@ def attempt(control: MissionControl, request: PlanRequest) -> Attempt:
     warnings = control.standing_warnings()
     in_flight = request.vehicles is None and control.in_flight
     states, left_out = ({}, []) if request.vehicles else _states(control, in_flight, warnings)
-    situations = {
-        name: _situation(control, name, state) for name, state in states.items() if in_flight
-    }
+    situations = {name: _situation(control, name, state) for name, state in states.items()}
+    between_flights = request.automatic and bool(mission.flights) and not in_flight
+    at_rest = situations if between_flights else {}
+    situations = situations if in_flight else {}
     chosen_layers = mission.layers_for(setup.ids)
     vehicles = request.vehicles or [
         _vehicle(control, name, state, situations.get(name), chosen_layers[name])
@@ -160,6 +168,7 @@ def attempt(control: MissionControl, request: PlanRequest) -> Attempt:
         left_out=left_out,
         unassigned=unassigned,
         warnings=warnings,
+        at_rest=at_rest,
     )
 
 

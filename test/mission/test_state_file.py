@@ -1,3 +1,4 @@
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -5,9 +6,20 @@ import pytest
 from support.mission import fly, started, state_at
 
 from ras_planner import Target, Zone
-from ras_planner.mission.mission import Instructions
-from ras_planner.mission.state_file import DamagedStateError, Saved, load, save
+from ras_planner.errors import InputError
+from ras_planner.mission.mission import Instructions, Mission
+from ras_planner.mission.state_file import DamagedStateError, NewerStateError, Saved, StateFile
 from ras_planner.mission.telemetry.own_frame import OwnFrame
+
+
+def load(path):
+    with closing(StateFile(path)) as file:
+        return file.load()
+
+
+def save(path, saved):
+    with closing(StateFile(path)) as file:
+        file.save(saved)
 
 
 @pytest.fixture
@@ -18,7 +30,9 @@ def saved(tmp_path):
     fence = Zone("fence", [(0, 0), (9, 0), (0, 9)], holes=[[(1, 1), (2, 1), (1, 2)]])
     order = Instructions({"seed": 3}, [Zone("mast", center=(1, 2), radius=3)], fence, 4.0)
     frames = {"a": (OwnFrame(1, 2, 3, 4), "odom")}
-    mission.resume(replace(mission.published, order=order, own_frames=frames, left_out=["c"]))
+    mission.resume(
+        replace(mission.published, instructions=order, own_frames=frames, left_out=["c"])
+    )
     save(tmp_path / "state", Saved(mission, "map", (47.0, 8.0), [12]))
     return tmp_path / "state", mission, tour
 
@@ -59,14 +73,59 @@ def test_no_file_is_no_mission(tmp_path):
         lambda data: data[:-40],
         lambda data: b"[]",
         lambda data: b"\xff\x00\xfe",
-        lambda data: data.replace(b'"format": 1', b'"format": 2'),
+        lambda data: data.replace(b'"format": 2', b'"format": "two"'),
         lambda data: data.replace(b"1200.0", b"1900.0"),
     ],
-    ids=["empty", "cut short", "other JSON", "binary", "newer format", "one digit"],
+    ids=["empty", "cut short", "other JSON", "binary", "no format", "one digit"],
 )
 def test_a_damaged_file_is_reported_and_a_copy_kept(saved, spoil):
     path = saved[0]
     path.write_bytes(data := spoil(path.read_bytes()))
     with pytest.raises(DamagedStateError, match="is damaged"):
         load(path)
-    assert [file.read_bytes() for file in path.parent.iterdir()] == [data, data]
+    assert [file.read_bytes() for file in (path, *path.parent.glob("*.damaged-*"))] == [data, data]
+
+
+def test_a_file_of_a_later_release_is_refused_and_left_alone(saved):
+    path = saved[0]
+    path.write_bytes(data := path.read_bytes().replace(b'"format": 2', b'"format": 3'))
+    with pytest.raises(NewerStateError, match="has format 3"):
+        load(path)
+    assert path.read_bytes() == data
+    assert not list(path.parent.glob("*.damaged-*"))
+
+
+def test_a_second_planner_is_kept_out_even_by_another_name(saved):
+    path = saved[0]
+    path.with_name("alias").symlink_to(path)
+    with closing(StateFile(path)), pytest.raises(InputError, match="in use by another planner"):
+        StateFile(path.with_name("alias"))
+    assert load(path)
+
+
+def test_a_large_mission_writes_only_what_has_changed(tmp_path):
+    def stored():
+        return {file.name: file.read_bytes() for file in tmp_path.iterdir()}
+
+    mission = Mission([Target(f"t{index}", index, 0) for index in range(20_000)])
+    with closing(StateFile(tmp_path / "state")) as file:
+        file.save(Saved(mission, "map"))
+        before = stored()
+        file.save(Saved(mission, "map"))
+        assert stored() == before
+        mission.targets.update([Target("new", 5, 5)], ["t7"])
+        file.save(Saved(mission, "map"))
+    assert stored()["state"] == before["state"]
+    assert len(stored()["state.journal"]) < 300
+    assert load(tmp_path / "state").mission.targets.listed == mission.targets.listed
+
+
+def test_a_change_that_was_cut_off_midway_is_dropped_and_those_before_it_kept(tmp_path):
+    mission = Mission()
+    with closing(StateFile(tmp_path / "state")) as file:
+        for name in ("a", "b", "c"):
+            mission.targets.update([Target(name, 0, 0)], [])
+            file.save(Saved(mission, "map"))
+    journal = tmp_path / "state.journal"
+    journal.write_bytes(journal.read_bytes()[:-9])
+    assert list(load(tmp_path / "state").mission.targets.listed) == ["a", "b"]

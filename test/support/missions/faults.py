@@ -111,11 +111,10 @@ class FaultyMission:
 
     def fly(self):
         world, rng = self.world, self.rng
-        faults = [
-            self.glitch, self.silence, self.late_plan, self.new_zone, self.new_zone, self.lifted_zone,
-            self.new_targets, self.removed_target, self.restart, self.clock_jump, self.relocation,
-            self.change_of_fleet, self.request,
-        ]  # fmt: skip
+        of_links = [self.glitch, self.silence, self.late_plan, self.clock_jump, self.relocation]
+        of_zones = [self.new_zone, self.new_zone, self.lifted_zone]
+        of_work = [self.new_targets, self.removed_target, self.change_of_fleet, self.request]
+        faults = [*of_links, *of_zones, *of_work, self.restart]
         world.run(30, lambda: world.plans)
         for time in sorted(rng.uniform(0, FAULTY_SECONDS) for _ in range(rng.randint(3, 9))):
             self._run_until(time)
@@ -126,6 +125,7 @@ class FaultyMission:
         spells = [until for spells in self.history.blind.values() for _, until in spells]
         self._run_until(max([world.time, *filter(math.isfinite, spells)]) + 12)
         self.history.ended = world.run(LONGEST_MISSION, world.has_ended)
+        world.close()
         return self
 
     def glitch(self):

@@ -48,9 +48,11 @@ class Judge:
                 np.diff(breaking & moving, prepend=False) & breaking & moving
             ):
                 if self._could_have_circled(name, times[index]):
-                    yield f"{name} breaks a zone that it could have avoided, at {times[index]:.1f} s"
-                else:
-                    self.counts["unavoidable entries"] += 1
+                    yield f"{name} breaks a zone that it could avoid, at {times[index]:.1f} s"
+                    continue
+                self.counts["unavoidable entries"] += 1
+                if not self._is_announced(name, times[index], breaking[index:]):
+                    yield f"{name} breaks a zone at {times[index]:.1f} s, and nobody is told"
 
     def visits(self):
         for (target, x, y), (time, name) in self.world.visits.items():
@@ -59,7 +61,7 @@ class Judge:
             pieces = [np.vstack([p, p[-1:]]) for p in np.split(track[:, 1:3], cuts) if len(p)]
             miss = shapely.MultiLineString(pieces).distance(shapely.Point(x, y))
             if miss > VISIT_RADIUS * self.vehicles[name].turn_radius + TRACKING:
-                yield f"{name} is said to have visited {target} at {time:.1f} s, but was {miss:.0f} m off"
+                yield f"{name}'s visit to {target} at {time:.1f} s is false, by {miss:.0f} m"
 
     def ranges(self):
         for name, vehicle in self.vehicles.items():
@@ -135,6 +137,13 @@ class Judge:
             if since <= time + REACTION and until > time:
                 time = until
         return time
+
+    def _is_announced(self, name, entered_at, breaking):
+        """An entry that is over before the planner can know of it needs no ERROR."""
+        left_at = entered_at + STEP * np.argmin(np.append(breaking, False))
+        due = self._steerable_from(name, entered_at) + REACTION
+        told = any(entered_at - 30 <= time <= due for time, _ in self.world.errors[name])
+        return told or left_at <= due or name not in self.world.listed_at(due)
 
     def _could_have_circled(self, name, entered_at):
         """Say whether a circle was open to the vehicle, once the planner had had time to react."""

@@ -116,6 +116,7 @@ class World:
         self.next_plan_late_by = 0.0
         self.late_spells = []  # (from, until)
         self.control = None
+        self._lists = [(0.0, setup.ids)]
         self._search = None
         self._steps = 0
         self._path = state_file
@@ -140,14 +141,19 @@ class World:
             self._send(mission.published)
         self.save()
 
+    def close(self):
+        if self._file:
+            self._file.close()
+
     def kill_planner(self):
-        self._file.close()
+        self.close()
         self.control = None
         self._search = None
 
     def reconfigure(self, **changes):
         before = self.setup
         self.setup = self.setup.changed(**changes)
+        self._lists.append((self.time, self.setup.ids))
         if self.control:
             for name in set(self.setup.ids) - set(before.ids):
                 self.mission.lose_touch(name)
@@ -186,6 +192,9 @@ class World:
 
     def health(self, name):
         return health.vehicle_health(self.control, name)
+
+    def listed_at(self, time):
+        return [ids for since, ids in self._lists if since <= time][-1]
 
     def flown(self, name):
         """Return the metres that a vehicle has truly flown."""
