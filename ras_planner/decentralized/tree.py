@@ -14,7 +14,8 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ras_planner.allocation.candidates import Edges, Points, candidate_edges
-from ras_planner.allocation.forest import canonical_order, minimum_forest, positions
+from ras_planner.allocation.forest import Flags, canonical_order, minimum_forest, positions
+from ras_planner.decentralized.border import near_line
 from ras_planner.decentralized.refusals import require_size
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import InputError
@@ -45,10 +46,9 @@ def merge(chain: Sequence[Vehicle], place: int, left: Tree, own: Tree) -> Tree:
     rank = np.zeros(len(chain) + len(targets), dtype=np.intp)
     rank[vertex] = np.arange(len(vertex))
     is_own = (vertex == place) | (vertex >= len(chain) + len(left.targets))
-    delaunay = candidate_edges(points)
-    crossing = delaunay[is_own[delaunay[:, 0]] != is_own[delaunay[:, 1]]]
     own_edges = np.where(own.edges < len(chain), own.edges, own.edges + len(left.targets))
     both = np.sort(rank[np.vstack([left.edges, own_edges])], axis=1)
+    crossing = _crossing_edges(points, is_own, _lengths(points, both).max(initial=0.0))
     edges = minimum_forest(points, vertex < len(chain), np.vstack([both, crossing]))
     return Tree(targets, vertex[edges])
 
@@ -63,7 +63,7 @@ def check(tree: Tree, chain_size: int, roots: int) -> None:
         (edges < 0) | (edges >= chain_size + count) | (edges >= roots) & (edges < chain_size)
     ):
         raise InputError("an edge ends at a vertex that is not in the tree")
-    # With one edge a target, every target reaching a vehicle also rules out cycles.
+    # With one edge per target, every target reaching a vehicle also rules out cycles.
     group = _groups(tree, chain_size)
     if not np.isin(group[chain_size:], group[:roots]).all():
         raise InputError("a target is joined to no vehicle")
@@ -77,7 +77,28 @@ def cut(tree: Tree, chain: Sequence[Vehicle]) -> dict[str, PackedTargets]:
 
 def length(tree: Tree, chain: Sequence[Vehicle]) -> float:
     points = np.vstack([positions(chain), tree.targets.xy])
-    return math.fsum(np.hypot(*(points[tree.edges[:, 0]] - points[tree.edges[:, 1]]).T).tolist())
+    return math.fsum(_lengths(points, tree.edges).tolist())
+
+
+def _lengths(points: Points, edges: Edges) -> NDArray[np.float64]:
+    return np.hypot(*(points[edges[:, 0]] - points[edges[:, 1]]).T)
+
+
+def _crossing_edges(points: Points, is_own: Flags, longest: float) -> Edges:
+    """Return Delaunay edges between the two sides, among them all that the merged tree needs.
+
+    The two trees already join every target to a vehicle, so a new edge must displace one of
+    theirs, and is no longer than their `longest`. Only points near the line are triangulated.
+    """
+    west = np.flatnonzero(~is_own)
+    east = np.flatnonzero(is_own)[::-1]  # Seen in a mirror, so that the line is to its right too
+    near_west = near_line(points[west], points[east[-1], 0], longest)
+    near_east = near_line(-points[east], -points[west[-1], 0], longest)
+    if len(near_west) == 0 or len(near_east) == 0:
+        return np.empty((0, 2), dtype=np.intp)
+    near = np.sort(np.concatenate([west[near_west], east[near_east]]))
+    edges = near[candidate_edges(points[near])]
+    return edges[is_own[edges[:, 0]] != is_own[edges[:, 1]]]
 
 
 def _ranked(
