@@ -2,6 +2,7 @@
 
 Time runs from the service call to its answer, with no refinement. Messages and bytes are what
 the agents hand to DDS during a round, beacons and repeats included; a broadcast counts once.
+Agents that hear only their neighbours in a line are called at its two ends in turn.
 """
 
 import argparse
@@ -13,6 +14,7 @@ import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
+from itertools import pairwise
 from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
@@ -21,6 +23,7 @@ from namespaces import HUB, Network
 from scenarios import KINDS, spaced
 
 from ras_planner import Scenario, plan
+from ras_planner.decentralized.slabs import chain_order
 from ras_planner.ros.common.isolation import private_domain
 
 sys.path.append(str(Path(__file__).parents[1] / "test"))
@@ -53,20 +56,36 @@ class Case(NamedTuple):
     targets: int
     loss: int | None = None  # Percent, between network namespaces; None for loopback
     goal: float | None = None
+    line: str = ""  # Only neighbours hear each other, in "x" or "roster" order; or else all do
 
     def scenario(self) -> Scenario:
         return KINDS["paper"](1) if self[:2] == (7, 50) else spaced(1, self.agents, self.targets)
+
+    def order(self) -> list[int]:
+        """Return the agents' roster indices along the line."""
+        vehicles = list(self.scenario().vehicles)
+        return [
+            vehicles.index(v) for v in (chain_order(vehicles) if self.line == "x" else vehicles)
+        ]
+
+    def callers(self) -> list[int]:
+        order = self.order()
+        return [order[0], order[-1]] if self.line else order
 
 
 CASES = {
     "small": Case(7, 50, goal=1.0),
     "large": Case(16, 10_000, goal=5.0),
     "lossy": Case(7, 50, loss=20),
+    "chain": Case(8, 50, loss=0, line="x"),
+    "lossy-chain": Case(8, 50, loss=10, line="x"),
+    "shuffled-chain": Case(8, 50, loss=10, line="roster"),
 }
 
 
 def join_bridge(case: Case, folder: Path) -> Network:
-    network = Network(case.agents, case.loss)
+    pairs = [set(pair) for pair in pairwise(case.order())] if case.line else None
+    network = Network(case.agents, case.loss, pairs)
     peers = "".join(
         f"<locator><udpv4><address>{address}</address></udpv4></locator>"
         for address in [HUB, *network.addresses]
@@ -91,14 +110,16 @@ def traffic(fleet: AgentFleet) -> tuple[int, int]:
     return sum(int(row[0]) for row in rows), sum(int(row[1]) for row in rows)
 
 
-def measure(fleet: AgentFleet, rounds: int) -> tuple[list[float], int, float, float]:
+def measure(
+    fleet: AgentFleet, callers: list[int], rounds: int
+) -> tuple[list[float], int, float, float]:
     """Return each round's time, how many gave MVA's plan, and mean messages and bytes."""
     central = [list(tour.targets) for tour in plan(fleet.scenario, "mva").tours]
     fleet.call(algorithm="mva")
     before, times, equal = traffic(fleet), [], 0
     for index in range(rounds):
         began = time.perf_counter()
-        response = fleet.call(fleet.names[index % len(fleet.names)], algorithm="mva")
+        response = fleet.call(fleet.names[callers[index % len(callers)]], algorithm="mva")
         times.append(time.perf_counter() - began)
         equal += [tour.target_ids for tour in response.plan.tours] == central
         after = traffic(fleet)
@@ -115,13 +136,16 @@ def run(case: Case, rounds: int) -> bool:
                 with network.inside(index) if network else nullcontext():
                     fleet.start(name)
             fleet.wait_for_all(START_UP)
-            times, equal, messages, size = measure(fleet, rounds)
+            times, equal, messages, size = measure(fleet, case.callers(), rounds)
         finally:
             graph.close()
     links = "loopback"
     if network:
-        seen, lost = network.packets()
-        links = f"namespaces, {lost / seen:.0%} of {seen:,} packets lost"
+        packets = network.packets()
+        lost = packets.lost / packets.in_range
+        links = f"namespaces, {lost:.0%} of {packets.in_range:,} packets lost"
+        if case.line:
+            links += f", line in {case.line} order, {packets.out_of_range:,} packets out of range"
     median = statistics.median(times)
     print(
         f"| {case.agents} | {case.targets:,} | {links} | {median:.2f} | {max(times):.2f} | "

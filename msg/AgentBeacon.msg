@@ -24,3 +24,6 @@ bool wants_reports  # It has a caller to answer
 string[] reports    # Agents whose AgentReport it has
 uint16 error_code   # A constant of the PlanTours response
 string error_msg
+
+uint16[] unheard   # Roster indices of the agents that it does not hear directly
+uint64[] carrying  # Keys of the trees and reports that it holds for other agents

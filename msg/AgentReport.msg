@@ -2,6 +2,7 @@
 
 AgentRoundId round
 string sender
+string recipient  # If this is not the agent that it comes to, that one passes it on
 
 string[] target_ids
 uint32[] arrivals  # As in Tour

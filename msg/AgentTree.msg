@@ -7,6 +7,7 @@ uint8 TREE_LEFT=3  # The finished tree
 
 AgentRoundId round
 string sender
+string recipient  # If this is not the agent that it comes to, that one passes it on
 uint8 leg
 
 string[] ids

@@ -1,7 +1,7 @@
-"""One agent's passage through one round, from the roll call to publishing its path.
+"""One agent's progress through one round, from the roll call to publishing its path.
 
-Only the starter gives the word to publish, and only when every member has its tour, so a round
-that fails before then changes no path.
+The starter publishes first, and only when every member has its tour. The others publish when they
+hear that it has, so a round that fails before then changes no path.
 """
 
 import math
@@ -17,21 +17,15 @@ from ras_planner.decentralized.messages import (
     Failure,
     Handover,
     Member,
-    Message,
     Parcel,
     Phase,
     Report,
     Round,
 )
 from ras_planner.decentralized.peers import Peers
-from ras_planner.decentralized.rules import Rules
+from ras_planner.decentralized.rules import RESEND_AFTER, Rules
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import InputError
-
-# In beacon periods: long enough for the beacon that acknowledges a message to come back.
-RESEND_AFTER = 1.5
-# A message waits that much again for each so many targets, to spare a slow link.
-TARGETS_PER_WAIT = 1_000
 
 
 class Attempt:
@@ -62,7 +56,7 @@ class Attempt:
         self._parcels: dict[tuple[str, Handover], Parcel] = {}
         self._unchecked: dict[str, Report] = {}
         self._shares: dict[str, PackedTargets] = {}
-        self._sent_at: dict[object, float] = {}
+        self._announced_at = -math.inf
 
     @property
     def is_starter(self) -> bool:
@@ -74,8 +68,9 @@ class Attempt:
             return [name for name in self._incarnations if name != self._name]
         return [] if self.is_starter else [self.round.id.starter]
 
-    def silent(self, now: float) -> list[str]:
-        since = now - self._rules.peer_timeout
+    def silent(self, now: float, patience: float) -> list[str]:
+        """Return the awaited agents that have not been heard for `patience` seconds."""
+        since = now - patience
         if self._frozen_at >= since:
             return []
         quiet = [name for name in self.awaited() if self.peers.heard.get(name, since) <= since]
@@ -94,6 +89,7 @@ class Attempt:
     def freeze(self, round: Round, now: float) -> None:
         self.round = round
         self._frozen_at = now
+        self._announced_at = -math.inf
         self._incarnations = {member.vehicle.id: member.incarnation for member in round.members}
         if self.member not in round.members:
             self.phase = Phase.LEFT_OUT
@@ -106,7 +102,7 @@ class Attempt:
         if isinstance(message, Parcel):
             self._parcels[message.sender, message.leg] = message
         elif isinstance(message, Report):
-            self._unchecked[message.tour.vehicle] = message
+            self._unchecked[message.sender] = message
         elif self._incarnations.get(message.sender, message.incarnation) == message.incarnation:
             self.peers.note(message, now)
 
@@ -126,13 +122,26 @@ class Attempt:
         ):
             self.phase = Phase.DONE
 
-    def send_due(self, now: float) -> None:
-        """Send whatever has not been acknowledged, and again at intervals until it is."""
-        for key, message, to, size in self._unacknowledged():
-            wait = RESEND_AFTER * self._rules.beat * (1 + size / TARGETS_PER_WAIT)
-            if now - self._sent_at.get(key, -math.inf) >= wait:
-                self._sent_at[key] = now
-                self._emit(Send(message, to))
+    def announce(self, now: float) -> None:
+        """As the starter, send the roll call or the frozen fleet until every member has it."""
+        phases = [self.phase, *map(self.phase_of, self.awaited())]
+        waited = now - self._announced_at >= RESEND_AFTER * self._rules.beat
+        if self.is_starter and waited and Phase.CALLED in phases:
+            self._announced_at = now
+            self._emit(Send(self.round))
+
+    def unacknowledged(self) -> Iterator[Parcel | Report]:
+        """Yield this agent's messages that their recipients' beacons do not yet list."""
+        if self.chain is None or not self.phase.active:
+            return
+        for leg, tree in self.chain.sent.items():
+            to = self.chain.names[self.chain.place + leg.step]
+            if to not in self.peers.latest or leg not in self.peers.latest[to].legs:
+                yield Parcel(self.round.id, self._name, leg, tree, to)
+        if report := self.reports.get(self._name):
+            for to, beacon in self.peers.latest.items():
+                if beacon.wants_reports and self._name not in beacon.reports:
+                    yield replace(report, recipient=to)
 
     def stamp(self, beacon: Beacon) -> Beacon:
         """Add to a beacon how this round stands."""
@@ -203,26 +212,8 @@ class Attempt:
     def _check_reports(self) -> None:
         while self._unchecked:
             name, report = self._unchecked.popitem()
-            told = [*report.tour.targets, *(left.id for left in report.unassigned)]
-            if name in self._shares and sorted(told) == sorted(self._shares[name].ids):
+            listed = [*report.tour.targets, *(left.id for left in report.unassigned)]
+            if name in self._shares and sorted(listed) == sorted(self._shares[name].ids):
                 self.reports.setdefault(name, report)
             else:
                 self._emit(Warn(f"rejected a tour from {name}: it does not match that tree"))
-
-    def _unacknowledged(self) -> Iterator[tuple[object, Message, str | None, int]]:
-        """Yield (a key for its timer, message, recipient, targets in it)."""
-        if self.is_starter and (
-            self.phase is Phase.CALLED
-            or any(self.phase_of(name) is Phase.CALLED for name in self.awaited())
-        ):
-            yield ("round", bool(self.round.members)), self.round, None, 0
-        if self.chain is None:
-            return
-        for leg, tree in self.chain.sent.items():
-            to = self.chain.names[self.chain.place + leg.step]
-            if to not in self.peers.latest or leg not in self.peers.latest[to].legs:
-                yield leg, Parcel(self.round.id, self._name, leg, tree), to, len(tree.targets)
-        if report := self.reports.get(self._name):
-            for to, beacon in self.peers.latest.items():
-                if beacon.wants_reports and self._name not in beacon.reports:
-                    yield to, report, to, len(report.tour.targets)

@@ -1,4 +1,4 @@
-"""The requests that wait at one agent. A round serves all that asked for just what it does."""
+"""The requests that wait at one agent. One round answers all that made the same request."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

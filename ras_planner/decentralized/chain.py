@@ -25,9 +25,10 @@ class Chain:
         self.sent: dict[Handover, Tree] = {}
         self.finished: Tree | None = None
         self._roster_size = len(rules.roster)
-        speaking = {m.vehicle.id for m in round.members if m.knows_own}
-        self._absent = [i for i, other in enumerate(rules.roster) if other not in speaking]
-        self._brought = self._bring(name, round, known)
+        knowing_own = {m.vehicle.id for m in round.members if m.knows_own}
+        # Vehicles whose own targets the fleet has only as copies
+        self._absent = [i for i, other in enumerate(rules.roster) if other not in knowing_own]
+        self._contributed = self._contribute(name, round, known)
         self._own: Tree | None = None
 
     def neighbour(self, step: int) -> str | None:
@@ -57,14 +58,14 @@ class Chain:
     def advance(self) -> None:
         """Do every step whose inputs have come."""
         for leg in (Handover.TARGETS_RIGHT, Handover.TARGETS_LEFT):
-            if leg not in self.sent and self._has(leg) and self.neighbour(leg.step):
+            if leg not in self.sent and self._has_input(leg) and self.neighbour(leg.step):
                 held = self._held(leg)
                 onward = (slab_of(held.xy, self.vehicles) - self.place) * leg.step > 0
                 self.sent[leg] = Tree(held.take(onward).once_each(self._absent))
         if (
             self._own is None
-            and self._has(Handover.TARGETS_RIGHT)
-            and self._has(Handover.TARGETS_LEFT)
+            and self._has_input(Handover.TARGETS_RIGHT)
+            and self._has_input(Handover.TARGETS_LEFT)
         ):
             held = self._held(Handover.TARGETS_RIGHT, Handover.TARGETS_LEFT)
             slab = held.take(slab_of(held.xy, self.vehicles) == self.place)
@@ -73,40 +74,41 @@ class Chain:
             self._pass_tree(self._own)
 
     def _pass_tree(self, own: Tree) -> None:
-        if Handover.TREE_RIGHT not in self.sent and self._has(Handover.TREE_RIGHT):
-            grown = self._grow(own)
+        if Handover.TREE_RIGHT not in self.sent and self._has_input(Handover.TREE_RIGHT):
+            merged = self._merge(own)
             if self.neighbour(1):
-                self.sent[Handover.TREE_RIGHT] = grown
+                self.sent[Handover.TREE_RIGHT] = merged
             else:
-                self.finished = grown
+                self.finished = merged
         self.finished = self.received.get(Handover.TREE_LEFT, self.finished)
         if self.finished is not None and self.neighbour(-1):
             self.sent[Handover.TREE_LEFT] = self.finished
 
-    def _grow(self, own: Tree) -> Tree:
+    def _merge(self, own: Tree) -> Tree:
         if self.place == 0:
             return own
         left = self.received[Handover.TREE_RIGHT]
         if set(own.targets.ids).isdisjoint(left.targets.ids):
             return trees.merge(self.vehicles, self.place, left, own)
-        # A copy has gone stale. Without that point the two trees no longer bound the new one.
+        # One id is in both trees, from an outdated copy. Dropping a point can call for edges that
+        # neither tree has, so the tree is built afresh.
         both = PackedTargets.join([left.targets, own.targets]).once_each(self._absent)
         return trees.build(self.vehicles, range(self.place + 1), both)
 
-    def _has(self, leg: Handover) -> bool:
+    def _has_input(self, leg: Handover) -> bool:
         return leg in self.received or self.neighbour(-leg.step) is None
 
     def _held(self, *legs: Handover) -> PackedTargets:
         handed = [self.received[leg].targets for leg in legs if leg in self.received]
-        return PackedTargets.join([self._brought, *handed])
+        return PackedTargets.join([self._contributed, *handed])
 
-    def _bring(self, name: str, round: Round, known: Knowledge) -> PackedTargets:
+    def _contribute(self, name: str, round: Round, known: Knowledge) -> PackedTargets:
         """Return this agent's slab of the shared targets, and whatever others may lack."""
         copies = known.copies.take(np.isin(known.copies.finders, self._absent))
         own = known.own if isinstance(known.own, PackedTargets) else NO_TARGETS
         shared = known.shared if isinstance(known.shared, PackedTargets) else NO_TARGETS
-        holds = {member.vehicle.id: member.shared for member in round.members}
-        current = np.array([holds[other] == holds[round.source] for other in self.names])
+        digests = {member.vehicle.id: member.shared for member in round.members}
+        current = np.array([digests[other] == digests[round.source] for other in self.names])
         supplied = ~current if name == round.source else np.zeros_like(current)
         supplied[self.place] = current[self.place]
         return PackedTargets.join(

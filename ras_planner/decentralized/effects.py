@@ -23,7 +23,7 @@ class Outcome:
 
 
 class Send(NamedTuple):
-    """Send a message to one agent, or with no `to` to all. It may be lost."""
+    """Send a message to one agent, or with no `to` to all in range. It may be lost."""
 
     message: Message
     to: str | None = None

@@ -18,9 +18,8 @@ class Knowledge:
     shared: PackedTargets | Failure | None = None
     shared_at: float = 0.0
     own: PackedTargets | Failure | None = None
-    copies: PackedTargets = (
-        NO_TARGETS  # Other vehicles' own targets, kept in case their finder dies
-    )
+    # Other vehicles' own targets, kept in case their finder dies.
+    copies: PackedTargets = NO_TARGETS
 
     def fault(self) -> Failure | None:
         """Return what must stop a round. Lack of a position only leaves this agent out of it."""
@@ -32,5 +31,5 @@ class Knowledge:
         """Keep copies of the targets that only one vehicle knows. A complete set replaces all."""
         found = targets.take(targets.finders != SHARED)
         renewed = set(found.ids)
-        older = np.array([not complete and i not in renewed for i in self.copies.ids], dtype=bool)
-        self.copies = PackedTargets.join([self.copies.take(older), found])
+        kept = np.array([not complete and i not in renewed for i in self.copies.ids], dtype=bool)
+        self.copies = PackedTargets.join([self.copies.take(kept), found])

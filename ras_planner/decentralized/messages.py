@@ -30,7 +30,7 @@ class Phase(IntEnum):
     IDLE = 0
     CALLED = 1  # It has frozen its position, and waits to hear who takes part
     WORKING = 2
-    READY = 3  # It has its tour, and waits for the word to publish
+    READY = 3  # It has its tour, and waits for the starter to publish first
     PUBLISHED = 4  # It waits to hear that the others have published too
     DONE = 5
     FAILED = 6
@@ -105,6 +105,16 @@ class Beacon:
     wants_reports: bool = False
     reports: tuple[str, ...] = ()  # Agents whose reports it has
     failure: Failure | None = None
+    unheard: tuple[int, ...] = ()  # Roster indices of the agents that it does not hear directly
+    carrying: tuple[int, ...] = ()  # Keys of the parcels and reports that it holds for others
+
+
+@dataclass(frozen=True)
+class Relayed:
+    """To all that hear the sender: other agents' beacons, whole and unchanged."""
+
+    sender: str
+    beacons: tuple[Beacon, ...]
 
 
 @dataclass(frozen=True)
@@ -131,12 +141,13 @@ class Round:
 
 @dataclass(frozen=True)
 class Parcel:
-    """To a neighbour: a tree, or targets on the way to their slab, as a tree with no edges."""
+    """To a neighbour in x: a tree, or targets on the way to their slab, as a tree with no edges."""
 
     round: RoundId
     sender: str
     leg: Handover
     tree: Tree
+    recipient: str = ""  # Empty for whichever agent it comes to
 
 
 @dataclass(frozen=True)
@@ -147,6 +158,11 @@ class Report:
     tour: Tour
     unassigned: tuple[Unassigned, ...] = ()
     warnings: tuple[str, ...] = ()
+    recipient: str = ""  # As in a parcel
+
+    @property
+    def sender(self) -> str:
+        return self.tour.vehicle
 
     @classmethod
     def of(cls, round: RoundId, plan: Plan) -> "Report":
@@ -154,4 +170,4 @@ class Report:
         return cls(round, plan.tours[0], plan.unassigned)
 
 
-Message = Beacon | Round | Parcel | Report
+Message = Beacon | Relayed | Round | Parcel | Report

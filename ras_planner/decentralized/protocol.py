@@ -17,15 +17,20 @@ from ras_planner.decentralized.messages import (
     NO_ROUND,
     Beacon,
     Failure,
+    Handover,
     Member,
     Message,
+    Parcel,
     Phase,
+    Relayed,
     Report,
     Request,
     Round,
     RoundId,
 )
-from ras_planner.decentralized.peers import Peers
+from ras_planner.decentralized.neighbourhood import Neighbourhood
+from ras_planner.decentralized.outbox import Outbox
+from ras_planner.decentralized.relay import Relay
 from ras_planner.decentralized.roll_call import RollCall
 from ras_planner.decentralized.rules import MAX_RESTARTS, Rules
 from ras_planner.decentralized.targets import NO_TARGETS, PackedTargets
@@ -47,14 +52,16 @@ class Agent:
         self.incarnation = incarnation
         self.attempt: Attempt | None = None
         self._known = Knowledge(Failure(ErrorCode.NO_ODOMETRY, f"{name} has no position yet"))
-        self._peers = Peers()
+        self._around = Neighbourhood(name, rules)
+        self._relay = Relay(name, rules, self._around)
+        self._outbox = Outbox(rules, self._around)
         self._roll_call = RollCall(rules)
         self._effects: list[Effect] = []
         self._callers = Callers(self._effects.append)
         self._highest = NO_ROUND
         self._targets_changed = False
         self._dropped: set[str] = set()
-        self._half_published: set[str] = set()
+        self._published_early: set[str] = set()
         self._now = 0.0
         self._polled: float | None = None
         self._beacon_timer = BeaconTimer(rules.beat)
@@ -62,6 +69,11 @@ class Agent:
     @property
     def active_round(self) -> RoundId | None:
         return self.attempt.round.id if self.attempt and self.attempt.phase.active else None
+
+    @property
+    def heard(self) -> dict[str, Beacon]:
+        """The latest beacon, direct or relayed, of each other agent that is not silent."""
+        return self._around.recent
 
     def set_vehicle(self, vehicle: Vehicle | Failure) -> None:
         self._known.vehicle = vehicle
@@ -103,39 +115,56 @@ class Agent:
     def receive(self, message: Message) -> None:
         if isinstance(message, Round):
             self._receive_round(message)
-            return
-        if isinstance(message, Beacon) and not self._receive_beacon(message):
-            return
-        attempt = self.attempt
-        if attempt is not None and attempt.phase.active and attempt.round.id == message.round:
-            attempt.receive(message, self._now)
+        elif isinstance(message, Beacon | Relayed):
+            self._receive_beacons(message)
+        elif message.recipient in ("", self.name):
+            self._give_to_attempt(message)
+        else:
+            self._outbox.carry(message)
 
     def poll(self, now: float) -> list[Effect]:
         """Act on all that has happened. `now` is in seconds, on any steady clock."""
         if self._polled is not None:
             self._now += min(now - self._polled, LONGEST_STEP * self.rules.beat)
         self._polled = now
+        self._around.update(self._now)
         self._step()
         self._beacon_if_due()
         while self._callers.waiting and self._is_free():
             self._start(self._callers.waiting[0].request, restarts=0)
             self._step()
             self._beacon_if_due()
+        own = self.attempt.unacknowledged() if self.attempt else ()
+        self._effects.extend(self._outbox.due(own, self._now))
+        self._effects.extend(Send(message) for message in self._relay.due(self._now))
         effects = list(self._effects)
         self._effects[:] = []
         return effects
 
-    def _receive_beacon(self, beacon: Beacon) -> bool:
-        if beacon.sender == self.name or beacon.sender not in self.rules.index:
-            return False
-        is_news = self._peers.note(beacon, self._now)
+    def _receive_beacons(self, message: Beacon | Relayed) -> None:
+        if self._is_peer(message.sender):
+            self._around.hear(message.sender, self._now, relaying=isinstance(message, Relayed))
+            for beacon in message.beacons if isinstance(message, Relayed) else [message]:
+                if self._is_peer(beacon.sender):
+                    self._receive_beacon(beacon)
+
+    def _is_peer(self, name: str) -> bool:
+        return name != self.name and name in self.rules.index
+
+    def _receive_beacon(self, beacon: Beacon) -> None:
+        is_news = self._around.peers.note(beacon, self._now)
         if beacon.fleet != self.rules.digest:
-            return False
+            return
         if is_news:
             self._roll_call.note(beacon, self._now)
             self._highest = max(self._highest, beacon.round)
             self._beacon_timer.note(beacon.phase, self._now)
-        return True
+        self._give_to_attempt(beacon)
+
+    def _give_to_attempt(self, message: Beacon | Parcel | Report) -> None:
+        attempt = self.attempt
+        if attempt is not None and attempt.phase.active and attempt.round.id == message.round:
+            attempt.receive(message, self._now)
 
     def _receive_round(self, round: Round) -> None:
         if round.fleet != self.rules.digest or round.id.starter == self.name:
@@ -145,6 +174,7 @@ class Agent:
         except InputError as error:
             self._effects.append(Warn(f"rejected round {round.id}: {error}"))
             return
+        self._relay.hold(round, self._now)
         if self.attempt is None or round.id > self.attempt.round.id:
             self._enter(round)
         attempt = self.attempt
@@ -154,9 +184,14 @@ class Agent:
 
     def _is_free(self) -> bool:
         """A new call would cut off those who have yet to hear how the last round ended."""
+        if self.active_round is not None:
+            return False
         last = self.attempt.round.id if self.attempt else NO_ROUND
-        waiting = any(beacon.round == last and beacon.phase.active for beacon in self._heard())
-        return self.active_round is None and not waiting
+        waiting = [b for b in self.heard.values() if b.round == last and b.phase.active]
+        if self.attempt is not None and self.attempt.phase is Phase.DONE:
+            # All have published, so only an agent with a caller to answer has anything to lose.
+            return not any(beacon.wants_reports or beacon.reports for beacon in waiting)
+        return not waiting
 
     def _start(self, request: Request, restarts: int) -> None:
         if isinstance(self._known.vehicle, Failure):
@@ -180,9 +215,9 @@ class Agent:
         """Note who published in a round that is being given up: a later error must say so."""
         attempt = self.attempt
         if attempt and attempt.phase.active and not attempt.round.request.dry_run:
-            self._half_published.update(filter(attempt.has_published, self.rules.roster))
+            self._published_early.update(filter(attempt.has_published, self.rules.roster))
         if forget:
-            self._half_published.clear()
+            self._published_early.clear()
             self._dropped.clear()
 
     def _step(self) -> None:
@@ -208,22 +243,23 @@ class Agent:
         if attempt is self.attempt and attempt.phase.active:
             self._watch(attempt)
         if attempt is self.attempt and attempt.phase.active:
-            attempt.send_due(self._now)
+            attempt.announce(self._now)
 
     def _call_roll(self, attempt: Attempt) -> None:
         if self._highest > attempt.round.id:
-            # Agents ignore a round below their last. Join a greater one, or outbid it once over.
-            heard = self._heard()
+            # Agents ignore a round with a lower id than their last. If the greater round is still
+            # going on, wait to join it; if not, call again with a greater id.
+            heard = self.heard.values()
             if not any(b.round > attempt.round.id and b.phase.active for b in heard):
                 self._restart(attempt, [])
             return
         answers = {name: b.member for name, b in attempt.peers.latest.items() if b.member}
         if attempt.member is not None:
             answers[self.name] = attempt.member
-        if not any(b.failure for b in attempt.peers.latest.values()) and self._roll_call.is_over(
-            answers, attempt.began, self._now
-        ):
-            round = self._roll_call.freeze(attempt.round, answers, self._peers, self._now)
+        if any(beacon.failure for beacon in attempt.peers.latest.values()):
+            return
+        if self._roll_call.is_over(answers, attempt.began, self._now, self._around.patience):
+            round = self._roll_call.freeze(attempt.round, answers, self._around.peers, self._now)
             attempt.freeze(round, self._now)
 
     def _watch(self, attempt: Attempt) -> None:
@@ -234,16 +270,17 @@ class Agent:
             if beacon is None or beacon.failure is None:
                 continue
             cut_off = calling and beacon.failure.code is ErrorCode.ROUND_FAILED
-            if cut_off and len(self._heard()) >= self.rules.fewest:
+            if cut_off and len(self.heard) >= self.rules.fewest:
                 return self._restart(attempt, [])  # The starter could not hear the others; we can.
             return self._fail(attempt, beacon.failure)
-        if silent := attempt.silent(self._now):
+        if silent := attempt.silent(self._now, self._around.patience):
             if calling and not attempt.wants_reports and silent[0] not in attempt.peers.latest:
-                attempt.phase = Phase.LEFT_OUT  # It may be a late echo of a round long over.
+                attempt.phase = Phase.LEFT_OUT  # The call may be a late copy from an old round.
                 self._effects.append(Warn(f"dropped a roll call: {silent[0]} is silent"))
                 return
             return self._restart(attempt, silent)
         allowed = self.rules.round_timeout + (attempt.round.request.time_limit or 0.0)
+        allowed += len(Handover) * self._around.relay_time  # Each kind crosses the whole fleet.
         if self._now - attempt.began > allowed:
             slow = [n for n in self.rules.roster if attempt.phase_of(n) < Phase.READY]
             raise RoundError(
@@ -267,15 +304,11 @@ class Agent:
         self._leave(forget=False)
         attempt.phase = Phase.FAILED
         attempt.failure = failure
-        if self._half_published:
-            names = ", ".join(sorted(self._half_published))
+        if self._published_early:
+            names = ", ".join(sorted(self._published_early))
             failure = Failure(failure.code, f"{failure.text}. New paths were published by {names}")
         self._effects.append(Warn(f"round {attempt.round.id} failed: {failure.text}"))
         self._callers.answer(failure)
-
-    def _heard(self) -> list[Beacon]:
-        recent = self._peers.since(self._now - self.rules.peer_timeout)
-        return [beacon for beacon in recent if beacon.fleet == self.rules.digest]
 
     def _member(self, known: Knowledge) -> Member | None:
         if isinstance(self._known.vehicle, Failure):
@@ -286,15 +319,33 @@ class Agent:
 
     def _beacon_if_due(self) -> None:
         attempt = self.attempt
+        timer = self._beacon_timer
+        round, phase = (attempt.round.id, attempt.phase) if attempt else (NO_ROUND, Phase.IDLE)
+        timer.note(phase, self._now)
+        state = (round, phase, self._around.unheard)
+        is_due = timer.is_due(self._now)
+        if not is_due and not timer.is_new(state):
+            return
+        to = None if is_due else self._who_waits_for_change()
+        timer.sent(state, self._now, to_all=to is None)
         vehicle = self._known.vehicle
-        state = (attempt.round.id, attempt.phase) if attempt else (NO_ROUND, Phase.IDLE)
-        if self._beacon_timer.is_due(*state, self._now):
-            beacon = Beacon(
-                self.name,
-                self.rules.digest,
-                self.incarnation,
-                self._beacon_timer.count,
-                self._member(self._known),
-                vehicle.text if isinstance(vehicle, Failure) else "",
-            )
-            self._effects.append(Send(attempt.stamp(beacon) if attempt else beacon))
+        beacon = Beacon(
+            self.name,
+            self.rules.digest,
+            self.incarnation,
+            timer.count,
+            self._member(self._known),
+            vehicle.text if isinstance(vehicle, Failure) else "",
+            unheard=self._around.unheard,
+            carrying=self._outbox.carrying,
+        )
+        self._effects.append(Send(attempt.stamp(beacon) if attempt else beacon, to))
+
+    def _who_waits_for_change(self) -> str | None:
+        """Return the starter if the others can wait for the next beacon to all, or else None."""
+        attempt = self.attempt
+        if attempt is None or attempt.is_starter or attempt.wants_reports:
+            return None
+        if attempt.phase is Phase.FAILED or not self._around.topology.hears_all:
+            return None
+        return attempt.round.id.starter

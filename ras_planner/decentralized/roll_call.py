@@ -8,7 +8,8 @@ from ras_planner.decentralized.peers import Peers
 from ras_planner.decentralized.rules import Rules
 from ras_planner.errors import RoundError
 
-# The share of the timeout that an agent known to be silent still gets to answer in.
+# The share of peer_timeout in which an agent known to be silent may still answer. Any time
+# allowed for relays comes on top.
 GRACE = 1 / 3
 
 
@@ -17,20 +18,23 @@ class RollCall:
 
     def __init__(self, rules: Rules) -> None:
         self._rules = rules
-        self._last_fit: dict[str, float] = {}
+        self._last_ready: dict[str, float] = {}
 
     def note(self, beacon: Beacon, now: float) -> None:
         if beacon.member is not None:
-            self._last_fit[beacon.sender] = now
+            self._last_ready[beacon.sender] = now
 
-    def is_over(self, answers: Mapping[str, Member], called: float, now: float) -> bool:
-        timeout = self._rules.peer_timeout
+    def is_over(
+        self, answers: Mapping[str, Member], called: float, now: float, timeout: float
+    ) -> bool:
+        """Say whether all have answered, or the rest have had `timeout` seconds to."""
         missing = [name for name in self._rules.roster if name not in answers]
         if not missing:
             return True
         # One never heard may only be starting up: its silence counts from the first call.
-        last = max([self._last_fit.setdefault(name, called) for name in missing])
-        return now >= max(min(last, called) + timeout, called + GRACE * timeout)
+        last = max([self._last_ready.setdefault(name, called) for name in missing])
+        grace = timeout - (1 - GRACE) * self._rules.peer_timeout
+        return now >= max(min(last, called) + timeout, called + grace)
 
     def freeze(self, call: Round, answers: Mapping[str, Member], peers: Peers, now: float) -> Round:
         """Return the round of those who answered, or raise RoundError if they are too few."""

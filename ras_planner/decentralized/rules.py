@@ -13,6 +13,8 @@ DEFAULT_ROUND_TIMEOUT = 30.0
 
 # At 30% loss, all the beacons of one timeout are lost about once in 70 million times.
 BEACONS_PER_TIMEOUT = 15
+# In beacon periods: long enough for the beacon that acknowledges a message to come back.
+RESEND_AFTER = 1.5
 # How often a round may start again, so that a flapping link cannot keep it going for ever.
 MAX_RESTARTS = 8
 

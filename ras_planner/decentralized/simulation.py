@@ -4,7 +4,7 @@ import heapq
 import itertools
 import math
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from ras_planner.decentralized.effects import Answer, Build, Outcome, Publish, Send
@@ -52,9 +52,17 @@ class Simulation:
         self._serial = itertools.count(1)
         self._in_flight: list[tuple[float, int, str, Message]] = []
         self._next_tick = 0.0
+        self._in_range: set[frozenset[str]] | None = None
         shared = PackedTargets.of(scenario.targets)
         for name in self.rules.roster:
             self.boot(name).set_shared(shared)
+
+    def connect(self, pairs: Iterable[tuple[str, str]] | None) -> None:
+        """From now on only these pairs of agents hear each other; with None, as at first, all."""
+        self._in_range = None if pairs is None else {frozenset(pair) for pair in pairs}
+
+    def in_range(self, one: str, other: str) -> bool:
+        return self._in_range is None or frozenset((one, other)) in self._in_range
 
     def boot(self, name: str) -> Agent:
         """Start an agent afresh: it knows its position, and no targets."""
@@ -103,7 +111,7 @@ class Simulation:
         for effect in agent.poll(self.now):
             if isinstance(effect, Send):
                 for to in [effect.to] if effect.to else self.rules.roster:
-                    if to != name:
+                    if to != name and self.in_range(name, to):
                         self.transmit(name, to, effect.message)
             elif isinstance(effect, Publish):
                 self.published[name] = effect

@@ -69,7 +69,7 @@ class PackedTargets:
             raise InputError("a coordinate is not finite, or out of range")
         if np.any((self.finders < SHARED) | (self.finders >= roster_size)):
             raise InputError("a target's finder is not on the roster")
-        if self.ids:  # Two checks in place of one for each id.
+        if self.ids:  # The least id is empty if any is. This is quicker than checking each.
             checks.text(min(self.ids), "a target id")
             checks.text("".join(self.ids), "each target id")
         checks.distinct(list(self.ids), "target")
@@ -78,12 +78,12 @@ class PackedTargets:
         """Keep one target of each id. Those of `overruled` finders give way to any other."""
         if len(set(self.ids)) == len(self):
             return self
-        weak = np.isin(self.finders, list(overruled))
+        gives_way = np.isin(self.finders, list(overruled))
         kept: dict[str, int] = {}
-        # A vehicle's claim comes before the shared one, so that the others keep a copy of it.
-        for row in np.lexsort((self.finders == SHARED, weak)).tolist():
+        # Prefer a vehicle's own target to the same shared one, so that the others keep a copy.
+        for row in np.lexsort((self.finders == SHARED, gives_way)).tolist():
             first = kept.setdefault(self.ids[row], row)
-            if first != row and not weak[row] and np.any(self.xy[first] != self.xy[row]):
+            if first != row and not gives_way[row] and np.any(self.xy[first] != self.xy[row]):
                 raise InputError(
                     f"target id {self.ids[row]!r} is repeated: the fleet knows it both at "
                     f"{self.xy[first].tolist()} and at {self.xy[row].tolist()}"

@@ -159,7 +159,7 @@ def test_a_target_outlives_the_owner_of_its_slab(fleet):
     assert flown(fleet) == ["found", *ALL]
 
 
-def test_a_target_outlives_its_knower_once_it_has_been_handed_on(fleet):
+def test_a_target_outlives_its_finder_once_it_has_been_handed_on(fleet):
     fleet.agents["b"].set_own(PackedTargets.of([FOUND], 1))
     ticket = fleet.ask("a")
     run_until(
@@ -174,14 +174,14 @@ def is_leg(message, leg):
     return isinstance(message, Parcel) and message.leg is leg
 
 
-def test_a_target_that_never_left_its_knower_dies_with_it(fleet):
+def test_a_target_that_never_left_its_finder_dies_with_it(fleet):
     fleet.agents["b"].set_own(PackedTargets.of([FOUND], 1))
     del fleet.agents["b"]
     settle(fleet, fleet.ask("a"))
     assert flown(fleet) == ALL
 
 
-def test_a_knower_can_withdraw_its_target_for_good(fleet):
+def test_a_finder_can_withdraw_its_target_for_good(fleet):
     for own in ([FOUND], []):
         fleet.agents["b"].set_own(PackedTargets.of(own, 1))
         settle(fleet, fleet.ask("a"))
@@ -190,7 +190,7 @@ def test_a_knower_can_withdraw_its_target_for_good(fleet):
     assert flown(fleet) == ALL
 
 
-def test_a_dead_knowers_target_gives_way_to_a_new_one_of_that_id(fleet):
+def test_a_dead_finders_target_gives_way_to_a_new_one_of_that_id(fleet):
     fleet.agents["b"].set_own(PackedTargets.of([FOUND], 1))
     settle(fleet, fleet.ask("a"))
     del fleet.agents["b"]

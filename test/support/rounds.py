@@ -86,6 +86,11 @@ def run_until(simulation, condition):
         simulation.step()
 
 
+def run_for(simulation, seconds):
+    end = simulation.now + seconds
+    run_until(simulation, lambda: simulation.now >= end)
+
+
 def settle(simulation, ticket=None):
     """Run until the caller has its answer and every agent has been at rest for a while."""
     run_until(simulation, lambda: ticket is None or ticket in simulation.answers)

@@ -11,12 +11,13 @@ from rclpy.serialization import deserialize_message, serialize_message
 from rclpy.subscription import Subscription
 
 from ras_planner import msg
-from ras_planner.decentralized.messages import Beacon, Message, Parcel, Report, Round
+from ras_planner.decentralized.messages import Beacon, Message, Parcel, Relayed, Report, Round
 from ras_planner.errors import PlanningError
 from ras_planner.ros.agent import wire
 from ras_planner.ros.common.qos import NO_PUBLISHER_EVENTS, NO_SUBSCRIPTION_EVENTS
 
-_DEPTH = 4  # For each sender: no more than this many different messages are under way at once.
+# Messages of its own that a sender has under way at once. A relay can have one per agent.
+_DEPTH = 4
 _WARN_PERIOD = 1.0
 
 # After a loss, a reliable reader holds everything back until the next DDS heartbeat, seconds
@@ -26,18 +27,42 @@ _SMALL = 8_000
 
 
 class _Channel(NamedTuple):
-    topic: str
     type: type
     write: Callable[[Any], Any]
     read: Callable[[Any], Message]
+    to_all: str = ""  # The topic that every agent reads
+    to_one: str = ""  # The topic that only agent {id} reads
+    reliable: bool = True
 
 
 _CHANNELS: dict[type, _Channel] = {
-    Beacon: _Channel("agents/beacons", msg.AgentBeacon, wire.beacon_message, wire.beacon_from),
-    Round: _Channel("agents/rounds", msg.AgentRound, wire.round_message, wire.round_from),
-    Parcel: _Channel("{id}/agent/trees", msg.AgentTree, wire.parcel_message, wire.parcel_from),
-    Report: _Channel("{id}/agent/reports", msg.AgentReport, wire.report_message, wire.report_from),
+    Beacon: _Channel(
+        msg.AgentBeacon,
+        wire.beacon_message,
+        wire.beacon_from,
+        to_all="agents/beacons",
+        to_one="{id}/agent/beacons",
+        reliable=False,
+    ),
+    Relayed: _Channel(
+        msg.AgentRelay,
+        wire.relayed_message,
+        wire.relayed_from,
+        to_all="agents/relays",
+        reliable=False,
+    ),
+    Round: _Channel(msg.AgentRound, wire.round_message, wire.round_from, to_all="agents/rounds"),
+    Parcel: _Channel(
+        msg.AgentTree, wire.parcel_message, wire.parcel_from, to_one="{id}/agent/trees"
+    ),
+    Report: _Channel(
+        msg.AgentReport, wire.report_message, wire.report_from, to_one="{id}/agent/reports"
+    ),
 }
+
+
+def _topics(channel: _Channel, reader: str) -> set[str]:
+    return {channel.to_all, channel.to_one.format(id=reader)} - {""}
 
 
 class AgentTopics:
@@ -55,35 +80,36 @@ class AgentTopics:
         self._node = node
         self._on_message = on_message
         self._on_batch = on_batch
-        self._warned_at: dict[str, float] = {}
+        self._warned_at: dict[type, float] = {}
         self._publishers: dict[str, Any] = {}
-        for kind, channel in _CHANNELS.items():
-            if kind is Beacon:
-                reliability = ReliabilityPolicy.BEST_EFFORT
-                self._listen(channel, name, len(roster), reliability, math.inf)
-            else:
-                reliability = ReliabilityPolicy.RELIABLE
-                self._listen(channel, name, len(roster), reliability, math.inf)
-                self._listen(channel, name, len(roster), ReliabilityPolicy.BEST_EFFORT, _SMALL)
+        for channel in _CHANNELS.values():
+            best_effort = ReliabilityPolicy.BEST_EFFORT
+            reliability = ReliabilityPolicy.RELIABLE if channel.reliable else best_effort
+            depth = _DEPTH * len(roster)
+            for topic in _topics(channel, name):
+                self._listen(channel, topic, depth, reliability, math.inf)
+                if channel.reliable:
+                    self._listen(channel, topic, depth, best_effort, _SMALL)
             # Any agent may become a neighbour, and discovery is too slow to wait for in a round.
-            profile = QoSProfile(depth=_DEPTH, reliability=reliability)
-            for topic in {channel.topic.format(id=other) for other in roster if other != name}:
+            profile = QoSProfile(depth=max(_DEPTH, len(roster)), reliability=reliability)
+            for topic in {t for other in roster if other != name for t in _topics(channel, other)}:
                 self._publishers[topic] = node.create_publisher(
                     channel.type, topic, profile, event_callbacks=NO_PUBLISHER_EVENTS
                 )
 
     def send(self, message: Message, to: str | None) -> None:
         channel = _CHANNELS[type(message)]
-        if publisher := self._publishers.get(channel.topic.format(id=to)):  # None if it is alone
+        topic = channel.to_all if to is None else channel.to_one.format(id=to)
+        if publisher := self._publishers.get(topic):  # None if it is alone
             data = serialize_message(channel.write(message))
             publisher.publish(data)
             self.messages += 1
             self.bytes += len(data)
 
     def _listen(
-        self, channel: _Channel, name: str, senders: int, policy: ReliabilityPolicy, largest: float
+        self, channel: _Channel, topic: str, depth: int, policy: ReliabilityPolicy, largest: float
     ) -> None:
-        profile = QoSProfile(depth=_DEPTH * senders, reliability=policy)
+        profile = QoSProfile(depth=depth, reliability=policy)
 
         def hear(first: bytes) -> None:
             for data in [first, *_waiting(subscription, profile.depth)]:
@@ -91,7 +117,6 @@ class AgentTopics:
                     self._read(channel, data)
             self._on_batch()
 
-        topic = channel.topic.format(id=name)
         subscription = self._node.create_subscription(
             channel.type, topic, hear, profile, raw=True, event_callbacks=NO_SUBSCRIPTION_EVENTS
         )
@@ -100,8 +125,8 @@ class AgentTopics:
         try:
             message = channel.read(deserialize_message(data, channel.type))
         except (PlanningError, ValueError, RuntimeError) as error:  # rclpy's is a RuntimeError.
-            if time.monotonic() - self._warned_at.get(channel.topic, -math.inf) > _WARN_PERIOD:
-                self._warned_at[channel.topic] = time.monotonic()
+            if time.monotonic() - self._warned_at.get(channel.type, -math.inf) > _WARN_PERIOD:
+                self._warned_at[channel.type] = time.monotonic()
                 self._node.get_logger().warning(f"rejected an {channel.type.__name__}: {error}")
         else:
             self._on_message(message)

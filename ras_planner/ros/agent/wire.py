@@ -15,6 +15,7 @@ from ras_planner.decentralized.messages import (
     Member,
     Parcel,
     Phase,
+    Relayed,
     Report,
     Request,
     Round,
@@ -104,6 +105,8 @@ def beacon_message(beacon: Beacon) -> msg.AgentBeacon:
         reports=list(beacon.reports),
         error_code=int(code),
         error_msg=text,
+        unheard=list(beacon.unheard),
+        carrying=list(beacon.carrying),
         **_fields(beacon, _BEACON_FIELDS),
     )
 
@@ -119,8 +122,19 @@ def beacon_from(beacon: msg.AgentBeacon) -> Beacon:
         legs=tuple(map(Handover, beacon.legs)),
         reports=tuple(beacon.reports),
         failure=Failure(code, beacon.error_msg) if code else None,
+        unheard=tuple(beacon.unheard),
+        carrying=tuple(beacon.carrying),
         **_fields(beacon, _BEACON_FIELDS),
     )
+
+
+def relayed_message(relayed: Relayed) -> msg.AgentRelay:
+    beacons = [beacon_message(beacon) for beacon in relayed.beacons]
+    return msg.AgentRelay(sender=relayed.sender, beacons=beacons)
+
+
+def relayed_from(relay: msg.AgentRelay) -> Relayed:
+    return Relayed(relay.sender, tuple(map(beacon_from, relay.beacons)))
 
 
 def round_message(round: Round) -> msg.AgentRound:
@@ -160,6 +174,7 @@ def parcel_message(parcel: Parcel) -> msg.AgentTree:
     return msg.AgentTree(
         round=_id_message(parcel.round),
         sender=parcel.sender,
+        recipient=parcel.recipient,
         leg=int(parcel.leg),
         ids=list(targets.ids),
         xy=_packed("d", targets.xy),
@@ -172,7 +187,8 @@ def parcel_from(tree: msg.AgentTree) -> Parcel:
     finders = np.array(tree.knowers, dtype=np.int16)
     targets = PackedTargets(tuple(tree.ids), _pairs(tree.xy, float, "xy"), finders)
     edges = _pairs(tree.edges, np.intp, "edges")
-    return Parcel(_id_from(tree.round), tree.sender, Handover(tree.leg), Tree(targets, edges))
+    round = _id_from(tree.round)
+    return Parcel(round, tree.sender, Handover(tree.leg), Tree(targets, edges), tree.recipient)
 
 
 def report_message(report: Report) -> msg.AgentReport:
@@ -180,6 +196,7 @@ def report_message(report: Report) -> msg.AgentReport:
     return msg.AgentReport(
         round=_id_message(report.round),
         sender=tour.vehicle,
+        recipient=report.recipient,
         target_ids=list(tour.targets),
         arrivals=_packed("I", np.array(tour.arrivals)),
         types="".join(segment.type for segment in tour.segments),
@@ -203,4 +220,6 @@ def report_from(report: msg.AgentReport) -> Report:
         **_fields(report, _TOUR_FIELDS),
     )
     unassigned = tuple(Unassigned(left.id, left.reason) for left in report.unassigned)
-    return Report(_id_from(report.round), tour, unassigned, tuple(report.warnings))
+    return Report(
+        _id_from(report.round), tour, unassigned, tuple(report.warnings), report.recipient
+    )

@@ -111,6 +111,7 @@ def test_malformed_messages_are_rejected_and_the_agent_lives_on(fleet):
         "east/agent/reports": msg.AgentReport(sender="west", types="X", lengths=[1.0]),
         "agents/rounds": msg.AgentRound(members=[msg.AgentMember(id="no such")]),
         "agents/beacons": msg.AgentBeacon(sender="west", phase=99),
+        "agents/relays": msg.AgentRelay(beacons=[msg.AgentBeacon(sender="west", phase=99)]),
     }
     for topic, sample in samples.items():
         publisher = fleet.graph.publisher(type(sample), topic, qos.RELIABLE)
