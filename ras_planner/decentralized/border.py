@@ -37,7 +37,8 @@ def _blocked(points: Points, line: float, longest: float) -> NDArray[np.bool_]:
     y = points[:, 1]
     gap = line - x
     row = np.empty(count, dtype=np.intp)
-    row[np.argsort(y)] = np.arange(count) // math.isqrt(count)
+    by_y = np.argsort(y)
+    row[by_y] = np.arange(count) // _row_size(x, y[by_y])
     by_row = np.sort(row * count + np.arange(count))
     halfway = np.searchsorted(x, x + gap / 2, side="right") - 1
     blocked = np.ones(count, dtype=bool)
@@ -50,3 +51,16 @@ def _blocked(points: Points, line: float, longest: float) -> NDArray[np.bool_]:
         clear_of_ties = (dx * gap > MARGIN * longest**2) & (dx <= 0.75 * gap)
         blocked &= in_half_disc & clear_of_ties
     return blocked
+
+
+def _row_size(xs: NDArray[np.float64], ys: NDArray[np.float64]) -> int:
+    """Return how many points make a row about as high as they are apart, from sorted coordinates.
+
+    The shape is that of the middle half, which a remote point does not change.
+    """
+    count = len(xs)
+    low = count // 4
+    width = xs[-1 - low] - xs[low]
+    height = ys[-1 - low] - ys[low]
+    narrowness = width / height if width < height else 1.0
+    return max(1, round(math.sqrt(count * narrowness)))

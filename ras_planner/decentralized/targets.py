@@ -1,6 +1,7 @@
 """Targets as compact arrays: the form in which agents hold them and pass them on."""
 
 import hashlib
+import itertools
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -39,7 +40,7 @@ class PackedTargets:
     def join(cls, parts: Iterable["PackedTargets"]) -> "PackedTargets":
         parts = [NO_TARGETS, *parts]
         return cls(
-            tuple(name for part in parts for name in part.ids),
+            tuple(itertools.chain.from_iterable(part.ids for part in parts)),
             np.concatenate([part.xy for part in parts]),
             np.concatenate([part.finders for part in parts]),
         )

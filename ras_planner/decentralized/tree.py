@@ -109,7 +109,14 @@ def _ranked(
     vehicles = [chain[place] for place in places]
     vertex = np.concatenate([np.array(places), len(chain) + np.arange(len(targets))])
     points = np.vstack([positions(vehicles), targets.xy])
-    order = canonical_order(points, vertex < len(chain), [*(v.id for v in vehicles), *targets.ids])
+    ids = (*(vehicle.id for vehicle in vehicles), *targets.ids)
+    order = np.argsort(points[:, 0])
+    # Sorting ids is slow, so only points that share their x with another get the full order.
+    repeats = np.flatnonzero(np.diff(points[order, 0]) == 0)
+    slots = np.union1d(repeats, repeats + 1)
+    tied = order[slots]
+    tied_ids = [ids[row] for row in tied.tolist()]
+    order[slots] = tied[canonical_order(points[tied], vertex[tied] < len(chain), tied_ids)]
     return vertex[order], points[order]
 
 
