@@ -68,7 +68,7 @@ def one_round(links: str, loss: float, seed: int) -> tuple[float, Counter[str]]:
     while ticket not in fleet.answers:
         fleet.step()
     answer = fleet.answers[ticket]
-    fleet.counts["equal"] = not isinstance(answer, Failure) and answer.tours == mva(scenario).tours
+    fleet.counts["equal"] += not isinstance(answer, Failure) and answer.tours == mva(scenario).tours
     return fleet.now - began, fleet.counts
 
 
