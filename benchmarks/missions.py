@@ -23,7 +23,8 @@ from support.missions.judge import Judge
 def story(mission: FaultyMission) -> list[str]:
     world = mission.world
     lines = [(time, text.strip()) for time, text in mission.history.events]
-    lines += [(time, f"refused: {error}") for time, error in world.refusals]
+    first_refusals = {str(error): time for time, error in reversed(world.refusals)}
+    lines += [(time, f"refused: {error}") for error, time in first_refusals.items()]
     lines += [(time, f"{name} visits {key[0]}") for key, (time, name) in world.visits.items()]
     for time, published in world.plans:
         plan = published.plan

@@ -57,6 +57,9 @@ class MissionControl:
         self._last_plan = ""
         self._situation: Hashable = None
         contacts.on_state = self._observe
+        if (published := mission.published) and published.live:  # It was restored.
+            planned = {*mission.trackers, *published.left_out}
+            mission.revision += planned != set(setup.ids)
 
     @property
     def in_flight(self) -> bool:
@@ -114,14 +117,15 @@ class MissionControl:
         unusable = {name: self._is_unusable(name) for name in self.setup.ids}
         absent = self._attendance.absent(now, unusable, left_out, self.contacts.timeout)
         # Until the restored or first vehicles have been heard or timed out, nothing is known.
-        awaited = any(self.contacts.latest(name) is None for name in unusable if not unusable[name])
+        unheard = [name for name in unusable if not (unusable[name] or self.contacts.latest(name))]
+        urgent = self.alarms.urgent and not self.replan_error
+        awaited = any(name in mission.flights or not urgent for name in unheard)
         wanted = published.live if published else bool(mission.targets.active)
         if not self.setup.setting("auto_replan") or not wanted or awaited or self.plans_requested:
             return False
         self._situation = (mission.revision, absent)
         planned_for = (published.revision, left_out) if published else None
         interval = self.setup.setting("replan_interval")
-        urgent = self.alarms.urgent and not self.replan_error
         return self._policy.due(now, self._situation, planned_for, interval, urgent)
 
     def tried(self, error: Exception | None = None) -> None:

@@ -10,7 +10,9 @@ from ras_planner.mission.tracker import TourTracker
 from ras_planner.model.cost import range_used
 
 LONGEST_BRIDGE = 300.0  # seconds unheard, after which a vehicle may have been anywhere
-_SPEED_SLACK = 1.5
+# By how much it may have flown faster than was planned or seen, and if it was seen only at rest.
+_SPEED_SLACK = 1.15
+_UNSEEN_SPEED_SLACK = 1.5
 # Reports this close in place and course are of a vehicle that has not flown in between.
 _SAME_PLACE = 0.1  # turn radii
 _SAME_COURSE = math.radians(10)
@@ -39,7 +41,8 @@ def across(
     speed = max(tracker.tour.speed, last.speed, state.speed)
     end = None
     if tracker.on_tour and 0 < seconds <= LONGEST_BRIDGE:
-        end = tracker.find(state, begin, begin + _SPEED_SLACK * speed * seconds, within)
+        slack = _SPEED_SLACK if last.moving and state.moving else _UNSEEN_SPEED_SLACK
+        end = tracker.find(state, begin, begin + slack * speed * seconds + within, within)
     at_speed = range_used(seconds, tracker.tour.speed)
     if end is None:
         tracker.search(state)

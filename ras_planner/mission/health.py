@@ -69,21 +69,31 @@ def standing(control: MissionControl) -> Standing:
     pending = mission.targets.pending(mission.targets.active.values())
     if published is None:
         return Standing([target.id for target in pending], [], complete=False, ended=False)
-    silent = [name for name in mission.trackers if vehicle_state(control, name) == "silent"]
-    heard = [name for name in mission.trackers if name not in silent]
+    absent = {name: why for name in mission.trackers if (why := _why_absent(control, name))}
+    heard = [name for name in mission.trackers if name not in absent]
     held = {target for name in heard for target in mission.remaining(name)}
     reasons = dict(published.plan.unassigned)
-    for name in silent:
-        reason = Notice(Code.NO_VEHICLE, f"it is on the tour of {name}, which is silent")
+    for name, why in absent.items():
+        reason = Notice(Code.NO_VEHICLE, f"it is on the tour of {name}, which is {why}")
         reasons.update(dict.fromkeys(mission.remaining(name), reason))
     left_out = []
     for target in (target for target in pending if target.id not in held):
         missed = GIVEN_UP if mission.targets.is_given_up(target) else MISSED_ONCE
         if target.id in reasons or key(target) in mission.targets.misses:
             left_out.append(Unassigned(target.id, reasons.get(target.id, missed)))
+        elif control.replan_error:
+            reason = Notice(Code.NOT_PLANNED, f"the plan for it failed: {control.replan_error}")
+            left_out.append(Unassigned(target.id, reason))
     # After a restart, a vehicle that has not been heard yet may well be flying.
     flying = any(mission.activity(name) == "flying" for name in heard)
     ended = (
         not flying and len(left_out) == len(pending) and not (pending and control.expects_a_plan)
     )
     return Standing([target.id for target in pending], left_out, not flying and not pending, ended)
+
+
+def _why_absent(control: MissionControl, name: str) -> str:
+    published = control.mission.published
+    if published and published.live and name not in control.setup.ids:
+        return "not listed"
+    return "silent" if vehicle_state(control, name) == "silent" else ""

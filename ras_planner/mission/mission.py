@@ -102,7 +102,7 @@ class Mission:
         for name in self.trackers:
             self._note_misses(name)
         for flight in self.flights.values():
-            flight.along_tour = 0.0
+            flight.along_tour = flight.fork = 0.0
         heard = [tour for tour in published.plan.tours if tour.vehicle in states]
         for tour in heard:
             flight = self.flights.setdefault(tour.vehicle, Flight())
@@ -184,9 +184,11 @@ class Mission:
             flight.count(state, turn_radius)
             passed = self._step(name, last, state, radius)
         elif tracker and self.activity(name) == "flying":
+            known_tour = in_touch or tracker.distance >= flight.fork
             gap = gaps.across(tracker, last, state, seconds, radius)
             flight.charge(state, gap.range_used)
-            passed = [self._planned[target] for target in gap.targets if not state.relocated]
+            if known_tour and not state.relocated:
+                passed = [self._planned[target] for target in gap.targets]
         else:  # With no tour to fly it still uses up its range, unless it was carried.
             speed = max(last.speed, state.speed, DEFAULT_SPEED if self.is_airborne(name) else 0.0)
             flight.charge(state, max(step, range_used(seconds, speed)))

@@ -15,6 +15,7 @@ class Code(str, Enum):
     NO_ROOM = "no_room"
     NO_VEHICLE = "no_vehicle"
     MISSED = "missed"
+    NOT_PLANNED = "not_planned"
     UNSUPPORTED = "unsupported"
     # Warnings about a plan
     NO_GUARANTEE = "no_guarantee"

@@ -84,3 +84,23 @@ def test_a_mission_ends_with_a_reason_for_what_only_a_silent_vehicle_may_visit()
     standing = health.standing(world.control)
     assert standing.left_out == [("own", "every allowed vehicle (a) is silent")]
     assert not standing.complete
+
+
+def test_a_planner_that_restarts_without_a_vehicle_plans_that_ones_targets(tmp_path):
+    world = flying(Scenario(FLEET, ONE_EACH), 10, tmp_path / "state", objective="makespan")
+    world.kill_planner()
+    world.reconfigure(ids=["a"])
+    world.start_planner()
+    world.run(8)
+    world.close()
+    assert sorted(tour_of(world).targets) == ["ta", "tb", "tc"]
+
+
+def test_a_vehicle_that_may_never_have_had_its_new_tour_is_not_credited_with_it():
+    world = flying(Scenario([vehicle()], EAST), 10)
+    world.radios["a"].down_until = world.time + 150
+    world.radios["a"].deaf = True
+    world.update_targets(add=[Target("aside", 1500, 150)])
+    world.run(152)
+    assert len(world.plans) > 1
+    assert "aside" not in visited(world)

@@ -5,7 +5,7 @@ from support.missions.faults import FaultyMission, History
 from support.missions.judge import Judge
 from support.missions.trials import EAST, flying, vehicle
 
-from ras_planner import Scenario, Zone
+from ras_planner import Scenario, Target, Zone
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -17,7 +17,7 @@ def test_a_mission_with_random_faults_does_no_harm_and_ends(seed, tmp_path):
 
 def test_the_judge_finds_what_the_planner_was_not_told():
     fleet = [vehicle(), vehicle("b", 0, 900, home=(3000, 900))]
-    world = flying(Scenario(fleet, EAST[:1]), 1)
+    world = flying(Scenario(fleet, [Target("km1", 1000, 0, vehicles=["a"])]), 1)
     world.run_to_end()
     world.setup = world.setup.changed(
         vehicles=[vehicle(max_range=1000), fleet[1]], min_separation=50

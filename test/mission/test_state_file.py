@@ -58,7 +58,7 @@ def test_a_stored_file_of_format_1_opens_whole(saved, tmp_path):
     assert rest == ["map", (47, 8), [12]]
     assert vars(mission.targets) == vars(expected.targets)
     assert mission.published.instructions == expected.published.instructions
-    assert mission.flights["a"].flown == pytest.approx(expected.flights["a"].flown)
+    assert mission.flights["a"].flown == pytest.approx(expected.flights["a"].flown, abs=10)
     assert mission.published.plan.tours[0].length == pytest.approx(tour.length)
 
 

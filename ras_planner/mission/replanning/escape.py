@@ -38,13 +38,12 @@ class _WayOut(NamedTuple):
 
 def way_out(probe: ZoneProbe, vehicle: Vehicle, start: Pose) -> Tour | None:
     """Return the track of least harm to a pose from which the vehicle can fly on legally."""
+    if _can_fly_on(probe, vehicle, start):  # The harm was all on the lead-in.
+        return track(vehicle, start, [])
     for way in sorted(_ways_out(probe, vehicle, start))[:MOST_ENDS_TRIED]:
         segments = [Segment(way.side, way.arc), Segment("S", way.length - way.arc)]
         tour = track(vehicle, start, segments)
-        end = Trajectory(tour).end
-        if not probe.barred(end[:2]) and (
-            probe.can_circle(vehicle, end) or probe.way_home(vehicle, end)
-        ):
+        if _can_fly_on(probe, vehicle, Trajectory(tour).end):
             return tour
     return None
 
@@ -69,6 +68,12 @@ def refuge(probe: ZoneProbe, vehicle: Vehicle, start: Pose) -> Point:
         if probe.way_to(vehicle, start, Pose(place.real, place.imag, course)):
             return place.real, place.imag
     return start.x, start.y
+
+
+def _can_fly_on(probe: ZoneProbe, vehicle: Vehicle, pose: Pose) -> bool:
+    if probe.barred(pose[:2]):
+        return False
+    return probe.can_circle(vehicle, pose) or probe.way_home(vehicle, pose) is not None
 
 
 def _ways_out(probe: ZoneProbe, vehicle: Vehicle, start: Pose) -> Iterator[_WayOut]:

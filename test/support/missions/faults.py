@@ -227,7 +227,7 @@ class FaultyMission:
             ids.insert(0, name)
             if name == "spare" and self.rng.random() < 0.4:
                 self.world.radios[name].down_until = math.inf
-            self._blind(self.world.aircraft, self.world.time + 5.5)
+            self._blind([name], self.world.time + 5.5)
         else:
             name = ids.pop(self.rng.randrange(len(ids)))
             self._blind([name], self.world.time + 15)

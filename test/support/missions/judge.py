@@ -43,10 +43,9 @@ class Judge:
     def zones(self):
         for name, track in self.tracks.items():
             times, moving = track[:, 0], track[:, 5] > 0
-            breaking = self._room(track[:, 1:3], times) < self.scenario.clearance - TRACKING
-            for index in np.flatnonzero(
-                np.diff(breaking & moving, prepend=False) & breaking & moving
-            ):
+            too_near = self._room(track[:, 1:3], times) < self.scenario.clearance - TRACKING
+            breaking = too_near & moving
+            for index in np.flatnonzero(np.diff(breaking, prepend=False) & breaking):
                 if self._could_have_circled(name, times[index]):
                     yield f"{name} breaks a zone that it could avoid, at {times[index]:.1f} s"
                     continue
