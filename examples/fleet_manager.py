@@ -24,7 +24,7 @@ def call(node, kind, name, **fields):
 
 
 def follow(node, plan_id):
-    """Print each visit, until the mission is complete."""
+    """Print each visit, until the mission ends, and then what it left out."""
     reports, seen, started = [], set(), False
     latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     node.create_subscription(
@@ -39,7 +39,9 @@ def follow(node, plan_id):
                 if name not in seen:
                     print("visited", name, flush=True)
             seen.update(progress.visited)
-            if started and progress.complete:
+            if started and progress.ended:
+                for target in progress.left_out:
+                    print("left out", target.id, "because", target.reason)
                 return
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ras_planner.mission.telemetry.locator import VehicleState
 from ras_planner.mission.tracker import TourTracker
+from ras_planner.model import Point
 from ras_planner.model.cost import range_used
 
 LONGEST_BRIDGE = 300.0  # seconds unheard, after which a vehicle may have been anywhere
@@ -23,10 +24,14 @@ class Gap(NamedTuple):
     targets: tuple[str, ...] = ()  # Those that it is proven to have passed over
 
 
-def stood_still(last: VehicleState, state: VehicleState, turn_radius: float) -> bool:
+def stood_still(
+    last: VehicleState, state: VehicleState, home: Point | None, turn_radius: float
+) -> bool:
+    """At home, only the same course tells that from a whole tour. Elsewhere, so does rest."""
     turned = abs(math.remainder(state.yaw - last.yaw, math.tau))
     near = math.dist(last[1:3], state[1:3]) <= _SAME_PLACE * turn_radius
-    return near and turned <= _SAME_COURSE
+    away = home is not None and math.dist(home, state[1:3]) > turn_radius
+    return near and (turned <= _SAME_COURSE or (away and not state.moving))
 
 
 def across(

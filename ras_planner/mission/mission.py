@@ -179,7 +179,7 @@ class Mission:
             flight.charge(state, range_used(seconds, state.speed))
             self._search(name, state)
         elif step <= _SHORT_STEP * turn_radius and (
-            in_touch or gaps.stood_still(last, state, turn_radius)
+            in_touch or gaps.stood_still(last, state, flight.home, turn_radius)
         ):
             flight.count(state, turn_radius)
             passed = self._step(name, last, state, radius)

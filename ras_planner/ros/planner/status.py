@@ -14,7 +14,7 @@ from ras_planner.ros.planner.session import Session
 
 def _vehicle(session: Session, name: str, visited: list[str]) -> VehicleProgress:
     flight = session.mission.flights.get(name)
-    flown = flight.range_used if flight else 0.0
+    flown = flight.flown if flight else 0.0
     max_range = session.fleet.limit(name, "max_range") or float("inf")
     return VehicleProgress(
         id=name,
