@@ -9,3 +9,4 @@ float64 speed
 geometry_msgs/Pose start  # z is the altitude of the whole tour
 Segment[] segments
 uint32[] arrivals         # It is over target_ids[i] after arrivals[i] segments
+float64 departure         # Seconds that it waits for others to leave its base

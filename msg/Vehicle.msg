@@ -22,3 +22,6 @@ bool has_home
 geometry_msgs/Point home
 float64 home_lat
 float64 home_lon
+
+float64 max_climb_rate  # m/s
+float64 max_sink_rate

@@ -1,7 +1,8 @@
-"""How close vehicles come to each other, if all set off at once at their own speeds."""
+"""How close vehicles come to each other, if each keeps to its departure and its speed."""
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
@@ -21,35 +22,62 @@ class Separation(NamedTuple):
     time: float
 
 
-class _TimedTrack(NamedTuple):
-    times: Floats
-    places: np.ndarray  # x + iy
-    box: tuple[float, float, float, float]
+class TimedTrack:
+    """A tour as straight lines in space and time, worked out when they are first needed."""
+
+    def __init__(self, tour: Tour) -> None:
+        self.tour = tour
+        self.begins = tour.departure
+        self.ends = tour.departure + tour.duration
+        heights = [height for _, height in tour.heights] or [tour.altitude]
+        self.lowest = min(heights)
+        self.highest = max(heights)
+
+    @cached_property
+    def samples(self) -> tuple[Floats, Floats]:
+        """Times, and rows of x, of y and of height."""
+        trajectory = Trajectory(self.tour)
+        line = trajectory.polyline(CHORD_ERROR, max_poses=MAX_SAMPLES)
+        corners = [distance for distance, _ in self.tour.heights if distance < self.tour.length]
+        distances = np.union1d(line.distances, corners)
+        x, y = (np.interp(distances, line.distances, axis) for axis in line.points.T)
+        places = np.array([x, y, trajectory.heights_at(distances)])
+        return self.begins + trajectory.times_at(distances), places
+
+    @cached_property
+    def box(self) -> list[float]:
+        _, places = self.samples
+        return [*places[:2].min(axis=1).tolist(), *places[:2].max(axis=1).tolist()]
+
+    def at(self, times: Floats) -> Floats:
+        known, places = self.samples
+        return np.array([np.interp(times, known, axis) for axis in places])
 
 
-def _track(tour: Tour) -> _TimedTrack:
-    trajectory = Trajectory(tour)
-    line = trajectory.polyline(CHORD_ERROR, max_poses=MAX_SAMPLES)
-    x, y = line.points.T
-    box = (x.min(), y.min(), x.max(), y.max())
-    return _TimedTrack(trajectory.times_at(line.distances), x + 1j * y, box)
-
-
-def _boxes_apart(a: _TimedTrack, b: _TimedTrack) -> float:
+def _boxes_apart(a: TimedTrack, b: TimedTrack) -> float:
     return math.hypot(*(max(a.box[i] - b.box[i + 2], b.box[i] - a.box[i + 2], 0) for i in (0, 1)))
 
 
-def _closest(a: _TimedTrack, b: _TimedTrack) -> tuple[float, float]:
-    """Between samples both fly straight, so each interval's closest moment is found exactly."""
-    times = np.union1d(a.times, b.times)
-    times = times[times <= min(a.times[-1], b.times[-1])]
-    offset = np.interp(times, a.times, a.places) - np.interp(times, b.times, b.places)
+def closest(a: TimedTrack, b: TimedTrack, below: float) -> Separation | None:
+    """Return the least distance of two vehicles while both fly, if that is under `below`."""
+    begins = max(a.begins, b.begins)
+    ends = min(a.ends, b.ends)
+    if begins >= ends or max(a.lowest - b.highest, b.lowest - a.highest) >= below:
+        return None
+    if _boxes_apart(a, b) >= below:
+        return None
+    # Between samples both fly straight, so each interval's closest moment is found exactly.
+    times = np.union1d(a.samples[0], b.samples[0])
+    times = np.concatenate([[begins], times[(times > begins) & (times < ends)], [ends]])
+    offset = a.at(times) - b.at(times)
     drift = np.diff(offset)
-    closing = -(offset[:-1] * drift.conj()).real
-    share = np.clip(closing / np.maximum(np.abs(drift) ** 2, 1e-30), 0, 1)
-    apart = np.abs(offset[:-1] + share * drift)
+    closing = -(offset[:, :-1] * drift).sum(axis=0)
+    share = np.clip(closing / np.maximum((drift**2).sum(axis=0), 1e-30), 0, 1)
+    apart = np.linalg.norm(offset[:, :-1] + share * drift, axis=0)
     i = int(np.argmin(apart))
-    return float(apart[i]), float(times[i] + share[i] * (times[i + 1] - times[i]))
+    time = float(times[i] + share[i] * (times[i + 1] - times[i]))
+    pair = Separation(a.tour.vehicle, b.tour.vehicle, float(apart[i]), time)
+    return pair if pair.distance < below else None
 
 
 def least_separations(tours: Sequence[Tour], below: float = math.inf) -> list[Separation]:
@@ -57,16 +85,6 @@ def least_separations(tours: Sequence[Tour], below: float = math.inf) -> list[Se
 
     Only pairs that come closer than `below` are returned. The work grows with the pairs.
     """
-    tracks: dict[str, _TimedTrack] = {}
-    found = []
-    for a, b in combinations([tour for tour in tours if tour.segments], 2):
-        height = abs(a.altitude - b.altitude)
-        if height >= below:
-            continue
-        for tour in (a, b):
-            if tour.vehicle not in tracks:
-                tracks[tour.vehicle] = _track(tour)
-        if _boxes_apart(tracks[a.vehicle], tracks[b.vehicle]) < below:
-            level, time = _closest(tracks[a.vehicle], tracks[b.vehicle])
-            found.append(Separation(a.vehicle, b.vehicle, math.hypot(level, height), time))
-    return sorted((pair for pair in found if pair.distance < below), key=lambda p: p.distance)
+    tracks = [TimedTrack(tour) for tour in tours if tour.segments]
+    found = (closest(a, b, below) for a, b in combinations(tracks, 2))
+    return sorted(filter(None, found), key=lambda pair: pair.distance)

@@ -9,9 +9,16 @@ from pathlib import Path
 
 from ras_planner.cli.arguments import parse_arguments
 from ras_planner.cli.inputs import load_scenario
-from ras_planner.cli.outputs import Result, check_outputs, check_scenario, write_output
+from ras_planner.cli.outputs import (
+    Result,
+    check_outputs,
+    check_scenario,
+    write_output,
+    writes_missions,
+)
 from ras_planner.cli.progress import plan_with_progress
 from ras_planner.errors import CancelledError, InputError, PlanningError
+from ras_planner.flight import UnflyableError
 from ras_planner.formats.examples import example_files
 from ras_planner.formats.text import printable
 from ras_planner.report.separations import measure
@@ -44,8 +51,13 @@ def _plan(arguments: Namespace) -> int:
     check_scenario(arguments, scenario)
     if account:
         _say(*map(printable, account), "")
-    plan = plan_with_progress(scenario, arguments)
-    result = Result(scenario, plan, measure(scenario, plan), account, arguments)
+    try:
+        plan = plan_with_progress(scenario, arguments, writes_missions(arguments))
+        refusal = None
+    except UnflyableError as error:  # The other outputs still keep the search's work.
+        plan = error.plan
+        refusal = error
+    result = Result(scenario, plan, measure(scenario, plan), account, arguments, refusal)
     _say(summary(scenario, plan, result.separations))
     status = SOME_UNASSIGNED if plan.unassigned else PLANNED
     for path in arguments.output:

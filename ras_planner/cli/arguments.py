@@ -82,14 +82,16 @@ def _add_inputs(parser: ArgumentParser) -> None:
 
 
 def _add_fleet(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("fleet (the last three also override a scenario's)")
+    group = parser.add_argument_group("fleet (the last five also override a scenario's)")
     group.add_argument("--vehicles", type=int, metavar="N", help="default: one for each base")
     _repeated(group, str, "LAT,LON")("--base", help="start and end; repeat it for several bases")
     add = partial(group.add_argument, type=float)
     add("--heading", metavar="DEGREES", help="compass heading at take-off; default: to the targets")
     add("--turn-radius", metavar="METRES", help="the tightest turn")
     add("--speed", metavar="M/S", help=f"cruise speed; times assume {defaults.DEFAULT_SPEED:g}")
-    add("--max-range", metavar="METRES", help="the longest tour that a vehicle can fly")
+    add("--max-range", metavar="METRES", help="the furthest that a vehicle can fly")
+    add("--max-climb-rate", metavar="M/S", help=f"default: {defaults.DEFAULT_CLIMB_RATE:g}")
+    add("--max-sink-rate", metavar="M/S", help=f"default: {defaults.DEFAULT_SINK_RATE:g}")
 
 
 def _add_airspace(parser: ArgumentParser) -> None:
@@ -101,6 +103,10 @@ def _add_airspace(parser: ArgumentParser) -> None:
         ("--min-separation", "warn if two vehicles come closer", defaults.DEFAULT_MIN_SEPARATION),
     ):
         add(flag, help=f"{meaning} (default: {default:g})")
+    add("--ceiling", help="the highest layer; vehicles that never meet then share one")
+    add(
+        "--launch-interval", metavar="SECONDS", help="between departures from one base (default: 0)"
+    )
 
 
 def _add_search(parser: ArgumentParser) -> None:

@@ -9,6 +9,7 @@ from ras_planner.errors import InputError
 from ras_planner.formats.examples import example_path
 from ras_planner.formats.readers.numbers import parse_lat_lon, split_pair
 from ras_planner.formats.scenario import (
+    RATE_KEYS,
     SETTINGS,
     SOURCE,
     TURN_KEYS,
@@ -87,7 +88,7 @@ def _with_limits(vehicle: Entry, arguments: Namespace) -> Entry:
         return vehicle  # The scenario reader names this fault.
     if arguments.turn_radius is not None:
         vehicle = {key: value for key, value in vehicle.items() if key not in TURN_KEYS}
-    for key in ("turn_radius", "speed", "max_range"):
+    for key in ("turn_radius", "speed", "max_range", *RATE_KEYS):
         if (value := getattr(arguments, key)) is not None:
             vehicle = vehicle | {key: checks.positive(value, "--" + key.replace("_", "-"))}
     return vehicle

@@ -22,6 +22,7 @@ class Result(NamedTuple):
     separations: Separations
     account: list[str]
     arguments: Namespace
+    unflyable: PlanningError | None = None  # Why there can be no missions
 
 
 class _Output(NamedTuple):
@@ -72,6 +73,8 @@ def _table(path: Path, result: Result) -> _Output:
 def _missions(path: Path, result: Result) -> _Output:
     from ras_planner.formats.writers.missions import mission_files
 
+    if result.unflyable:
+        raise result.unflyable
     flags = result.arguments
     usual = "px4" if path.suffix.lower() == ".plan" else "ardupilot"
     autopilot = AUTOPILOTS[flags.autopilot or usual]
@@ -103,6 +106,10 @@ def check_outputs(arguments: Namespace) -> None:
         if os.path.isdir(path) or not os.access(path.parent, os.W_OK):
             raise InputError(f"--output {path}: a file cannot be written there")
         _require_no_input(path, arguments)
+
+
+def writes_missions(arguments: Namespace) -> bool:
+    return any(_FORMATS[path.suffix.lower()] is _missions for path in arguments.output)
 
 
 def check_scenario(arguments: Namespace, scenario: Scenario) -> None:

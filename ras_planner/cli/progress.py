@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ras_planner.model import Plan, Progress, Scenario
-from ras_planner.planning import plan
+from ras_planner.planning import plan_with
+from ras_planner.planning.options import Options
 from ras_planner.report.style import length_text, time_text
 
 QUIET_SECONDS = 2.0  # A run with the default limit shows no progress.
@@ -18,20 +19,25 @@ _LOG_SECONDS = 5.0  # Between lines, where they cannot overwrite one another.
 _CLEAR_LINE = "\r\x1b[K"
 
 
-def plan_with_progress(scenario: Scenario, arguments: Namespace) -> Plan:
+def plan_with_progress(scenario: Scenario, arguments: Namespace, whole_flights: bool) -> Plan:
     display = _Display()
     with _notices(), _cancel_on_interrupt() as cancel:
+        options = Options.named(
+            arguments.algorithm,
+            arguments.objective,
+            time_limit=arguments.time_limit,
+            iterations=arguments.iterations,
+            seed=arguments.seed,
+            progress=display.show,
+            cancel=cancel,
+        )
         try:
-            result = plan(
-                scenario,
-                arguments.algorithm,
-                arguments.objective,
-                time_limit=arguments.time_limit,
-                iterations=arguments.iterations,
-                seed=arguments.seed,
-                progress=display.show,
-                cancel=cancel,
-            )
+            if whole_flights:
+                from ras_planner.flight.fleet import plan_flights  # shapely is slow to import.
+
+                result = plan_flights(scenario, options, lands=arguments.ending == "land")
+            else:
+                result = plan_with(scenario, options)
         finally:
             display.clear()
     if cancel.is_set():

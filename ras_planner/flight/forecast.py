@@ -54,16 +54,21 @@ def forecast(
     # A leg ends part of the way through a step, so that the track changes smoothly with it.
     share = 0.0
     carried = 0.0
+    last_flown = 0
+    left_off = 0.0  # What that leg asked for at its end
     for leg in range(1, len(points)):
         end = points[leg]
         direction = cmath.rect(1, cmath.phase(end - points[leg - 1]))
         steps = 0
+        flown = False
         while True:
             offset = (flight.place - end) / direction
             wanted, gain = flight.demand(direction, offset.imag)
-            if not steps:
-                switch_jumps[-1] += wanted
             to_go = min(abs(offset) - radii[leg], -offset.real) / step
+            # A leg that is over before it begins has no say in when the next one does.
+            if not flown and to_go > share:
+                flown = True
+                switch_jumps[last_flown] = wanted - left_off
             if to_go < 1 or steps > lost:
                 until = min(max(to_go, share), 1.0)
                 carried += (until - share) * wanted
@@ -77,9 +82,11 @@ def forecast(
                 flight.settle(end - direction * (radii[leg] + settled * step), direction)
                 steps = 1
         switch_steps.append(len(rows))
-        switch_jumps.append(-wanted)
+        switch_jumps.append(0.0)
+        if flown:
+            last_flown = leg
+            left_off = wanted
     rows.append((flight.place, flight.yaw, len(points) - 1, 0.0))
-    switch_jumps[-1] = 0.0
     places, yaws, legs, gains = map(np.array, zip(*rows, strict=True))
     return Forecast(places, yaws, legs, gains, np.array(switch_steps), np.array(switch_jumps))
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from bisect import bisect
 
 import numpy as np
 
@@ -35,12 +36,14 @@ def lay_out(flight: WholeFlight, step: float) -> list[tuple[float, tuple[str, ..
 
     turns = _turning_stretches(trajectory, spacing)
     corners = [distance for distance, _ in path.heights] + turns.ravel().tolist()
-    taken = np.array(sorted(stops))
+    taken = sorted(stops)
     for corner in corners:
-        if taken[0] < corner < taken[-1] and np.abs(taken - corner).min() > spacing / 2:
-            taken = np.insert(taken, np.searchsorted(taken, corner), corner)
-    distances = taken[:1].tolist()
-    for begin, end in itertools.pairwise(taken.tolist()):
+        after = bisect(taken, corner)
+        inside = 0 < after < len(taken)
+        if inside and min(corner - taken[after - 1], taken[after] - corner) > spacing / 2:
+            taken.insert(after, corner)
+    distances = taken[:1]
+    for begin, end in itertools.pairwise(taken):
         turning = np.searchsorted(turns.ravel(), (begin + end) / 2) % 2
         pieces = max(round((end - begin) / spacing), 1) if turning else 1
         distances += [*np.linspace(begin, end, pieces + 1)[1:-1].tolist(), end]

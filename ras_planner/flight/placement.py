@@ -23,21 +23,28 @@ from ras_planner.model.trajectory import Floats
 Places = NDArray[np.complex128]
 
 TARGET_RADIUS = 5.0  # Marks a target, whose waypoint stays exactly on it.
+# No aircraft that is turning its hardest can make up an error, so it must be able to turn this
+# many times as sharply as the path.
+TURN_IN_HAND = 1.2
 
 # What a square metre of error costs, against one at each step of the track
 _TARGET_WEIGHT = 60.0
 _BESIDE_ZONE_WEIGHT = 8.0
 _SHIFT_WEIGHT = 0.1
 _RADIUS_WEIGHT = 0.02
-# An aircraft that can only just fly the turn radius counts this much, against an agile one.
+# An aircraft with no more than that in hand counts this much, against an agile one.
 _SLUGGISH_WEIGHT = 0.3
 
 _ZONE_BERTH = 4.0  # Metres beyond the clearance that the track aims to keep
 _BESIDE_ZONE = 12.0  # Metres beyond the clearance within which errors cost more
 _MOST_SHIFT_SECONDS = 1.25
 _MOST_RADIUS_SECONDS = 3.5
-_ROUNDS = 12
-_FIRST_DAMPING = 0.3
+_ROUNDS = 8
+_FIRST_DAMPING = 10.0
+_NEIGHBOURS = 7  # Legs on which one waypoint has an effect
+_MORE_DAMPING = 6.0
+_LESS_DAMPING = 0.6
+_NEGLIGIBLE = 1.0  # A cost
 _WORTH_A_ROUND = 0.01  # Of the cost
 _SHORTEST_LEG = 1.0  # Metres. The direction of a shorter one is too touchy to steer by.
 
@@ -65,13 +72,12 @@ class _Trial(NamedTuple):
     forecasts: list[Forecast]
     errors: list[Floats]  # Metres to the left of where each step should be
     weights: list[Floats]
-    cost: float
+    costs: Floats  # By leg
 
 
 def flyers(law: Law, path: Tour) -> list[Flyer]:
-    """Return an aircraft that banks as far as its autopilot does by default, and one that can
-    only just fly the turn radius. A real one lies between the two."""
-    least = 1 / path.turn_radius
+    """Return an aircraft with its autopilot's default bank limit, and one with little in hand."""
+    least = TURN_IN_HAND / path.turn_radius
     usual = GRAVITY * math.tan(law.max_bank) / path.speed**2
     return [Flyer(law, path.speed, tightest) for tightest in sorted({least, max(least, usual)})][
         ::-1
@@ -110,19 +116,21 @@ class _Placer:
 
     def solve(self) -> Placement:
         best = self._try(np.zeros(len(self._base)), self._usual_radii)
-        damping = _FIRST_DAMPING
-        curvature, slope = self._quadratic(best)
+        damping = np.full(len(self._base), _FIRST_DAMPING)
         for _ in range(_ROUNDS):
-            trial = self._try(*self._stepped(best, curvature, slope, damping))
-            if trial.cost >= best.cost:
-                damping *= 5
-                continue
-            gain = 1 - trial.cost / best.cost
-            best = trial
-            if gain < _WORTH_A_ROUND:
+            trial = self._try(*self._stepped(best, damping))
+            # A long flight is many problems in a row, and a step may be too bold for only some.
+            worse = np.convolve(trial.costs - best.costs, np.ones(_NEIGHBOURS))
+            worse = worse[_NEIGHBOURS - 2 :][: len(damping)] > _NEGLIGIBLE
+            damping = damping * np.where(worse, _MORE_DAMPING, _LESS_DAMPING)
+            options = [best, trial]
+            if worse.any():
+                shifts = self._kept_clear(best.shifts, np.where(worse, best.shifts, trial.shifts))
+                options.append(self._try(shifts, np.where(worse, best.radii, trial.radii)))
+            before = best.costs.sum()
+            best = min(options, key=lambda each: each.costs.sum())
+            if best.costs.sum() >= (1 - _WORTH_A_ROUND) * before and not worse.any():
                 break
-            damping /= 2
-            curvature, slope = self._quadratic(best)
         if self._tunable.any():  # ArduPlane stores whole metres.
             best = self._try(best.shifts, best.radii.round())
         tracks = [each.places for each in best.forecasts]
@@ -166,8 +174,7 @@ class _Placer:
         forecasts = [forecast(each, self._start, points, radii.tolist()) for each in self._flyers]
         errors = []
         weights = []
-        cost = _SHIFT_WEIGHT * shifts @ shifts
-        cost += _RADIUS_WEIGHT * np.sum((radii - self._usual_radii) ** 2)
+        costs = _SHIFT_WEIGHT * shifts**2 + _RADIUS_WEIGHT * (radii - self._usual_radii) ** 2
         for track, share in zip(forecasts, (1.0, _SLUGGISH_WEIGHT), strict=False):
             along, left = self._abeam(track)
             error = left - np.interp(along, self._stations, self._aims)
@@ -177,8 +184,8 @@ class _Placer:
             weight[self._at_targets(along)] += share * _TARGET_WEIGHT
             errors.append(error)
             weights.append(weight)
-            cost += weight @ error**2
-        return _Trial(shifts, radii, forecasts, errors, weights, float(cost))
+            costs += np.bincount(track.legs, weight * error**2, len(costs))
+        return _Trial(shifts, radii, forecasts, errors, weights, costs)
 
     def _worst_miss(self, trial: _Trial) -> float:
         along, left = self._abeam(trial.forecasts[0])
@@ -230,10 +237,9 @@ class _Placer:
         entries = (values[free], (rows[free], columns[free]))
         return sparse.csr_matrix(entries, shape=(len(steps), 2 * count))
 
-    def _stepped(
-        self, trial: _Trial, curvature: sparse.csc_matrix, slope: Floats, damping: float
-    ) -> tuple[Floats, Floats]:
-        damped = curvature + damping * sparse.identity(len(slope), format="csc")
+    def _stepped(self, trial: _Trial, damping: Floats) -> tuple[Floats, Floats]:
+        curvature, slope = self._quadratic(trial)
+        damped = curvature + sparse.diags(np.tile(damping, 2), format="csc")
         shift_change, radius_change = np.split(spsolve(damped, -slope), 2)
         most = _MOST_SHIFT_SECONDS * self._speed
         shifts = np.clip(trial.shifts + shift_change, -most, most) * self._movable

@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any
 
-from ras_planner.model import Plan, Tour
+from ras_planner.model import Plan, Tour, WholeFlight
 from ras_planner.model.notices import code_of
 
 FORMAT = 1
@@ -30,6 +30,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
             left._asdict() | {"code": code_of(left.reason).value} for left in plan.unassigned
         ],
         "tours": [_tour(tour) for tour in plan.tours],
+        **({"flights": [_flight(flight) for flight in plan.flights]} if plan.flights else {}),
     }
 
 
@@ -49,12 +50,22 @@ def _compact(value: Any) -> str:
     return json.dumps(value, allow_nan=False)
 
 
+def _flight(flight: WholeFlight) -> dict[str, Any]:
+    return _tour(flight.path) | {
+        "range_used": flight.range_used,
+        "heights": [list(corner) for corner in flight.path.heights],
+        "joins_tour": flight.joins_tour,
+        "leaves_tour": flight.leaves_tour,
+    }
+
+
 def _tour(tour: Tour) -> dict[str, Any]:
     return {
         "vehicle": tour.vehicle,
         "targets": list(tour.targets),
         "length": tour.length,
         "duration": tour.duration,
+        "departure": tour.departure,
         "turn_radius": tour.turn_radius,
         "speed": tour.speed,
         "altitude": tour.altitude,

@@ -18,13 +18,21 @@ Entry = dict[Any, Any]
 # Under this key, which no file can spell, other readers note where an entry came from.
 SOURCE = object()
 
-SETTINGS = ("clearance", "altitude", "layer_spacing", "min_separation")
+SETTINGS = (
+    "clearance",
+    "altitude",
+    "layer_spacing",
+    "min_separation",
+    "ceiling",
+    "launch_interval",
+)
+RATE_KEYS = ("max_climb_rate", "max_sink_rate")
 TURN_KEYS = ("turn_radius", "max_yaw_rate", "max_bank_deg")
 MAX_CORNERS = 200_000
 
 _PLACE_KEYS = frozenset({"x", "y", "lat", "lon"})
 _POSE_KEYS = _PLACE_KEYS | {"id", "yaw", "heading_deg", SOURCE}
-_VEHICLE_KEYS = _POSE_KEYS | {*TURN_KEYS, "speed", "max_range", "home", "altitude"}
+_VEHICLE_KEYS = _POSE_KEYS | {*TURN_KEYS, *RATE_KEYS, "speed", "max_range", "home", "altitude"}
 _TARGET_KEYS = _POSE_KEYS | {"priority", "vehicles"}
 _ZONE_KEYS = frozenset({"id", "polygon", "holes", "center", "radius", SOURCE})
 _TOP_KEYS = frozenset({"vehicles", "targets", "keep_out", "geofence", "origin", *SETTINGS})
@@ -214,7 +222,7 @@ def _vehicle(item: _Unplaced, frame: Frame) -> Vehicle:
     if yaw is None:
         raise InputError(f"{item.owner}: yaw (radians) or heading_deg (compass) is missing")
     radius = turn_radius_from(item.id, **_given(item.entry, "speed", *TURN_KEYS))
-    options = _given(item.entry, "speed", "max_range", "altitude")
+    options = _given(item.entry, "speed", "max_range", "altitude", *RATE_KEYS)
     return Vehicle(item.id, *start, yaw, radius, home=home[0] if home else None, **options)
 
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 from ras_planner.mission.control import MissionControl
 from ras_planner.mission.setup import FleetSetup
 from ras_planner.model import Code, Notice, Pose, Vehicle
+from ras_planner.model.scenario import layer_altitude
 
 PAIRS_NAMED = 5
 
@@ -42,4 +43,4 @@ def shared_layer_warnings(
 
 
 def _altitude(setup: FleetSetup, layer: int) -> float:
-    return setup.setting("altitude") + layer * setup.setting("layer_spacing")
+    return layer_altitude(layer, *map(setup.setting, ("altitude", "layer_spacing", "ceiling")))

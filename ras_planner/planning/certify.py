@@ -1,19 +1,18 @@
 """From tours to a plan: verified, with its bounds, guarantee and warnings."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 
-from ras_planner.airspace.separation import least_separations
 from ras_planner.allocation.forest import Forest, spanning_forest
 from ras_planner.allocation.guarantee import MVA_FACTOR, SVA_FACTOR, broken_assumptions
 from ras_planner.errors import PlanningError
-from ras_planner.model import Algorithm, Code, Notice, Objective, Plan, Scenario, Tour, Unassigned
+from ras_planner.model import Algorithm, Notice, Objective, Plan, Scenario, Tour, Unassigned
 from ras_planner.model.cost import leg_seconds
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.planning.final_check import Waiver, first_fault
-
-CLOSE_PAIRS_NAMED = 5
+from ras_planner.planning.traffic.layers import layer_warnings, share_layers
+from ras_planner.planning.traffic.timetable import as_flown, close_calls, with_departures
 
 
 def certify(
@@ -28,17 +27,24 @@ def certify(
     bounds: tuple[float, float] = (0.0, 0.0),
     voided: Sequence[Notice] = (),
     waivers: Mapping[str, Waiver] | None = None,
+    airborne: Container[str] = (),
 ) -> Plan:
     """Make the plan of one tour for each vehicle, or raise if they do not fly the scenario.
 
     `bounds` are proven for total length and makespan. `voided` gives any reasons, beyond
-    the scenario's geometry, why the paper's factor does not apply.
+    the scenario's geometry, why the paper's factor does not apply. Those not `airborne` wait
+    their turn to leave.
     """
     vehicles = scenario.vehicles
     tours = tuple(
         replace(tour, speed=cruise_speed(vehicle), altitude=scenario.altitude_of(index))
         for index, (vehicle, tour) in enumerate(zip(vehicles, tours, strict=True))
     )
+    tours = share_layers(scenario, with_departures(scenario, tours, objective, airborne))
+    traffic = [
+        *layer_warnings(scenario, tours, airborne),
+        *close_calls(as_flown(scenario, tours, airborne), scenario.min_separation),
+    ]
     if fault := first_fault(scenario, tours, unassigned, waivers):
         raise PlanningError(f"the plan failed its final check and is withheld: {fault}")
     forest = served = forest or spanning_forest(vehicles, scenario.targets)
@@ -65,22 +71,10 @@ def certify(
         lower_bound=_at_most(total_bound, math.fsum(tour.length for tour in tours)),
         makespan_bound=_at_most(makespan_bound, max(tour.duration for tour in tours)),
         guarantee=(SVA_FACTOR if algorithm is Algorithm.SVA else MVA_FACTOR) if proven else None,
-        warnings=(*warnings, *voided, *_close_calls(tours, scenario.min_separation)),
+        warnings=(*warnings, *voided, *traffic),
         unassigned=tuple(unassigned),
     )
 
 
 def _at_most(bound: float, value: float) -> float:
     return min(bound, value) if math.isclose(bound, value, rel_tol=1e-6, abs_tol=1e-6) else bound
-
-
-def _close_calls(tours: Sequence[Tour], minimum: float) -> list[Notice]:
-    close = least_separations(tours, below=minimum - 1e-9)
-    warnings = [
-        f"{pair.first} and {pair.second} pass {pair.distance:.1f} m apart after {pair.time:.0f} s, "
-        f"under min_separation of {minimum:g} m: give them altitudes further apart"
-        for pair in close[:CLOSE_PAIRS_NAMED]
-    ]
-    if len(close) > CLOSE_PAIRS_NAMED:
-        warnings.append(f"{len(close) - CLOSE_PAIRS_NAMED} more pairs pass under min_separation")
-    return [Notice(Code.CLOSE_PASS, text) for text in warnings]

@@ -16,10 +16,10 @@ from ras_planner.formats.text import counted, printable
 from ras_planner.model import Plan, Scenario, Tour, Trajectory, Zone
 from ras_planner.model.shapes import rings
 from ras_planner.model.trajectory import Polyline
-from ras_planner.report.geometry import CIRCLE_SIDES, label_point, tracks
+from ras_planner.report.geometry import CIRCLE_SIDES, label_point, tour_spans, tracks
 from ras_planner.report.separations import Separations
 from ras_planner.report.style import length_text, time_text, vehicle_colour
-from ras_planner.report.summary import findings, headline, notes
+from ras_planner.report.summary import findings, headline, notes, vehicle_figures
 
 MAX_LISTED_PAIRS = 5_000  # Every pair of 100 vehicles.
 
@@ -87,21 +87,18 @@ def _table(headings: Sequence[str], rows: Iterable[tuple[str, Sequence[str]]]) -
 
 
 def _vehicles(plan: Plan) -> str:
+    headings, figures = vehicle_figures(plan)
     rows = (
         (
             f'data-vehicle="{index}"',
             [
                 f'<i style="background:{vehicle_colour(index)}"></i>{_text(tour.vehicle)}',
-                f"{len(tour.targets):,}",
-                length_text(tour.length),
-                time_text(tour.duration),
-                f"{tour.altitude:g} m",
+                *figures[index],
             ],
         )
         for index, tour in enumerate(plan.tours)
     )
-    headings = ("Vehicle", "Targets", "Length", "Time", "Altitude")
-    return _section("Vehicles", "vehicles", _table(headings, rows))
+    return _section("Vehicles", "vehicles", _table(("Vehicle", *headings), rows))
 
 
 def _separations(separations: Separations, minimum: float) -> str:
@@ -131,15 +128,17 @@ def _data(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     # A canvas keeps single precision, so UTM-sized coordinates are moved near zero.
     zero = np.array(plan.tours[0].start[:2])
     visits = {
-        arrival.target: (index, round(arrival.time, 2))
-        for index, tour in enumerate(plan.tours)
+        arrival.target: (index, round(tour.departure + arrival.time, 2))
+        for index, tour in enumerate(plan.paths)
         for arrival in Trajectory(tour).arrivals()
     }
     points = np.array([(target.x, target.y) for target in scenario.targets]).reshape(-1, 2)
+    lines = tracks(plan)
+    spans = tour_spans(plan, lines)
     return {
         "tours": [
-            _tour(tour, line, index, zero)
-            for index, (tour, line) in enumerate(zip(plan.tours, tracks(plan), strict=True))
+            _tour(tour, line, index, zero) | {"span": spans[index]}
+            for index, (tour, line) in enumerate(zip(plan.paths, lines, strict=True))
         ],
         "targets": [
             [printable(target.id), *point, *visits.get(target.id, (None, None)), place]
@@ -166,6 +165,7 @@ def _places(scenario: Scenario, points: Any) -> list[str]:
 
 
 def _tour(tour: Tour, line: Polyline, index: int, zero: Any) -> dict[str, Any]:
+    trajectory = Trajectory(tour)
     x, y = (line.points - zero).round(3).T.tolist()
     return {
         "name": tour.vehicle,
@@ -174,7 +174,11 @@ def _tour(tour: Tour, line: Polyline, index: int, zero: Any) -> dict[str, Any]:
         "x": x,
         "y": y,
         "yaw": line.poses[:, 2].round(2).tolist(),
-        "times": Trajectory(tour).times_at(line.distances).round(3).tolist(),
+        "times": (tour.departure + trajectory.times_at(line.distances)).round(3).tolist(),
+        "heights": [
+            [round(tour.departure + float(trajectory.times_at(distance)), 3), round(height, 1)]
+            for distance, height in tour.heights
+        ],
     }
 
 

@@ -22,15 +22,16 @@ from ras_planner.formats.atomic import write_atomic
 from ras_planner.formats.text import FilePath, counted, printable
 from ras_planner.model import Plan, Scenario, Tour, Trajectory, Zone
 from ras_planner.model.shapes import rings
-from ras_planner.report.geometry import CIRCLE_SIDES, label_point, tracks
+from ras_planner.report.geometry import CIRCLE_SIDES, label_point, tour_spans, tracks
 from ras_planner.report.style import GEOFENCE, INK, KEEP_OUT, length_text, time_text, vehicle_colour
-from ras_planner.report.summary import certificate
+from ras_planner.report.summary import certificate, flown_length
 
 MAX_LABELLED_TARGETS = 60
 MAX_LABELLED_ZONES = 12
 MAX_LISTED_VEHICLES = 16
 _LABEL_LENGTH = 24
 _ARROWS = 4  # On each tour, to show which way it is flown.
+_DASHES = (0, (3, 2))
 _KILOMETRES_FROM = 3000.0
 
 _DART = matplotlib.path.Path([(1, 0), (-0.8, 0.7), (-0.4, 0), (-0.8, -0.7), (1, 0)], closed=True)
@@ -63,7 +64,11 @@ def render_picture(
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(10, 7.6), dpi=130)
         figure.set_layout_engine("constrained", w_pad=0.15, h_pad=0.15)
-        axes = figure.add_subplot()
+        if plan.flights:
+            axes, side_view = figure.subplots(2, height_ratios=(5, 1))
+            _draw_heights(side_view, scenario, plan)
+        else:
+            axes = figure.add_subplot()
         _draw_zones(axes, scenario)
         _draw_tours(axes, scenario, plan, flown)
         _draw_targets(axes, scenario, plan)
@@ -99,10 +104,16 @@ def _draw_tours(
 ) -> None:
     width = float(np.interp(len(scenario.targets), (200, 5000), (1.5, 0.5)))
     style: dict = {"lw": 3 * width, "alpha": 0.35} if flown else {"lw": width}
-    for index, (tour, track) in enumerate(zip(plan.tours, tracks(plan), strict=True)):
+    lines = tracks(plan)
+    spans = tour_spans(plan, lines)
+    for index, (tour, track) in enumerate(zip(plan.paths, lines, strict=True)):
         colour = vehicle_colour(index)
         label = _tour_label(tour) if index < MAX_LISTED_VEHICLES else ""
-        axes.plot(*track.points.T, color=colour, label=label, **style)
+        first, last = spans[index]
+        axes.plot(*track.points[first : last + 1].T, color=colour, label=label, **style)
+        if plan.flights:
+            for end in (track.points[: first + 1], track.points[last:]):
+                axes.plot(*end.T, color=colour, ls=_DASHES, **style)
         if flown and tour.vehicle in flown and np.size(flown[tour.vehicle]):
             axes.plot(*np.asarray(flown[tour.vehicle])[:, :2].T, color=colour, lw=0.6 * width)
         if tour.segments and len(plan.tours) <= MAX_LISTED_VEHICLES:
@@ -113,9 +124,25 @@ def _draw_tours(
         _dart(axes, tour.start, color=colour, ms=14, mec="white", mew=0.8, zorder=5)
         if (home := scenario.vehicles[index].home) is not None:
             axes.plot(*home, "s", mfc="white", mec=colour, mew=1.5, zorder=4)
+    if plan.flights:
+        axes.plot([], [], color=INK, ls=_DASHES, label="take-off, climb and landing", **style)
     if flown:
         axes.plot([], [], color=INK, label="planned", **style)
         axes.plot([], [], color=INK, lw=0.6 * width, label="flown")
+
+
+def _draw_heights(axes: Axes, scenario: Scenario, plan: Plan) -> None:
+    for index, path in enumerate(plan.paths):
+        if path.heights:
+            trajectory = Trajectory(path)
+            distances = [*(distance for distance, _ in path.heights), path.length]
+            minutes = (path.departure + trajectory.times_at(distances)) / 60
+            axes.plot(minutes, trajectory.heights_at(distances), color=vehicle_colour(index))
+    if scenario.ceiling is not None:
+        axes.axhline(scenario.ceiling, color=KEEP_OUT, ls=":", lw=1, label="ceiling")
+        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, borderaxespad=0)
+    axes.set(xlabel="minutes", ylabel="m above home", xlim=0, ylim=0)
+    axes.grid(color="#edf0f4")
 
 
 def _tour_label(tour: Tour) -> str:
@@ -154,7 +181,7 @@ def _frame(axes: Axes, scenario: Scenario, plan: Plan) -> None:
         axis.set_label_text(f"{unit} {name}{about}")
     axes.set_title(
         f"{counted(len(scenario.targets), 'target')}, {counted(len(plan.tours), 'vehicle')}: "
-        f"{length_text(plan.total_length)} in all, done in {time_text(plan.makespan)}",
+        f"{length_text(flown_length(plan))} in all, done in {time_text(plan.makespan)}",
         loc="left",
         size=13,
         weight="bold",

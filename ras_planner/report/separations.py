@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ras_planner.airspace.separation import Separation, least_separations
 from ras_planner.model import Plan, Scenario
+from ras_planner.planning.traffic.timetable import as_flown
 
 # Each tour is passed over once for every other. Within both limits that takes a second or two.
 MAX_FLYING = 100
@@ -24,4 +25,5 @@ def measure(scenario: Scenario, plan: Plan) -> Separations:
     below = math.inf
     if len(sizes) > MAX_FLYING or (len(sizes) - 1) * sum(sizes) > MAX_SEGMENT_PASSES:
         below = max(scenario.min_separation, 1.5 * scenario.layer_spacing)  # Neighbouring layers.
-    return Separations(least_separations(plan.tours, below), below)
+    paths = plan.paths if plan.flights else as_flown(scenario, plan.tours)
+    return Separations(least_separations(paths, below), below)

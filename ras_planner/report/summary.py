@@ -49,12 +49,33 @@ def certificate(plan: Plan) -> str:
     return f"at most {math.ceil(plan.gap * 1000) / 10:,.1f}% above the optimum ({bound})"
 
 
+def flown_length(plan: Plan) -> float:
+    return math.fsum(path.length for path in plan.paths)
+
+
+def vehicle_figures(plan: Plan) -> tuple[list[str], list[list[str]]]:
+    """Return the headings of a table, and a row for each vehicle."""
+    columns = {
+        "Targets": [f"{len(tour.targets):,}" for tour in plan.tours],
+        "Length": [length_text(tour.length) for tour in plan.tours],
+    }
+    if plan.flights:
+        columns["Flown"] = [length_text(path.length) for path in plan.paths]
+    if any(tour.departure for tour in plan.tours):
+        columns["Leaves"] = [time_text(tour.departure) for tour in plan.tours]
+    columns["Time"] = [time_text(path.duration) for path in plan.paths]
+    columns["Altitude"] = [f"{tour.altitude:g} m" for tour in plan.tours]
+    return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
+
+
 def findings(plan: Plan, separations: Separations) -> list[tuple[str, str]]:
     found = [
         ("Total", length_text(plan.total_length)),
         ("Makespan", time_text(plan.makespan)),
         ("Certificate", certificate(plan)),
     ]
+    if plan.flights:
+        found.insert(1, ("Flown", f"{length_text(flown_length(plan))}, with take-off and landing"))
     if plan.guarantee is not None:
         found.append(("Guarantee", f"total length within {plan.guarantee:.3f} times the optimum"))
     if separations.pairs:
@@ -77,23 +98,22 @@ def notes(scenario: Scenario, plan: Plan) -> list[str]:
             f"{idle} of {len(plan.tours)} vehicles {'is' if idle == 1 else 'are'} idle, as least "
             f"total length often needs few. To finish sooner, use {flags}."
         )
+    if plan.flights:
+        found.append(
+            "Times and separations run from take-off to landing. The certificate is of the tours "
+            "alone."
+        )
     if any(vehicle.speed is None for vehicle in scenario.vehicles):
         found.append(f"Times assume {DEFAULT_SPEED:g} m/s where no speed is given.")
     return found
 
 
 def _table(plan: Plan) -> list[str]:
-    rows = [("Vehicle", "Targets", "Length", "Time", "Altitude", "Route")]
+    headings, figures_by_tour = vehicle_figures(plan)
+    rows = [("Vehicle", *headings, "Route")]
     rows += [
-        (
-            tour.vehicle,
-            f"{len(tour.targets):,}",
-            length_text(tour.length),
-            time_text(tour.duration),
-            f"{tour.altitude:g} m",
-            _route(tour),
-        )
-        for tour in plan.tours
+        (tour.vehicle, *figures, _route(tour))
+        for tour, figures in zip(plan.tours, figures_by_tour, strict=True)
     ]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [

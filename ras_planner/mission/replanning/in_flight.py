@@ -66,12 +66,13 @@ class Draft:
     waivers: Mapping[str, Waiver] = field(default_factory=dict)
     troubles: Sequence[Trouble] = ()
     search_seconds: float = 0.0  # The most that the search was given
+    airborne: Container[str] = ()
 
     def without_targets(self, gone: Container[str]) -> "Draft":
         """Strike targets from the plan. The paths stay, and the whole is checked again."""
         targets = [target for target in self.scenario.targets if target.id not in gone]
         scenario = replace(self.scenario, targets=targets)
-        made_anew = (Code.NO_GUARANTEE, Code.CLOSE_PASS)
+        made_anew = (Code.NO_GUARANTEE, Code.CLOSE_PASS, Code.SHARED_LAYER)
         plan = certify(
             scenario,
             Algorithm(self.plan.algorithm),
@@ -84,6 +85,7 @@ class Draft:
             objective=Objective(self.plan.objective),
             voided=[UNDER_WAY],
             waivers=self.waivers,
+            airborne=self.airborne,
         )
         plan = replace(plan, planning_time=self.plan.planning_time)
         return replace(self, scenario=scenario, plan=plan)
@@ -140,7 +142,8 @@ def plan_in_flight(
                 text = f"{error}; {name!r} stays where it is"
                 grounded.append(Trouble(name, Notice(Code.VEHICLE_LEFT_OUT, text)))
                 departures[name] = _staying(departures[name].vehicle)
-    draft = _whole(probe, options, departures, rests, unassigned, grounded)
+    airborne = {name for name, situation in situations.items() if situation.airborne}
+    draft = _whole(probe, options, departures, rests, unassigned, grounded, airborne)
     return replace(draft, plan=replace(draft.plan, planning_time=time.perf_counter() - began))
 
 
@@ -230,6 +233,7 @@ def _whole(
     rests: Mapping[str, Tour],
     unassigned: Sequence[Unassigned],
     grounded: Sequence[Trouble],
+    airborne: Container[str],
 ) -> Draft:
     """Join the lead-ins to the rest, say what is not legal, and check all else."""
     tours = [joined(departure.lead_in, rests[name]) for name, departure in departures.items()]
@@ -259,9 +263,11 @@ def _whole(
         objective=options.objective,
         voided=[UNDER_WAY],
         waivers=waivers,
+        airborne=airborne,
     )
     lead_ins = {name: departure.lead_in for name, departure in departures.items()}
-    return Draft(scenario, plan, lead_ins, waivers, troubles, _search_seconds(scenario, options))
+    seconds = _search_seconds(scenario, options)
+    return Draft(scenario, plan, lead_ins, waivers, troubles, seconds, airborne)
 
 
 def _troubles(probe: ZoneProbe, asked: Vehicle, departure: Departure, tour: Tour) -> list[Trouble]:

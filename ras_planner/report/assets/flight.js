@@ -13,8 +13,22 @@ function poseAt(tour, time) {
     if (tour.times[middle] <= time) low = middle;
     else high = middle;
   }
-  const share = Math.min((time - tour.times[low]) / (tour.times[high] - tour.times[low] || 1), 1);
+  const gone = Math.max(time - tour.times[low], 0); // It waits at its start until it leaves.
+  const share = Math.min(gone / (tour.times[high] - tour.times[low] || 1), 1);
   return [tour.x, tour.y, tour.yaw].map((values) => values[low] + share * (values[high] - values[low]));
+}
+
+// Only a whole flight has heights: pairs of a time and a height, linear between.
+function heightAt({ heights }, time) {
+  const next = heights.findIndex(([when]) => when > time);
+  if (next <= 0) return heights.at(next)[1];
+  const [[before, from], [after, to]] = heights.slice(next - 1, next + 1);
+  return from + ((to - from) * (time - before)) / (after - before);
+}
+
+function partOf(tour, first, last) {
+  const [x, y, yaw] = [tour.x, tour.y, tour.yaw].map((values) => values.slice(first, last + 1));
+  return { x, y, yaw };
 }
 
 // Calls visit(x, y, first) along the part of a tour that is in a box. A point is passed over while
@@ -52,7 +66,12 @@ function planBounds() {
   return box;
 }
 
-for (const tour of plan.tours) tour.duration = tour.times.at(-1);
+for (const tour of plan.tours) {
+  const [joins, leaves] = tour.span;
+  tour.duration = tour.times.at(-1);
+  tour.middle = partOf(tour, joins, leaves);
+  tour.ends = [partOf(tour, 0, joins), partOf(tour, leaves, tour.x.length)];
+}
 const targets = plan.targets.map(([name, x, y, owner, time, place]) => {
   return { name, x, y, tour: plan.tours[owner], time, place };
 });

@@ -4,6 +4,7 @@ const INK = "#1d2733";
 const ALARM = "#d23c3c";
 const MOST_LABELS = 120;
 const MOST_ROUND_DOTS = 1500; // Squares are far quicker, and look the same when small.
+const DASHES = [6, 4]; // Take-off, climb and landing.
 const TRAIL_PIXELS = 70;
 
 const view = { x: 0, y: 0, scale: 1, width: 0, height: 0, time: 0, chosen: null, shown: [] };
@@ -89,11 +90,14 @@ function drawTours(pen, box) {
   pen.lineJoin = "bevel";
   for (const tour of plan.tours) {
     pen.globalAlpha = faded(tour) ? 0.15 : 1;
-    pen.beginPath();
-    traceTour(tour, 0.15 / view.scale, box, (x, y, first) => {
-      pen[first ? "moveTo" : "lineTo"](...toScreen(x, y));
-    });
-    stroke(pen, tour.colour, width);
+    for (const part of [...tour.ends, tour.middle]) {
+      pen.setLineDash(part === tour.middle ? [] : DASHES);
+      pen.beginPath();
+      traceTour(part, 0.15 / view.scale, box, (x, y, first) => {
+        pen[first ? "moveTo" : "lineTo"](...toScreen(x, y));
+      });
+      stroke(pen, tour.colour, width);
+    }
     const [left, top] = toScreen(tour.x.at(-1), tour.y.at(-1));
     pen.beginPath();
     pen.rect(left - 5, top - 5, 10, 10);
@@ -163,7 +167,9 @@ function drawAircraft(pen, tour) {
   pen.fillStyle = tour.colour;
   pen.fill();
   pen.restore();
-  if (time > 0 && time < tour.duration) label(pen, tour.name, left + 13, top + 16, tour.colour);
+  if (time <= tour.times[0] || time >= tour.duration) return;
+  const height = tour.heights.length ? `, ${Math.round(heightAt(tour, time))} m` : "";
+  label(pen, tour.name + height, left + 13, top + 16, tour.colour);
 }
 
 function drawTraffic() {

@@ -65,6 +65,8 @@ def vehicle_message(vehicle: Vehicle) -> msg.Vehicle:
         # In a message 0 is no limit, so no range at all becomes the least that there can be.
         max_range=0.0 if vehicle.max_range is None else vehicle.max_range or math.ulp(0.0),
         altitude=vehicle.altitude or 0.0,
+        max_climb_rate=vehicle.max_climb_rate or 0.0,
+        max_sink_rate=vehicle.max_sink_rate or 0.0,
         has_home=vehicle.home is not None,
         home=point_message(*(vehicle.home or (0.0, 0.0))),
     )
@@ -87,6 +89,7 @@ def tour_message(tour: Tour) -> msg.Tour:
         target_ids=list(tour.targets),
         length=float(tour.length),
         duration=float(tour.duration),
+        departure=float(tour.departure),
         turn_radius=float(tour.turn_radius),
         speed=float(tour.speed),
         start=pose_message(*tour.start, tour.altitude),
@@ -105,6 +108,7 @@ def tour_from(tour: msg.Tour) -> Tour:
         tuple(tour.arrivals),
         tour.speed,
         tour.start.position.z,
+        tour.departure,
     )
 
 

@@ -8,7 +8,7 @@ from rclpy.validate_topic_name import validate_topic_name
 
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.positions import lat_lon
-from ras_planner.formats.scenario import SETTINGS, TURN_KEYS, read_scenario
+from ras_planner.formats.scenario import RATE_KEYS, SETTINGS, TURN_KEYS, read_scenario
 from ras_planner.mission.telemetry.own_frame import OwnFrame, px4_frame_at
 from ras_planner.model import Code, Notice, Point, Pose, Scenario, Target, Vehicle, Zone, checks
 from ras_planner.model import scenario as model
@@ -67,10 +67,14 @@ FLEET_SPECS = {
     "max_bank_deg": Spec(None, checks.positive, "With speed, gives the radius", "both"),
     "turn_radius_margin": Spec(1.0, _margin, "Plan turns this many times wider; 1 to 10", "both"),
     "max_range": Spec(None, checks.positive, "Metres of flight for the whole mission", "both"),
+    "max_climb_rate": Spec(None, model.valid_speed, "Fastest climb, in m/s; 3 if not set", "both"),
+    "max_sink_rate": Spec(None, model.valid_speed, "Fastest descent, in m/s; 2 if not set", "both"),
     "home": Spec(None, checks.point, "[x, y] where its tours end", "vehicle"),
     "altitude": Spec(model.DEFAULT_ALTITUDE, checks.coordinate, "The lowest layer", "both"),
     "layer_spacing": Spec(model.DEFAULT_LAYER_SPACING, checks.not_negative, "Between layers"),
     "min_separation": Spec(model.DEFAULT_MIN_SEPARATION, checks.not_negative, "Warn below this"),
+    "ceiling": Spec(None, checks.positive, "No vehicle is planned above this"),
+    "launch_interval": Spec(0.0, model.valid_interval, "Seconds between departures from one base"),
     "clearance": Spec(0.0, checks.not_negative, "Metres to keep from every zone"),
     "position_source": Spec("odometry", _SOURCES, "odometry, pose or px4", "both"),
     "position_topic": Spec("{id}/odom", _topic, "Where the position is published", "both"),
@@ -134,7 +138,10 @@ class Fleet:
                 raise InputError(f"parameters name the vehicle {name!r}: did you mean {meant!r}?")
         for name in self.ids:
             if self._turn(name, {}):
-                self.vehicle(name, _ANY_POSE)
+                vehicle = self.vehicle(name, _ANY_POSE)
+                model.require_under_ceiling(
+                    vehicle, self.values["altitude"], self.values["ceiling"]
+                )
         topics = [source.topic for source in self.sources.values()]
         if len(set(topics)) < len(topics) or "" in topics:
             raise InputError("each vehicle needs a position_topic of its own: put {id} in it")
@@ -192,7 +199,8 @@ class Fleet:
         """Make a vehicle, margin included, taking from the parameters what is not stated."""
         listed = self._listed.get(checks.vehicle_id(name))
         options: dict[str, Any] = {
-            key: stated.get(key) or self.limit(name, key) for key in ("speed", "max_range", "home")
+            key: stated.get(key) or self.limit(name, key)
+            for key in ("speed", "max_range", "home", *RATE_KEYS)
         }
         turn = self._turn(name, stated)
         if not turn:

@@ -8,7 +8,7 @@ from geometry_msgs.msg import PoseArray
 from ras_planner import msg
 from ras_planner.errors import FrameError, InputError, TooLargeError
 from ras_planner.formats.positions import Frame, Position
-from ras_planner.formats.scenario import TURN_KEYS
+from ras_planner.formats.scenario import RATE_KEYS, TURN_KEYS
 from ras_planner.model import Point, Pose, Target, Vehicle, Zone, checks
 from ras_planner.model.scenario import MAX_TARGETS, MAX_VEHICLES, MAX_ZONES
 from ras_planner.ros.common.convert import pose_from
@@ -94,7 +94,7 @@ def _vehicle(
         yaw = frame.yaw(positions[0], checks.number(vehicle.heading_deg, label + "heading_deg"))
     else:
         yaw = pose_from(vehicle.pose, label).yaw
-    limits = (*TURN_KEYS, "speed", "max_range", "altitude")
+    limits = (*TURN_KEYS, *RATE_KEYS, "speed", "max_range", "altitude")
     stated = {name: getattr(vehicle, name) or None for name in limits}
     return fleet.vehicle(vehicle.id, Pose(*start, yaw), home=home[0] if home else None, **stated)
 

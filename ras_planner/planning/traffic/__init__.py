@@ -1,0 +1,1 @@
+"""Keeping the vehicles of a plan apart: in time, and in height."""

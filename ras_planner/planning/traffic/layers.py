@@ -1,0 +1,134 @@
+"""Fitting a fleet under its ceiling: vehicles that never meet share a layer."""
+
+import math
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations
+
+from ras_planner.airspace.separation import Separation, TimedTrack, closest, least_separations
+from ras_planner.errors import InfeasibleError
+from ras_planner.model import Code, Notice, Scenario, Tour, Trajectory
+from ras_planner.model.scenario import layer_altitude, layer_count
+
+# No vehicle keeps exactly to its times, so those that share a layer are kept as far apart as
+# they can be: the first of these that works, or else min_separation.
+BERTHS = (1000.0, 500.0, 250.0, 120.0, 60.0, 30.0)
+PAIRS_NAMED = 5
+_MOST_RETREATS = 2_000  # Bounds the search for layers, which is hard in general.
+
+
+def share_layers(scenario: Scenario, tours: Sequence[Tour]) -> tuple[Tour, ...]:
+    """Choose the altitudes of those that have none of their own, or refuse one by name."""
+    ceiling = scenario.ceiling
+    if ceiling is None:
+        return tuple(tours)
+    count = layer_count(scenario.altitude, scenario.layer_spacing, ceiling)
+    flying = [tour for tour in tours if tour.segments]
+    own = {each.id: each.altitude for each in scenario.vehicles if each.altitude is not None}
+    free = [tour.vehicle for tour in flying if tour.vehicle not in own]
+    if not free or not _sharing(scenario, flying):
+        return tuple(tours)
+    layers = [
+        layer_altitude(layer, scenario.altitude, scenario.layer_spacing, ceiling)
+        for layer in range(min(count, 3 * len(tours)))  # One of its own may block two.
+    ]
+    fixed = {tour.vehicle: tour.altitude for tour in flying if tour.vehicle in own}
+    least = max(scenario.min_separation, 1e-9)
+    berths = [*(berth for berth in BERTHS if berth > least), least]
+    gaps = least_separations([_in_its_layer(tour) for tour in flying], below=berths[0])
+    everyone = [(a.vehicle, b.vehicle) for a, b in combinations(flying, 2)]
+    for pairs in (everyone, *([p[:2] for p in gaps if p.distance < berth] for berth in berths)):
+        meets: dict[str, list[str]] = {tour.vehicle: [] for tour in flying}
+        for first, second in pairs:
+            meets[first].append(second)
+            meets[second].append(first)
+        chosen, stuck = _choose(free, meets, fixed, layers, _thickness(scenario))
+        if stuck is None:
+            return tuple(replace(t, altitude=chosen.get(t.vehicle, t.altitude)) for t in tours)
+    raise _no_layer(scenario, stuck, meets[stuck])
+
+
+def layer_warnings(
+    scenario: Scenario, tours: Sequence[Tour], airborne: Container[str] = ()
+) -> list[Notice]:
+    """Name those that share a layer under a ceiling. Refuse two that meet, if none has left yet."""
+    if scenario.ceiling is None:
+        return []
+    flying = [tour for tour in tours if tour.segments]
+    pairs = _sharing(scenario, flying)
+    if not pairs:
+        return []
+    tracks = {tour.vehicle: TimedTrack(_in_its_layer(tour)) for tour in flying}
+    found = (closest(tracks[first], tracks[second], math.inf) for first, second in pairs)
+    nearest: Separation | None = min(filter(None, found), key=lambda p: p.distance, default=None)
+    under_way = any(tour.vehicle in airborne for tour in tours)
+    if nearest and nearest.distance < scenario.min_separation and not under_way:
+        raise _no_layer(scenario, nearest.second, [nearest.first])
+    text = ", ".join(f"{first} and {second}" for first, second in pairs[:PAIRS_NAMED])
+    if len(pairs) > PAIRS_NAMED:
+        text += f", and {len(pairs) - PAIRS_NAMED:,} more pairs"
+    if nearest:
+        how = f"if they keep to their times, none come within {math.floor(nearest.distance):,} m"
+    else:
+        how = "if they keep to their times, they are never in it together"
+    return [Notice(Code.SHARED_LAYER, f"under the ceiling, these share a layer: {text}; {how}")]
+
+
+def _thickness(scenario: Scenario) -> float:
+    """Return how far apart two altitudes must be to count as two layers."""
+    return max(min(scenario.min_separation, scenario.layer_spacing) - 1e-6, 1e-6)
+
+
+def _sharing(scenario: Scenario, tours: Sequence[Tour]) -> list[tuple[str, str]]:
+    thickness = _thickness(scenario)
+    pairs = combinations(tours, 2)
+    return [(a.vehicle, b.vehicle) for a, b in pairs if abs(a.altitude - b.altitude) < thickness]
+
+
+def _in_its_layer(tour: Tour) -> Tour:
+    """Return the part of a tour that is level at its altitude, as if that were 0."""
+    level = [distance for distance, height in tour.heights if height == tour.altitude]
+    if level:
+        if tour.heights[-1][1] != tour.altitude:
+            tour = Trajectory(tour).split(level[-1])[0]
+        departure = tour.departure + float(Trajectory(tour).times_at(level[0]))
+        tour = replace(Trajectory(tour).split(level[0])[1], departure=departure)
+    return replace(tour, altitude=0.0, heights=())
+
+
+def _choose(
+    free: Sequence[str],
+    meets: Mapping[str, Sequence[str]],
+    fixed: Mapping[str, float],
+    layers: Sequence[float],
+    thickness: float,
+) -> tuple[dict[str, float], str | None]:
+    """Return altitudes at which no two that meet share a layer, or else one that has no room."""
+    order = sorted(free, key=lambda name: -len(meets[name]))
+    chosen = dict(fixed)
+    untried: list[list[float]] = []  # For each vehicle placed so far, the highest first
+    stuck = None
+    retreats = 0
+    while len(untried) < len(order):
+        name = order[len(untried)]
+        taken = {chosen[other] for other in meets[name] if other in chosen}
+        untried.append([z for z in layers[::-1] if all(abs(z - t) >= thickness for t in taken)])
+        while not untried[-1]:
+            stuck = stuck or name
+            untried.pop()
+            chosen.pop(order[len(untried)], None)
+            retreats += 1
+            if not untried or retreats > _MOST_RETREATS:
+                return {}, stuck
+        chosen[order[len(untried) - 1]] = untried[-1].pop()
+    return chosen, None
+
+
+def _no_layer(scenario: Scenario, name: str, others: Sequence[str]) -> InfeasibleError:
+    named = ", ".join(others[:PAIRS_NAMED]) + (" and more" if len(others) > PAIRS_NAMED else "")
+    return InfeasibleError(
+        f"vehicle {name!r} does not fit under the ceiling of {scenario.ceiling:g} m: it would "
+        f"share a layer with a vehicle that it meets ({named}). Raise ceiling or launch_interval, "
+        "or lower altitude or layer_spacing",
+        name,
+    )
