@@ -57,6 +57,7 @@ def with_flights(scenario: Scenario, plan: Plan, *, lands: bool = True) -> Plan:
             raise UnflyableError(str(error), plan) from None
         paths = replace(plan, flights=flights).paths
         if not lands:
+            _refuse_shared_circles(scenario, plan, flights)
             paths = _circling_on(paths, flights)
         try:
             traffic = layer_warnings(scenario, paths)
@@ -68,8 +69,6 @@ def with_flights(scenario: Scenario, plan: Plan, *, lands: bool = True) -> Plan:
             layered = zip(plan.tours, share_layers(scenario, paths), strict=True)
             tours = tuple(replace(tour, altitude=path.altitude) for tour, path in layered)
             plan = replace(plan, tours=tours)
-    if not lands:
-        _refuse_shared_circles(scenario, plan, flights)
     traffic += close_calls(paths, scenario.min_separation)
     others = [each for each in plan.warnings if code_of(each) not in _ABOUT_TRAFFIC]
     return replace(plan, flights=flights, warnings=(*others, *traffic))

@@ -80,13 +80,18 @@ def _finals(
     radius = path.turn_radius
     reach = limits.circle_reach(vehicle, radius)
     tops = [min(top, height) for top in limits.APPROACH_HEIGHTS]
-    roll_outs = (limits.ROLL_OUT_SECONDS * path.speed, 0.0)
+    # Room to spare at home itself is preferred, but a base may be where there is none.
+    spares = ((limits.ROLL_OUT_SECONDS * path.speed, limits.TOUCHDOWN_WIDTH), (0.0, 0.0))
     found = False
     zone = None
-    for roll_out, top, turn in itertools.product(roll_outs, tops, turns_by_size()):
+    for (roll_out, width), top, turn in itertools.product(spares, tops, turns_by_size()):
         touchdown = Pose(*vehicle.end, runway_yaw + turn)
         tangent = ahead(touchdown, -limits.approach_length(vehicle, top))
-        if broken := room.line_breaks(tangent, ahead(touchdown, roll_out)):
+        # An aircraft leaves its circle a little early or wide, and closes on the line from there.
+        left, right = (ahead(tangent, 0.0, side * (reach - radius)) for side in (1, -1))
+        stop = [ahead(touchdown, roll_out, side * width) for side in (1, -1)]
+        funnel = (tangent, touchdown, stop[0], left, right, stop[1], stop[0])
+        if broken := room.line_breaks(*funnel):
             zone = broken
             continue
         circuits = []

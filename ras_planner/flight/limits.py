@@ -21,6 +21,7 @@ LEVEL_ENOUGH = 5.0  # Metres off its layer at which a vehicle in the air needs n
 STEEPEST_GLIDE = math.tan(math.radians(4.5))  # PX4 rejects more than FW_LND_ANG, 5° by default.
 APPROACH_HEIGHTS = (30.0, 20.0, 12.0)  # A lower approach is shorter, and fits a smaller field.
 ROLL_OUT_SECONDS = 2.5  # At cruise speed: the distance that it takes to stop after touching down.
+TOUCHDOWN_WIDTH = 5.0  # Metres to either side of home
 
 # An autopilot flies wide of a circle: it overshoots on the way in, and ArduPlane widens the
 # circle in thin air.
@@ -56,7 +57,9 @@ def height_change_length(vehicle: Vehicle, change: float) -> float:
 
 
 def approach_length(vehicle: Vehicle, height: float) -> float:
-    return height / min(STEEPEST_GLIDE, sink_slope(vehicle))
+    glide = height / min(STEEPEST_GLIDE, sink_slope(vehicle))
+    # PX4 waits to face the runway before it leaves its circle only if home is well outside that.
+    return max(glide, vehicle.turn_radius)
 
 
 def range_reserve(vehicle: Vehicle, altitude: float, height: float | None = None) -> float:

@@ -91,7 +91,8 @@ class GuidedLine:
             )
         notes: list[str] = []
         for track, along in zip(placed.tracks, placed.along, strict=True):
-            places = track[along >= self._escape].tolist()
+            # From the last waypoint, an autopilot makes for the middle of its circle.
+            places = [*track[along >= self._escape].tolist(), complex(*self._flight.circuit.center)]
             if zone := broken_by_lines(replace(scenario, clearance=0.0), places):
                 raise InputError(
                     f"{name} would be steered into zone {zone!r} by its autopilot, which cannot "

@@ -2,7 +2,6 @@ import json
 import math
 from dataclasses import replace
 
-import numpy as np
 import pytest
 import shapely
 from mavsdk import ComponentType, Configuration, Mavsdk
@@ -70,7 +69,7 @@ def test_mavsdk_imports_the_plan_with_its_targets_and_fence(tmp_path, importer, 
     result, paths, _ = export(tmp_path, "m.plan", scenario, zones=FAR_ZONES)
     imported = [importer.import_qgroundcontrol_mission(str(path)) for path in paths]
     marked = [
-        [(i.x / 1e7, i.y / 1e7) for i in each.mission_items if i.command == 16 and i.param2]
+        [(i.x / 1e7, i.y / 1e7) for i in each.mission_items if i.command == 16 and i.param2 == 5]
         for each in imported
     ]
     assert worst_miss(scenario, zip(result.tours, marked, strict=True)) < 0.1
@@ -85,7 +84,7 @@ def test_pymavlink_loads_the_waypoints_with_their_targets(tmp_path, origin):
     for path in paths:
         loader = mavwp.MAVWPLoader()
         loader.load(str(path))
-        marked.append([(w.x, w.y) for w in loader.wpoints if w.command == 16 and w.param2])
+        marked.append([(w.x, w.y) for w in loader.wpoints if w.command == 16 and w.param2 == 5])
         assert [w.command for w in loader.wpoints[:2]] == [16, 22]
     assert worst_miss(scenario, zip(result.tours, marked, strict=True)) < 0.1
 
@@ -132,15 +131,50 @@ def test_the_landing_turns_away_from_a_zone_on_the_approach(tmp_path):
 
 
 def test_no_room_to_land_is_refused(tmp_path):
-    scenario = replace(OUT_AND_BACK, targets=[Target("t", 40, 0)])
-    zones = {"geofence": Zone("pen", center=(0, 0), radius=200)}
+    # The home lies at the end of a strip that is too narrow to turn in.
+    field = [(-30, -30), (900, -30), (900, -600), (2000, -600), (2000, 600), (900, 600), (900, 30)]
+    scenario = replace(OUT_AND_BACK, targets=[Target("t", 1400, 0)])
+    zones = {"geofence": Zone("pen", [*field, (-30, 30)])}
     with pytest.raises(InputError, match="no room to land"):
         export(tmp_path, "m.plan", scenario, zones=zones)
 
 
-def test_a_landing_past_the_range_is_warned_of(tmp_path):
+def test_a_flight_past_the_range_is_refused(tmp_path):
     scenario = replace(OUT_AND_BACK, vehicles=[Vehicle("a", 0, 0, 0, 60, max_range=2300)])
-    assert "passes its range" in export(tmp_path, "m.plan", scenario)[2]
+    with pytest.raises(InputError, match=r"whole flight of a takes .* max_range of 2,300 m"):
+        export(tmp_path, "m.plan", scenario)
+
+
+@pytest.mark.parametrize("heading", [0, 37, 200])
+def test_the_take_off_item_lies_far_along_the_heading(tmp_path, heading):
+    yaw = math.radians(90 - heading)
+    scenario = replace(OUT_AND_BACK, vehicles=[Vehicle("a", 0, 0, yaw, 60)])
+    _, (path,), _ = export(tmp_path, "m.plan", scenario)
+    east, north = Projection(47, 8).to_xy(items_of(path)[0]["params"][4:6])[0]
+    assert math.hypot(east, north) >= 200
+    assert math.remainder(math.atan2(north, east) - yaw, math.tau) == pytest.approx(0, abs=1e-3)
+
+
+def test_ardupilots_loiter_has_no_nan_and_its_small_boards_set_the_limit(tmp_path):
+    _, (path,), _ = export(tmp_path, "m.plan", OUT_AND_BACK, "ardupilot", "loiter")
+    assert items_of(path)[-1]["params"][:4] == [0, 0, 60, 0]
+    with pytest.raises(TooLargeError, match="limit for ArduPilot is 655"):
+        export(tmp_path, "m.plan", scattered(660, 1, origin=(47, 8)), "ardupilot")
+
+
+@pytest.mark.parametrize(
+    ("name", "autopilot", "ending", "zones", "said"),
+    [
+        ("m.plan", "px4", "land", FAR_ZONES, {"rangefinder"}),
+        ("m.plan", "px4", "loiter", {}, {"MIS_TKO_LAND_REQ"}),
+        ("m.plan", "ardupilot", "land", FAR_ZONES, {"FENCE_ENABLE"}),
+        ("m.waypoints", "ardupilot", "land", {}, {"first row"}),
+    ],
+)
+def test_each_caution_is_given_where_it_matters(tmp_path, name, autopilot, ending, zones, said):
+    notes = export(tmp_path, name, OUT_AND_BACK, autopilot, ending, zones)[2]
+    cautions = ("rangefinder", "MIS_TKO_LAND_REQ", "FENCE_ENABLE", "first row")
+    assert {each for each in cautions if each in notes} == said
 
 
 def test_arcs_coarsen_to_fit_the_item_limit_or_the_mission_is_refused(tmp_path):
@@ -158,7 +192,9 @@ def test_each_vehicle_has_its_own_layer_and_speed(tmp_path):
     _, paths, _ = export(tmp_path, "m.plan", scenario)
     for path, altitude in zip(paths, (100, 120), strict=True):
         assert items_of(path)[1]["params"][:2] == [0, 17]
-        assert np.ptp([altitude, *(i["params"][6] for i in items_of(path)[2:-3])]) == 0
+        waypoints = items_of(path)[2:-3]
+        assert {i["params"][6] for i in waypoints if "rasPlannerTargets" in i} == {altitude}
+        assert max(i["params"][6] for i in waypoints) == altitude
 
 
 def test_an_idle_vehicles_earlier_mission_is_pointed_out(tmp_path):
