@@ -27,7 +27,6 @@ from ras_planner.model import (
     Progress,
     Scenario,
     Target,
-    Tour,
     Unassigned,
     Vehicle,
 )
@@ -202,10 +201,7 @@ def accept(
         mission.targets.unvisit(request.targets)
     if record.live:
         mission.layers = tried.layers
-    forks = {tour.vehicle: _fork(control, tried, draft, tour) for tour in record.plan.tours}
     mission.begin(record, control.contacts.latest_states())
-    for name in forks.keys() & mission.flights.keys():
-        mission.flights[name].fork = forks[name]
     if not request.automatic:
         mission.targets.misses.clear()
     control.published_number = request.number
@@ -252,15 +248,6 @@ def _is_late(control: MissionControl, tried: Attempt, draft: Draft) -> bool:
         ):
             return True
     return False
-
-
-def _fork(control: MissionControl, tried: Attempt, draft: Draft, tour: Tour) -> float:
-    before = tried.situations.get(tour.vehicle)
-    if before is None or before.remainder is None:
-        return 0.0
-    flown = control.mission.trackers[tour.vehicle].tour.length - before.remainder.length
-    old = before.remainder if before.on_tour else draft.lead_ins[tour.vehicle]
-    return lateness.fork_of(old, tour, control.mission.flights[tour.vehicle].fork - flown)
 
 
 def _options(

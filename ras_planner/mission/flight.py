@@ -19,7 +19,7 @@ class Flight:
     counted_to: Point | None = None  # Where the odometer last counted
     flown_before_tour: float = 0.0
     along_tour: float = 0.0
-    fork: float = 0.0  # Until it is seen this far along its tour, it may be flying an earlier one.
+    may_lack_tour: bool = False  # It has been silent since its tour was sent.
     finished: bool = False
     altitude: float | None = None  # Of its last tour
 

@@ -82,6 +82,7 @@ class Mission:
         self._planned: dict[str, Target] = {}
         self._tree: KDTree | None = None
         self._in_touch: set[str] = set()
+        self._unheard_since_plan: set[str] = set()
         self._waiting_since: dict[str, float] = {}
 
     def resume(self, published: Published) -> None:
@@ -102,16 +103,18 @@ class Mission:
         for name in self.trackers:
             self._note_misses(name)
         for flight in self.flights.values():
-            flight.along_tour = flight.fork = 0.0
+            flight.along_tour = 0.0
         heard = [tour for tour in published.plan.tours if tour.vehicle in states]
         for tour in heard:
             flight = self.flights.setdefault(tour.vehicle, Flight())
             if flight.last is None:
                 flight.count(states[tour.vehicle], tour.turn_radius)
                 self._in_touch.add(tour.vehicle)
+            flight.may_lack_tour = tour.vehicle not in self._in_touch
             flight.finished = False
             flight.altitude = tour.altitude
             flight.flown_before_tour = flight.flown
+        self._unheard_since_plan = {tour.vehicle for tour in heard}
         self.resume(published)
         for tour in heard:
             flight = self.flights[tour.vehicle]
@@ -146,6 +149,8 @@ class Mission:
     def lose_touch(self, name: str) -> None:
         """Note that the vehicle's next position does not follow on from its last."""
         self._in_touch.discard(name)
+        if name in self._unheard_since_plan and name in self.flights:
+            self.flights[name].may_lack_tour = True
 
     def move_origin(self, name: str, old: OwnFrame | None, new: OwnFrame | None) -> None:
         """Note that a vehicle's frame was misplaced, and so were its home and its track."""
@@ -184,14 +189,15 @@ class Mission:
             flight.count(state, turn_radius)
             passed = self._step(name, last, state, radius)
         elif tracker and self.activity(name) == "flying":
-            known_tour = in_touch or tracker.distance >= flight.fork
             gap = gaps.across(tracker, last, state, seconds, radius)
             flight.charge(state, gap.range_used)
-            if known_tour and not state.relocated:
+            if not (flight.may_lack_tour or state.relocated):
                 passed = [self._planned[target] for target in gap.targets]
         else:  # With no tour to fly it still uses up its range, unless it was carried.
             speed = max(last.speed, state.speed, DEFAULT_SPEED if self.is_airborne(name) else 0.0)
             flight.charge(state, max(step, range_used(seconds, speed)))
+        flight.may_lack_tour = False
+        self._unheard_since_plan.discard(name)
         visited = self._visit(name, passed)
         if tracker:
             flight.along_tour = tracker.distance

@@ -4,6 +4,7 @@ import itertools
 import math
 
 from nav_msgs.msg import Odometry, Path
+from rclpy.duration import Duration
 from std_msgs.msg import Header
 
 from ras_planner import msg
@@ -93,6 +94,14 @@ class Planner:
         """Put a vehicle somewhere, and wait until the planner has heard it there."""
         self.reports[f"{name}/odom"] = odometry(*pose, **motion)
         self.until(lambda answer: _starts_at(answer, name, pose), algorithm="mva")
+
+    def fly_east(self, name, metres, speed=20.0):
+        """Move a vehicle that has not yet flown along y = 0, stamped as late as that would take."""
+        report = odometry(metres, 0)
+        arrival = self.graph.node.get_clock().now() + Duration(seconds=metres / speed)
+        report.header.stamp = arrival.to_msg()
+        self.reports[f"{name}/odom"] = report
+        self.until(lambda answer: _starts_at(answer, name, (metres, 0)), algorithm="mva")
 
     def set_targets(self, targets, frame_id="map"):
         array = msg.TargetArray(header=Header(frame_id=frame_id), targets=targets)

@@ -86,6 +86,9 @@ def sent_home(probe: ZoneProbe, departure: Departure) -> Departure:
     way_home = None if probe.barred(start[:2]) else probe.way_home(vehicle, start)
     if way_home is not None:
         return replace(departure, rest=way_home, homeward=True)
+    if not probe.barred(start[:2]) and probe.can_circle(vehicle, start):
+        waiting = replace(vehicle, home=start[:2])
+        return replace(departure, vehicle=waiting, rest=track(vehicle, start, []), homeward=True)
     direct = track(vehicle, start, fly_through(start, [vehicle.end], vehicle.turn_radius)[0])
     lead_in = joined(departure.lead_in, direct)
     rest = track(vehicle, Trajectory(lead_in).end, [])

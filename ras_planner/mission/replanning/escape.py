@@ -64,8 +64,7 @@ def refuge(probe: ZoneProbe, vehicle: Vehicle, start: Pose) -> Point:
     stride = math.ceil(len(rings) / MOST_REFUGES_TRIED) or 1
     for ring in rings[::stride]:
         place = complex(ring[np.argmin(np.abs(ring - home - away))])
-        course = cmath.phase(place - home - away)
-        if probe.way_to(vehicle, start, Pose(place.real, place.imag, course)):
+        if probe.way_to(vehicle, start, (place.real, place.imag)):
             return place.real, place.imag
     return start.x, start.y
 

@@ -9,7 +9,6 @@ from ras_planner.model import Tour, Trajectory
 # A vehicle whose course was a guess must be this close to it: in turn radii, and in radians.
 _ON_GUESS = 0.05
 _ON_GUESSED_COURSE = math.radians(5)
-_VISIBLY_APART = 1.5  # turn radii beyond a fork
 _SAME_LENGTH = 1e-6  # metres
 
 
@@ -20,17 +19,6 @@ def passes_the_fork(tracker: TourTracker, old: Tour, new: Tour, still_to_fly: fl
         return False
     flown = old.length - tracker.left
     return not tracker.on_tour or flown + still_to_fly > shared
-
-
-def fork_of(old: Tour, new: Tour, old_fork: float) -> float:
-    """Return how far along `new` a vehicle must be seen, to be known to have left `old` for it.
-
-    `old_fork` is the same for `old` and the tour before it.
-    """
-    shared = shared_length(old, new)
-    if shared >= max(old.length, new.length) - _SAME_LENGTH:
-        return old_fork
-    return max(shared + _VISIBLY_APART * new.turn_radius, old_fork)
 
 
 def is_on_lead_in(lead_in: Tour, state: VehicleState, still_to_fly: float) -> bool:

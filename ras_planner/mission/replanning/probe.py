@@ -57,10 +57,15 @@ class ZoneProbe:
         if self.barred(vehicle.end):
             return None
         direct = track(vehicle, start, fly_through(start, [vehicle.end], vehicle.turn_radius)[0])
-        return direct if self._keeps_margin(direct) else self._detour(vehicle, start, None)
+        if self._keeps_margin(direct):
+            return direct
+        if vehicle.end == self.scenario.vehicles[self._index[vehicle.id]].end:
+            return self._detour(vehicle, start, None)
+        return self.way_to(vehicle, start, vehicle.end)  # The router knows only the true home.
 
-    def way_to(self, vehicle: Vehicle, start: Pose, end: Pose) -> Tour | None:
-        return self._detour(vehicle, start, end)
+    def way_to(self, vehicle: Vehicle, start: Pose, place: Point) -> Tour | None:
+        course = math.atan2(place[1] - start.y, place[0] - start.x)
+        return self._detour(vehicle, start, Pose(*place, course))
 
     def can_circle(self, vehicle: Vehicle, start: Pose) -> bool:
         """Say whether a vehicle could stay near this pose for as long as it likes."""

@@ -23,7 +23,7 @@ def start(graph, **parameters):
 def test_a_replan_skips_what_was_flown_over_and_ends_at_home_until_a_reset(graph):
     planner = start(graph)
     planner.plan()
-    planner.place("a", 1400, 0)
+    planner.fly_east("a", 1400)
     plan = planner.plan()
     assert planned(plan) == ["east", "far"]
     line = points(planner.path("a"))
@@ -63,7 +63,7 @@ def test_a_silent_vehicles_targets_go_to_the_others_without_a_request(graph):
 def test_targets_visits_homes_and_the_plan_survive_kill_9(graph, tmp_path):
     planner = start(graph, state_file=str(tmp_path / "new folder" / "mission.json"))
     plan, path = planner.plan(), planner.path("a")
-    planner.place("a", 1400, 0)
+    planner.fly_east("a", 1400)
     planner.progress_until(lambda progress: progress.visited == ["near"])
     assert planner.update(add=[target("added", 8000, 900)], remove=["east"]).error_code == 0
     planner.restart()

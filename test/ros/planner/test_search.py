@@ -94,7 +94,7 @@ def test_range_leaves_out_the_lowest_priority_and_the_tour_ends_at_home(planner)
 
 def test_makespan_shares_the_work(planner):
     targets = [target("north", -1400, 4000), target("south", -1400, -4000)]
-    plan = planner.plan(targets=targets, objective="makespan", dry_run=True)
+    plan = planner.plan(targets=targets, objective="makespan", iterations=200, dry_run=True)
     assert [len(tour.target_ids) for tour in plan.tours] == [1, 1]
     assert 0 < plan.makespan_bound <= plan.makespan
 

@@ -210,7 +210,9 @@ class FaultyMission:
         airframe = self.world.aircraft[name].airframe
         state = airframe.state
         x, y = place(self.rng)
-        if not state.speed or math.dist((x, y), state[:2]) < 200:
+        # Nothing could tell a jump from a flight, if both fell in one silence.
+        unseen = not self.world.control or self.world.time < self.world.radios[name].down_until
+        if unseen or not state.speed or math.dist((x, y), state[:2]) < 200:
             return None
         airframe.state = state._replace(x=x, y=y)
         self.history.jumps[name].append(self.world.time)
