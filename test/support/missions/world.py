@@ -99,6 +99,7 @@ class World:
         noise=0.0,
         velocities=True,
         seed=0,
+        iterations=ITERATIONS,
     ):
         self.setup = setup
         self.time = 0.0
@@ -123,6 +124,7 @@ class World:
         self._file = None
         self._reports_every = reports_every
         self._noise = noise
+        self._iterations = iterations
         self._velocities = velocities
         self._random = random.Random(seed)
         self.start_planner()
@@ -271,7 +273,7 @@ class World:
             self._refused(request, error)
 
     def _solve(self, attempt):
-        attempt.options = replace(attempt.options, iterations=ITERATIONS)
+        attempt.options = replace(attempt.options, iterations=self._iterations)
         late_by, self.next_plan_late_by = self.next_plan_late_by, 0.0
         self._search = Search(attempt, attempt.solve(), self.time, PLANNING_OVERHEAD + late_by)
         if late_by:  # The next try allows for being as late again.
