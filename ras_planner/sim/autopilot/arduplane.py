@@ -123,6 +123,7 @@ class ArduPlaneModel(AutopilotModel):
             return False
         if self.mode is FlightMode.MISSION:
             self._begin(index)
+            self._next_on_line = direct  # The command clears this too late: for the leg after.
             return True
         found = self._navigation_from(max(index, 1))
         if found is not None:

@@ -72,6 +72,7 @@ class Px4Model(AutopilotModel):
     def _set_up(self) -> None:
         self.mode = FlightMode.HOLD
         self.feasible = False
+        self.has_progressed = False  # Whether an item was reached since the last change.
         self.rangefinder = True
         self.active: Item | None = None
         self._law = Npfg(self.plane, self.parameters)
@@ -79,7 +80,7 @@ class Px4Model(AutopilotModel):
         self._following: Setpoint | None = None
         self._climbs_first = False
         self._breached = False
-        self._takeoff_start = self.plane.place
+        self._start_takeoff(self.plane.place)
         self._aim(self._loiter_at(self._here()))
 
     def load(self, items: Sequence[Item]) -> None:
@@ -91,10 +92,21 @@ class Px4Model(AutopilotModel):
         self.current = max(min(self.current, len(items) - 1), 0) if current is None else current
         self.finished = False
         self._check_mission()
+        if self.mode is FlightMode.MISSION:
+            self._resume()
 
     def set_fence(self, items: Sequence[Item]) -> None:
+        """A shape that home or the flying aircraft breaks is stored, but not kept to."""
         super().set_fence(items)
+        if self.fence.drop_broken_by(self.home):
+            self.say(CRITICAL, "Geofence invalid, doesn't contain Home position")
+        acts = self.parameters["GF_ACTION"] and not self.plane.on_ground
+        if acts and self.fence.drop_broken_by(self.plane.place):
+            self.say(CRITICAL, "Geofence invalid, doesn't contain current vehicle position")
+        was_feasible = self.feasible
         self._check_mission()
+        if self.mode is FlightMode.MISSION and self.feasible != was_feasible:
+            self._resume()
 
     def set_mode(self, mode: FlightMode) -> bool:
         if mode is FlightMode.GUIDED:
@@ -157,8 +169,6 @@ class Px4Model(AutopilotModel):
         if fault:
             self.say(CRITICAL, fault)
         self.feasible = bool(self.mission) and not fault
-        if self.mode is FlightMode.MISSION:
-            self._resume()
 
     def _activate(self) -> None:
         if self.finished and self.plane.on_ground:
@@ -170,12 +180,17 @@ class Px4Model(AutopilotModel):
         aim = self._setpoint
         too_low = aim.spot.height - self.plane.height > self.parameters["NAV_FW_ALT_RAD"]
         if self.active and too_low and aim.command != MavCommand.TAKEOFF:
-            # On entering the mode it first climbs, in circles, to the height of the item.
-            self._aim(self._loiter_at(Spot(self.plane.place, aim.spot.height)))
+            # On entering the mode it first climbs to the item's height: in circles, if it flies.
+            climb = self._loiter_at(Spot(self.plane.place, aim.spot.height))
+            if self.plane.on_ground:
+                climb = climb._replace(command=MavCommand.TAKEOFF)
+                self._start_takeoff(self.plane.place)
+            self._aim(climb)
             self._climbs_first = True
 
     def _resume(self) -> None:
         """Forget the leg, and fly straight at the current item."""
+        self.has_progressed = False
         if not self.feasible:
             action = "refusing takeoff" if self.plane.on_ground else "loitering"
             self.say(CRITICAL, f"No valid mission available, {action}")
@@ -209,7 +224,7 @@ class Px4Model(AutopilotModel):
         self._following = next(map(self._setpoint_of, later), None)
         setpoint = self._setpoint_of(item)
         if item.command == MavCommand.TAKEOFF and self.plane.on_ground:
-            self._takeoff_start = self.plane.place
+            self._start_takeoff(setpoint.spot.place)
         elif item.command == MavCommand.TAKEOFF:
             setpoint = setpoint._replace(command=MavCommand.WAYPOINT)
         elif item.command == MavCommand.LOITER_TO_ALTITUDE:
@@ -218,6 +233,11 @@ class Px4Model(AutopilotModel):
         elif item.command == MavCommand.LAND and previous is None:
             self._previous = self._loiter_at(self._here())
         self._aim(setpoint)
+
+    def _start_takeoff(self, towards: complex) -> None:
+        self._takeoff_start = self.plane.place
+        offset = towards - self.plane.place
+        self._takeoff_course = cmath.phase(offset) if offset else self.plane.yaw
 
     def _setpoint_of(self, item: Item) -> Setpoint:
         radius = 0.0
@@ -272,16 +292,15 @@ class Px4Model(AutopilotModel):
         if self.mode is FlightMode.PILOT or not self.armed:
             return Demand()
         if self._climbs_first:
-            if self._at_height():
+            if self._at_height() and not self.plane.on_ground:
                 self._begin(self.current, self._setpoint)
         elif self.active and self._is_reached(self.active):
             self.reached.append((self.time, self.current))
+            self.has_progressed = True
             self._begin(self.current + 1, self._setpoint)
         aim = self._setpoint
         if aim.command == MavCommand.TAKEOFF:
-            course = cmath.phase(
-                aim.spot.place - self._takeoff_start or cmath.rect(1, self.plane.yaw)
-            )
+            course = self._takeoff_course
             if self.plane.on_ground:
                 return Demand(run=course)
             sideways = self._law.line(self._takeoff_start, cmath.rect(1, course))
@@ -312,7 +331,7 @@ class Px4Model(AutopilotModel):
             return self.landed
         if plane.on_ground or item.command == MavCommand.LOITER_UNLIMITED:
             return False
-        if aim.command == MavCommand.TAKEOFF:
+        if item.command == MavCommand.TAKEOFF:  # Even one that is met in the air.
             return plane.height > aim.spot.height
         if aim.command == MavCommand.WAYPOINT:
             start = self._previous.spot.place if self._previous else aim.spot.place
