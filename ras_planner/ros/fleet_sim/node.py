@@ -1,4 +1,4 @@
-"""The `fleet_sim` node: a scenario's vehicles, flying the paths that they are sent."""
+"""The `fleet_sim` node: a scenario's vehicles, flying the paths or missions that they are sent."""
 
 import math
 import time
@@ -14,14 +14,18 @@ from sensor_msgs.msg import NavSatFix, NavSatStatus
 from std_msgs.msg import Header
 
 from ras_planner.errors import InputError
+from ras_planner.formats.geodesy import Projection
 from ras_planner.msg import TargetArray
 from ras_planner.ros.common import qos
 from ras_planner.ros.common.convert import pose_message, target_message
 from ras_planner.ros.common.parameters import Parameters
 from ras_planner.ros.common.runtime import run_node, steady_timer
 from ras_planner.ros.common.steering import command_from, hear_paths
+from ras_planner.ros.fleet_sim.mavlink_aircraft import MavlinkAircraft
 from ras_planner.ros.fleet_sim.settings import SPECS, SimSettings
-from ras_planner.sim.fleet import SimulatedVehicle, make_fleet
+from ras_planner.sim.aircraft import Aircraft
+from ras_planner.sim.fleet import make_fleet
+from ras_planner.sim.motion import Motion
 
 NANOSECONDS = 1_000_000_000
 # Real seconds between ticks while paused, and the bounds on that time otherwise.
@@ -30,6 +34,7 @@ SHORTEST_PERIOD = 1e-4
 LONGEST_PERIOD = 3600.0
 # Real seconds for which time stands still for a controller that has not answered.
 LONGEST_WAIT = 2.0
+ANSWER_PERIOD = 0.01  # Real seconds between looks at the MAVLink sockets.
 # Deep enough that a reliable subscriber loses nothing of a track when time runs fast.
 ODOMETRY = QoSProfile(depth=200)
 
@@ -38,17 +43,16 @@ class _Reporter:
     """Publishes where one vehicle is."""
 
     def __init__(
-        self, node: Node, name: str, member: SimulatedVehicle, settings: SimSettings
+        self, node: Node, name: str, own_map: Projection | None, settings: SimSettings
     ) -> None:
-        self._aircraft, self._map = member
+        self._map = own_map
         self._body = f"{name}/base_link"
         profile = qos.SENSOR if self._map else ODOMETRY
         self._odometry = node.create_publisher(Odometry, settings.topic(name, "odom"), profile)
         if self._map:
             self._fixes = node.create_publisher(NavSatFix, settings.topic(name, "fix"), profile)
 
-    def report(self, header: Header) -> None:
-        state = self._aircraft.state
+    def report(self, header: Header, state: Motion) -> None:
         odometry = Odometry(header=header, child_frame_id=self._body)
         odometry.pose.pose = pose_message(state.x, state.y, state.yaw, state.z)
         twist = odometry.twist.twist
@@ -75,20 +79,15 @@ class FleetSim(Node):
         self._settings = Parameters(self, SPECS, SimSettings, self._set_pace)
         settings = self._settings.current
         values = settings.values
-        self._fleet = make_fleet(
-            settings.scenario, values["model"], values["wind"], settings.geo_origin
-        )
-        self._reporters = {n: _Reporter(self, n, m, settings) for n, m in self._fleet.items()}
+        self._fleet: dict[str, Aircraft | MavlinkAircraft] = {}
+        self._reporters: dict[str, _Reporter] = {}
         self._answered: set[str] = set()
         self._awaited: set[str] = set()
         self._last_tick = time.monotonic()
-        for name, member in self._fleet.items():
-            if values["control"] == "twist":
-                obey = partial(self._obey, name)
-                self.create_subscription(Twist, f"{name}/cmd_vel", obey, qos.SENSOR)
-            else:
-                topic = settings.topic(name, "path")
-                hear_paths(self, topic, values["frame_id"], member.aircraft.follow)
+        if settings.autopilot:
+            self._add_autopilots(settings)
+        else:
+            self._add_followers(settings)
 
         # Without use_sim_time, stamps should be near those of the nodes that use the real clock.
         self._now = 0 if self.get_parameter("use_sim_time").value else time.time_ns()
@@ -101,6 +100,31 @@ class FleetSim(Node):
         self._set_pace()
         self.get_logger().info(f"simulating {', '.join(self._fleet)} ({values['model']})")
 
+    def _add_followers(self, settings: SimSettings) -> None:
+        values = settings.values
+        fleet = make_fleet(settings.scenario, values["model"], values["wind"], settings.geo_origin)
+        for name, (aircraft, own_map) in fleet.items():
+            self._fleet[name] = aircraft
+            self._reporters[name] = _Reporter(self, name, own_map, settings)
+            if values["control"] == "twist":
+                obey = partial(self._obey, name, aircraft)
+                self.create_subscription(Twist, f"{name}/cmd_vel", obey, qos.SENSOR)
+            else:
+                hear_paths(self, settings.topic(name, "path"), values["frame_id"], aircraft.follow)
+
+    def _add_autopilots(self, settings: SimSettings) -> None:
+        fleet = []
+        for index, vehicle in enumerate(settings.scenario.vehicles):
+            aircraft = MavlinkAircraft(index, lambda: self._settings.current)
+            fleet.append(aircraft)
+            self._fleet[vehicle.id] = aircraft
+            self._reporters[vehicle.id] = _Reporter(self, vehicle.id, None, settings)
+            self.get_logger().info(
+                f"{vehicle.id}: a model of {settings.autopilot} at {aircraft.url}"
+            )
+        # Autopilots answer between ticks too, and while time is paused.
+        steady_timer(self, ANSWER_PERIOD, lambda: [aircraft.fly(0.0) for aircraft in fleet])
+
     def _set_pace(self) -> None:
         values = self._settings.current.values
         rate = values["odom_rate"] * values["time_scale"]
@@ -108,10 +132,10 @@ class FleetSim(Node):
         self._timer.timer_period_ns = round(period * NANOSECONDS)
         self._timer.reset()
 
-    def _obey(self, name: str, twist: Twist) -> None:
+    def _obey(self, name: str, aircraft: Aircraft, twist: Twist) -> None:
         self._answered.add(name)
         try:
-            self._fleet[name].aircraft.hold(command_from(twist))
+            aircraft.hold(command_from(twist))
         except InputError as error:
             self.get_logger().error(f"vehicle {name!r}: {error}", throttle_duration_sec=5)
 
@@ -129,11 +153,11 @@ class FleetSim(Node):
         if values["time_scale"]:
             self._now += round(NANOSECONDS / values["odom_rate"])
             for name in active:
-                self._fleet[name].aircraft.fly(1 / values["odom_rate"])
+                self._fleet[name].fly(1 / values["odom_rate"])
         header = self._header()
         self._clock_topic.publish(Clock(clock=header.stamp))
         for name in active:
-            self._reporters[name].report(header)
+            self._reporters[name].report(header, self._fleet[name].state)
 
     def _header(self) -> Header:
         sec, nanosec = divmod(self._now, NANOSECONDS)

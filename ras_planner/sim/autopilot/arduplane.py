@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 from ras_planner.formats.mavlink import FRAME_GLOBAL, MavCommand
@@ -21,6 +22,9 @@ from ras_planner.sim.autopilot.base import (
 from ras_planner.sim.autopilot.l1 import L1
 
 LAST_NAVIGATION_COMMAND = 95
+JUMP = 177
+FOR_EVER = -1
+MOST_ITEMS_PASSED = 255  # Between two that go somewhere. It ends a loop of jumps.
 LOITERS = (
     MavCommand.LOITER_UNLIMITED,
     MavCommand.LOITER_TURNS,
@@ -86,6 +90,7 @@ class ArduPlaneModel(AutopilotModel):
         self._takeoff_yaw = 0.0
         self._guided_radius = 0.0
         self._breached = False
+        self._jumps: Counter[int] = Counter()
         self._start_loiter_count()
 
     def home_item(self) -> Item:
@@ -105,7 +110,10 @@ class ArduPlaneModel(AutopilotModel):
         if mode is FlightMode.MISSION:
             restart = self.finished or self.parameters["MIS_RESTART"]
             # An index that the store no longer has starts the mission again, too.
-            self._begin(1 if restart or self.current >= len(self.mission) else self.current)
+            if restart or self.current >= len(self.mission):
+                self.current = 0
+                self._jumps.clear()
+            self._begin(self.current)
         elif mode is FlightMode.RETURN:
             self.returned_to_launch |= not self.plane.on_ground
             height = self.parameters["RTL_ALTITUDE"]
@@ -121,6 +129,8 @@ class ArduPlaneModel(AutopilotModel):
             self._next_on_line = False
         if index >= len(self.mission) or len(self.mission) == 1:
             return False
+        if not index:
+            self._jumps.clear()
         if self.mode is FlightMode.MISSION:
             self._begin(index)
             self._next_on_line = direct  # The command clears this too late: for the leg after.
@@ -169,11 +179,28 @@ class ArduPlaneModel(AutopilotModel):
             return "PreArm: In landing sequence"
         return ""
 
-    def _navigation_from(self, index: int) -> int | None:
-        indices = range(index, len(self.mission))
-        return next(
-            (i for i in indices if self.mission[i].command <= LAST_NAVIGATION_COMMAND), None
-        )
+    def _navigation_from(self, index: int, *, flown: bool = False) -> int | None:
+        """Return the first item from `index` on that goes somewhere, by way of any jumps.
+
+        If the way is `flown`, and not only looked at, the items on it take effect.
+        """
+        for _ in range(MOST_ITEMS_PASSED):
+            if index >= len(self.mission):
+                break
+            item = self.mission[index]
+            if item.command <= LAST_NAVIGATION_COMMAND:
+                return index
+            if item.command == MavCommand.CHANGE_SPEED and flown and not number(item, 1):
+                self.change_speed(number(item, 2))
+            if item.command == JUMP and not 0 < number(item, 1) < len(self.mission):
+                break
+            times = number(item, 2)
+            if item.command == JUMP and (times == FOR_EVER or self._jumps[index] < times):
+                self._jumps[index] += flown
+                index = int(number(item, 1))
+            else:
+                index += 1
+        return None
 
     def _following(self) -> Spot | None:
         index = self._navigation_from(self.current + 1)
@@ -187,11 +214,7 @@ class ArduPlaneModel(AutopilotModel):
 
     def _begin(self, index: int) -> None:
         """Start the first item from `index` on that goes somewhere, or else return to launch."""
-        index = max(index, 1)
-        found = self._navigation_from(index)
-        for item in self.mission[index:found]:
-            if item.command == MavCommand.CHANGE_SPEED and not number(item, 1):
-                self.change_speed(number(item, 2))
+        found = self._navigation_from(max(index, 1), flown=True)
         self.finished = found is None
         if found is None:
             self.set_mode(FlightMode.RETURN)

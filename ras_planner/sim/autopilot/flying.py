@@ -1,10 +1,12 @@
 """Make a model of either autopilot, and fly a whole mission on it."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from ras_planner.errors import InputError
 from ras_planner.formats.writers.mission import Item
-from ras_planner.model import Point, Pose
+from ras_planner.model import Point, Pose, Vehicle
+from ras_planner.model.scenario import GRAVITY, cruise_speed
 from ras_planner.sim.aircraft import CALM
 from ras_planner.sim.autopilot.arduplane import ArduPlaneModel
 from ras_planner.sim.autopilot.base import CRITICAL, AutopilotModel
@@ -32,6 +34,17 @@ def make_model(
     return AUTOPILOT_MODELS[autopilot](
         origin, start, parameters=parameters, airframe=airframe, wind=wind, elevation=elevation
     )
+
+
+def parameters_for(autopilot: str, vehicle: Vehicle) -> dict[str, float]:
+    """Return what suits the model to a vehicle's speed, and lets it turn at least as tightly."""
+    kind = AUTOPILOT_MODELS[autopilot]
+    cruise, least, most, bank, _ = kind.ENVELOPE
+    speed = cruise_speed(vehicle)
+    scale = speed / kind.DEFAULTS[cruise]
+    needed = math.degrees(math.atan(speed * speed / (GRAVITY * vehicle.turn_radius)))
+    speeds = {name: kind.DEFAULTS[name] * scale for name in (cruise, least, most)}
+    return speeds | {bank: max(kind.DEFAULTS[bank], needed)}
 
 
 def fly_mission(model: AutopilotModel, items: Sequence[Item], longest: float = 3600.0) -> None:

@@ -167,6 +167,27 @@ def test_ardupilot_takes_a_partial_write_and_px4_ignores_it():
     assert station.send("mission_write_partial_list", 2, 2, 0) == []
 
 
+def test_ardupilot_appends_by_partial_writes_and_jumps_to_what_was_appended():
+    station = Station("ardupilot")
+    station.fly(eastwards(8), 30)
+    end = len(station.model.mission)
+    jump = Item(177, (end, -1, 0, 0))
+
+    def write(index, item):
+        station.send("mission_write_partial_list", index, index, 0)
+        busy = only(station.send("mission_write_partial_list", index, index, 0), "MISSION_ACK")
+        assert busy.type == mav.MAV_MISSION_DENIED
+        return only(station.item(index, item), "MISSION_ACK").type
+
+    assert write(5, jump) == mav.MAV_MISSION_ERROR
+    for index, item in enumerate([waypoint(1200, 500), *LANDING], end):
+        assert write(index, item) == ACCEPTED
+    assert write(5, jump) == ACCEPTED
+    station.wait(300)
+    assert [index for _, index in station.model.reached] == [1, 2, 3, 4, end, end + 1]
+    assert station.model.landed
+
+
 def test_ardupilot_will_not_clear_a_mission_that_it_flies():
     station = Station("ardupilot")
     station.fly(eastwards(3), 20)

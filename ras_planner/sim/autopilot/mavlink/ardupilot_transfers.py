@@ -7,7 +7,7 @@ from pymavlink.dialects.v20 import ardupilotmega as mav
 from ras_planner.errors import PlanningError
 from ras_planner.formats.mavlink import FRAME_ABOVE_HOME, FRAME_GLOBAL, FRAME_MISSION, MavCommand
 from ras_planner.formats.writers.mission import Item
-from ras_planner.sim.autopilot.arduplane import LOITERS, ArduPlaneModel
+from ras_planner.sim.autopilot.arduplane import JUMP, LOITERS, ArduPlaneModel
 from ras_planner.sim.autopilot.base import INFO, RETURN_TO_LAUNCH, WARNING, FlightMode
 from ras_planner.sim.autopilot.fence import CIRCLES, VERTICES
 from ras_planner.sim.autopilot.mavlink.outbox import Message, Outbox, Sender, sender_of
@@ -26,7 +26,7 @@ CAPACITY = {MISSION: 655, FENCE: 70, RALLY: 10}
 NAMES = {MISSION: "Mission", FENCE: "Fence", RALLY: "Rally"}
 NAN_YAW_ALLOWED = (MavCommand.WAYPOINT, MavCommand.TAKEOFF, MavCommand.LAND)
 WITH_LOCATION = (*NAN_YAW_ALLOWED, *LOITERS, MavCommand.LAND_START)
-MODELLED = (*WITH_LOCATION, MavCommand.CHANGE_SPEED, RETURN_TO_LAUNCH)
+MODELLED = (*WITH_LOCATION, MavCommand.CHANGE_SPEED, RETURN_TO_LAUNCH, JUMP)
 STORED_FRAMES = {
     FRAME_GLOBAL: FRAME_GLOBAL,
     FRAME_MISSION: FRAME_GLOBAL,
@@ -96,6 +96,8 @@ class ArduPilotTransfers(Transfers):
 
     def _write_part(self, message: Message, kind: int) -> int | None:
         stored = self._stored(kind)
+        if kind in self._uploads:  # Older releases would start afresh.
+            return mav.MAV_MISSION_DENIED
         if not 0 <= message.start_index <= message.end_index <= len(stored):
             self._model.say(WARNING, "Flight plan update rejected")
             return mav.MAV_MISSION_ERROR
@@ -143,6 +145,9 @@ class ArduPilotTransfers(Transfers):
         allowed = {MISSION: MODELLED, FENCE: VERTICES + CIRCLES}
         if item.command not in allowed.get(kind, [mav.MAV_CMD_NAV_RALLY_POINT]):
             return mav.MAV_MISSION_UNSUPPORTED
+        reach = max(len(self._model.mission), self._uploads[kind].end)
+        if item.command == JUMP and not 1 <= (item.parameters[0] or 0) < reach:
+            return mav.MAV_MISSION_ERROR
         if kind != MISSION or item.command in WITH_LOCATION:
             if item.frame not in STORED_FRAMES:
                 return mav.MAV_MISSION_UNSUPPORTED_FRAME
@@ -231,6 +236,7 @@ def _as_stored(item: Item) -> Item:
         MavCommand.TAKEOFF: (int(first), 0, 0, 0),
         MavCommand.LAND: (int(first), 0, 0, -1 if fourth < 0 else 1),
         MavCommand.CHANGE_SPEED: (int(first), second, third, 0),
+        JUMP: (int(first), int(second), 0, 0),
     }
     parameters = kept.get(item.command, (0, 0, 0, 0))
     if item.command not in WITH_LOCATION:

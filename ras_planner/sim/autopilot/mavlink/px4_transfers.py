@@ -86,7 +86,7 @@ class Px4Transfers(Transfers):
         elif model.feasible and model.mode is FlightMode.HOLD:
             state = mav.MISSION_STATE_PAUSED
         total = len(model.mission) or 0xFFFF
-        return mav.MAVLink_mission_current_message(model.current, total, state, 1 if flying else 2)
+        return mav.MAVLink_mission_current_message(model.current, total, state)
 
     def receive(self, message: Message) -> None:
         handler = {

@@ -1,6 +1,7 @@
 """A model on a loopback socket, as its autopilot's own simulator would be."""
 
 import contextlib
+import math
 import select
 import socket
 import threading
@@ -118,7 +119,10 @@ class ModelServer:
         """Answer what has come, and fly for `seconds`. A `silent` link loses all, both ways."""
         now = time.monotonic()
         # A stall of this process must not time out a ground station that has answered.
-        sent = self.endpoint.step(seconds, min(now - self._last_step, STEP))
+        sent = self.endpoint.step(0.0, min(now - self._last_step, STEP))
+        count = math.ceil(seconds / STEP - 1e-9)
+        for _ in range(count):
+            sent += self.endpoint.step(seconds / count, 0.0)
         self._last_step = now
         heard = self._port.read()
         if not silent:

@@ -1,0 +1,53 @@
+"""One of the scenario's vehicles under a model of an autopilot, on a socket of its own."""
+
+from collections.abc import Callable
+
+from ras_planner.errors import InputError
+from ras_planner.model import Pose
+from ras_planner.ros.fleet_sim.settings import SimSettings
+from ras_planner.sim.autopilot.flying import make_model, parameters_for
+from ras_planner.sim.motion import Motion
+
+
+class MavlinkAircraft:
+    """`settings` returns the node's present ones, some of which change while it runs."""
+
+    def __init__(self, index: int, settings: Callable[[], SimSettings]) -> None:
+        # Only here, so that the simulator needs no pymavlink to follow paths.
+        from ras_planner.sim.autopilot.mavlink.endpoint import VehicleEndpoint
+        from ras_planner.sim.autopilot.mavlink.server import ModelServer
+
+        self._settings = settings
+        first = settings()
+        values = first.values
+        vehicle = first.scenario.vehicles[index]
+        self._name = vehicle.id
+        parameters = parameters_for(first.autopilot, vehicle)
+        parameters |= values["autopilot_parameters"] or {}
+        parameters |= values.given.get(f"{vehicle.id}.autopilot_parameters", {})
+        assert first.geo_origin is not None
+        try:
+            model = make_model(
+                first.autopilot,
+                first.geo_origin,
+                Pose(vehicle.x, vehicle.y, vehicle.yaw),
+                parameters=parameters,
+                airframe=values["model"],
+                wind=values["wind"],
+                elevation=values["elevation"],
+            )
+            endpoint = VehicleEndpoint(model, first.system(index))
+            self._server = ModelServer(endpoint, first.ports[vehicle.id])
+        except InputError as error:
+            raise type(error)(f"vehicle {vehicle.id!r}: {error}") from error
+        self.url = self._server.url
+
+    @property
+    def state(self) -> Motion:
+        return self._server.endpoint.model.state
+
+    def fly(self, seconds: float) -> None:
+        values = self._settings().values
+        silent = values.of(self._name, "silent") or values.of(self._name, "link_lost")
+        self._server.step(seconds, silent=silent)
+        self._server.endpoint.forget()
