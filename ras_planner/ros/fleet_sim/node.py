@@ -113,17 +113,19 @@ class FleetSim(Node):
                 hear_paths(self, settings.topic(name, "path"), values["frame_id"], aircraft.follow)
 
     def _add_autopilots(self, settings: SimSettings) -> None:
-        fleet = []
         for index, vehicle in enumerate(settings.scenario.vehicles):
             aircraft = MavlinkAircraft(index, lambda: self._settings.current)
-            fleet.append(aircraft)
             self._fleet[vehicle.id] = aircraft
             self._reporters[vehicle.id] = _Reporter(self, vehicle.id, None, settings)
             self.get_logger().info(
                 f"{vehicle.id}: a model of {settings.autopilot} at {aircraft.url}"
             )
         # Autopilots answer between ticks too, and while time is paused.
-        steady_timer(self, ANSWER_PERIOD, lambda: [aircraft.fly(0.0) for aircraft in fleet])
+        steady_timer(self, ANSWER_PERIOD, self._answer)
+
+    def _answer(self) -> None:
+        for aircraft in self._fleet.values():
+            aircraft.fly(0.0)
 
     def _set_pace(self) -> None:
         values = self._settings.current.values

@@ -3,7 +3,8 @@
 import cmath
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
 
 from ras_planner.formats.mavlink import FRAME_GLOBAL, MavCommand
 from ras_planner.formats.writers.mission import Item
@@ -45,7 +46,7 @@ class ArduPlaneModel(AutopilotModel):
     Only the item being flown is a copy. The next is read from the store when it is needed.
     """
 
-    DEFAULTS = {  # noqa: RUF012
+    DEFAULTS: ClassVar[Mapping[str, float]] = {
         "AIRSPEED_CRUISE": 20.0,
         "AIRSPEED_MIN": 10.0,
         "AIRSPEED_MAX": 30.0,
@@ -76,7 +77,13 @@ class ArduPlaneModel(AutopilotModel):
         "ROLL_LIMIT_DEG",
         "RLL2SRV_TCONST",
     )
-    POSITIVE = ("NAVL1_PERIOD", "NAVL1_DAMPING", "TECS_HDEM_TCONST")
+    POSITIVE = (
+        "NAVL1_PERIOD",
+        "NAVL1_DAMPING",
+        "TECS_HDEM_TCONST",
+        "TECS_CLMB_MAX",
+        "TECS_SINK_MAX",
+    )
 
     def _set_up(self) -> None:
         self.active: Item | None = None

@@ -10,7 +10,7 @@ from ras_planner.errors import InputError
 from ras_planner.formats.geodesy import Projection
 from ras_planner.formats.mavlink import FRAME_GLOBAL
 from ras_planner.formats.writers.mission import Item
-from ras_planner.model import Point, Pose
+from ras_planner.model import Point, Pose, checks
 from ras_planner.sim.aircraft import CALM
 from ras_planner.sim.autopilot.fence import StoredFence
 from ras_planner.sim.autopilot.landplane import Envelope, Landplane
@@ -21,6 +21,11 @@ RETURN_TO_LAUNCH = 20  # The mission command.
 FRAMES_ABOVE_SEA = (FRAME_GLOBAL, 5)
 GLIDE_LAG = 2.0  # Seconds in which an error of height on a glide slope fades.
 LEAST_LANDING_SINK = 0.25
+TROPOPAUSE = 11_000.0
+# The model's own bounds on parameters, far outside any that an aircraft has.
+LEAST_PARAMETER = 0.01
+MOST_PARAMETER = 10_000.0
+STEEPEST_BANK_DEG = 89.0
 
 # MAV_SEVERITY
 CRITICAL = 2
@@ -63,7 +68,7 @@ class AutopilotModel(ABC):
     DEFAULTS: ClassVar[Mapping[str, float]]
     # The parameters for cruise speed, least and most airspeed, bank limit and roll lag.
     ENVELOPE: ClassVar[tuple[str, str, str, str, str]]
-    # Others that the model divides by.
+    # Others that must be positive.
     POSITIVE: ClassVar[tuple[str, ...]]
 
     def __init__(
@@ -120,11 +125,9 @@ class AutopilotModel(ABC):
                 f"the model has no parameter {name!r}, only {', '.join(self.DEFAULTS)}"
             )
         positive = name in self.POSITIVE or name in self.ENVELOPE
-        if not math.isfinite(value) or (positive and value <= 0):
-            raise InputError(f"{name} must be a {'positive ' * positive}number, not {value}")
-        if name == self.ENVELOPE[3] and value >= 90:
-            raise InputError(f"{name} must be under 90 degrees, not {value}")
-        self.parameters[name] = float(value)
+        least = LEAST_PARAMETER if positive else -MOST_PARAMETER
+        most = STEEPEST_BANK_DEG if name == self.ENVELOPE[3] else MOST_PARAMETER
+        self.parameters[name] = checks.within(value, name, least, most)
 
     def start(self) -> bool:
         """Select the mission and arm, as an operator would. `texts` explains a refusal."""
@@ -169,7 +172,7 @@ class AutopilotModel(ABC):
 
     def thin_air(self, height: float) -> float:
         """Return true over equivalent airspeed, in the standard atmosphere."""
-        return (1 - 2.25577e-5 * (self.elevation + height)) ** -2.128
+        return (1 - 2.25577e-5 * min(self.elevation + height, TROPOPAUSE)) ** -2.128
 
     def set_fence(self, items: Sequence[Item]) -> None:
         self.fence = StoredFence(items, self.map)

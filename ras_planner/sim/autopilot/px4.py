@@ -2,8 +2,8 @@
 
 import cmath
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, NamedTuple
 
 from ras_planner.formats.mavlink import MavCommand
 from ras_planner.formats.writers.mission import Item
@@ -40,7 +40,7 @@ class Setpoint(NamedTuple):
 class Px4Model(AutopilotModel):
     """`mission` is the slot in use. It changes only as a whole, through `replace`."""
 
-    DEFAULTS = {  # noqa: RUF012
+    DEFAULTS: ClassVar[Mapping[str, float]] = {
         "FW_AIRSPD_TRIM": 20.0,
         "FW_AIRSPD_MIN": 10.0,
         "FW_AIRSPD_MAX": 30.0,
@@ -67,7 +67,16 @@ class Px4Model(AutopilotModel):
         "GF_ACTION": 2.0,
     }
     ENVELOPE = ("FW_AIRSPD_TRIM", "FW_AIRSPD_MIN", "FW_AIRSPD_MAX", "FW_R_LIM", "FW_R_TC")
-    POSITIVE = ("NPFG_PERIOD", "NPFG_DAMPING", "NAV_LOITER_RAD", "FW_LND_ANG")
+    POSITIVE = (
+        "NPFG_PERIOD",
+        "NPFG_DAMPING",
+        "NAV_LOITER_RAD",
+        "FW_LND_ANG",
+        "FW_T_CLMB_MAX",
+        "FW_T_CLMB_R_SP",
+        "FW_T_SINK_MAX",
+        "FW_T_SINK_R_SP",
+    )
 
     def _set_up(self) -> None:
         self.mode = FlightMode.HOLD
@@ -204,8 +213,8 @@ class Px4Model(AutopilotModel):
 
     def _begin(self, index: int, previous: Setpoint | None) -> None:
         """Start the first item from `index` on that has a place, or else end the mission."""
-        for self.current in range(index, len(self.mission)):  # noqa: B020
-            item = self.mission[self.current]
+        for current, item in enumerate(self.mission[index:], index):
+            self.current = current
             if item.command == RETURN_TO_LAUNCH:
                 self.set_mode(FlightMode.RETURN)
                 return

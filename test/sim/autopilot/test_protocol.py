@@ -1,6 +1,8 @@
 import math
+import random
 import struct
 
+import numpy as np
 import pytest
 from pymavlink.dialects.v20 import ardupilotmega as mav
 from support.autopilot import (
@@ -391,3 +393,32 @@ def test_sped_up_time_does_not_hurry_a_transfer_and_a_pause_keeps_the_heartbeat(
     assert station.vehicle.transfers.receiving
     assert named(station.vehicle.step(0, real_seconds=5), "HEARTBEAT")
     assert not station.vehicle.transfers.receiving
+
+
+@pytest.mark.parametrize("autopilot", BOTH)
+@pytest.mark.parametrize("seed", range(3))
+def test_no_value_from_a_ground_station_stops_the_model(autopilot, seed):
+    rng = random.Random(seed)
+    station = Station(autopilot, wind=(5, 0))
+    station.fly(eastwards(6), 20)
+    commands = [17, 20, 34, 176, 178, 192, 224, 300, 400, 511, 512]
+
+    def values(count):
+        odd = [0, 0, 0, 1, 1, 2, 3, 4, 5, 10, -1, 0.5, 1e-30, 47.4, 1e30, -1e30, math.inf, math.nan]
+        return tuple(rng.choices(odd, k=count))
+
+    def odd_item():
+        command = rng.choice([16, 17, 18, 19, 20, 21, 22, 31, 177, 178, 189, 5001, 5003])
+        item = at(command, rng.choice([0, 900]), 0, *values(1), values(4))
+        return rng.choice([item, item, Item(command, values(4))])
+
+    for _ in range(150):
+        name = rng.choice(list(station.model.parameters)).encode()
+        station.send("param_set", name, *values(1), rng.choice([6, 9]))
+        station.command(rng.choice(commands), *values(7))
+        station.upload([odd_item() for _ in range(rng.randrange(3))] + LANDING, rng.randrange(2))
+        station.send("mission_set_current", rng.randrange(4))
+        rng.choice([station.model.start, station.model.arm])()
+        station.wait(1)
+    assert np.isfinite(station.model.track).all()
+    assert station.command(512, 33) == mav.MAV_RESULT_ACCEPTED

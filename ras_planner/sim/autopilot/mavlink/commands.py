@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from pymavlink.dialects.v20 import ardupilotmega as mav
 
@@ -113,7 +113,7 @@ class Px4Commander(Commander):
     FIRMWARE = mav.MAV_AUTOPILOT_PX4
     REFUSED = mav.MAV_RESULT_TEMPORARILY_REJECTED
     AUTO = 4
-    SUB_MODES = {FlightMode.HOLD: 3, FlightMode.MISSION: 4, FlightMode.RETURN: 5}  # noqa: RUF012
+    SUB_MODES: ClassVar = {FlightMode.HOLD: 3, FlightMode.MISSION: 4, FlightMode.RETURN: 5}
     PILOT_MODES = (1, 2, 3, 5, 7)  # Manual, altitude, position, acro and stabilized.
 
     _model: Px4Model
@@ -182,7 +182,7 @@ class Px4Commander(Commander):
 class ArduPlaneCommander(Commander):
     FIRMWARE = mav.MAV_AUTOPILOT_ARDUPILOTMEGA
     REFUSED = mav.MAV_RESULT_FAILED
-    MODES = {  # noqa: RUF012
+    MODES: ClassVar = {
         FlightMode.MISSION: 10,
         FlightMode.RETURN: 11,
         FlightMode.HOLD: 12,

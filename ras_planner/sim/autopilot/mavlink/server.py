@@ -42,7 +42,7 @@ class DatagramPort:
         return [self._socket]
 
     def read(self) -> list[Message]:
-        messages = []
+        messages: list[Message] = []
         with contextlib.suppress(BlockingIOError, ConnectionError):
             for _ in range(MOST_READS):
                 messages += _parser().parse_buffer(self._socket.recv(LARGEST_READ)) or []

@@ -8,6 +8,7 @@ from pymavlink.dialects.v20 import ardupilotmega as mav
 from ras_planner.sim.autopilot.base import AutopilotModel
 from ras_planner.sim.autopilot.mavlink.outbox import Message
 from ras_planner.sim.autopilot.mavlink.transfers import PER_DEGREE
+from ras_planner.sim.motion import clamp
 
 UNKNOWN = 0xFFFF
 FULL_MILLIVOLTS = 16_800
@@ -25,6 +26,14 @@ SENSORS = (
 
 def _compass(yaw: float) -> float:
     return (90 - math.degrees(yaw)) % 360
+
+
+def _centimetres(speed: float) -> int:
+    return round(clamp(speed * 100, 2**15 - 1))
+
+
+def _millimetres(height: float) -> int:
+    return round(clamp(height * 1000, 2**31 - 1))
 
 
 class Instruments:
@@ -65,7 +74,7 @@ class Instruments:
 
     def _fix(self, place: complex, height: float) -> tuple[int, int, int]:
         lat, lon = self._model.lat_lon(place)
-        millimetres = round((self._model.elevation + height) * 1000)
+        millimetres = _millimetres(self._model.elevation + height)
         return round(lat * PER_DEGREE), round(lon * PER_DEGREE), millimetres
 
     def _position(self) -> Message:
@@ -74,8 +83,8 @@ class Instruments:
         return mav.MAVLink_global_position_int_message(
             self._milliseconds(),
             *self._fix(plane.place, plane.height),
-            round(plane.height * 1000),
-            *(round(speed * 100) for speed in north_east_down),
+            _millimetres(plane.height),
+            *(_centimetres(speed) for speed in north_east_down),
             round(_compass(plane.yaw) * 100) % 36000,
         )
 
@@ -87,7 +96,7 @@ class Instruments:
             *self._fix(plane.place, plane.height),
             UNKNOWN,
             UNKNOWN,
-            round(abs(plane.velocity) * 100),
+            _centimetres(abs(plane.velocity)),
             round(_compass(plane.motion.course) * 100) % 36000,
             SATELLITES,
         )
