@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ras_planner import planning
-from ras_planner.errors import InputError, NoOdometryError, PlanningError
+from ras_planner.errors import InfeasibleError, InputError, NoOdometryError, PlanningError
 from ras_planner.mission import layers
 from ras_planner.mission.control import Level, MissionControl
 from ras_planner.mission.mission import Instructions, Published
@@ -20,7 +20,17 @@ from ras_planner.mission.replanning.departure import Situation
 from ras_planner.mission.replanning.in_flight import Draft, Timing, plan_in_flight, without_vehicles
 from ras_planner.mission.targets import GIVEN_UP, key
 from ras_planner.mission.telemetry.locator import VehicleState, coincidence_warnings
-from ras_planner.model import Code, Notice, Point, Progress, Scenario, Target, Unassigned, Vehicle
+from ras_planner.model import (
+    Code,
+    Notice,
+    Point,
+    Progress,
+    Scenario,
+    Target,
+    Tour,
+    Unassigned,
+    Vehicle,
+)
 from ras_planner.planning.options import Options, refuse
 
 # When events overtake a plan, it is made again this often, and this briefly.
@@ -79,11 +89,18 @@ class Attempt:
     left_out: list[str]
     unassigned: list[Unassigned]
     warnings: list[Notice]
+    at_rest: Mapping[str, Situation]  # Given where a mission must go on between two flights
 
     def solve(self) -> Draft:
         if self.situations:
             return plan_in_flight(self.scenario, self.options, self.situations, self.timing)
-        return Draft(self.scenario, planning.plan_with(self.scenario, self.options))
+        try:
+            return Draft(self.scenario, planning.plan_with(self.scenario, self.options))
+        except InfeasibleError:
+            if not self.at_rest:
+                raise
+            # One vehicle that cannot set off again must not hold up the others.
+            return plan_in_flight(self.scenario, self.options, self.at_rest, self.timing)
 
     def record(self, control: MissionControl, draft: Draft, time: float) -> Published:
         """Return the draft as it would be published, with all that the mission has to add."""
@@ -123,9 +140,10 @@ def attempt(control: MissionControl, request: PlanRequest) -> Attempt:
     warnings = control.standing_warnings()
     in_flight = request.vehicles is None and control.in_flight
     states, left_out = ({}, []) if request.vehicles else _states(control, in_flight, warnings)
-    situations = {
-        name: _situation(control, name, state) for name, state in states.items() if in_flight
-    }
+    situations = {name: _situation(control, name, state) for name, state in states.items()}
+    between_flights = request.automatic and bool(mission.flights) and not in_flight
+    at_rest = situations if between_flights else {}
+    situations = situations if in_flight else {}
     chosen_layers = mission.layers_for(setup.ids)
     vehicles = request.vehicles or [
         _vehicle(control, name, state, situations.get(name), chosen_layers[name])
@@ -160,6 +178,7 @@ def attempt(control: MissionControl, request: PlanRequest) -> Attempt:
         left_out=left_out,
         unassigned=unassigned,
         warnings=warnings,
+        at_rest=at_rest,
     )
 
 
@@ -183,7 +202,10 @@ def accept(
         mission.targets.unvisit(request.targets)
     if record.live:
         mission.layers = tried.layers
+    forks = {tour.vehicle: _fork(control, tried, draft, tour) for tour in record.plan.tours}
     mission.begin(record, control.contacts.latest_states())
+    for name in forks.keys() & mission.flights.keys():
+        mission.flights[name].fork = forks[name]
     if not request.automatic:
         mission.targets.misses.clear()
     control.published_number = request.number
@@ -230,6 +252,15 @@ def _is_late(control: MissionControl, tried: Attempt, draft: Draft) -> bool:
         ):
             return True
     return False
+
+
+def _fork(control: MissionControl, tried: Attempt, draft: Draft, tour: Tour) -> float:
+    before = tried.situations.get(tour.vehicle)
+    if before is None or before.remainder is None:
+        return 0.0
+    flown = control.mission.trackers[tour.vehicle].tour.length - before.remainder.length
+    old = before.remainder if before.on_tour else draft.lead_ins[tour.vehicle]
+    return lateness.fork_of(old, tour, control.mission.flights[tour.vehicle].fork - flown)
 
 
 def _options(
