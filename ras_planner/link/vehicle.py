@@ -1,0 +1,507 @@
+"""One vehicle's link: it takes orders, and keeps track of what the autopilot really holds."""
+
+import math
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from functools import partial
+from typing import NamedTuple, TypeVar
+
+from ras_planner.errors import InputError, PlanningError
+from ras_planner.flight.limits import SHORTEST_FLIGHT
+from ras_planner.formats.autopilots import AUTOPILOTS, Autopilot
+from ras_planner.formats.geodesy import Projection
+from ras_planner.formats.writers.missions import tour_mission
+from ras_planner.link import commands, forks, loading
+from ras_planner.link.dialect import LinkError, Message, RefusedError, mav
+from ras_planner.link.fences import FenceKeeper
+from ras_planner.link.held import HeldMission, in_slots, stored_items
+from ras_planner.link.peer import SILENCE, Peer, Procedure
+from ras_planner.link.swaps import Swap, swap_for
+from ras_planner.mission.control import Level
+from ras_planner.mission.holding import FlightStage, Holding, Orders
+from ras_planner.model import Point, Tour, Trajectory
+
+T = TypeVar("T")
+
+# A swap is given up this long before its fork: PX4 drops a transfer whose next item takes 5 s.
+LAST_MOMENT = 6.0
+_TURNS_EARLY = 4.5  # seconds before a waypoint, at the most, an autopilot goes on to the next
+_SPARE_ROUND_TRIPS = 20  # A new tail is longer than the old, by a few targets.
+_CAUTION = 1.3  # A lead-in covers this many times the expected upload. It grows if that fails.
+_MOST_CAUTION = 5.0
+_PLANNING_SECONDS = 4.0
+_COOLING = 8.5  # seconds, after which both autopilots have dropped a transfer that broke off
+_FENCE_RECHECK = 10.0
+_STARTS_WITHIN = 50.0  # metres of where the vehicle stands
+_STRAYS_WITHIN = 4.0  # turn radii
+
+
+class TooLateError(LinkError):
+    """The vehicle can no longer join this tour. It needs another."""
+
+
+class Whereabouts(NamedTuple):
+    step: int
+    place: Point
+    age: float
+
+
+class VehicleLink:
+    """Call `step` many times a second. Slow sums go to `worker`, if there is one."""
+
+    def __init__(
+        self,
+        log: Callable[[Level, str], None],
+        kind: str | None = None,
+        sends_fence: bool = True,
+        worker: Executor | None = None,
+    ) -> None:
+        self.peer = Peer()
+        self.telemetry = self.peer.telemetry
+        self.limits = commands.FlightLimits()
+        self.fence = FenceKeeper(self.peer)
+        self.doing = ""
+        self.fault = ""  # The last failure, until that work succeeds
+        self.start_wanted: Callable[[], bool] | None = None  # Says whether it is time
+        self.started_at: float | None = None
+        self._log = log
+        self._kind = kind
+        self._sends_fence = sends_fence
+        self._worker = worker
+        self._orders: Orders | None = None
+        self._projection: Projection | None = None
+        self._held: HeldMission | None = None
+        self._plan_id = ""  # Of a plan in which it has nothing to fly
+        self._swap: Swap | None = None
+        self._answer = ("", "", False)  # The plan's id, the refusal, and whether that is lasting
+        self._retries = False
+        self._introduced = False
+        self._boots = 0
+        self._has_flown = False
+        self._total: int | None = None
+        self._written_at = 0.0
+        self._caution = _CAUTION
+        self._next_streams = 0.0
+        self._next_fence = 0.0
+        self._procedure = self._run()
+        next(self._procedure)
+
+    @property
+    def kind(self) -> str | None:
+        return self.telemetry.kind or self._kind
+
+    @property
+    def is_introduced(self) -> bool:
+        """Its parameters have been asked for, and its position is known."""
+        return self._introduced and self.telemetry.fix is not None
+
+    @property
+    def has_tour_to_start(self) -> bool:
+        """Whether the last plan wants it to take off, whatever has become of that."""
+        tour = self._orders and self._orders.tour
+        flown = self._has_flown and self._orders and self._answer[:2] == (self._orders.plan_id, "")
+        return bool(tour and _flies(tour) and not flown and not self.telemetry.under_way)
+
+    def step(self, now: float, messages: Iterable[Message]) -> list[Message]:
+        outbox = self.peer.step(self._procedure, now, messages)
+        if self._held is not None and self.telemetry.under_way and self._is_moving():
+            self._has_flown = True
+        return outbox
+
+    def order(self, orders: Orders) -> None:
+        if self._orders is None or orders.plan_id != self._orders.plan_id:
+            self._orders = orders
+            self._retries = False
+
+    def why_not_ready(self) -> str:
+        """Say why it cannot be started now, if so."""
+        if not self.peer.is_heard:
+            return "its autopilot is not heard"
+        if self.telemetry.under_way:
+            return f"it is under way already, in {self.telemetry.mode_name}"
+        if self._orders is None or not self.has_tour_to_start:
+            return "it has no tour to fly"
+        if self._held is None or self._held.plan_id != self._orders.plan_id:
+            return self.fault or "its mission is still being sent"
+        return ""
+
+    def holding(self) -> Holding:
+        held = self._swap.held if self._swap else self._held
+        stage = self._stage(held)
+        here = self._whereabouts(held) if stage.on_a_mission else None
+        answered, refusal, lasting = self._answer
+        return Holding(
+            stage,
+            held.plan_id if held else self._plan_id,
+            held.tour if held else None,
+            held.distance(here.step, here.place) if held and here else 0.0,
+            self._next_fork(held, here) if held and here else None,
+            answered,
+            refusal,
+            lasting,
+            self.limits.speed,
+            self.limits.max_bank_deg,
+        )
+
+    def _is_moving(self) -> bool:
+        return self.telemetry.landed is False
+
+    def _stage(self, held: HeldMission | None) -> FlightStage:
+        telemetry = self.telemetry
+        unsettled = self._swap is not None and self._swap.in_doubt and bool(self.fault)
+        if not (self.peer.is_heard and self.is_introduced) or unsettled:
+            return FlightStage.UNKNOWN
+        if not telemetry.under_way:
+            return FlightStage.LANDED if self._has_flown else FlightStage.WAITING
+        here = self._whereabouts(held)
+        if self.doing == "starting" and held is not None:
+            return FlightStage.CLIMBING
+        if held is None or here is None or not telemetry.in_mission_mode:
+            return FlightStage.ELSEWHERE
+        # After a gap, the position may be newer than the item.
+        astray = held.stray(here.step, here.place) > _STRAYS_WITHIN * held.tour.turn_radius
+        if astray and here.age < SILENCE:
+            return FlightStage.ELSEWHERE
+        return held.stage(here.step)
+
+    def _whereabouts(self, held: HeldMission | None) -> Whereabouts | None:
+        fix = self.telemetry.fix
+        current = self.telemetry.current
+        if held is None or fix is None or current is None or self._projection is None:
+            return None
+        step = held.step_of.get(current.number)
+        if step is None:
+            return None
+        x, y = self._projection.to_xy(fix.place)[0].tolist()
+        return Whereabouts(step, (x, y), self.peer.now - min(fix.heard_at, current.heard_at))
+
+    def _seconds_to(self, held: HeldMission, fork: int, here: Whereabouts) -> float:
+        """Return the least time until the autopilot goes on from a step."""
+        fix = self.telemetry.fix
+        wind = math.hypot(*self.telemetry.wind or (0.0, 0.0))
+        speed = max(held.tour.speed + wind, fix.speed if fix else 0.0)
+        # An old item with a new position counts the way flown since twice over.
+        return held.way_to(fork, here.step, here.place) / speed - _TURNS_EARLY - 2 * here.age
+
+    def _next_fork(self, held: HeldMission, here: Whereabouts) -> float | None:
+        """Return the distance of the first fork that a plan made now could be sent in time for."""
+        trips = swap_for(self._autopilot).round_trips(held, here.step) + _SPARE_ROUND_TRIPS
+        upload = trips * self.peer.item_seconds * (2 if self._swap else 1)
+        needed = self._caution * (upload + _PLANNING_SECONDS) + LAST_MOMENT
+        steps = (step for step in held.forks if self._seconds_to(held, step, here) > needed)
+        return next((held.items[step].distance for step in steps), None)
+
+    @property
+    def _autopilot(self) -> Autopilot:
+        if self.kind is None:
+            raise RefusedError("it is neither PX4 nor ArduPilot: set the parameter autopilot")
+        return AUTOPILOTS[self.kind]
+
+    def _run(self) -> Procedure[None]:
+        while True:
+            yield
+            if not self.peer.is_heard:
+                continue
+            try:
+                yield from self._next_job()
+            except PlanningError as error:
+                self._fail(str(error))
+                self.doing = ""
+                yield from self.peer.pause(_COOLING if isinstance(error, LinkError) else 0.0)
+            self.doing = ""
+
+    def _fail(self, text: str) -> None:
+        if text != self.fault:
+            self._log(Level.ERROR, text)
+        self.fault = text
+
+    def _next_job(self) -> Procedure[None]:
+        peer = self.peer
+        fix = self.telemetry.fix
+        orders = self._orders
+        self._notice_changes()
+        if (not self._introduced or not fix or peer.now - fix.heard_at > SILENCE) and (
+            peer.now >= self._next_streams
+        ):
+            yield from self._introduce()
+        elif self._swap is not None:
+            self.doing = "finding out which mission it has"
+            yield from self._settle(self._swap)
+        elif orders and fix and (self._answer[0] != orders.plan_id or self._retries):
+            yield from self._obey(orders)
+        elif self.start_wanted is not None:
+            yield from self._start()
+        elif orders and self._held and peer.now >= self._next_fence:
+            yield from self._update_fence(orders, self._held)
+
+    def _introduce(self) -> Procedure[None]:
+        self.doing = "asking for telemetry and parameters"
+        yield from commands.request_streams(self.peer)
+        if not self._introduced:
+            self.limits = yield from commands.read_limits(self.peer)
+        self._introduced = self.peer.is_heard
+        self._next_streams = self.peer.now + SILENCE
+
+    def _notice_changes(self) -> None:
+        """Notice a reboot, and a mission of another length from another station."""
+        if self.telemetry.boots != self._boots:
+            self._boots = self.telemetry.boots
+            self._introduced = False
+            self.fence.forget()
+        current = self.telemetry.current
+        if self._swap or not self._held or not current or current.heard_at < self._written_at + 1:
+            return
+        if current.state == mav.MISSION_STATE_NO_MISSION and self.telemetry.under_way:
+            self._held = None
+            self._fail("the autopilot has no valid mission")
+        elif self._total not in (None, current.total):
+            self._held = None
+            self._fail("another station has changed its mission")
+        self._total = current.total
+
+    def _obey(self, orders: Orders) -> Procedure[None]:
+        self._retries = False
+        try:
+            if self.telemetry.under_way:
+                yield from self._replace(orders)
+            else:
+                yield from self._load(orders)
+        except (RefusedError, InputError) as error:
+            self._answer = (orders.plan_id, str(error), True)
+            raise
+        except TooLateError as error:
+            if self._swap is None:
+                self._answer = (orders.plan_id, str(error), False)
+            raise
+        except LinkError as error:
+            if self.peer.is_heard and self._swap is None and not self.telemetry.under_way:
+                self._answer = (orders.plan_id, str(error), True)
+                self._retries = self._orders is orders
+            raise
+        else:
+            self._answer = (orders.plan_id, "", False)
+            self.fault = ""
+        finally:
+            self._total = None
+            self._written_at = self.peer.now
+            self._next_fence = 0.0
+
+    def _load(self, orders: Orders) -> Procedure[None]:
+        """Give a vehicle on the ground its mission."""
+        tour = orders.tour
+        held = self._held
+        if tour is None or not _flies(tour):
+            self._held = None
+            self._plan_id = orders.plan_id
+            return
+        shared = forks.overlap(held.tour, tour) if held else None
+        if held and shared and shared.is_whole:
+            # A plan made in the air for the rest of a flight that has ended since is done too.
+            done = self._has_flown and shared.offset > 0
+            clear = not forks.broken_zone(orders.scenario, held.track(0))
+            if done or (not self._has_flown and shared.offset < SHORTEST_FLIGHT and clear):
+                self._held = held.moved_to(orders.plan_id, tour, shared.offset)
+                return
+        projection = self._projection_of(orders)
+        assert self.telemetry.fix is not None
+        apart = math.dist(projection.to_xy(self.telemetry.fix.place)[0], tour.start[:2])
+        if apart > _STARTS_WITHIN:
+            raise TooLateError(f"it stands {apart:,.0f} m from the start of its tour")
+        self.doing = "sending its mission"
+        self._held = None
+        self._plan_id = ""
+        self._has_flown = False
+        self._check_speed(tour)
+        autopilot = self._autopilot
+        mission = yield from self._compute(partial(tour_mission, orders.scenario, tour, autopilot))
+        items = in_slots(stored_items(mission, projection), int(autopilot.stores_home))
+        held = HeldMission(orders.plan_id, tour, items, tour.start.yaw)
+        self._require_standing()
+        if self._sends_fence:  # First, as PX4 checks a mission against the fence that it has.
+            yield from self.fence.update(orders.scenario, [], _home(tour))
+        self._require_standing()
+        assert self.kind is not None
+        yield from loading.load_mission(self.peer, self._stored(held), self.kind)
+        self._held = held
+        self._log(Level.OK, f"holds plan {orders.plan_id}: {'; '.join(mission.notes)}")
+        fenced = self._sends_fence and orders.scenario.has_zones
+        for caution in autopilot.cautions(fenced=fenced, lands=True):
+            self._log(Level.OK, caution)
+
+    def _replace(self, orders: Orders) -> Procedure[None]:
+        """Give a vehicle in the air the rest of its mission anew."""
+        tour = orders.tour
+        old = self._held
+        if tour is None or not _flies(tour):
+            return  # It keeps the mission that it has, which ends in a landing.
+        here = self._whereabouts(old)
+        if old is None or here is None or not self._stage(old).on_a_mission:
+            raise TooLateError(f"it is not flying the link's mission ({self.telemetry.mode_name})")
+        shared = forks.overlap(old.tour, tour)
+        if shared is None:
+            raise TooLateError("its new tour does not begin with the one that it flies")
+        new = old.moved_to(orders.plan_id, tour, shared.offset)
+        zone = forks.broken_zone(orders.scenario, [here.place, *old.track(here.step)])
+        if shared.is_whole and (not zone or orders.escape):
+            self._held = new
+            return
+        fork = forks.last_fork(new, shared.length)
+        if shared.is_whole:  # Only its landing can be at fault, so that is planned again.
+            fork = self._last_fork_clear(orders, new, here)
+            if fork is None or self._seconds_to(old, fork, here) < LAST_MOMENT:
+                raise RefusedError(f"its mission leads through zone {zone!r}, too near to change")
+        if fork is None:
+            raise TooLateError("its new tour parts from the old one before it is on that")
+        swap = swap_for(self._autopilot)(self.peer, old, new, here.step, fork)
+        self.doing = "replacing its mission"
+        self._swap = swap
+        try:
+            yield from self._run_swap(orders, swap)
+        finally:
+            self._conclude(swap)
+        if swap.held is not swap.new:
+            raise TooLateError("it did not take the new mission in time")
+
+    def _last_fork_clear(self, orders: Orders, held: HeldMission, here: Whereabouts) -> int | None:
+        ahead = [step for step in held.forks if step >= here.step]
+        line = [point for step in ahead if (point := held.items[step].point)]
+        if not ahead or forks.broken_zone(orders.scenario, [here.place, *line]):
+            return None
+        last_target = max(Trajectory(held.tour).target_distances, default=0.0)
+        return next((step for step in ahead[-3:] if held.items[step].distance >= last_target), None)
+
+    def _run_swap(self, orders: Orders, swap: Swap) -> Procedure[None]:
+        began = self.peer.now
+        old = swap.old
+
+        def in_time() -> None:
+            here = self._whereabouts(old)
+            if here is None or not self.telemetry.in_mission_mode:
+                raise TooLateError(f"it has left its mission ({self.telemetry.mode_name})")
+            if self._seconds_to(old, swap.fork, here) >= LAST_MOMENT:
+                return
+            if here.age > SILENCE / 2:
+                raise LinkError("the link was lost during the upload")
+            self._caution = min(self._caution * _CAUTION, _MOST_CAUTION)
+            raise TooLateError("it got to where the tours part before the upload was done")
+
+        in_time()
+        room = yield from swap.room(self._autopilot)
+        autopilot = self._autopilot._replace(max_items=room)
+        build = partial(forks.tail_items, orders, swap.new, swap.fork, autopilot)
+        tail = yield from self._compute(build)
+        if self._sends_fence:
+            track = HeldMission("", swap.new.tour, tail, 0.0).track(0)
+            yield from self.fence.make_way(track, _home(swap.new.tour))
+        yield from swap.run(tail, in_time)
+        if swap.held is swap.new:
+            self._caution = max(self._caution / _CAUTION, _CAUTION)
+            seconds = self.peer.now - began
+            self._log(Level.OK, f"holds plan {orders.plan_id}, changed in {seconds:.0f} s")
+
+    def _settle(self, swap: Swap) -> Procedure[None]:
+        try:
+            yield from swap.settle()
+        except RefusedError as error:
+            self._answer = (swap.new.plan_id, str(error), True)
+            raise
+        finally:
+            self._conclude(swap)
+        self.fault = ""
+
+    def _conclude(self, swap: Swap) -> None:
+        self._held = swap.held
+        self._total = None
+        self._written_at = self.peer.now
+        if not swap.in_doubt:
+            self._swap = None
+
+    def _update_fence(self, orders: Orders, held: HeldMission) -> Procedure[None]:
+        self._next_fence = self.peer.now + _FENCE_RECHECK
+        here = self._whereabouts(held)
+        stage = self._stage(held)
+        if not self._sends_fence or not (stage.on_a_mission or stage is FlightStage.WAITING):
+            return
+        self.doing = "sending its fence"
+        # PX4 checks the whole list against a new fence, flown or not.
+        first = here.step if here and self._autopilot.stores_home else 0
+        track = [*([here.place] if here else []), *held.track(first if stage.on_a_mission else 0)]
+        before = self.fence.withheld
+        try:
+            yield from self.fence.update(orders.scenario, track, _home(held.tour))
+        except RefusedError:
+            self._next_fence = math.inf  # Until the next plan
+            raise
+        if self.fence.withheld and self.fence.withheld != before:
+            zones = ", ".join(map(repr, self.fence.withheld))
+            self._log(Level.WARN, f"its fence lacks {zones}, which its mission would break")
+
+    def _start(self) -> Procedure[None]:
+        orders = self._orders
+        mode = self.telemetry.mode
+        self.doing = "waiting to start"
+        try:
+            if reason := self.why_not_ready():
+                raise RefusedError(f"not started: {reason}")
+            assert self._held is not None
+            assert self.kind is not None
+            yield from loading.check_mission(self.peer, self._stored(self._held), self.kind)
+            while self.start_wanted is not None and not self.start_wanted():
+                yield
+                if self._orders is not orders:
+                    return  # The start stands, for the new plan.
+                if self.telemetry.mode != mode or self.why_not_ready():
+                    changed = f"its mode was changed to {self.telemetry.mode_name}"
+                    raise RefusedError(f"not started: {self.why_not_ready() or changed}")
+            if self.start_wanted is None or self._orders is not orders:
+                return
+            self.doing = "starting"
+            yield from commands.start_mission(self.peer, self.kind)
+        except PlanningError:
+            self.start_wanted = None
+            raise
+        self.start_wanted = None
+        self.started_at = self.peer.now
+        self.fault = ""
+        self._log(Level.OK, "is started")
+
+    def _stored(self, held: HeldMission) -> list:
+        assert self.kind is not None
+        items = [each.item for each in held.items]
+        return loading.stored_list(items, self.kind, self.telemetry.home)
+
+    def _require_standing(self) -> None:
+        if self.telemetry.under_way:
+            raise TooLateError("it got under way before its mission was sent")
+
+    def _check_speed(self, tour: Tour) -> None:
+        """An autopilot drops a speed outside its limits without a word."""
+        least = self.limits.least_speed or 0.0
+        most = self.limits.most_speed or math.inf
+        if not least <= tour.speed <= most:
+            raise RefusedError(
+                f"its tour is planned for {tour.speed:g} m/s, and its autopilot flies only "
+                f"{least:g} to {most:g} m/s"
+            )
+
+    def _projection_of(self, orders: Orders) -> Projection:
+        if orders.scenario.origin is None:
+            raise InputError("the plan has no latitude and longitude: set the planner's geo_origin")
+        self._projection = Projection(*orders.scenario.origin)
+        return self._projection
+
+    def _compute(self, work: Callable[[], T]) -> Procedure[T]:
+        if self._worker is None:
+            return work()
+        future = self._worker.submit(work)
+        while not future.done():
+            yield
+        return future.result()
+
+
+def _flies(tour: Tour) -> bool:
+    return tour.length >= SHORTEST_FLIGHT
+
+
+def _home(tour: Tour) -> Point:
+    return Trajectory(tour).end[:2]

@@ -1,0 +1,190 @@
+"""Planning on what the autopilots really hold. With no link in use, nothing here has any effect."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from ras_planner.flight.limits import range_reserve
+from ras_planner.mission.holding import FlightStage, Holding, Orders
+from ras_planner.mission.mission import Mission, Published
+from ras_planner.mission.replanning.departure import Situation
+from ras_planner.mission.setup import FleetSetup
+from ras_planner.mission.telemetry.locator import VehicleState
+from ras_planner.mission.tracker import TourTracker
+from ras_planner.model import Code, Pose, Tour, Trajectory, Vehicle
+
+# Seconds for which an autopilot that has refused a mission is offered no other; it then doubles.
+FIRST_RESPITE = 30.0
+
+
+class Holdings:
+    def __init__(self, mission: Mission, warn: Callable[[str], None]) -> None:
+        self.by_name: dict[str, Holding] = {}
+        self._mission = mission
+        self._warn = warn
+        self._heeded: dict[str, str] = {}  # By vehicle, the last plan whose outcome was acted on
+        self._respites: dict[str, float] = {}
+        self._spared_until: dict[str, float] = {}
+        self._passed_over: set[str] = set()  # Those that the last plan could give nothing new
+        self._now = 0.0
+
+    def hear(self, name: str, holding: Holding) -> None:
+        self.by_name[name] = holding
+        self._mission.stages[name] = holding.stage
+        self.note_doubts()
+
+    def note_doubts(self) -> None:
+        """Tell the mission which vehicles may not be flying the tours that it follows."""
+        published = self._mission.published
+        self._mission.unconfirmed = {
+            name
+            for name, holding in self.by_name.items()
+            if published is not None and holding.answered != published.id
+        }
+
+    def awaited(self, heard: Iterable[str]) -> bool:
+        """Say whether an upload in flight has yet to settle what the next plan must go on from."""
+        self.note_doubts()
+        pending = self._mission.unconfirmed.intersection(heard)
+        return any(self.by_name[name].stage.on_a_mission for name in pending)
+
+    def check(self, now: float, heard: Iterable[str]) -> bool:
+        """Bring the mission in step with the vehicles, and say whether that calls for a plan."""
+        self._now = now
+        self.note_doubts()
+        published = self._mission.published
+        if published is None:
+            return False
+        settled = (name for name in heard if name in self.by_name)
+        settled = (name for name in settled if name not in self._mission.unconfirmed)
+        calls = [self._check_one(name, published) for name in settled]
+        return any(calls)
+
+    def situation(self, name: str, state: VehicleState) -> Situation | None:
+        """Return what a new tour must begin with, or None for a vehicle with no link."""
+        holding = self.by_name.get(name)
+        if holding is None:
+            return None
+        is_free = self._is_free(name)
+        (self._passed_over.discard if is_free else self._passed_over.add)(name)
+        if holding.stage.on_the_ground:
+            waiting = holding.tour if holding.stage is FlightStage.WAITING else None
+            return Situation(state, 0.0, False, waiting, on_tour=bool(waiting), final=not is_free)
+        if holding.tour is None or not holding.stage.on_a_mission:
+            return Situation(state, 0.0, True, final=True)
+        _, remainder = Trajectory(holding.tour).split(holding.distance)
+        # Even one that is still on the runway flies its tour at this speed.
+        state = state._replace(speed=remainder.speed)
+        to_fork = max((holding.fork or 0.0) - holding.distance, 0.0) / remainder.speed
+        return Situation(state, to_fork, True, remainder, on_tour=True, final=not is_free)
+
+    def fitted(self, vehicle: Vehicle, state: VehicleState) -> Vehicle:
+        """Keep back the range that climb and landing take, and what a mission on board fixes."""
+        holding = self.by_name.get(vehicle.id)
+        if holding is None:
+            return vehicle
+        tour = holding.tour
+        if tour is not None and holding.stage.on_a_mission:
+            vehicle = replace(
+                vehicle,
+                turn_radius=tour.turn_radius,
+                speed=tour.speed,
+                altitude=tour.altitude,
+                home=Trajectory(tour).end[:2],
+            )
+        flight = self._mission.flights.get(vehicle.id)
+        if holding.stage.on_the_ground and flight and flight.flown > vehicle.turn_radius:
+            vehicle = replace(vehicle, home=None)  # It will not take off to undo its roll-out.
+        if vehicle.max_range is None:
+            return vehicle
+        if holding.stage is FlightStage.LANDING:  # What is left of its tour will not be flown.
+            return replace(vehicle, max_range=None)
+        height = None if holding.stage.on_the_ground else state.z
+        reserve = range_reserve(vehicle, vehicle.altitude or 0.0, height)
+        return replace(vehicle, max_range=max(vehicle.max_range - reserve, 0.0))
+
+    def _is_free(self, name: str) -> bool:
+        """Say whether a vehicle could take a new tour."""
+        holding = self.by_name[name]
+        if self._now < self._spared_until.get(name, 0.0):
+            return False
+        return holding.stage.on_the_ground or (
+            holding.stage.on_a_mission and holding.fork is not None
+        )
+
+    def _check_one(self, name: str, published: Published) -> bool:
+        mission = self._mission
+        holding = self.by_name[name]
+        calls = False
+        if self._heeded.get(name) != published.id and holding.stage is not FlightStage.UNKNOWN:
+            self._heeded[name] = published.id
+            calls = self._heed(name, holding, published)
+        if holding.stage is FlightStage.LANDED:
+            mission.land(name)
+        if holding.stage is FlightStage.ELSEWHERE and name not in self._passed_over:
+            self._passed_over.add(name)
+            return calls or bool(mission.remaining(name))
+        if name in self._passed_over and self._is_free(name):
+            self._passed_over.remove(name)
+            resumed = holding.stage.on_a_mission and holding.plan_id != published.id
+            return calls or resumed or bool(published.plan.unassigned)
+        return calls
+
+    def _heed(self, name: str, holding: Holding, published: Published) -> bool:
+        """Act on what became of the plan that is out."""
+        if holding.plan_id == published.id:
+            if name not in self._passed_over:
+                self._respites.pop(name, None)
+            return False
+        if holding.tour is not None and holding.stage.on_a_mission:
+            self._follow(holding.tour, holding.distance, published)
+        if not holding.refusal:
+            return False
+        self._warn(f"vehicle {name!r} has not taken plan {published.id}: {holding.refusal}")
+        if holding.lasting:
+            respite = self._respites.get(name, FIRST_RESPITE)
+            self._respites[name] = 2 * respite
+            self._spared_until[name] = self._now + respite
+        # With the whole fleet on the ground there is time for its operator to see to it.
+        return not holding.lasting or any(map(self._mission.is_airborne, self._mission.flights))
+
+    def _follow(self, tour: Tour, distance: float, published: Published) -> None:
+        planned = {target.id for target in published.targets}
+        kept = [pair for pair in zip(tour.targets, tour.arrivals, strict=True) if pair[0] in planned]
+        targets = tuple(name for name, _ in kept)
+        arrivals = tuple(count for _, count in kept)
+        held = replace(tour, targets=targets, arrivals=arrivals)
+        self._mission.trackers[tour.vehicle] = TourTracker(held, distance)
+
+
+def orders_of(published: Published, setup: FleetSetup) -> dict[str, Orders]:
+    """Return each listed vehicle's part of a plan, with the zones as they are now."""
+    tours = {tour.vehicle: tour for tour in published.plan.tours if tour.vehicle in setup.ids}
+    fleet = [_flyer(setup, tour) for tour in tours.values()]
+    if not fleet:
+        return {}
+    asked = published.instructions
+    scenario = setup.scenario(
+        fleet, (), published.geo_origin, asked.keep_out, asked.geofence, asked.clearance
+    )
+    escapes = {
+        trouble.vehicle: trouble.until or 0.0
+        for trouble in published.troubles
+        if trouble.notice.code is Code.ENTERS_ZONE
+    }
+    return {
+        name: Orders(published.id, scenario, tours.get(name), escapes.get(name, 0.0))
+        for name in setup.ids
+    }
+
+
+def _flyer(setup: FleetSetup, tour: Tour) -> Vehicle:
+    """The plan has counted the range, with what was flown before."""
+    end = Trajectory(tour).end
+    return replace(
+        setup.vehicle(tour.vehicle, Pose(*tour.start)),
+        turn_radius=tour.turn_radius,
+        speed=tour.speed,
+        altitude=tour.altitude,
+        home=(end.x, end.y),
+        max_range=None,
+    )
