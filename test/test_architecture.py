@@ -19,6 +19,7 @@ LAYERS = [
     {"flight"},
     {"formats"},
     {"report", "sim", "mission", "__init__"},
+    {"link"},
     {"ros", "cli", "msg", "srv", "action"},
     {"__main__"},
 ]

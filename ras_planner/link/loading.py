@@ -16,6 +16,7 @@ OnProgress = Callable[[str, int, int], None]  # What is being done; how many ite
 
 _CHECK_TAKES = 1.0  # seconds, until what PX4 reports is about the new mission
 _VERDICT_WAIT = 4.0
+_NO_VALID_MISSION = (mav.MISSION_STATE_UNKNOWN, mav.MISSION_STATE_NO_MISSION)
 _REJECTION = re.compile("mission rejected|no valid mission|geofence violation", re.IGNORECASE)
 
 
@@ -74,7 +75,8 @@ def await_feasibility(peer: Peer, accepted: float) -> Procedure[None]:
 
     def is_rejected() -> bool:
         texts = telemetry.complaints_since(accepted)
-        return verdict() == mav.MISSION_STATE_NO_MISSION or any(map(_REJECTION.search, texts))
+        no_mission = telemetry.tells_mission_state and verdict() in _NO_VALID_MISSION
+        return no_mission or any(map(_REJECTION.search, texts))
 
     yield from peer.wait_until(lambda: verdict() is not None or is_rejected(), _VERDICT_WAIT)
     if is_rejected():

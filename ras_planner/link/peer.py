@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Iterable
 from typing import Any, TypeVar
 
 from ras_planner.link.dialect import OWN_SYSTEM, LinkError, Message, mav
-from ras_planner.link.telemetry import Telemetry
+from ras_planner.link.telemetry import CurrentItem, Telemetry
 
 T = TypeVar("T")
 Procedure = Generator[None, Message, T]
@@ -106,6 +106,12 @@ class Peer:
 
     def pause(self, seconds: float) -> Procedure[None]:
         yield from self.wait_until(lambda: False, seconds)
+
+    def next_current(self) -> Procedure[CurrentItem | None]:
+        """Wait for the autopilot to say anew which item it flies to."""
+        before = self.telemetry.current
+        told = yield from self.wait_until(lambda: self.telemetry.current is not before, PATIENCE)
+        return self.telemetry.current if told else None
 
     def own_words(self, since: float) -> Procedure[str]:
         """Return what the autopilot has complained of, to be put after the text of an error."""

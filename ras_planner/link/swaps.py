@@ -15,7 +15,7 @@ from ras_planner.formats.writers.mission import Item
 from ras_planner.link.dialect import LinkError, RefusedError, mav
 from ras_planner.link.held import HeldMission, StoredItem, in_slots
 from ras_planner.link.loading import await_feasibility
-from ras_planner.link.peer import PATIENCE, Peer, Procedure
+from ras_planner.link.peer import Peer, Procedure
 from ras_planner.link.transfer import (
     ListWrite,
     count_items,
@@ -175,16 +175,10 @@ class JumpSwap(Swap):
             self.in_doubt = False
             return
         # Where it flies after the jump is known to be there tells whether that came in time.
-        asked = peer.now
-        telemetry = peer.telemetry
-        if not (
-            yield from peer.wait_until(
-                lambda: telemetry.current and telemetry.current.heard_at > asked, PATIENCE
-            )
-        ):
+        current = yield from peer.next_current()
+        if current is None:
             raise LinkError("it does not say which item it flies to")
-        assert telemetry.current is not None
-        self.held = self.new if telemetry.current.number in self.new.step_of else self.old
+        self.held = self.new if current.number in self.new.step_of else self.old
         self.in_doubt = False
 
     @property

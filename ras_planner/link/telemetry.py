@@ -38,6 +38,7 @@ class CurrentItem(NamedTuple):
     number: int
     total: int  # 0 from an autopilot that does not say
     state: int  # MISSION_STATE
+    fix: GlobalFix | None  # The last one before it
 
 
 class StatusText(NamedTuple):
@@ -60,6 +61,7 @@ class Telemetry:
         self.fix: GlobalFix | None = None
         self.home: Point | None = None
         self.current: CurrentItem | None = None
+        self.tells_mission_state = False  # Older releases leave it at "unknown".
         self.battery: float | None = None  # The share that is left
         self.voltage: float | None = None
         self.wind: Point | None = None  # East and north, where it blows to
@@ -104,7 +106,9 @@ class Telemetry:
             case "GLOBAL_POSITION_INT" if message.lat or message.lon:
                 self._hear_position(message, now)
             case "MISSION_CURRENT":
-                self.current = CurrentItem(now, message.seq, message.total, message.mission_state)
+                state = message.mission_state
+                self.current = CurrentItem(now, message.seq, message.total, state, self.fix)
+                self.tells_mission_state |= state != mav.MISSION_STATE_UNKNOWN
             case "EXTENDED_SYS_STATE" if message.landed_state:
                 self.landed = message.landed_state == mav.MAV_LANDED_STATE_ON_GROUND
             case "HOME_POSITION":

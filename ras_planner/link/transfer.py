@@ -18,6 +18,8 @@ OnItem = Callable[[int, int], None]  # Is told how many are done, and of how man
 _REQUESTS = ("MISSION_REQUEST", "MISSION_REQUEST_INT")
 # These also answer a station that is only early, or that repeats a message.
 _MAY_PASS = (mav.MAV_MISSION_ERROR, mav.MAV_MISSION_DENIED, mav.MAV_MISSION_OPERATION_CANCELLED)
+# ArduPilot answers a repeated item or opening with these, and the transfer goes on.
+_TO_A_REPEAT = (mav.MAV_MISSION_INVALID_SEQUENCE, mav.MAV_MISSION_DENIED)
 _READ_AT_ONCE = 8
 _CLOSING_ACKS = 3  # Nothing answers one, and PX4 stays busy if it is lost.
 
@@ -119,7 +121,7 @@ class ListWrite:
             return self._requests(message, place + 1)
         if message.type == mav.MAV_MISSION_ACCEPTED:
             return place == len(self.items) - 1
-        return message.type != mav.MAV_MISSION_INVALID_SEQUENCE
+        return message.type not in _TO_A_REPEAT
 
     def _refuse(self, ack: Message, place: int, since: float) -> Procedure[None]:
         noun = NOUNS[self.kind]

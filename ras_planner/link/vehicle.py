@@ -19,6 +19,7 @@ from ras_planner.link.peer import SILENCE, Peer, Procedure
 from ras_planner.link.swaps import Swap, swap_for
 from ras_planner.mission.control import Level
 from ras_planner.mission.holding import FlightStage, Holding, Orders
+from ras_planner.mission.telemetry.locator import AIRBORNE_HEIGHT
 from ras_planner.model import Point, Tour, Trajectory
 
 T = TypeVar("T")
@@ -31,6 +32,7 @@ _CAUTION = 1.3  # A lead-in covers this many times the expected upload. It grows
 _MOST_CAUTION = 5.0
 _PLANNING_SECONDS = 4.0
 _COOLING = 8.5  # seconds, after which both autopilots have dropped a transfer that broke off
+_STARTING = "starting"
 _FENCE_RECHECK = 10.0
 _STARTS_WITHIN = 50.0  # metres of where the vehicle stands
 _STRAYS_WITHIN = 4.0  # turn radii
@@ -43,7 +45,8 @@ class TooLateError(LinkError):
 class Whereabouts(NamedTuple):
     step: int
     place: Point
-    age: float
+    age: float  # Of the place
+    lag: float  # By which the place is older than the step
 
 
 class VehicleLink:
@@ -83,6 +86,7 @@ class VehicleLink:
         self._caution = _CAUTION
         self._next_streams = 0.0
         self._next_fence = 0.0
+        self._cools_until = 0.0
         self._procedure = self._run()
         next(self._procedure)
 
@@ -144,7 +148,8 @@ class VehicleLink:
         )
 
     def _is_moving(self) -> bool:
-        return self.telemetry.landed is False
+        fix = self.telemetry.fix
+        return self.telemetry.landed is False or (fix is not None and fix.height > AIRBORNE_HEIGHT)
 
     def _stage(self, held: HeldMission | None) -> FlightStage:
         telemetry = self.telemetry
@@ -154,40 +159,40 @@ class VehicleLink:
         if not telemetry.under_way:
             return FlightStage.LANDED if self._has_flown else FlightStage.WAITING
         here = self._whereabouts(held)
-        if self.doing == "starting" and held is not None:
+        if self.doing == _STARTING and held is not None:
             return FlightStage.CLIMBING
         if held is None or here is None or not telemetry.in_mission_mode:
             return FlightStage.ELSEWHERE
-        # After a gap, the position may be newer than the item.
         astray = held.stray(here.step, here.place) > _STRAYS_WITHIN * held.tour.turn_radius
-        if astray and here.age < SILENCE:
+        if astray and here.lag < SILENCE:
             return FlightStage.ELSEWHERE
         return held.stage(here.step)
 
     def _whereabouts(self, held: HeldMission | None) -> Whereabouts | None:
-        fix = self.telemetry.fix
+        """Return the last item that it is known to have flown to, and from where."""
         current = self.telemetry.current
-        if held is None or fix is None or current is None or self._projection is None:
+        if held is None or current is None or current.fix is None or self._projection is None:
             return None
-        step = held.step_of.get(current.number)
+        step = 0 if self.doing == _STARTING else held.step_of.get(current.number)
         if step is None:
             return None
-        x, y = self._projection.to_xy(fix.place)[0].tolist()
-        return Whereabouts(step, (x, y), self.peer.now - min(fix.heard_at, current.heard_at))
+        x, y = self._projection.to_xy(current.fix.place)[0].tolist()
+        lag = current.heard_at - current.fix.heard_at
+        return Whereabouts(step, (x, y), self.peer.now - current.fix.heard_at, lag)
 
     def _seconds_to(self, held: HeldMission, fork: int, here: Whereabouts) -> float:
         """Return the least time until the autopilot goes on from a step."""
         fix = self.telemetry.fix
         wind = math.hypot(*self.telemetry.wind or (0.0, 0.0))
         speed = max(held.tour.speed + wind, fix.speed if fix else 0.0)
-        # An old item with a new position counts the way flown since twice over.
-        return held.way_to(fork, here.step, here.place) / speed - _TURNS_EARLY - 2 * here.age
+        return held.way_to(fork, here.step, here.place) / speed - _TURNS_EARLY - here.age
 
     def _next_fork(self, held: HeldMission, here: Whereabouts) -> float | None:
         """Return the distance of the first fork that a plan made now could be sent in time for."""
         trips = swap_for(self._autopilot).round_trips(held, here.step) + _SPARE_ROUND_TRIPS
         upload = trips * self.peer.item_seconds * (2 if self._swap else 1)
-        needed = self._caution * (upload + _PLANNING_SECONDS) + LAST_MOMENT
+        cooling = max(self._cools_until - self.peer.now, 0.0)
+        needed = self._caution * (upload + _PLANNING_SECONDS) + cooling + LAST_MOMENT
         steps = (step for step in held.forks if self._seconds_to(held, step, here) > needed)
         return next((held.items[step].distance for step in steps), None)
 
@@ -207,7 +212,8 @@ class VehicleLink:
             except PlanningError as error:
                 self._fail(str(error))
                 self.doing = ""
-                yield from self.peer.pause(_COOLING if isinstance(error, LinkError) else 0.0)
+                self._cools_until = self.peer.now + _COOLING
+                yield from self.peer.pause(_COOLING)
             self.doing = ""
 
     def _fail(self, text: str) -> None:
@@ -380,7 +386,7 @@ class VehicleLink:
                 raise TooLateError(f"it has left its mission ({self.telemetry.mode_name})")
             if self._seconds_to(old, swap.fork, here) >= LAST_MOMENT:
                 return
-            if here.age > SILENCE / 2:
+            if self.peer.now - self.telemetry.heard_at > SILENCE / 2:
                 raise LinkError("the link was lost during the upload")
             self._caution = min(self._caution * _CAUTION, _MOST_CAUTION)
             raise TooLateError("it got to where the tours part before the upload was done")
@@ -455,7 +461,7 @@ class VehicleLink:
                     raise RefusedError(f"not started: {self.why_not_ready() or changed}")
             if self.start_wanted is None or self._orders is not orders:
                 return
-            self.doing = "starting"
+            self.doing = _STARTING
             yield from commands.start_mission(self.peer, self.kind)
         except PlanningError:
             self.start_wanted = None
@@ -464,6 +470,7 @@ class VehicleLink:
         self.started_at = self.peer.now
         self.fault = ""
         self._log(Level.OK, "is started")
+        yield from self.peer.next_current()
 
     def _stored(self, held: HeldMission) -> list:
         assert self.kind is not None

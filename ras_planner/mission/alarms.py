@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from enum import Enum
 
 from ras_planner.errors import PlanningError
+from ras_planner.flight.limits import range_reserve
 from ras_planner.mission.mission import Mission, Published, Trouble
 from ras_planner.mission.replanning.probe import ZoneProbe
 from ras_planner.mission.setup import FleetSetup
@@ -85,11 +86,16 @@ class Alarms:
         if name in self._zones_ahead:
             found[Alarm.ZONE_AHEAD] = Alarm.ZONE_AHEAD.value.format(self._zones_ahead[name])
         max_range = setup.limit(name, "max_range")
-        if max_range and not any(each.notice.code is Code.OVER_RANGE for each in planned):
+        known = any(each.notice.code is Code.OVER_RANGE for each in planned)
+        if max_range and not known and self._mission.is_followed(name):
             over = flight.range_used + tracker.left - max_range
+            if name in self._mission.stages:
+                tour = tracker.tour
+                over += range_reserve(setup.vehicle(name, tour.start), tour.altitude, tour.altitude)
             if over > RANGE_SLACK * tracker.tour.turn_radius:
                 found[Alarm.SHORT_OF_RANGE] = Alarm.SHORT_OF_RANGE.value.format(over)
-        if tracker.on_tour or not self._mission.is_airborne(name):
+        # An autopilot flies beside its tour to climb and to land, and steers back by itself.
+        if tracker.on_tour or name in self._mission.stages or not self._mission.is_airborne(name):
             self._off_since.pop(name, None)
         elif now - self._off_since.setdefault(name, now) >= OFF_TOUR_FOR:
             found[Alarm.OFF_TOUR] = Alarm.OFF_TOUR.value

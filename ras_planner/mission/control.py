@@ -7,6 +7,7 @@ from enum import IntEnum
 
 from ras_planner.errors import NoOdometryError, PlanningError
 from ras_planner.mission.alarms import Alarms
+from ras_planner.mission.holdings import Holdings
 from ras_planner.mission.mission import Mission
 from ras_planner.mission.replanning.policy import Attendance, ReplanPolicy
 from ras_planner.mission.setup import FleetSetup
@@ -40,6 +41,7 @@ class MissionControl:
         self.log = log
         self.lock = threading.RLock()
         self.alarms = Alarms(mission)
+        self.holdings = Holdings(mission, lambda text: self.log(Level.WARN, text))
         self.changed = False
         self.progress_due = False
         self.zone_changes = 0
@@ -101,6 +103,8 @@ class MissionControl:
             self.log(Level.WARN, "the clock was set back")
             self.note_change()
         heard = [name for name in self.setup.ids if name not in self._silent]
+        if self.holdings.check(self.contacts.now, heard):
+            self.note_change()
         if self.alarms.check(self.setup, self.contacts, heard, self.zone_changes):
             self.note_change()
 
@@ -122,6 +126,8 @@ class MissionControl:
         awaited = any(name in mission.flights or not urgent for name in unheard)
         wanted = published.live if published else bool(mission.targets.active)
         if not self.setup.setting("auto_replan") or not wanted or awaited or self.plans_requested:
+            return False
+        if self.holdings.awaited(name for name in unusable if not unusable[name]) and not urgent:
             return False
         self._situation = (mission.revision, absent)
         planned_for = (published.revision, left_out) if published else None

@@ -140,7 +140,10 @@ def attempt(control: MissionControl, request: PlanRequest) -> Attempt:
     warnings = control.standing_warnings()
     in_flight = request.vehicles is None and control.in_flight
     states, left_out = ({}, []) if request.vehicles else _states(control, in_flight, warnings)
-    situations = {name: _situation(control, name, state) for name, state in states.items()}
+    situations = {
+        name: control.holdings.situation(name, _situation(control, name, state))
+        for name, state in states.items()
+    }
     between_flights = request.automatic and bool(mission.flights) and not in_flight
     at_rest = situations if between_flights else {}
     situations = situations if in_flight else {}
@@ -208,6 +211,7 @@ def accept(
         mission.flights[name].fork = forks[name]
     if not request.automatic:
         mission.targets.misses.clear()
+    control.holdings.note_doubts()
     control.published_number = request.number
     control.progress_due = True
     _log(control, record)
@@ -238,7 +242,7 @@ def _is_late(control: MissionControl, tried: Attempt, draft: Draft) -> bool:
     for tour in draft.plan.tours if tried.situations else ():
         name = tour.vehicle
         state = control.contacts.latest(name)
-        if state is None or not state.moving:
+        if state is None or not state.moving or name in mission.stages:  # Its link will judge.
             continue
         seconds = control.contacts.age(name) + delivery
         before = tried.situations[name]
@@ -256,7 +260,7 @@ def _is_late(control: MissionControl, tried: Attempt, draft: Draft) -> bool:
 
 def _fork(control: MissionControl, tried: Attempt, draft: Draft, tour: Tour) -> float:
     before = tried.situations.get(tour.vehicle)
-    if before is None or before.remainder is None:
+    if before is None or before.remainder is None or tour.vehicle in control.mission.stages:
         return 0.0
     flown = control.mission.trackers[tour.vehicle].tour.length - before.remainder.length
     old = before.remainder if before.on_tour else draft.lead_ins[tour.vehicle]
@@ -334,7 +338,8 @@ def _vehicle(
 ) -> Vehicle:
     on_tour = situation.remainder if situation and situation.on_tour else None
     vehicle = layers.in_layer(control.setup, name, on_tour.start if on_tour else state.pose, layer)
-    return control.mission.under_way(vehicle, state, control.setup.setting("visit_radius", name))
+    vehicle = control.mission.under_way(vehicle, state, control.setup.setting("visit_radius", name))
+    return control.holdings.fitted(vehicle, state)
 
 
 def _targets(

@@ -59,16 +59,16 @@ class Holdings:
         calls = [self._check_one(name, published) for name in settled]
         return any(calls)
 
-    def situation(self, name: str, state: VehicleState) -> Situation | None:
-        """Return what a new tour must begin with, or None for a vehicle with no link."""
+    def situation(self, name: str, seen: Situation) -> Situation:
+        """Return what a new tour must begin with. `seen` is what its positions alone suggest."""
         holding = self.by_name.get(name)
         if holding is None:
-            return None
+            return seen
+        state = seen.state
         is_free = self._is_free(name)
         (self._passed_over.discard if is_free else self._passed_over.add)(name)
         if holding.stage.on_the_ground:
-            waiting = holding.tour if holding.stage is FlightStage.WAITING else None
-            return Situation(state, 0.0, False, waiting, on_tour=bool(waiting), final=not is_free)
+            return replace(seen, airborne=False) if is_free else Situation(state, 0, False, final=True)
         if holding.tour is None or not holding.stage.on_a_mission:
             return Situation(state, 0.0, True, final=True)
         _, remainder = Trajectory(holding.tour).split(holding.distance)
@@ -119,7 +119,7 @@ class Holdings:
             self._heeded[name] = published.id
             calls = self._heed(name, holding, published)
         if holding.stage is FlightStage.LANDED:
-            mission.land(name)
+            mission.land(name, has_flown_tour=holding.plan_id == published.id)
         if holding.stage is FlightStage.ELSEWHERE and name not in self._passed_over:
             self._passed_over.add(name)
             return calls or bool(mission.remaining(name))

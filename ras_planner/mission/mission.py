@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from ras_planner.mission import gaps
 from ras_planner.mission.flight import Flight
+from ras_planner.mission.holding import FlightStage
 from ras_planner.mission.targets import TargetSet, by_id, key
 from ras_planner.mission.telemetry.locator import VehicleState
 from ras_planner.mission.telemetry.own_frame import OwnFrame
@@ -24,6 +25,7 @@ VISIT_RADIUS = 0.1  # of the turn radius, unless the user sets one
 # Up to this many turn radii, a chord strays from an arc by under a fiftieth of a radius.
 _SHORT_STEP = 0.4
 _ON_HEADING = math.radians(20)
+_AT_ITS_HEIGHT = 20.0  # metres: to pass over a target on the way up or down is no visit.
 _DWELL = 5.0  # seconds that a vehicle with no path waits on its target before that is a visit
 _ANY_TURN_RADIUS = 100.0  # For the odometer, where the plan has no tour at all
 
@@ -79,6 +81,9 @@ class Mission:
         self.published: Published | None = None
         self.revision = 0
         self.trackers: dict[str, TourTracker] = {}
+        # Of vehicles with a link to their autopilot, and those of them that may hold an older tour
+        self.stages: dict[str, FlightStage] = {}
+        self.unconfirmed: set[str] = set()
         self._planned: dict[str, Target] = {}
         self._tree: KDTree | None = None
         self._in_touch: set[str] = set()
@@ -94,7 +99,8 @@ class Mission:
         for tour in published.plan.tours:
             flight = self.flights.get(tour.vehicle, Flight())
             tracker = self.trackers[tour.vehicle] = TourTracker(tour, flight.along_tour)
-            if flight.last is not None and tour.segments:
+            climbs = self.stages.get(tour.vehicle) is FlightStage.CLIMBING
+            if flight.last is not None and tour.segments and not climbs:
                 tracker.search(flight.last)
 
     def begin(self, published: Published, states: Mapping[str, VehicleState]) -> None:
@@ -183,11 +189,11 @@ class Mission:
         ):
             flight.count(state, turn_radius)
             passed = self._step(name, last, state, radius)
-        elif tracker and self.activity(name) == "flying":
+        elif tracker and self.activity(name) == "flying" and self.is_followed(name):
             known_tour = in_touch or tracker.distance >= flight.fork
             gap = gaps.across(tracker, last, state, seconds, radius)
             flight.charge(state, gap.range_used)
-            if known_tour and not state.relocated:
+            if known_tour and not state.relocated and name not in self.unconfirmed:
                 passed = [self._planned[target] for target in gap.targets]
         else:  # With no tour to fly it still uses up its range, unless it was carried.
             speed = max(last.speed, state.speed, DEFAULT_SPEED if self.is_airborne(name) else 0.0)
@@ -195,9 +201,22 @@ class Mission:
         visited = self._visit(name, passed)
         if tracker:
             flight.along_tour = tracker.distance
-            if not flight.finished and self._has_arrived(flight, tracker, state, radius):
+            ends_here = not flight.finished and name not in self.stages
+            if ends_here and self._has_arrived(flight, tracker, state, radius):
                 self._finish(flight, tracker)
         return visited
+
+    def is_followed(self, name: str) -> bool:
+        """Say whether a vehicle is to be looked for on its tour: not while it climbs or lands."""
+        return self.stages.get(name, FlightStage.TOURING) is FlightStage.TOURING
+
+    def land(self, name: str, has_flown_tour: bool) -> None:
+        """End the flight of a vehicle whose autopilot has landed it."""
+        if self.activity(name) != "flying":
+            return
+        if has_flown_tour:
+            self._finish(self.flights[name], self.trackers[name])
+        self.flights[name].finished = True
 
     def remaining(self, name: str) -> list[str]:
         """Return the ids of the targets that a vehicle has still to visit, in order."""
@@ -217,6 +236,8 @@ class Mission:
     def is_airborne(self, name: str) -> bool:
         """Say whether a vehicle has set out, and is not known to have come to rest at home."""
         flight = self.flights.get(name)
+        if (stage := self.stages.get(name, FlightStage.UNKNOWN)) is not FlightStage.UNKNOWN:
+            return not stage.on_the_ground
         if flight is None or flight.last is None:
             return False
         if flight.last.moving or not flight.flown:
@@ -263,8 +284,10 @@ class Mission:
         if tracker is None:
             return []
         step = math.dist(last[1:3], state[1:3])
-        if self.activity(name) == "flying":
+        if self.activity(name) == "flying" and self.is_followed(name):
             tracker.follow(state, step)
+        if name in self.stages and abs(state.z - tracker.tour.altitude) > _AT_ITS_HEIGHT:
+            return []
         if tracker.tour.targets and tracker.tour.length <= radius:
             return self._waited_on(tracker, state, radius)
         return self._near_step(name, last, state, radius) if step else []

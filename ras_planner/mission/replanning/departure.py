@@ -32,10 +32,11 @@ class Situation:
     """
 
     state: VehicleState
-    age: float  # Seconds since that state
+    age: float  # Seconds since that state, and any that its autopilot needs to take a new tour
     airborne: bool
     remainder: Tour | None = None
     on_tour: bool = False
+    final: bool = False  # Its autopilot can be given nothing but `remainder`.
 
 
 @dataclass(frozen=True)

@@ -120,9 +120,7 @@ def plan_in_flight(
     wanted = timing.clock_rate * (OVERRUN * _search_seconds(scenario, options) + timing.usual)
     least = timing.clock_rate * timing.least
     departures = {
-        vehicle.id: depart(probe, vehicle, situations[vehicle.id], wanted, least)
-        if situations[vehicle.id].airborne
-        else _from_the_ground(vehicle, situations[vehicle.id])
+        vehicle.id: _departure_of(probe, vehicle, situations[vehicle.id], wanted, least)
         for vehicle in scenario.vehicles
     }
     _keep_true_visits(departures, scenario)
@@ -160,6 +158,19 @@ def _within_lead_ins(
     if limit >= _search_seconds(scenario, options):
         return options
     return replace(options, time_limit=max(limit, NO_SEARCH))
+
+
+def _departure_of(
+    probe: ZoneProbe, vehicle: Vehicle, situation: Situation, wanted: float, least: float
+) -> Departure:
+    if situation.final and situation.remainder is None:
+        return _staying(vehicle)
+    if situation.final and (tour := situation.remainder):
+        nothing = track(vehicle, Trajectory(tour).end, [])
+        return Departure(vehicle, tour, nothing, escapes=bool(probe.broken_zone(tour)), homeward=True)
+    if situation.airborne:
+        return depart(probe, vehicle, situation, wanted, least)
+    return _from_the_ground(vehicle, situation)
 
 
 def _from_the_ground(vehicle: Vehicle, situation: Situation) -> Departure:
