@@ -77,6 +77,7 @@ class ArduPlaneModel(AutopilotModel):
         "ROLL_LIMIT_DEG",
         "RLL2SRV_TCONST",
     )
+    RATES = ("TECS_CLMB_MAX", "TECS_SINK_MAX")
     POSITIVE = (
         "NAVL1_PERIOD",
         "NAVL1_DAMPING",

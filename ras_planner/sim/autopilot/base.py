@@ -68,6 +68,8 @@ class AutopilotModel(ABC):
     DEFAULTS: ClassVar[Mapping[str, float]]
     # The parameters for cruise speed, least and most airspeed, bank limit and roll lag.
     ENVELOPE: ClassVar[tuple[str, str, str, str, str]]
+    # Those for the climb and sink rates between waypoints.
+    RATES: ClassVar[tuple[str, str]]
     # Others that must be positive.
     POSITIVE: ClassVar[tuple[str, ...]]
 

@@ -37,14 +37,16 @@ def make_model(
 
 
 def parameters_for(autopilot: str, vehicle: Vehicle) -> dict[str, float]:
-    """Return what suits the model to a vehicle's speed, and lets it turn at least as tightly."""
+    """Return what gives the model a vehicle's speed and rates, and at least its bank."""
     kind = AUTOPILOT_MODELS[autopilot]
     cruise, least, most, bank, _ = kind.ENVELOPE
     speed = cruise_speed(vehicle)
     scale = speed / kind.DEFAULTS[cruise]
     needed = math.degrees(math.atan(speed * speed / (GRAVITY * vehicle.turn_radius)))
     speeds = {name: kind.DEFAULTS[name] * scale for name in (cruise, least, most)}
-    return speeds | {bank: max(kind.DEFAULTS[bank], needed)}
+    given = zip(kind.RATES, (vehicle.max_climb_rate, vehicle.max_sink_rate), strict=True)
+    rates = {name: rate for name, rate in given if rate is not None}
+    return speeds | rates | {bank: max(kind.DEFAULTS[bank], needed)}
 
 
 def fly_mission(model: AutopilotModel, items: Sequence[Item], longest: float = 3600.0) -> None:

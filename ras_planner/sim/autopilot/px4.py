@@ -67,6 +67,7 @@ class Px4Model(AutopilotModel):
         "GF_ACTION": 2.0,
     }
     ENVELOPE = ("FW_AIRSPD_TRIM", "FW_AIRSPD_MIN", "FW_AIRSPD_MAX", "FW_R_LIM", "FW_R_TC")
+    RATES = ("FW_T_CLMB_R_SP", "FW_T_SINK_R_SP")
     POSITIVE = (
         "NPFG_PERIOD",
         "NPFG_DAMPING",

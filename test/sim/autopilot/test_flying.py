@@ -176,6 +176,9 @@ def test_a_refusal_is_in_the_autopilots_words():
 
 
 def test_parameters_follow_a_vehicles_speed_and_turn():
-    parameters = parameters_for("ardupilot", Vehicle("a", 0, 0, 0, turn_radius=100, speed=40))
+    parameters = parameters_for(
+        "ardupilot", Vehicle("a", 0, 0, 0, turn_radius=100, speed=40, max_sink_rate=1)
+    )
+    assert parameters["TECS_SINK_MAX"] == 1
     assert parameters["AIRSPEED_MIN"] < parameters["AIRSPEED_CRUISE"] == 40
     assert parameters["ROLL_LIMIT_DEG"] == pytest.approx(58.5, abs=0.1)
