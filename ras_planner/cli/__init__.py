@@ -29,6 +29,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
+        if arguments.command == "upload":
+            from ras_planner.cli.upload import upload  # pymavlink is slow to import.
+
+            return upload(arguments, _say, _complain)
         return _plan(arguments) if arguments.command == "plan" else _examples(arguments.folder)
     except (KeyboardInterrupt, CancelledError):
         print("ras-planner: interrupted", file=sys.stderr)

@@ -47,9 +47,28 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
     )
     for add in (_add_inputs, _add_fleet, _add_airspace, _add_search, _add_outputs, _add_reading):
         add(plan)
+    _add_upload(commands)
     examples = commands.add_parser("examples", help="list the bundled examples, or copy them")
     examples.add_argument("folder", nargs="?", type=Path, help="where to copy them")
     return parser.parse_args(_join_positions(argv))
+
+
+def _add_upload(commands: Any) -> None:
+    add = commands.add_parser(
+        "upload",
+        help="send a mission file and its fence to an autopilot, and verify them",
+        epilog="exit status: 0 verified, 1 the link failed or the autopilot refused, 2 bad input",
+        allow_abbrev=False,
+    ).add_argument
+    add("mission", type=Path, metavar="MISSION_FILE", help=".plan, or .waypoints beside its .fence")
+    add(
+        "--link",
+        required=True,
+        metavar="URL",
+        help="udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT, tcpin:HOST:PORT or DEVICE[,BAUD]",
+    )
+    add("--autopilot", choices=AUTOPILOTS, help="default: the one that answers")
+    add("--start", action="store_true", help="then ARM the vehicle and start the mission")
 
 
 def _join_positions(argv: Sequence[str]) -> list[str]:

@@ -15,7 +15,7 @@ from ras_planner.report.style import length_text, time_text
 
 QUIET_SECONDS = 2.0  # A run with the default limit shows no progress.
 _LOG_SECONDS = 5.0  # Between lines, where they cannot overwrite one another.
-_CLEAR_LINE = "\r\x1b[K"
+CLEAR_LINE = "\r\x1b[K"
 
 
 def plan_with_progress(scenario: Scenario, arguments: Namespace) -> Plan:
@@ -54,14 +54,14 @@ class _Display:
         )
         self._shown = True
         if self._in_place:
-            print(_CLEAR_LINE + line, end="", file=sys.stderr, flush=True)
+            print(CLEAR_LINE + line, end="", file=sys.stderr, flush=True)
         else:
             print(line, file=sys.stderr, flush=True)
             self._due = progress.elapsed + _LOG_SECONDS
 
     def clear(self) -> None:
         if self._shown and self._in_place:
-            print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
+            print(CLEAR_LINE, end="", file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -73,9 +73,9 @@ class VehicleLink:
         self._worker = worker
         self._orders: Orders | None = None
         self._projection: Projection | None = None
-        self._held: HeldMission | None = None
+        self.held: HeldMission | None = None
         self._plan_id = ""  # Of a plan in which it has nothing to fly
-        self._swap: Swap | None = None
+        self.swap: Swap | None = None
         self._answer = ("", "", False)  # The plan's id, the refusal, and whether that is lasting
         self._retries = False
         self._introduced = False
@@ -108,7 +108,7 @@ class VehicleLink:
 
     def step(self, now: float, messages: Iterable[Message]) -> list[Message]:
         outbox = self.peer.step(self._procedure, now, messages)
-        if self._held is not None and self.telemetry.under_way and self._is_moving():
+        if self.held is not None and self.telemetry.under_way and self._is_moving():
             self._has_flown = True
         return outbox
 
@@ -125,12 +125,12 @@ class VehicleLink:
             return f"it is under way already, in {self.telemetry.mode_name}"
         if self._orders is None or not self.has_tour_to_start:
             return "it has no tour to fly"
-        if self._held is None or self._held.plan_id != self._orders.plan_id:
+        if self.held is None or self.held.plan_id != self._orders.plan_id:
             return self.fault or "its mission is still being sent"
         return ""
 
     def holding(self) -> Holding:
-        held = self._swap.held if self._swap else self._held
+        held = self.swap.held if self.swap else self.held
         stage = self._stage(held)
         here = self._whereabouts(held) if stage.on_a_mission else None
         answered, refusal, lasting = self._answer
@@ -153,7 +153,7 @@ class VehicleLink:
 
     def _stage(self, held: HeldMission | None) -> FlightStage:
         telemetry = self.telemetry
-        unsettled = self._swap is not None and self._swap.in_doubt and bool(self.fault)
+        unsettled = self.swap is not None and self.swap.in_doubt and bool(self.fault)
         if not (self.peer.is_heard and self.is_introduced) or unsettled:
             return FlightStage.UNKNOWN
         if not telemetry.under_way:
@@ -190,7 +190,7 @@ class VehicleLink:
     def _next_fork(self, held: HeldMission, here: Whereabouts) -> float | None:
         """Return the distance of the first fork that a plan made now could be sent in time for."""
         trips = swap_for(self._autopilot).round_trips(held, here.step) + _SPARE_ROUND_TRIPS
-        upload = trips * self.peer.item_seconds * (2 if self._swap else 1)
+        upload = trips * self.peer.item_seconds * (2 if self.swap else 1)
         cooling = max(self._cools_until - self.peer.now, 0.0)
         needed = self._caution * (upload + _PLANNING_SECONDS) + cooling + LAST_MOMENT
         steps = (step for step in held.forks if self._seconds_to(held, step, here) > needed)
@@ -230,15 +230,15 @@ class VehicleLink:
             peer.now >= self._next_streams
         ):
             yield from self._introduce()
-        elif self._swap is not None:
+        elif self.swap is not None:
             self.doing = "finding out which mission it has"
-            yield from self._settle(self._swap)
+            yield from self._settle(self.swap)
         elif orders and fix and (self._answer[0] != orders.plan_id or self._retries):
             yield from self._obey(orders)
         elif self.start_wanted is not None:
             yield from self._start()
-        elif orders and self._held and peer.now >= self._next_fence:
-            yield from self._update_fence(orders, self._held)
+        elif orders and self.held and peer.now >= self._next_fence:
+            yield from self._update_fence(orders, self.held)
 
     def _introduce(self) -> Procedure[None]:
         self.doing = "asking for telemetry and parameters"
@@ -255,13 +255,13 @@ class VehicleLink:
             self._introduced = False
             self.fence.forget()
         current = self.telemetry.current
-        if self._swap or not self._held or not current or current.heard_at < self._written_at + 1:
+        if self.swap or not self.held or not current or current.heard_at < self._written_at + 1:
             return
         if current.state == mav.MISSION_STATE_NO_MISSION and self.telemetry.under_way:
-            self._held = None
+            self.held = None
             self._fail("the autopilot has no valid mission")
         elif self._total not in (None, current.total):
-            self._held = None
+            self.held = None
             self._fail("another station has changed its mission")
         self._total = current.total
 
@@ -276,11 +276,11 @@ class VehicleLink:
             self._answer = (orders.plan_id, str(error), True)
             raise
         except TooLateError as error:
-            if self._swap is None:
+            if self.swap is None:
                 self._answer = (orders.plan_id, str(error), False)
             raise
         except LinkError as error:
-            if self.peer.is_heard and self._swap is None and not self.telemetry.under_way:
+            if self.peer.is_heard and self.swap is None and not self.telemetry.under_way:
                 self._answer = (orders.plan_id, str(error), True)
                 self._retries = self._orders is orders
             raise
@@ -295,9 +295,9 @@ class VehicleLink:
     def _load(self, orders: Orders) -> Procedure[None]:
         """Give a vehicle on the ground its mission."""
         tour = orders.tour
-        held = self._held
+        held = self.held
         if tour is None or not _flies(tour):
-            self._held = None
+            self.held = None
             self._plan_id = orders.plan_id
             return
         shared = forks.overlap(held.tour, tour) if held else None
@@ -306,7 +306,7 @@ class VehicleLink:
             done = self._has_flown and shared.offset > 0
             clear = not forks.broken_zone(orders.scenario, held.track(0))
             if done or (not self._has_flown and shared.offset < SHORTEST_FLIGHT and clear):
-                self._held = held.moved_to(orders.plan_id, tour, shared.offset)
+                self.held = held.moved_to(orders.plan_id, tour, shared.offset)
                 return
         projection = self._projection_of(orders)
         assert self.telemetry.fix is not None
@@ -314,7 +314,7 @@ class VehicleLink:
         if apart > _STARTS_WITHIN:
             raise TooLateError(f"it stands {apart:,.0f} m from the start of its tour")
         self.doing = "sending its mission"
-        self._held = None
+        self.held = None
         self._plan_id = ""
         self._has_flown = False
         self._check_speed(tour)
@@ -328,7 +328,7 @@ class VehicleLink:
         self._require_standing()
         assert self.kind is not None
         yield from loading.load_mission(self.peer, self._stored(held), self.kind)
-        self._held = held
+        self.held = held
         self._log(Level.OK, f"holds plan {orders.plan_id}: {'; '.join(mission.notes)}")
         fenced = self._sends_fence and orders.scenario.has_zones
         for caution in autopilot.cautions(fenced=fenced, lands=True):
@@ -337,7 +337,7 @@ class VehicleLink:
     def _replace(self, orders: Orders) -> Procedure[None]:
         """Give a vehicle in the air the rest of its mission anew."""
         tour = orders.tour
-        old = self._held
+        old = self.held
         if tour is None or not _flies(tour):
             return  # It keeps the mission that it has, which ends in a landing.
         here = self._whereabouts(old)
@@ -349,7 +349,7 @@ class VehicleLink:
         new = old.moved_to(orders.plan_id, tour, shared.offset)
         zone = forks.broken_zone(orders.scenario, [here.place, *old.track(here.step)])
         if shared.is_whole and (not zone or orders.escape):
-            self._held = new
+            self.held = new
             return
         fork = forks.last_fork(new, shared.length)
         if shared.is_whole:  # Only its landing can be at fault, so that is planned again.
@@ -360,7 +360,7 @@ class VehicleLink:
             raise TooLateError("its new tour parts from the old one before it is on that")
         swap = swap_for(self._autopilot)(self.peer, old, new, here.step, fork)
         self.doing = "replacing its mission"
-        self._swap = swap
+        self.swap = swap
         try:
             yield from self._run_swap(orders, swap)
         finally:
@@ -416,11 +416,11 @@ class VehicleLink:
         self.fault = ""
 
     def _conclude(self, swap: Swap) -> None:
-        self._held = swap.held
+        self.held = swap.held
         self._total = None
         self._written_at = self.peer.now
         if not swap.in_doubt:
-            self._swap = None
+            self.swap = None
 
     def _update_fence(self, orders: Orders, held: HeldMission) -> Procedure[None]:
         self._next_fence = self.peer.now + _FENCE_RECHECK
@@ -429,9 +429,9 @@ class VehicleLink:
         if not self._sends_fence or not (stage.on_a_mission or stage is FlightStage.WAITING):
             return
         self.doing = "sending its fence"
-        # PX4 checks the whole list against a new fence, flown or not.
-        first = here.step if here and self._autopilot.stores_home else 0
-        track = [*([here.place] if here else []), *held.track(first if stage.on_a_mission else 0)]
+        track = held.track(0)  # PX4 checks the whole list against a new fence, flown or not.
+        if here and stage.on_a_mission and self._autopilot.stores_home:
+            track = [here.place, *held.track(here.step)]
         before = self.fence.withheld
         try:
             yield from self.fence.update(orders.scenario, track, _home(held.tour))
@@ -449,9 +449,9 @@ class VehicleLink:
         try:
             if reason := self.why_not_ready():
                 raise RefusedError(f"not started: {reason}")
-            assert self._held is not None
+            assert self.held is not None
             assert self.kind is not None
-            yield from loading.check_mission(self.peer, self._stored(self._held), self.kind)
+            yield from loading.check_mission(self.peer, self._stored(self.held), self.kind)
             while self.start_wanted is not None and not self.start_wanted():
                 yield
                 if self._orders is not orders:

@@ -22,24 +22,24 @@ def is_qgc_plan(document: Any) -> bool:
 
 def read_qgc_plan(document: Item, places: Places) -> None:
     if not places.options.zones:
-        _read_mission(_object(document.get("mission", document)), places)
+        _read_mission(as_object(document.get("mission", document)), places)
     with blaming("geoFence"):
-        _read_fence(_object(document.get("geoFence") or document), places)
-    places.skipped["rally point"] += len(_list(document.get("rallyPoints") or {}, "points"))
+        _read_fence(as_object(document.get("geoFence") or document), places)
+    places.skipped["rally point"] += len(list_in(document.get("rallyPoints") or {}, "points"))
 
 
-def _object(value: Any) -> Item:
+def as_object(value: Any) -> Item:
     if not isinstance(value, dict):
         raise InputError(f"an object is expected, not {reprlib.repr(value)}")
     return value
 
 
-def _list(parent: Any, key: str) -> tuple[Any, ...]:
-    return checks.sequence(_object(parent).get(key) or (), key)
+def list_in(parent: Any, key: str) -> tuple[Any, ...]:
+    return checks.sequence(as_object(parent).get(key) or (), key)
 
 
 def _read_mission(mission: Item, places: Places) -> None:
-    items = _list(mission, "items") + _list(mission, "complexItems")
+    items = list_in(mission, "items") + list_in(mission, "complexItems")
     if marked := [item for item in items if isinstance(item, dict) and TARGETS_KEY in item]:
         _read_marked(marked, places)
         places.skipped["item with no target mark"] += len(items) - len(marked)
@@ -47,12 +47,12 @@ def _read_mission(mission: Item, places: Places) -> None:
     count = 0
     for number, item in enumerate(items, 1):
         with blaming(f"item {number}"):
-            for simple in _simple_items(_object(item), places):
+            for simple in _simple_items(as_object(item), places):
                 count += 1
-                command = checks.number(_object(simple).get("command"), "command")
+                command = checks.number(as_object(simple).get("command"), "command")
                 frame = checks.number(simple.get("frame", FRAME_GLOBAL), "frame")
                 # Older versions keep the position apart from the four other parameters.
-                position = simple.get("coordinate") or _list(simple, "params")[4:] or (0, 0)
+                position = simple.get("coordinate") or list_in(simple, "params")[4:] or (0, 0)
                 where = f"item {number}"
                 add_command(places, command, frame, first_two(position), f"wp{count}", where)
 
@@ -60,8 +60,8 @@ def _read_mission(mission: Item, places: Places) -> None:
 def _read_marked(items: list[Item], places: Places) -> None:
     """Read one of our own missions, most of whose waypoints only trace arcs."""
     for item in items:
-        lat, lon = lat_lon_pair(_list(item, "params")[4:])
-        for name in _list(item, TARGETS_KEY):
+        lat, lon = lat_lon_pair(list_in(item, "params")[4:])
+        for name in list_in(item, TARGETS_KEY):
             places.add_target(checks.text(name, TARGETS_KEY), "its mission", lat=lat, lon=lon)
 
 
@@ -72,9 +72,9 @@ def _simple_items(item: Item, places: Places) -> Iterator[Any]:
         yield item
     elif "landingpattern" in kind.lower():
         places.skipped["landing pattern"] += 1
-    elif stored := _list(transects, "Items"):
+    elif stored := list_in(transects, "Items"):
         yield from stored
-    elif points := _list(transects, "VisualTransectPoints"):
+    elif points := list_in(transects, "VisualTransectPoints"):
         yield from ({"command": MavCommand.WAYPOINT, "coordinate": point} for point in points)
     elif item.get("grid"):
         places.notes.append("an old survey's passes are worked out from its outline and spacing")
@@ -90,9 +90,9 @@ def _simple_items(item: Item, places: Places) -> Iterator[Any]:
 
 
 def _old_survey(item: Item) -> list[LatLon]:
-    grid = _object(item["grid"])
+    grid = as_object(item["grid"])
     return pass_ends(
-        [lat_lon_pair(corner) for corner in _list(item, "polygon")],
+        [lat_lon_pair(corner) for corner in list_in(item, "polygon")],
         checks.positive(grid.get("spacing"), "the grid's spacing"),
         checks.number(grid.get("angle", 0), "the grid's angle"),
     )
@@ -100,18 +100,22 @@ def _old_survey(item: Item) -> list[LatLon]:
 
 def _read_fence(fence: Item, places: Places) -> None:
     shapes = [{"polygon": fence["polygon"]}] if fence.get("polygon") else []  # Version 1.
-    for number, shape in enumerate([*shapes, *_list(fence, "polygons")], 1):
-        corners = [lat_lon_pair(corner) for corner in _list(shape, "polygon")]
+    for number, shape in enumerate([*shapes, *list_in(fence, "polygons")], 1):
+        corners = [lat_lon_pair(corner) for corner in list_in(shape, "polygon")]
         places.add_polygon(f"polygon {number}", [corners], "geoFence", _role(shape))
-    for number, shape in enumerate(_list(fence, "circles"), 1):
-        circle = _object(_object(shape).get("circle"))
+    for number, shape in enumerate(list_in(fence, "circles"), 1):
+        circle = as_object(as_object(shape).get("circle"))
         center = lat_lon_pair(circle.get("center"))
         radius = circle.get("radius")
         places.add_circle(f"circle {number}", center, radius, "geoFence", _role(shape))
 
 
-def _role(shape: Item) -> Role:
+def is_inclusion(shape: Item) -> bool:
     inclusion = shape.get("inclusion", True)
     if inclusion not in (True, False):
         raise InputError(f"inclusion must be true or false, not {reprlib.repr(inclusion)}")
-    return Role.GEOFENCE if inclusion else Role.KEEP_OUT
+    return bool(inclusion)
+
+
+def _role(shape: Item) -> Role:
+    return Role.GEOFENCE if is_inclusion(shape) else Role.KEEP_OUT

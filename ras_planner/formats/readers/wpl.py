@@ -29,8 +29,16 @@ class _Row(NamedTuple):
     sequence: float
     frame: float
     command: float
-    first_parameter: float
-    position: LatLon
+    values: tuple[float, ...]  # Four parameters, latitude, longitude and altitude
+    continues: bool
+
+    @property
+    def first_parameter(self) -> float:
+        return self.values[0]
+
+    @property
+    def position(self) -> LatLon:
+        return self.values[4], self.values[5]
 
 
 def is_wpl(text: str) -> bool:
@@ -38,12 +46,16 @@ def is_wpl(text: str) -> bool:
     return first.upper().split()[:2] == ["QGC", "WPL"]
 
 
-def read_wpl(text: str, places: Places) -> None:
+def rows(text: str) -> Iterator[_Row]:
     lines = _lines(text)
     where, header = next(lines)
     if header.split()[-1] not in _VERSIONS:
         raise InputError(f"{where}: {header[:40]!r} is not read; save it as QGC WPL 110")
-    items = (_item(*line) for line in lines)
+    return (_item(*line) for line in lines)
+
+
+def read_wpl(text: str, places: Places) -> None:
+    items = rows(text)
     for item in items:
         if item.command in _VERTICES:
             _read_polygon(item, items, places)
@@ -93,7 +105,7 @@ def _item(where: str, line: str) -> _Row:
         values = []
     if len(values) != _FIELDS:
         raise InputError(f"{where}: a mission item is {_FIELDS} numbers, not {line[:120]!r}")
-    return _Row(where, values[0], values[2], values[3], values[4], (values[8], values[9]))
+    return _Row(where, values[0], values[2], values[3], tuple(values[4:11]), bool(values[11]))
 
 
 def _read_single(item: _Row, places: Places) -> None:

@@ -202,6 +202,9 @@ def _keep_true_visits(departures: dict[str, Departure], scenario: Scenario) -> N
             for target, pose in zip(tour.targets, poses, strict=True)
         ]
         departures[name] = replace(departure, lead_in=_keeping(tour, kept))
+        # Two autopilots may both hold a target, if one of them missed a plan.
+        for target in departures[name].lead_in.targets:
+            del wanted[target]
 
 
 def _plan_the_rest(

@@ -1,0 +1,60 @@
+"""Missions replaced in flight on the models of PX4 and ArduPlane, over radios that fail.
+
+A fifth of the messages is lost each way, a round trip takes 200 ms, and half of the replacements
+have their link cut. Each failure prints its seed; `--first SEED --count 1 --verbose` replays it.
+"""
+
+import argparse
+import itertools
+import statistics
+import sys
+import traceback
+from collections import Counter, defaultdict
+from pathlib import Path
+
+from ras_planner.planning import prepare
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "test"))
+
+from support.links.trial import Trial
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, default=500, help="of replacements, at least")
+    parser.add_argument("--verbose", action="store_true")
+    options = parser.parse_args()
+    prepare(print)
+    totals: Counter = Counter()
+    failures: Counter = Counter()
+    seconds = defaultdict(list)
+    flown = []
+    for seed in itertools.count(options.first):
+        trial = Trial(seed)
+        try:
+            flown.append((trial.fly().nearest, trial.widest_miss))
+        except Exception:
+            trial.faults.append(("error", traceback.format_exc(limit=-4)))
+        if options.verbose:
+            print(*trial.story(), sep="\n")
+        for kind, text in trial.faults:
+            failures[kind] += 1
+            print(f"seed {seed}: {text}", flush=True)
+        totals.update(trial.counts + Counter(missions=1))
+        seconds[trial.autopilot] += trial.seconds
+        if max(totals["replacements"], totals["missions"]) >= options.count:
+            break
+    print(", ".join(f"{count:,} {what}" for what, count in totals.items()))
+    for autopilot, taken in seconds.items():
+        if taken:
+            print(f"{autopilot}: median {statistics.median(taken):.0f} s, most {max(taken):.0f} s")
+    if flown:
+        nearest, misses = zip(*flown, strict=True)
+        print(f"Nearest to a zone: {min(nearest):.1f} m. Widest miss: {max(misses):.1f} m.")
+    print("Failures:", dict(failures) or "none")
+    return 1 if failures else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Links, autopilot models and the mission logic in one process, on a simulated clock."""

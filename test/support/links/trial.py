@@ -1,0 +1,199 @@
+"""A seeded mission whose targets and zones change in flight, over radios that fail."""
+
+import math
+import random
+from collections import Counter
+
+import numpy as np
+import shapely
+
+from ras_planner import Scenario, Target, Vehicle, Zone
+from ras_planner.link.dialect import mav
+from ras_planner.mission.holding import FlightStage
+from ras_planner.sim.autopilot.base import FlightMode
+from support.links.radio import nth, place_of
+from support.links.world import VISIT_RADIUS, LinkedWorld, linked_setup
+from support.missions.faults import zone_at
+
+SIDE = 4000.0
+LOSS = 0.2  # Each way
+CUT_SHARE = 0.5
+LONGEST_MISSION = 8000.0
+_TRANSFER = ("MISSION_COUNT", "MISSION_ITEM_INT", "MISSION_WRITE_PARTIAL_LIST")
+
+
+def shape_of(zone):
+    if zone.radius:
+        return shapely.Point(zone.center).buffer(zone.radius, quad_segs=64)
+    return shapely.Polygon(zone.polygon)
+
+
+class Trial:
+    """Even seeds fly PX4, and odd ones ArduPlane. It changes something `changes` times at most."""
+
+    def __init__(self, seed, changes=6):
+        self.random = rng = random.Random(seed)
+        self.autopilot = ("px4", "ardupilot")[seed % 2]
+        self.changes = changes
+        self.events = []
+        self.faults = []
+        self.counts = Counter()
+        self.seconds = []  # That each replacement took which succeeded
+        radius = rng.uniform(70, 100)
+        fleet = [
+            Vehicle(f"v{n}", 150.0 * n, -500.0, math.pi / 2, radius, speed=rng.uniform(18, 24))
+            for n in range(rng.randint(1, 2))
+        ]
+        zones = [self._zone(f"z{n}") for n in range(rng.randint(3, 6))]
+        edge = [(-1200, -1800), (SIDE + 600, -1800), (SIDE + 600, SIDE + 600), (-1200, SIDE + 600)]
+        self.zones = {zone: [0.0, math.inf] for zone in zones}
+        self.targets = {f"t{n}": (self._free_place(), 0.0) for n in range(rng.randint(8, 12))}
+        scenario = Scenario(
+            fleet,
+            [Target(name, *place) for name, (place, _) in self.targets.items()],
+            keep_out=zones,
+            geofence=Zone("fence", edge),
+            clearance=rng.uniform(20, 35),
+            origin=(rng.uniform(-60, 60), rng.uniform(-170, 170)),
+        )
+        self.world = LinkedWorld(linked_setup(scenario), self.autopilot, LOSS, seed)
+        self._swaps = dict.fromkeys(self.world.fleet)
+
+    def fly(self):
+        world = self.world
+        while world.time < LONGEST_MISSION and not world.has_ended():
+            for _ in range(10):
+                world.step()
+                self._watch_swaps()
+            self._check_missions()
+            if self.changes and self._can_change() and self.random.random() < 0.3:
+                self.changes -= 1
+                self._change()
+        if not world.has_ended():
+            self._fault("stuck", "the mission does not end")
+        self._judge()
+        return self
+
+    def _fault(self, kind, text):
+        if not any(kind == known for known, _ in self.faults):
+            self.faults.append((kind, f"{self.autopilot}, at {self.world.time:.0f} s: {text}"))
+
+    def _zone(self, name):
+        rng = self.random
+        return zone_at(rng, name, rng.uniform(0, SIDE), rng.uniform(400, SIDE), rng.uniform(80, 350))
+
+    def _free_place(self):
+        while True:
+            place = (self.random.uniform(0, SIDE), self.random.uniform(200, SIDE))
+            if all(shape_of(zone).distance(shapely.Point(place)) > 250 for zone in self.zones):
+                return place
+
+    def _can_change(self):
+        holdings = self.world.control.holdings.by_name.values()
+        return self.world.is_settled() and any(each.fork is not None for each in holdings)
+
+    def _change(self):
+        world = self.world
+        rng = self.random
+        standing = list(world.setup.file.keep_out)
+        roll = rng.random()
+        if roll < 0.15 and standing:
+            self.zones[gone := rng.choice(standing)][1] = world.time
+            world.reconfigure(keep_out=[zone for zone in standing if zone is not gone])
+        elif roll < 0.3 and (zone := self._harmless_zone()):
+            self.zones[zone] = [world.time, math.inf]
+            world.reconfigure(keep_out=[*standing, zone])
+        name = f"new{self.changes}"
+        self.targets[name] = (self._free_place(), world.time)
+        world.update_targets([Target(name, *self.targets[name][0])])
+        self.events.append((world.time, f"{name} is added; {len(world.setup.file.keep_out)} zones"))
+
+    def _harmless_zone(self):
+        """A zone across a mission is entered if the link is cut, whatever any planner does."""
+        zone = self._zone(f"late{self.changes}")
+        places = [place for place, _ in self.targets.values()]
+        parts = [shapely.MultiPoint(places)]
+        for vehicle in self.world.fleet.values():
+            degrees = [(lat / 1e7, lon / 1e7) for _, lat, lon in vehicle.ahead() if lat]
+            here = vehicle.model.track[-1][1:3]
+            parts.append(shapely.LineString([here, here, *self.world.map.to_xy(degrees)]))
+        return zone if min(shape_of(zone).distance(part) for part in parts) > 250 else None
+
+    def _watch_swaps(self):
+        for name, vehicle in self.world.fleet.items():
+            swap = vehicle.link.swap
+            before, began = self._swaps[name] or (None, 0.0)
+            if swap is before:
+                continue
+            self._swaps[name] = swap and (swap, self.world.time)
+            if before:
+                taken = before.held is before.new
+                self.counts["taken" if taken else "given up"] += 1
+                self.seconds += [self.world.time - began] * taken
+                vehicle.cut_when = None
+            if swap:
+                self.counts["replacements"] += 1
+                if self.random.random() < CUT_SHARE:
+                    self._plan_cut(vehicle, swap)
+
+    def _plan_cut(self, vehicle, swap):
+        rng = self.random
+        vehicle.cut_for = rng.choice([2, 4, 7, 15, 40, 120]) * rng.uniform(0.8, 1.2)
+        if rng.random() < 0.35:  # At the very message that changes the mission
+            vehicle.cut_when = lambda message: swap.in_doubt and message.get_type() in _TRANSFER
+        else:
+            vehicle.cut_when = nth(rng.randint(1, len(swap.old.items)), *_TRANSFER)
+
+    def _check_missions(self):
+        """What each model is going to fly must be the end of a mission that its link knows of."""
+        for name, vehicle in self.world.fleet.items():
+            model = vehicle.model
+            if model.armed and model.mode is not FlightMode.MISSION and not model.plane.on_ground:
+                self._fault("left its mission", f"{name} is in {model.mode}: {model.texts[-3:]}")
+            if model.plane.on_ground:
+                continue
+            swap = vehicle.link.swap
+            known = [swap.old, swap.new] if swap and swap.in_doubt else [vehicle.link.held]
+            ahead = vehicle.ahead()
+            lists = [[place_of(each.item) for each in held.items] for held in known if held]
+            lands = ahead and ahead[-1][0] == mav.MAV_CMD_NAV_LAND
+            if not (lands and any(each[-len(ahead) :] == ahead for each in lists)):
+                self._fault("mixed", f"{name} flies a mission that its link does not know")
+            holding = vehicle.link.holding()
+            if holding.stage is FlightStage.ELSEWHERE:
+                self._fault("mixed", f"{name} is taken to have left its mission")
+
+    def _judge(self):
+        world = self.world
+        tracks = {name: np.array(each.model.track) for name, each in world.fleet.items()}
+        self.nearest = math.inf
+        for name, track in tracks.items():
+            if world.fleet[name].model.returned_to_launch:
+                self._fault("returned", f"{name} returned to launch")
+            if not shape_of(world.setup.file.geofence).covers(_line(track)):
+                self._fault("zone", f"{name} left the fence")
+            for zone, (since, until) in self.zones.items():
+                apart = shape_of(zone).distance(_line(track, since, until))
+                self.nearest = min(self.nearest, apart)
+                if apart <= 0:
+                    self._fault("zone", f"{name} entered {zone.id}")
+        self.widest_miss = 0.0
+        for name, (place, since) in self.targets.items():
+            miss = min(_line(t, since).distance(shapely.Point(place)) for t in tracks.values())
+            self.widest_miss = max(self.widest_miss, miss)
+            if miss > VISIT_RADIUS:
+                self._fault("lost", f"{name} is missed by {miss:.0f} m")
+        self.counts["cuts"] = sum(each.cuts for each in world.fleet.values())
+        self.counts["targets"] = len(self.targets)
+
+    def story(self):
+        world = self.world
+        lines = [*self.events, *((time, text) for time, _, text in world.warnings)]
+        for name, vehicle in world.fleet.items():
+            lines += [(time, f"{name}: {text}") for time, _, text in vehicle.log]
+        return [f"{time:7.1f} s  {text}" for time, text in sorted(lines)]
+
+
+def _line(track, since=0.0, until=math.inf):
+    rows = track[(track[:, 0] >= since - 0.2) & (track[:, 0] <= until)]
+    return shapely.LineString(np.vstack([rows[:, 1:3], rows[-1:, 1:3]]))
