@@ -50,6 +50,7 @@ install_node(planner planner)
 install_node(vehicle_agent agent)
 install_node(fleet_sim fleet_sim)
 install_node(path_follower path_follower)
+install_node(autopilot_link autopilot_link)
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

@@ -84,8 +84,16 @@ def tail_items(
     joint = held.items[fork]
     _, rest = Trajectory(held.tour).split(joint.distance)
     escape = max(orders.escape - joint.distance, 0.0)
+    if not orders.lands and autopilot.loiter_caution:
+        raise InputError(f"it has no way home, and {autopilot.loiter_caution} Take it over.")
     mission = tour_mission(
-        scenario, rest, autopilot, height=rest.altitude, runway_yaw=held.runway_yaw, escape=escape
+        scenario,
+        rest,
+        autopilot,
+        height=rest.altitude,
+        runway_yaw=held.runway_yaw,
+        escape=escape,
+        ending="land" if orders.lands else "loiter",
     )
     items = stored_items(mission, Projection(*scenario.origin), joint.distance)
     # The speed is set already, and the fork stands for the waypoint at the start.

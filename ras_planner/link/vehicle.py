@@ -296,7 +296,7 @@ class VehicleLink:
         """Give a vehicle on the ground its mission."""
         tour = orders.tour
         held = self.held
-        if tour is None or not _flies(tour):
+        if tour is None or not _flies(tour) or not orders.lands:
             self.held = None
             self._plan_id = orders.plan_id
             return

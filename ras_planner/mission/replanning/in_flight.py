@@ -40,6 +40,7 @@ from ras_planner.planning.repair import visits
 
 OVERRUN = 1.1  # A search may take this many times its limit.
 NO_SEARCH = 1e-9  # As a time limit
+_SAME_HOME = 1e-4  # metres
 _RANGE_ROUNDING = 1e-6  # metres: rounding must not lift a joined tour over its range
 
 UNDER_WAY = Notice(Code.NO_GUARANTEE, "no guarantee factor: the tours go on from earlier ones")
@@ -166,8 +167,11 @@ def _departure_of(
     if situation.final and situation.remainder is None:
         return _staying(vehicle)
     if situation.final and (tour := situation.remainder):
-        nothing = track(vehicle, Trajectory(tour).end, [])
-        return Departure(vehicle, tour, nothing, escapes=bool(probe.broken_zone(tour)), homeward=True)
+        end = Trajectory(tour).end
+        if math.dist(end[:2], vehicle.end) > _SAME_HOME:
+            vehicle = replace(vehicle, home=end[:2])
+        escapes = bool(probe.broken_zone(tour))
+        return Departure(vehicle, tour, track(vehicle, end, []), escapes=escapes, homeward=True)
     if situation.airborne:
         return depart(probe, vehicle, situation, wanted, least)
     return _from_the_ground(vehicle, situation)

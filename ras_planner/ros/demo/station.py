@@ -49,13 +49,13 @@ class _FlownTrack:
 class Station(Node):
     """`check` is called while waiting, and raises if the wait is in vain."""
 
-    def __init__(self, scenario: Scenario, check: Callable[[], None]) -> None:
+    def __init__(self, scenario: Scenario, check: Callable[[], None], topic: str = "odom") -> None:
         super().__init__("demo")
         self._scenario = scenario
         self._check = check
         self._tracks = {vehicle.id: _FlownTrack() for vehicle in scenario.vehicles}
         for name, track in self._tracks.items():
-            self.create_subscription(Odometry, f"{name}/odom", track.add, WHOLE_TRACK)
+            self.create_subscription(Odometry, f"{name}/{topic}", track.add, WHOLE_TRACK)
         self._pace: Any = self.create_client(SetParameters, "fleet_sim/set_parameters")
         self._spinner = SingleThreadedExecutor()
         self._spinner.add_node(self)
@@ -80,14 +80,17 @@ class Station(Node):
 
     def fly(self, plan: Plan, time_scale: float) -> dict[str, list[Point]]:
         """Run the simulator until every vehicle has parked, and return the tracks."""
+        self._set_pace(time_scale)
+        while not self._is_over(plan):
+            self._wait(partial(self._has_gone_on, plan, self._flown()), "a vehicle to move")
+        return {name: track.points for name, track in self._tracks.items()}
+
+    def _set_pace(self, time_scale: float) -> None:
         self._wait(self._pace.service_is_ready, "the simulator")
         scale = Parameter("time_scale", value=time_scale).to_parameter_msg()
         (result,) = self._call(self._pace, SetParameters.Request(parameters=[scale])).results
         if not result.successful:
             raise PlanningError(result.reason)
-        while not self._is_over(plan):
-            self._wait(partial(self._has_gone_on, plan, self._flown()), "a vehicle to move")
-        return {name: track.points for name, track in self._tracks.items()}
 
     def _is_whole(self, plan: Plan) -> bool:
         targets = len(plan.unassigned) + sum(len(tour.targets) for tour in plan.tours)

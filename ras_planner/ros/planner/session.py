@@ -24,6 +24,7 @@ class Session:
         self.damage = ""
         self.save_error = ""
         self.last_refusal = ""
+        self.reported: dict[str, dict[str, float]] = {}
         self._scenario_file: Scenario | None = None
         self._state_file: StateFile | None = None
         self._parameters = Parameters(node, SPECS, self._build, self._reconfigure)
@@ -78,6 +79,7 @@ class Session:
         for source in fleet.sources.values():
             message_type(source.kind)
         self._scenario_file = fleet.file
+        fleet.reported = self.reported
         return fleet
 
     def _reconfigure(self) -> None:

@@ -12,10 +12,11 @@ from ras_planner.link.dialect import mav
 from ras_planner.mission.holding import FlightStage
 from ras_planner.sim.autopilot.base import FlightMode
 from support.links.radio import nth, place_of
-from support.links.world import VISIT_RADIUS, LinkedWorld, linked_setup
+from support.links.world import LinkedWorld, linked_setup
 from support.missions.faults import zone_at
 
 SIDE = 4000.0
+VISITED_WITHIN = 15.0  # metres
 LOSS = 0.2  # Each way
 CUT_SHARE = 0.5
 LONGEST_MISSION = 8000.0
@@ -181,7 +182,7 @@ class Trial:
         for name, (place, since) in self.targets.items():
             miss = min(_line(t, since).distance(shapely.Point(place)) for t in tracks.values())
             self.widest_miss = max(self.widest_miss, miss)
-            if miss > VISIT_RADIUS:
+            if miss > VISITED_WITHIN:
                 self._fault("lost", f"{name} is missed by {miss:.0f} m")
         self.counts["cuts"] = sum(each.cuts for each in world.fleet.values())
         self.counts["targets"] = len(self.targets)

@@ -14,11 +14,10 @@ from ras_planner.sim.autopilot.flying import make_model, parameters_for
 from support.links import radio
 from support.missions.world import STEP, Setup, World
 
-VISIT_RADIUS = 15.0
 
 
 def linked_setup(scenario, **settings):
-    usual = {"objective": "makespan", "time_limit": None, "visit_radius": VISIT_RADIUS}
+    usual = {"objective": "makespan", "time_limit": None}
     return Setup(scenario, **usual | settings)
 
 
