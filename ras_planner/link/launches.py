@@ -9,6 +9,8 @@ from ras_planner.link.vehicle import VehicleLink
 
 def start_fleet(links: Mapping[str, VehicleLink]) -> dict[str, float]:
     """Start all that wait with a tour, or else none. Return the seconds after which each leaves."""
+    if pending := [name for name, link in links.items() if link.start_wanted]:
+        raise RefusedError(f"the start of {', '.join(pending)} is in hand already")
     waiting = {name: link for name, link in links.items() if link.has_tour_to_start}
     if not waiting:
         raise RefusedError("no vehicle on the ground has a tour to fly")

@@ -114,6 +114,10 @@ class WholeSwap(Swap):
             yield from await_feasibility(self.peer, accepted)
         except RefusedError:
             self.held = None
+            current = self.peer.telemetry.current
+            if current is None or current.number > self.fork:  # The old list differs there.
+                self.in_doubt = False
+                raise
             yield from ListWrite(self.peer, _plain(self.old)).run()
             restored = self.peer.now
             self.in_doubt = False

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ras_planner.formats.autopilots import AUTOPILOTS
 from ras_planner.formats.text import printable
 from ras_planner.link.dialect import Message, mav
+from ras_planner.mission.telemetry.locator import AIRBORNE_HEIGHT
 from ras_planner.model import Point
 
 ARDUPLANE_AUTO = 10
@@ -91,6 +92,11 @@ class Telemetry:
             return False
         rolling = self.fix is not None and self.fix.speed > _STANDING
         return self.in_mission_mode or rolling or not self.landed
+
+    @property
+    def is_aloft(self) -> bool:
+        high = self.fix is not None and self.fix.height > AIRBORNE_HEIGHT
+        return self.armed and (self.landed is False or high)
 
     def complaints_since(self, time: float) -> list[str]:
         texts = (each.text for each in self.texts if each.heard_at >= time and each.is_complaint)

@@ -4,49 +4,32 @@ import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from ras_planner.errors import InputError, PlanningError
 from ras_planner.flight.limits import SHORTEST_FLIGHT
 from ras_planner.formats.autopilots import AUTOPILOTS, Autopilot
 from ras_planner.formats.geodesy import Projection
+from ras_planner.formats.writers.mission import Item
 from ras_planner.formats.writers.missions import tour_mission
 from ras_planner.link import commands, forks, loading
 from ras_planner.link.dialect import LinkError, Message, RefusedError, mav
 from ras_planner.link.fences import FenceKeeper
 from ras_planner.link.held import HeldMission, in_slots, stored_items
+from ras_planner.link.pacing import LAST_MOMENT, Pacing, TooLateError, Whereabouts
 from ras_planner.link.peer import SILENCE, Peer, Procedure
 from ras_planner.link.swaps import Swap, swap_for
 from ras_planner.mission.control import Level
 from ras_planner.mission.holding import FlightStage, Holding, Orders
-from ras_planner.mission.telemetry.locator import AIRBORNE_HEIGHT
 from ras_planner.model import Point, Tour, Trajectory
 
 T = TypeVar("T")
 
-# A swap is given up this long before its fork: PX4 drops a transfer whose next item takes 5 s.
-LAST_MOMENT = 6.0
-_TURNS_EARLY = 4.5  # seconds before a waypoint, at the most, an autopilot goes on to the next
-_SPARE_ROUND_TRIPS = 20  # A new tail is longer than the old, by a few targets.
-_CAUTION = 1.3  # A lead-in covers this many times the expected upload. It grows if that fails.
-_MOST_CAUTION = 5.0
-_PLANNING_SECONDS = 4.0
 _COOLING = 8.5  # seconds, after which both autopilots have dropped a transfer that broke off
 _STARTING = "starting"
 _FENCE_RECHECK = 10.0
 _STARTS_WITHIN = 50.0  # metres of where the vehicle stands
 _STRAYS_WITHIN = 4.0  # turn radii
-
-
-class TooLateError(LinkError):
-    """The vehicle can no longer join this tour. It needs another."""
-
-
-class Whereabouts(NamedTuple):
-    step: int
-    place: Point
-    age: float  # Of the place
-    lag: float  # By which the place is older than the step
 
 
 class VehicleLink:
@@ -72,21 +55,20 @@ class VehicleLink:
         self._sends_fence = sends_fence
         self._worker = worker
         self._orders: Orders | None = None
-        self._projection: Projection | None = None
+        self._pacing = Pacing(self.peer)
         self.held: HeldMission | None = None
         self._plan_id = ""  # Of a plan in which it has nothing to fly
         self.swap: Swap | None = None
         self._answer = ("", "", False)  # The plan's id, the refusal, and whether that is lasting
         self._retries = False
+        self._failed_at = ""
         self._introduced = False
         self._boots = 0
         self._has_flown = False
         self._total: int | None = None
         self._written_at = 0.0
-        self._caution = _CAUTION
         self._next_streams = 0.0
         self._next_fence = 0.0
-        self._cools_until = 0.0
         self._procedure = self._run()
         next(self._procedure)
 
@@ -108,7 +90,7 @@ class VehicleLink:
 
     def step(self, now: float, messages: Iterable[Message]) -> list[Message]:
         outbox = self.peer.step(self._procedure, now, messages)
-        if self.held is not None and self.telemetry.under_way and self._is_moving():
+        if self.held is not None and self.telemetry.is_aloft:
             self._has_flown = True
         return outbox
 
@@ -147,10 +129,6 @@ class VehicleLink:
             self.limits.max_bank_deg,
         )
 
-    def _is_moving(self) -> bool:
-        fix = self.telemetry.fix
-        return self.telemetry.landed is False or (fix is not None and fix.height > AIRBORNE_HEIGHT)
-
     def _stage(self, held: HeldMission | None) -> FlightStage:
         telemetry = self.telemetry
         unsettled = self.swap is not None and self.swap.in_doubt and bool(self.fault)
@@ -169,32 +147,11 @@ class VehicleLink:
         return held.stage(here.step)
 
     def _whereabouts(self, held: HeldMission | None) -> Whereabouts | None:
-        """Return the last item that it is known to have flown to, and from where."""
-        current = self.telemetry.current
-        if held is None or current is None or current.fix is None or self._projection is None:
-            return None
-        step = 0 if self.doing == _STARTING else held.step_of.get(current.number)
-        if step is None:
-            return None
-        x, y = self._projection.to_xy(current.fix.place)[0].tolist()
-        lag = current.heard_at - current.fix.heard_at
-        return Whereabouts(step, (x, y), self.peer.now - current.fix.heard_at, lag)
-
-    def _seconds_to(self, held: HeldMission, fork: int, here: Whereabouts) -> float:
-        """Return the least time until the autopilot goes on from a step."""
-        fix = self.telemetry.fix
-        wind = math.hypot(*self.telemetry.wind or (0.0, 0.0))
-        speed = max(held.tour.speed + wind, fix.speed if fix else 0.0)
-        return held.way_to(fork, here.step, here.place) / speed - _TURNS_EARLY - here.age
+        return self._pacing.whereabouts(held, starting=self.doing == _STARTING)
 
     def _next_fork(self, held: HeldMission, here: Whereabouts) -> float | None:
-        """Return the distance of the first fork that a plan made now could be sent in time for."""
-        trips = swap_for(self._autopilot).round_trips(held, here.step) + _SPARE_ROUND_TRIPS
-        upload = trips * self.peer.item_seconds * (2 if self.swap else 1)
-        cooling = max(self._cools_until - self.peer.now, 0.0)
-        needed = self._caution * (upload + _PLANNING_SECONDS) + cooling + LAST_MOMENT
-        steps = (step for step in held.forks if self._seconds_to(held, step, here) > needed)
-        return next((held.items[step].distance for step in steps), None)
+        trips = swap_for(self._autopilot).round_trips(held, here.step)
+        return self._pacing.next_fork(held, here, 2 * trips if self.swap else trips)
 
     @property
     def _autopilot(self) -> Autopilot:
@@ -211,9 +168,12 @@ class VehicleLink:
                 yield from self._next_job()
             except PlanningError as error:
                 self._fail(str(error))
+                self._failed_at = self.doing
                 self.doing = ""
-                self._cools_until = self.peer.now + _COOLING
+                self._pacing.busy_until = self.peer.now + _COOLING
                 yield from self.peer.pause(_COOLING)
+            if self.doing and self.doing == self._failed_at:
+                self.fault = self._failed_at = ""
             self.doing = ""
 
     def _fail(self, text: str) -> None:
@@ -354,7 +314,7 @@ class VehicleLink:
         fork = forks.last_fork(new, shared.length)
         if shared.is_whole:  # Only its landing can be at fault, so that is planned again.
             fork = self._last_fork_clear(orders, new, here)
-            if fork is None or self._seconds_to(old, fork, here) < LAST_MOMENT:
+            if fork is None or self._pacing.seconds_to(old, fork, here) < LAST_MOMENT:
                 raise RefusedError(f"its mission leads through zone {zone!r}, too near to change")
         if fork is None:
             raise TooLateError("its new tour parts from the old one before it is on that")
@@ -378,19 +338,7 @@ class VehicleLink:
 
     def _run_swap(self, orders: Orders, swap: Swap) -> Procedure[None]:
         began = self.peer.now
-        old = swap.old
-
-        def in_time() -> None:
-            here = self._whereabouts(old)
-            if here is None or not self.telemetry.in_mission_mode:
-                raise TooLateError(f"it has left its mission ({self.telemetry.mode_name})")
-            if self._seconds_to(old, swap.fork, here) >= LAST_MOMENT:
-                return
-            if self.peer.now - self.telemetry.heard_at > SILENCE / 2:
-                raise LinkError("the link was lost during the upload")
-            self._caution = min(self._caution * _CAUTION, _MOST_CAUTION)
-            raise TooLateError("it got to where the tours part before the upload was done")
-
+        in_time = partial(self._pacing.require_time, swap.old, swap.fork)
         in_time()
         room = yield from swap.room(self._autopilot)
         autopilot = self._autopilot._replace(max_items=room)
@@ -401,7 +349,7 @@ class VehicleLink:
             yield from self.fence.make_way(track, _home(swap.new.tour))
         yield from swap.run(tail, in_time)
         if swap.held is swap.new:
-            self._caution = max(self._caution / _CAUTION, _CAUTION)
+            self._pacing.note_success()
             seconds = self.peer.now - began
             self._log(Level.OK, f"holds plan {orders.plan_id}, changed in {seconds:.0f} s")
 
@@ -472,7 +420,7 @@ class VehicleLink:
         self._log(Level.OK, "is started")
         yield from self.peer.next_current()
 
-    def _stored(self, held: HeldMission) -> list:
+    def _stored(self, held: HeldMission) -> list[Item]:
         assert self.kind is not None
         items = [each.item for each in held.items]
         return loading.stored_list(items, self.kind, self.telemetry.home)
@@ -494,8 +442,8 @@ class VehicleLink:
     def _projection_of(self, orders: Orders) -> Projection:
         if orders.scenario.origin is None:
             raise InputError("the plan has no latitude and longitude: set the planner's geo_origin")
-        self._projection = Projection(*orders.scenario.origin)
-        return self._projection
+        self._pacing.projection = Projection(*orders.scenario.origin)
+        return self._pacing.projection
 
     def _compute(self, work: Callable[[], T]) -> Procedure[T]:
         if self._worker is None:

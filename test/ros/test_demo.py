@@ -35,3 +35,16 @@ def test_a_failure_names_its_cause_and_draws_nothing(tmp_path, arguments, status
     assert result.returncode == status
     assert cause in result.stderr
     assert not list(tmp_path.glob("out/*"))
+
+
+def test_a_vehicle_is_flown_over_mavlink_with_a_target_added_in_flight(tmp_path):
+    scenario = tmp_path / "field.yaml"
+    scenario.write_text(
+        "altitude: 40\n"
+        "vehicles: [{id: a, x: 0, y: 0, yaw: 0, turn_radius: 70}]\n"
+        "targets: [{id: t1, x: 900, y: 0}, {id: t2, x: 1200, y: 700}]\n"
+    )
+    result = demo(tmp_path, scenario, "--autopilot", "ardupilot")
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert "Visited 3 of 3 targets" in result.stdout
+    assert (tmp_path / "out/demo.png").read_bytes().startswith(b"\x89PNG")

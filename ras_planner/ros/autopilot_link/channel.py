@@ -76,7 +76,7 @@ class VehicleChannel:
             vehicle_id=self.name,
             mode=telemetry.mode_name if link.peer.address else "",
             armed=telemetry.armed,
-            ready=not link.why_not_ready(),
+            ready=not (link.why_not_ready() or link.start_wanted),
             doing=link.doing,
             error=link.fault,
             home=point_message(*home),

@@ -6,6 +6,7 @@ import re
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,6 +35,7 @@ TIME_SCALE = 10.0
 LANDED_WITHIN = 100.0  # metres of its home
 ADDED = "added"
 _ASIDE = 4.0  # turn radii from a tour
+_START_PERIOD = 2.0  # real seconds, in which the links report that they are starting
 _ADDRESS = re.compile(r"(\w+): a model of \w+ at (\S+)\n")
 
 
@@ -86,6 +88,7 @@ class AutopilotStation(Station):
         self._holdings: dict[str, Holding] = {}
         self._held: dict[str, Tour] = {}  # Each vehicle's tours so far, as one
         self._plan: msg.Plan | None = None
+        self._started_at = 0.0
         self._progress = msg.MissionProgress()
         listen = self.create_subscription
         listen(msg.LinkStatusArray, STATUS_TOPIC, self._hear_links, qos.RELIABLE)
@@ -108,8 +111,7 @@ class AutopilotStation(Station):
         if answer.error_code:
             raise PlanningError(answer.error_msg)
         while not self._has_ended():
-            before = self._flown()
-            self._wait(lambda at=before: self._flown() > at or self._has_news(), "a vehicle to move")  # type: ignore[misc]
+            self._wait(partial(self._has_news, self._flown()), "a vehicle to move")
             if self._waits_for_start():
                 self._start_fleet()
         scenario = replace(self._scenario, targets=[*self._scenario.targets, target])
@@ -155,6 +157,7 @@ class AutopilotStation(Station):
         return self._progress.plan_id == plan.id
 
     def _start_fleet(self) -> None:
+        self._started_at = time.monotonic()
         answer = self._call(self._start, Trigger.Request())
         print(f"Calling /autopilot_link/start: {answer.message}")
 
@@ -163,15 +166,17 @@ class AutopilotStation(Station):
         return FlightStage.WAITING not in stages and bool(stages - {FlightStage.CLIMBING})
 
     def _waits_for_start(self) -> bool:
-        return any(each.ready and not each.doing for each in self._statuses.values())
+        statuses = self._statuses.values()
+        is_recent = time.monotonic() - self._started_at < _START_PERIOD
+        return any(each.ready for each in statuses) and not is_recent
 
     def _has_ended(self) -> bool:
         down = all(each.stage.on_the_ground for each in self._holdings.values())
         progress = self._progress
         return down and progress.ended and ADDED in (*progress.visited, *progress.pending)
 
-    def _has_news(self) -> bool:
-        return self._has_ended() or self._waits_for_start()
+    def _has_news(self, flown: float) -> bool:
+        return self._flown() > flown or self._has_ended() or self._waits_for_start()
 
     def _new_target(self) -> Target:
         """Return one beside the late part of the longest tour, where there is most room."""

@@ -26,7 +26,7 @@ class LinkedVehicle:
         self.cut_for = 0.0
         self.cuts = 0
         self.sent = []
-        self._delay = round_trip / 2
+        self.delay = round_trip / 2
         self._random = random.Random(seed)
         self._codec = Codec()
         self._up = deque()
@@ -74,7 +74,7 @@ class LinkedVehicle:
 
     def _carry(self, queue, data):
         if self.time >= self.down_until and self._random.random() >= self.loss:
-            queue.append((self.time + self._delay - 1e-9, data))
+            queue.append((self.time + self.delay - 1e-9, data))
 
     def _arrived(self, queue):
         messages = []

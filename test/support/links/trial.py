@@ -153,6 +153,8 @@ class Trial:
                 self._fault("left its mission", f"{name} is in {model.mode}: {model.texts[-3:]}")
             if model.plane.on_ground:
                 continue
+            if not getattr(model, "feasible", True):  # A real PX4 may return to launch for that.
+                self._fault("returned", f"{name} has no valid mission")
             swap = vehicle.link.swap
             known = [swap.old, swap.new] if swap and swap.in_doubt else [vehicle.link.held]
             ahead = vehicle.ahead()
