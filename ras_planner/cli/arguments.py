@@ -47,9 +47,28 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
     )
     for add in (_add_inputs, _add_fleet, _add_airspace, _add_search, _add_outputs, _add_reading):
         add(plan)
+    _add_upload(commands)
     examples = commands.add_parser("examples", help="list the bundled examples, or copy them")
     examples.add_argument("folder", nargs="?", type=Path, help="where to copy them")
     return parser.parse_args(_join_positions(argv))
+
+
+def _add_upload(commands: Any) -> None:
+    add = commands.add_parser(
+        "upload",
+        help="send a mission file and its fence to an autopilot, and verify them",
+        epilog="exit status: 0 verified, 1 the link failed or the autopilot refused, 2 bad input",
+        allow_abbrev=False,
+    ).add_argument
+    add("mission", type=Path, metavar="MISSION_FILE", help=".plan, or .waypoints beside its .fence")
+    add(
+        "--link",
+        required=True,
+        metavar="URL",
+        help="udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT, tcpin:HOST:PORT or DEVICE[,BAUD]",
+    )
+    add("--autopilot", choices=AUTOPILOTS, help="default: the one that answers")
+    add("--start", action="store_true", help="then ARM the vehicle and start the mission")
 
 
 def _join_positions(argv: Sequence[str]) -> list[str]:
@@ -82,14 +101,16 @@ def _add_inputs(parser: ArgumentParser) -> None:
 
 
 def _add_fleet(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("fleet (the last three also override a scenario's)")
+    group = parser.add_argument_group("fleet (the last five also override a scenario's)")
     group.add_argument("--vehicles", type=int, metavar="N", help="default: one for each base")
     _repeated(group, str, "LAT,LON")("--base", help="start and end; repeat it for several bases")
     add = partial(group.add_argument, type=float)
     add("--heading", metavar="DEGREES", help="compass heading at take-off; default: to the targets")
     add("--turn-radius", metavar="METRES", help="the tightest turn")
     add("--speed", metavar="M/S", help=f"cruise speed; times assume {defaults.DEFAULT_SPEED:g}")
-    add("--max-range", metavar="METRES", help="the longest tour that a vehicle can fly")
+    add("--max-range", metavar="METRES", help="the furthest that a vehicle can fly")
+    add("--max-climb-rate", metavar="M/S", help=f"default: {defaults.DEFAULT_CLIMB_RATE:g}")
+    add("--max-sink-rate", metavar="M/S", help=f"default: {defaults.DEFAULT_SINK_RATE:g}")
 
 
 def _add_airspace(parser: ArgumentParser) -> None:
@@ -101,6 +122,10 @@ def _add_airspace(parser: ArgumentParser) -> None:
         ("--min-separation", "warn if two vehicles come closer", defaults.DEFAULT_MIN_SEPARATION),
     ):
         add(flag, help=f"{meaning} (default: {default:g})")
+    add("--ceiling", help="the highest layer; vehicles that never meet then share one")
+    add(
+        "--launch-interval", metavar="SECONDS", help="between departures from one base (default: 0)"
+    )
 
 
 def _add_search(parser: ArgumentParser) -> None:

@@ -4,6 +4,7 @@ A procedure is a generator. Each `yield` waits, and gives the next message from 
 None when only time has passed. `Peer.step` drives it.
 """
 
+import itertools
 import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
@@ -17,6 +18,7 @@ Procedure = Generator[None, Message, T]
 
 PATIENCE = 6.0  # seconds without progress; PX4 stays busy for 5 after a transfer that broke off.
 SILENCE = 3.0  # seconds without any message, after which the link counts as lost
+_LEAST_TRIES = 2
 _HEARTBEAT_PERIOD = 1.0
 # The protocol's guide advises these waits: the first for items, the second until more is known.
 _LEAST_WAIT = 0.25
@@ -88,11 +90,13 @@ class Peer:
     ) -> Procedure[Message]:
         """Send until an answer comes, and return that."""
         began = self.now
-        while self.now - began < patience:
+        for tries in itertools.count():
+            if self.now - began >= patience and tries >= _LEAST_TRIES:
+                break
             send()
-            again = min(self.now + self.retry_wait, began + patience)
-            while self.now < again:
-                message = yield
+            again = self.now + self.retry_wait
+            # Time runs out only once all that has come is read: a busy host must not cause that.
+            while (message := (yield)) is not None or self.now < again:
                 if message is not None and is_answer(message):
                     self._round_trips.append(self.now - began)
                     return message
@@ -100,8 +104,9 @@ class Peer:
 
     def wait_until(self, condition: Callable[[], object], seconds: float) -> Procedure[bool]:
         deadline = self.now + seconds
-        while not condition() and self.now < deadline:
-            yield
+        while not condition():
+            if (yield) is None and self.now >= deadline:
+                break
         return bool(condition())
 
     def pause(self, seconds: float) -> Procedure[None]:

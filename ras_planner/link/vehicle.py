@@ -4,49 +4,32 @@ import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from ras_planner.errors import InputError, PlanningError
 from ras_planner.flight.limits import SHORTEST_FLIGHT
 from ras_planner.formats.autopilots import AUTOPILOTS, Autopilot
 from ras_planner.formats.geodesy import Projection
+from ras_planner.formats.writers.mission import Item
 from ras_planner.formats.writers.missions import tour_mission
 from ras_planner.link import commands, forks, loading
 from ras_planner.link.dialect import LinkError, Message, RefusedError, mav
 from ras_planner.link.fences import FenceKeeper
 from ras_planner.link.held import HeldMission, in_slots, stored_items
+from ras_planner.link.pacing import LAST_MOMENT, Pacing, TooLateError, Whereabouts
 from ras_planner.link.peer import SILENCE, Peer, Procedure
 from ras_planner.link.swaps import Swap, swap_for
 from ras_planner.mission.control import Level
 from ras_planner.mission.holding import FlightStage, Holding, Orders
-from ras_planner.mission.telemetry.locator import AIRBORNE_HEIGHT
 from ras_planner.model import Point, Tour, Trajectory
 
 T = TypeVar("T")
 
-# A swap is given up this long before its fork: PX4 drops a transfer whose next item takes 5 s.
-LAST_MOMENT = 6.0
-_TURNS_EARLY = 4.5  # seconds before a waypoint, at the most, an autopilot goes on to the next
-_SPARE_ROUND_TRIPS = 20  # A new tail is longer than the old, by a few targets.
-_CAUTION = 1.3  # A lead-in covers this many times the expected upload. It grows if that fails.
-_MOST_CAUTION = 5.0
-_PLANNING_SECONDS = 4.0
 _COOLING = 8.5  # seconds, after which both autopilots have dropped a transfer that broke off
 _STARTING = "starting"
 _FENCE_RECHECK = 10.0
 _STARTS_WITHIN = 50.0  # metres of where the vehicle stands
 _STRAYS_WITHIN = 4.0  # turn radii
-
-
-class TooLateError(LinkError):
-    """The vehicle can no longer join this tour. It needs another."""
-
-
-class Whereabouts(NamedTuple):
-    step: int
-    place: Point
-    age: float  # Of the place
-    lag: float  # By which the place is older than the step
 
 
 class VehicleLink:
@@ -72,21 +55,20 @@ class VehicleLink:
         self._sends_fence = sends_fence
         self._worker = worker
         self._orders: Orders | None = None
-        self._projection: Projection | None = None
-        self._held: HeldMission | None = None
+        self._pacing = Pacing(self.peer)
+        self.held: HeldMission | None = None
         self._plan_id = ""  # Of a plan in which it has nothing to fly
-        self._swap: Swap | None = None
+        self.swap: Swap | None = None
         self._answer = ("", "", False)  # The plan's id, the refusal, and whether that is lasting
         self._retries = False
+        self._failed_at = ""
         self._introduced = False
         self._boots = 0
         self._has_flown = False
         self._total: int | None = None
         self._written_at = 0.0
-        self._caution = _CAUTION
         self._next_streams = 0.0
         self._next_fence = 0.0
-        self._cools_until = 0.0
         self._procedure = self._run()
         next(self._procedure)
 
@@ -108,7 +90,7 @@ class VehicleLink:
 
     def step(self, now: float, messages: Iterable[Message]) -> list[Message]:
         outbox = self.peer.step(self._procedure, now, messages)
-        if self._held is not None and self.telemetry.under_way and self._is_moving():
+        if self.held is not None and self.telemetry.is_aloft:
             self._has_flown = True
         return outbox
 
@@ -125,12 +107,12 @@ class VehicleLink:
             return f"it is under way already, in {self.telemetry.mode_name}"
         if self._orders is None or not self.has_tour_to_start:
             return "it has no tour to fly"
-        if self._held is None or self._held.plan_id != self._orders.plan_id:
+        if self.held is None or self.held.plan_id != self._orders.plan_id:
             return self.fault or "its mission is still being sent"
         return ""
 
     def holding(self) -> Holding:
-        held = self._swap.held if self._swap else self._held
+        held = self.swap.held if self.swap else self.held
         stage = self._stage(held)
         here = self._whereabouts(held) if stage.on_a_mission else None
         answered, refusal, lasting = self._answer
@@ -147,13 +129,9 @@ class VehicleLink:
             self.limits.max_bank_deg,
         )
 
-    def _is_moving(self) -> bool:
-        fix = self.telemetry.fix
-        return self.telemetry.landed is False or (fix is not None and fix.height > AIRBORNE_HEIGHT)
-
     def _stage(self, held: HeldMission | None) -> FlightStage:
         telemetry = self.telemetry
-        unsettled = self._swap is not None and self._swap.in_doubt and bool(self.fault)
+        unsettled = self.swap is not None and self.swap.in_doubt and bool(self.fault)
         if not (self.peer.is_heard and self.is_introduced) or unsettled:
             return FlightStage.UNKNOWN
         if not telemetry.under_way:
@@ -169,32 +147,11 @@ class VehicleLink:
         return held.stage(here.step)
 
     def _whereabouts(self, held: HeldMission | None) -> Whereabouts | None:
-        """Return the last item that it is known to have flown to, and from where."""
-        current = self.telemetry.current
-        if held is None or current is None or current.fix is None or self._projection is None:
-            return None
-        step = 0 if self.doing == _STARTING else held.step_of.get(current.number)
-        if step is None:
-            return None
-        x, y = self._projection.to_xy(current.fix.place)[0].tolist()
-        lag = current.heard_at - current.fix.heard_at
-        return Whereabouts(step, (x, y), self.peer.now - current.fix.heard_at, lag)
-
-    def _seconds_to(self, held: HeldMission, fork: int, here: Whereabouts) -> float:
-        """Return the least time until the autopilot goes on from a step."""
-        fix = self.telemetry.fix
-        wind = math.hypot(*self.telemetry.wind or (0.0, 0.0))
-        speed = max(held.tour.speed + wind, fix.speed if fix else 0.0)
-        return held.way_to(fork, here.step, here.place) / speed - _TURNS_EARLY - here.age
+        return self._pacing.whereabouts(held, starting=self.doing == _STARTING)
 
     def _next_fork(self, held: HeldMission, here: Whereabouts) -> float | None:
-        """Return the distance of the first fork that a plan made now could be sent in time for."""
-        trips = swap_for(self._autopilot).round_trips(held, here.step) + _SPARE_ROUND_TRIPS
-        upload = trips * self.peer.item_seconds * (2 if self._swap else 1)
-        cooling = max(self._cools_until - self.peer.now, 0.0)
-        needed = self._caution * (upload + _PLANNING_SECONDS) + cooling + LAST_MOMENT
-        steps = (step for step in held.forks if self._seconds_to(held, step, here) > needed)
-        return next((held.items[step].distance for step in steps), None)
+        trips = swap_for(self._autopilot).round_trips(held, here.step)
+        return self._pacing.next_fork(held, here, 2 * trips if self.swap else trips)
 
     @property
     def _autopilot(self) -> Autopilot:
@@ -211,9 +168,12 @@ class VehicleLink:
                 yield from self._next_job()
             except PlanningError as error:
                 self._fail(str(error))
+                self._failed_at = self.doing
                 self.doing = ""
-                self._cools_until = self.peer.now + _COOLING
+                self._pacing.busy_until = self.peer.now + _COOLING
                 yield from self.peer.pause(_COOLING)
+            if self.doing and self.doing == self._failed_at:
+                self.fault = self._failed_at = ""
             self.doing = ""
 
     def _fail(self, text: str) -> None:
@@ -230,15 +190,15 @@ class VehicleLink:
             peer.now >= self._next_streams
         ):
             yield from self._introduce()
-        elif self._swap is not None:
+        elif self.swap is not None:
             self.doing = "finding out which mission it has"
-            yield from self._settle(self._swap)
+            yield from self._settle(self.swap)
         elif orders and fix and (self._answer[0] != orders.plan_id or self._retries):
             yield from self._obey(orders)
         elif self.start_wanted is not None:
             yield from self._start()
-        elif orders and self._held and peer.now >= self._next_fence:
-            yield from self._update_fence(orders, self._held)
+        elif orders and self.held and peer.now >= self._next_fence:
+            yield from self._update_fence(orders, self.held)
 
     def _introduce(self) -> Procedure[None]:
         self.doing = "asking for telemetry and parameters"
@@ -255,13 +215,13 @@ class VehicleLink:
             self._introduced = False
             self.fence.forget()
         current = self.telemetry.current
-        if self._swap or not self._held or not current or current.heard_at < self._written_at + 1:
+        if self.swap or not self.held or not current or current.heard_at < self._written_at + 1:
             return
         if current.state == mav.MISSION_STATE_NO_MISSION and self.telemetry.under_way:
-            self._held = None
+            self.held = None
             self._fail("the autopilot has no valid mission")
         elif self._total not in (None, current.total):
-            self._held = None
+            self.held = None
             self._fail("another station has changed its mission")
         self._total = current.total
 
@@ -276,11 +236,11 @@ class VehicleLink:
             self._answer = (orders.plan_id, str(error), True)
             raise
         except TooLateError as error:
-            if self._swap is None:
+            if self.swap is None:
                 self._answer = (orders.plan_id, str(error), False)
             raise
         except LinkError as error:
-            if self.peer.is_heard and self._swap is None and not self.telemetry.under_way:
+            if self.peer.is_heard and self.swap is None and not self.telemetry.under_way:
                 self._answer = (orders.plan_id, str(error), True)
                 self._retries = self._orders is orders
             raise
@@ -295,9 +255,9 @@ class VehicleLink:
     def _load(self, orders: Orders) -> Procedure[None]:
         """Give a vehicle on the ground its mission."""
         tour = orders.tour
-        held = self._held
-        if tour is None or not _flies(tour):
-            self._held = None
+        held = self.held
+        if tour is None or not _flies(tour) or not orders.lands:
+            self.held = None
             self._plan_id = orders.plan_id
             return
         shared = forks.overlap(held.tour, tour) if held else None
@@ -306,7 +266,7 @@ class VehicleLink:
             done = self._has_flown and shared.offset > 0
             clear = not forks.broken_zone(orders.scenario, held.track(0))
             if done or (not self._has_flown and shared.offset < SHORTEST_FLIGHT and clear):
-                self._held = held.moved_to(orders.plan_id, tour, shared.offset)
+                self.held = held.moved_to(orders.plan_id, tour, shared.offset)
                 return
         projection = self._projection_of(orders)
         assert self.telemetry.fix is not None
@@ -314,7 +274,7 @@ class VehicleLink:
         if apart > _STARTS_WITHIN:
             raise TooLateError(f"it stands {apart:,.0f} m from the start of its tour")
         self.doing = "sending its mission"
-        self._held = None
+        self.held = None
         self._plan_id = ""
         self._has_flown = False
         self._check_speed(tour)
@@ -328,7 +288,7 @@ class VehicleLink:
         self._require_standing()
         assert self.kind is not None
         yield from loading.load_mission(self.peer, self._stored(held), self.kind)
-        self._held = held
+        self.held = held
         self._log(Level.OK, f"holds plan {orders.plan_id}: {'; '.join(mission.notes)}")
         fenced = self._sends_fence and orders.scenario.has_zones
         for caution in autopilot.cautions(fenced=fenced, lands=True):
@@ -337,7 +297,7 @@ class VehicleLink:
     def _replace(self, orders: Orders) -> Procedure[None]:
         """Give a vehicle in the air the rest of its mission anew."""
         tour = orders.tour
-        old = self._held
+        old = self.held
         if tour is None or not _flies(tour):
             return  # It keeps the mission that it has, which ends in a landing.
         here = self._whereabouts(old)
@@ -349,18 +309,18 @@ class VehicleLink:
         new = old.moved_to(orders.plan_id, tour, shared.offset)
         zone = forks.broken_zone(orders.scenario, [here.place, *old.track(here.step)])
         if shared.is_whole and (not zone or orders.escape):
-            self._held = new
+            self.held = new
             return
         fork = forks.last_fork(new, shared.length)
         if shared.is_whole:  # Only its landing can be at fault, so that is planned again.
             fork = self._last_fork_clear(orders, new, here)
-            if fork is None or self._seconds_to(old, fork, here) < LAST_MOMENT:
+            if fork is None or self._pacing.seconds_to(old, fork, here) < LAST_MOMENT:
                 raise RefusedError(f"its mission leads through zone {zone!r}, too near to change")
         if fork is None:
             raise TooLateError("its new tour parts from the old one before it is on that")
         swap = swap_for(self._autopilot)(self.peer, old, new, here.step, fork)
         self.doing = "replacing its mission"
-        self._swap = swap
+        self.swap = swap
         try:
             yield from self._run_swap(orders, swap)
         finally:
@@ -378,19 +338,7 @@ class VehicleLink:
 
     def _run_swap(self, orders: Orders, swap: Swap) -> Procedure[None]:
         began = self.peer.now
-        old = swap.old
-
-        def in_time() -> None:
-            here = self._whereabouts(old)
-            if here is None or not self.telemetry.in_mission_mode:
-                raise TooLateError(f"it has left its mission ({self.telemetry.mode_name})")
-            if self._seconds_to(old, swap.fork, here) >= LAST_MOMENT:
-                return
-            if self.peer.now - self.telemetry.heard_at > SILENCE / 2:
-                raise LinkError("the link was lost during the upload")
-            self._caution = min(self._caution * _CAUTION, _MOST_CAUTION)
-            raise TooLateError("it got to where the tours part before the upload was done")
-
+        in_time = partial(self._pacing.require_time, swap.old, swap.fork)
         in_time()
         room = yield from swap.room(self._autopilot)
         autopilot = self._autopilot._replace(max_items=room)
@@ -401,7 +349,7 @@ class VehicleLink:
             yield from self.fence.make_way(track, _home(swap.new.tour))
         yield from swap.run(tail, in_time)
         if swap.held is swap.new:
-            self._caution = max(self._caution / _CAUTION, _CAUTION)
+            self._pacing.note_success()
             seconds = self.peer.now - began
             self._log(Level.OK, f"holds plan {orders.plan_id}, changed in {seconds:.0f} s")
 
@@ -416,11 +364,11 @@ class VehicleLink:
         self.fault = ""
 
     def _conclude(self, swap: Swap) -> None:
-        self._held = swap.held
+        self.held = swap.held
         self._total = None
         self._written_at = self.peer.now
         if not swap.in_doubt:
-            self._swap = None
+            self.swap = None
 
     def _update_fence(self, orders: Orders, held: HeldMission) -> Procedure[None]:
         self._next_fence = self.peer.now + _FENCE_RECHECK
@@ -429,9 +377,9 @@ class VehicleLink:
         if not self._sends_fence or not (stage.on_a_mission or stage is FlightStage.WAITING):
             return
         self.doing = "sending its fence"
-        # PX4 checks the whole list against a new fence, flown or not.
-        first = here.step if here and self._autopilot.stores_home else 0
-        track = [*([here.place] if here else []), *held.track(first if stage.on_a_mission else 0)]
+        track = held.track(0)  # PX4 checks the whole list against a new fence, flown or not.
+        if here and stage.on_a_mission and self._autopilot.stores_home:
+            track = [here.place, *held.track(here.step)]
         before = self.fence.withheld
         try:
             yield from self.fence.update(orders.scenario, track, _home(held.tour))
@@ -449,9 +397,9 @@ class VehicleLink:
         try:
             if reason := self.why_not_ready():
                 raise RefusedError(f"not started: {reason}")
-            assert self._held is not None
+            assert self.held is not None
             assert self.kind is not None
-            yield from loading.check_mission(self.peer, self._stored(self._held), self.kind)
+            yield from loading.check_mission(self.peer, self._stored(self.held), self.kind)
             while self.start_wanted is not None and not self.start_wanted():
                 yield
                 if self._orders is not orders:
@@ -472,7 +420,7 @@ class VehicleLink:
         self._log(Level.OK, "is started")
         yield from self.peer.next_current()
 
-    def _stored(self, held: HeldMission) -> list:
+    def _stored(self, held: HeldMission) -> list[Item]:
         assert self.kind is not None
         items = [each.item for each in held.items]
         return loading.stored_list(items, self.kind, self.telemetry.home)
@@ -494,8 +442,8 @@ class VehicleLink:
     def _projection_of(self, orders: Orders) -> Projection:
         if orders.scenario.origin is None:
             raise InputError("the plan has no latitude and longitude: set the planner's geo_origin")
-        self._projection = Projection(*orders.scenario.origin)
-        return self._projection
+        self._pacing.projection = Projection(*orders.scenario.origin)
+        return self._pacing.projection
 
     def _compute(self, work: Callable[[], T]) -> Procedure[T]:
         if self._worker is None:

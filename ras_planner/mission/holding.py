@@ -32,6 +32,7 @@ class Orders:
     scenario: Scenario
     tour: Tour | None  # None where the plan leaves the vehicle out
     escape: float = 0.0  # So many metres at the start of the tour may break zones.
+    lands: bool = True  # If not, it has no way home, and is to circle where its tour ends.
 
 
 @dataclass(frozen=True)

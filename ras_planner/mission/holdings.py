@@ -1,5 +1,6 @@
 """Planning on what the autopilots really hold. With no link in use, nothing here has any effect."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
@@ -84,12 +85,14 @@ class Holdings:
             return vehicle
         tour = holding.tour
         if tour is not None and holding.stage.on_a_mission:
+            end = Trajectory(tour).end[:2]
+            same_home = math.dist(vehicle.home or end, end) <= tour.turn_radius
             vehicle = replace(
                 vehicle,
                 turn_radius=tour.turn_radius,
                 speed=tour.speed,
                 altitude=tour.altitude,
-                home=Trajectory(tour).end[:2],
+                home=end if same_home else vehicle.home,
             )
         flight = self._mission.flights.get(vehicle.id)
         if holding.stage.on_the_ground and flight and flight.flown > vehicle.turn_radius:
@@ -171,8 +174,11 @@ def orders_of(published: Published, setup: FleetSetup) -> dict[str, Orders]:
         for trouble in published.troubles
         if trouble.notice.code is Code.ENTERS_ZONE
     }
+    homeless = {t.vehicle for t in published.troubles if t.notice.code is Code.NO_WAY_HOME}
     return {
-        name: Orders(published.id, scenario, tours.get(name), escapes.get(name, 0.0))
+        name: Orders(
+            published.id, scenario, tours.get(name), escapes.get(name, 0.0), name not in homeless
+        )
         for name in setup.ids
     }
 

@@ -21,6 +21,7 @@ from ras_planner.model.geometry import square_to_segment
 from ras_planner.model.scenario import DEFAULT_SPEED
 
 VISIT_RADIUS = 0.1  # of the turn radius, unless the user sets one
+AUTOPILOT_VISIT_RADIUS = 15.0  # metres at least, for a vehicle that flies waypoints
 
 # Up to this many turn radii, a chord strays from an arc by under a fiftieth of a radius.
 _SHORT_STEP = 0.4
@@ -87,6 +88,7 @@ class Mission:
         self._planned: dict[str, Target] = {}
         self._tree: KDTree | None = None
         self._in_touch: set[str] = set()
+        self._unheard_since_plan: set[str] = set()
         self._waiting_since: dict[str, float] = {}
 
     def resume(self, published: Published) -> None:
@@ -108,16 +110,18 @@ class Mission:
         for name in self.trackers:
             self._note_misses(name)
         for flight in self.flights.values():
-            flight.along_tour = flight.fork = 0.0
+            flight.along_tour = 0.0
         heard = [tour for tour in published.plan.tours if tour.vehicle in states]
         for tour in heard:
             flight = self.flights.setdefault(tour.vehicle, Flight())
             if flight.last is None:
                 flight.count(states[tour.vehicle], tour.turn_radius)
                 self._in_touch.add(tour.vehicle)
+            flight.may_lack_tour = tour.vehicle not in self._in_touch
             flight.finished = False
             flight.altitude = tour.altitude
             flight.flown_before_tour = flight.flown
+        self._unheard_since_plan = {tour.vehicle for tour in heard}
         self.resume(published)
         for tour in heard:
             flight = self.flights[tour.vehicle]
@@ -152,6 +156,8 @@ class Mission:
     def lose_touch(self, name: str) -> None:
         """Note that the vehicle's next position does not follow on from its last."""
         self._in_touch.discard(name)
+        if name in self._unheard_since_plan and name in self.flights:
+            self.flights[name].may_lack_tour = True
 
     def move_origin(self, name: str, old: OwnFrame | None, new: OwnFrame | None) -> None:
         """Note that a vehicle's frame was misplaced, and so were its home and its track."""
@@ -176,7 +182,8 @@ class Mission:
         self._in_touch.add(name)
         tracker = self.trackers.get(name)
         turn_radius = tracker.tour.turn_radius if tracker else self._least_turn_radius()
-        radius = visit_radius or VISIT_RADIUS * turn_radius
+        least = AUTOPILOT_VISIT_RADIUS if name in self.stages else 0.0
+        radius = visit_radius or max(VISIT_RADIUS * turn_radius, least)
         step = math.dist(last[1:3], state[1:3])
         # After a restart there is only the stored state's stamp to go by.
         seconds = max(state.time - last.time, 0.0) if state.elapsed is None else state.elapsed
@@ -190,14 +197,15 @@ class Mission:
             flight.count(state, turn_radius)
             passed = self._step(name, last, state, radius)
         elif tracker and self.activity(name) == "flying" and self.is_followed(name):
-            known_tour = in_touch or tracker.distance >= flight.fork
             gap = gaps.across(tracker, last, state, seconds, radius)
             flight.charge(state, gap.range_used)
-            if known_tour and not state.relocated and name not in self.unconfirmed:
+            if not (flight.may_lack_tour or state.relocated or name in self.unconfirmed):
                 passed = [self._planned[target] for target in gap.targets]
         else:  # With no tour to fly it still uses up its range, unless it was carried.
             speed = max(last.speed, state.speed, DEFAULT_SPEED if self.is_airborne(name) else 0.0)
             flight.charge(state, max(step, range_used(seconds, speed)))
+        flight.may_lack_tour = False
+        self._unheard_since_plan.discard(name)
         visited = self._visit(name, passed)
         if tracker:
             flight.along_tour = tracker.distance

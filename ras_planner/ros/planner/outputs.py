@@ -16,6 +16,7 @@ from ras_planner.ros.common import qos
 from ras_planner.ros.common.convert import plan_message
 from ras_planner.ros.common.paths import path_poses, serialized_path
 from ras_planner.ros.planner import markers
+from ras_planner.ros.planner.autopilots import AutopilotTopics
 from ras_planner.ros.planner.session import Session
 
 _NO_POSES = np.empty((0, 3))
@@ -31,6 +32,7 @@ class Outputs:
         self._plan = node.create_publisher(msg.Plan, "ras_planner/current_plan", qos.LATCHED)
         self._markers = node.create_publisher(MarkerArray, "ras_planner/markers", qos.LATCHED)
         self._live = node.create_publisher(MarkerArray, "ras_planner/vehicle_markers", qos.LATCHED)
+        self._autopilots = AutopilotTopics(session)
         self._paths: dict[str, Any] = {}
         self._flying: set[str] = set()
         self._drawn = False
@@ -81,6 +83,7 @@ class Outputs:
                 publisher.publish(path)
         self._flying = set(paths)
         self._plan.publish(plan)
+        self._autopilots.send_orders()
         self.draw()
         for name in [name for name in self._paths if name not in wanted][:-_RETIRED_KEPT]:
             for publisher in self._paths.pop(name):
