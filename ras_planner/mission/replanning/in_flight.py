@@ -40,6 +40,7 @@ from ras_planner.planning.repair import visits
 
 OVERRUN = 1.1  # A search may take this many times its limit.
 NO_SEARCH = 1e-9  # As a time limit
+_SAME_HOME = 1e-4  # metres
 _RANGE_ROUNDING = 1e-6  # metres: rounding must not lift a joined tour over its range
 
 UNDER_WAY = Notice(Code.NO_GUARANTEE, "no guarantee factor: the tours go on from earlier ones")
@@ -122,9 +123,7 @@ def plan_in_flight(
     wanted = timing.clock_rate * (OVERRUN * _search_seconds(scenario, options) + timing.usual)
     least = timing.clock_rate * timing.least
     departures = {
-        vehicle.id: depart(probe, vehicle, situations[vehicle.id], wanted, least)
-        if situations[vehicle.id].airborne
-        else _from_the_ground(vehicle, situations[vehicle.id])
+        vehicle.id: _departure_of(probe, vehicle, situations[vehicle.id], wanted, least)
         for vehicle in scenario.vehicles
     }
     _keep_true_visits(departures, scenario)
@@ -165,6 +164,22 @@ def _within_lead_ins(
     return replace(options, time_limit=max(limit, NO_SEARCH))
 
 
+def _departure_of(
+    probe: ZoneProbe, vehicle: Vehicle, situation: Situation, wanted: float, least: float
+) -> Departure:
+    if situation.final and situation.remainder is None:
+        return _staying(vehicle)
+    if situation.final and (tour := situation.remainder):
+        end = Trajectory(tour).end
+        if math.dist(end[:2], vehicle.end) > _SAME_HOME:
+            vehicle = replace(vehicle, home=end[:2])
+        escapes = bool(probe.broken_zone(tour))
+        return Departure(vehicle, tour, track(vehicle, end, []), escapes=escapes, homeward=True)
+    if situation.airborne:
+        return depart(probe, vehicle, situation, wanted, least)
+    return _from_the_ground(vehicle, situation)
+
+
 def _from_the_ground(vehicle: Vehicle, situation: Situation) -> Departure:
     lead_in = track(vehicle, Pose(vehicle.x, vehicle.y, vehicle.yaw), [])
     waiting = situation.remainder if situation.on_tour else None
@@ -194,6 +209,9 @@ def _keep_true_visits(departures: dict[str, Departure], scenario: Scenario) -> N
             for target, pose in zip(tour.targets, poses, strict=True)
         ]
         departures[name] = replace(departure, lead_in=_keeping(tour, kept))
+        # Two autopilots may both hold a target, if one of them missed a plan.
+        for target in departures[name].lead_in.targets:
+            del wanted[target]
 
 
 def _plan_the_rest(

@@ -41,17 +41,6 @@ def _fields(source: Any, names: tuple[str, ...]) -> dict[str, Any]:
     return {name: getattr(source, name) for name in names}
 
 
-def _packed(code: str, values: NDArray[Any]) -> array:
-    """Return the array that rclpy takes whole, with no look at each element."""
-    return array(code, values.astype(code).tobytes())
-
-
-def _pairs(values: Any, kind: type, name: str) -> NDArray[Any]:
-    if len(values) % 2:
-        raise InputError(f"{name} has an odd length")
-    return np.array(values, dtype=kind).reshape(-1, 2)
-
-
 def _id_message(round: RoundId) -> msg.AgentRoundId:
     return msg.AgentRoundId(**round._asdict())
 
@@ -75,24 +64,6 @@ def _member_from(member: msg.AgentMember) -> Member:
     home = checks.point(member.home, "home") if member.home else None
     vehicle = Vehicle(speed=member.speed or None, home=home, **_fields(member, _VEHICLE_FIELDS))
     return Member(vehicle, **_fields(member, _MEMBER_FIELDS))
-
-
-def _zone_message(zone: Zone) -> msg.AgentZone:
-    rings = [] if zone.polygon is None else [zone.polygon, *zone.holes]
-    return msg.AgentZone(
-        id=zone.id,
-        xy=_packed("d", np.vstack(rings) if rings else np.array(zone.center)),
-        corners=[len(ring) for ring in rings],
-        radius=zone.radius or 0.0,
-    )
-
-
-def _zone_from(zone: msg.AgentZone) -> Zone:
-    if not zone.corners:
-        return Zone(zone.id, center=checks.point(zone.xy, "a centre"), radius=zone.radius)
-    points = _pairs(zone.xy, float, "a zone's xy").tolist()
-    outline, *holes = (points[a:b] for a, b in pairwise([0, *accumulate(zone.corners)]))
-    return Zone(zone.id, outline, holes=holes)
 
 
 def beacon_message(beacon: Beacon) -> msg.AgentBeacon:
@@ -145,8 +116,8 @@ def round_message(round: Round) -> msg.AgentRound:
         restarts=round.restarts,
         time_limit=request.time_limit or 0.0,
         iterations=request.iterations or 0,
-        keep_out=[_zone_message(zone) for zone in request.keep_out],
-        geofences=[_zone_message(zone) for zone in request.geofences],
+        keep_out=[ringed_zone_message(zone) for zone in request.keep_out],
+        geofences=[ringed_zone_message(zone) for zone in request.geofences],
         members=[_member_message(member) for member in round.members],
         source=round.source,
         warnings=list(round.warnings),
@@ -159,8 +130,8 @@ def round_from(round: msg.AgentRound) -> Round:
     request = Request(
         time_limit=checks.not_negative(round.time_limit, "time_limit") or None,
         iterations=round.iterations or None,
-        keep_out=tuple(map(_zone_from, round.keep_out)),
-        geofences=tuple(map(_zone_from, round.geofences)),
+        keep_out=tuple(map(ringed_zone_from, round.keep_out)),
+        geofences=tuple(map(ringed_zone_from, round.geofences)),
         **_fields(round, _REQUEST_FIELDS),
     )
     members = tuple(map(_member_from, round.members))
@@ -177,16 +148,16 @@ def parcel_message(parcel: Parcel) -> msg.AgentTree:
         recipient=parcel.recipient,
         leg=int(parcel.leg),
         ids=list(targets.ids),
-        xy=_packed("d", targets.xy),
-        knowers=_packed("h", targets.finders),
-        edges=_packed("I", parcel.tree.edges),
+        xy=packed("d", targets.xy),
+        knowers=packed("h", targets.finders),
+        edges=packed("I", parcel.tree.edges),
     )
 
 
 def parcel_from(tree: msg.AgentTree) -> Parcel:
     finders = np.array(tree.knowers, dtype=np.int16)
-    targets = PackedTargets(tuple(tree.ids), _pairs(tree.xy, float, "xy"), finders)
-    edges = _pairs(tree.edges, np.intp, "edges")
+    targets = PackedTargets(tuple(tree.ids), pairs(tree.xy, float, "xy"), finders)
+    edges = pairs(tree.edges, np.intp, "edges")
     round = _id_from(tree.round)
     return Parcel(round, tree.sender, Handover(tree.leg), Tree(targets, edges), tree.recipient)
 
@@ -198,9 +169,9 @@ def report_message(report: Report) -> msg.AgentReport:
         sender=tour.vehicle,
         recipient=report.recipient,
         target_ids=list(tour.targets),
-        arrivals=_packed("I", np.array(tour.arrivals)),
+        arrivals=packed("I", np.array(tour.arrivals)),
         types="".join(segment.type for segment in tour.segments),
-        lengths=_packed("d", np.array([segment.length for segment in tour.segments])),
+        lengths=packed("d", np.array([segment.length for segment in tour.segments])),
         unassigned=[msg.Unassigned(**left._asdict()) for left in report.unassigned],
         warnings=list(report.warnings),
         **{name: float(value) for name, value in tour.start._asdict().items()},

@@ -1,6 +1,6 @@
 """The parameters that describe a fleet and its airspace, for the planner and the agents."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rclpy.exceptions import InvalidTopicNameException
@@ -105,6 +105,8 @@ class Fleet:
     def __init__(self, values: Values, file: Scenario | None = None) -> None:
         """`file` is the scenario file where it has been read already."""
         self.values = values
+        # By vehicle, the `speed` and `max_bank_deg` of its autopilot, for where none is set
+        self.reported: Mapping[str, Mapping[str, float]] = {}
         self.file = file or (read_scenario(values["scenario"]) if values["scenario"] else None)
         if self.file is not None:
             values.fill_in({name: getattr(self.file, name) for name in SETTINGS})
@@ -183,6 +185,7 @@ class Fleet:
             {key: given.get(f"{name}.{key}") for key in TURN_KEYS},
             {key: given.get(key) for key in TURN_KEYS},
             {"turn_radius": getattr(self._listed.get(name), "turn_radius", None)},
+            {"max_bank_deg": self.reported.get(name, {}).get("max_bank_deg")},
         ):
             if found := {key: value for key, value in level.items() if value is not None}:
                 return found
@@ -193,7 +196,8 @@ class Fleet:
 
     def limit(self, name: str, key: str) -> Any:
         """Return a vehicle's `speed`, `max_range` or `home`, or None."""
-        return self.values.of(name, key) or getattr(self._listed.get(name), key, None)
+        stated = self.values.of(name, key) or getattr(self._listed.get(name), key, None)
+        return stated or self.reported.get(name, {}).get(key)
 
     def vehicle(self, name: str, pose: Pose, **stated: Any) -> Vehicle:
         """Make a vehicle, margin included, taking from the parameters what is not stated."""

@@ -14,6 +14,7 @@ import rclpy
 from rclpy.signals import SignalHandlerOptions
 
 from ras_planner.errors import InputError, PlanningError
+from ras_planner.formats.autopilots import AUTOPILOTS
 from ras_planner.formats.examples import example_path
 from ras_planner.formats.scenario import read_scenario
 from ras_planner.formats.text import printable
@@ -30,6 +31,7 @@ from ras_planner.report.picture import save_picture
 from ras_planner.report.summary import summary
 from ras_planner.ros.common.isolation import private_domain
 from ras_planner.ros.common.runtime import BAD_INPUT_STATUS
+from ras_planner.ros.demo.autopilots import AutopilotStation, FlownMissions, start_nodes
 from ras_planner.ros.demo.processes import Processes
 from ras_planner.ros.demo.station import Station
 from ras_planner.ros.fleet_sim.settings import SPECS
@@ -50,7 +52,7 @@ INTERRUPTED_STATUS = 130
 def _parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser("scripts/demo", description=__doc__)
     add = parser.add_argument
-    add("scenario", nargs="?", type=Path, help="YAML or JSON; the paper's Figure 13 by default")
+    add("scenario", nargs="?", type=Path, help="YAML or JSON; by default a bundled example")
     add("--decentralized", action="store_true", help="one agent a vehicle, and no planner")
     add(
         "--algorithm",
@@ -59,16 +61,20 @@ def _parse() -> argparse.Namespace:
     )
     add("--objective", choices=OBJECTIVE_NAMES, help="makespan where it is offered, else total")
     add("--model", choices=MODELS, default=SPECS["model"].default, help="how the vehicles fly")
+    add("--autopilot", choices=AUTOPILOTS, help="fly missions on a model of it, over MAVLink")
     add("--output", type=Path, default=Path("out/demo.png"), help="the picture: .png or .svg")
     options = parser.parse_args()
     if options.output.suffix.lower() not in (".png", ".svg"):
         parser.error("--output must end in .png or .svg")
+    if options.autopilot and options.decentralized:
+        parser.error("--autopilot needs the planner: leave out --decentralized")
     # Least total length gives all of Figure 13 to one vehicle, which shows no fleet at work.
     algorithm = Algorithm.DECENTRALIZED if options.decentralized else Algorithm(options.algorithm)
     shares_work = Objective.MAKESPAN in algorithm.abilities.objectives
     usual = Objective.MAKESPAN if shares_work else Objective.TOTAL
     options.objective = options.objective or usual.value
-    options.scenario = (options.scenario or example_path("figure13")).absolute()
+    example = example_path("airfield" if options.autopilot else "figure13")
+    options.scenario = (options.scenario or example).absolute()
     return options
 
 
@@ -93,16 +99,30 @@ def _start(processes: Processes, scenario: Scenario, options: argparse.Namespace
     return [f"{name}/plan" for name in ids]
 
 
+def _private_graph(stack: ExitStack) -> Processes:
+    domain = stack.enter_context(private_domain())
+    print(f"ROS domain {domain}, on this machine only")
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+    processes = stack.enter_context(closing(Processes(folder)))
+    quiet = ["--ros-args", "--disable-external-lib-logs"]
+    rclpy.init(args=quiet, signal_handler_options=SignalHandlerOptions.NO)
+    stack.callback(rclpy.try_shutdown)
+    return processes
+
+
+def _fly_missions(scenario: Scenario, options: argparse.Namespace) -> FlownMissions:
+    with ExitStack() as stack:
+        processes = _private_graph(stack)
+        start_nodes(processes, options)
+        station = AutopilotStation(scenario, processes.check)
+        stack.callback(station.destroy_node)
+        return station.fly_missions()
+
+
 def _fly(scenario: Scenario, options: argparse.Namespace) -> tuple[Plan, dict[str, list[Point]]]:
     with ExitStack() as stack:
-        domain = stack.enter_context(private_domain())
-        print(f"ROS domain {domain}, on this machine only")
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        processes = stack.enter_context(closing(Processes(folder)))
+        processes = _private_graph(stack)
         services = _start(processes, scenario, options)
-        quiet = ["--ros-args", "--disable-external-lib-logs"]
-        rclpy.init(args=quiet, signal_handler_options=SignalHandlerOptions.NO)
-        stack.callback(rclpy.try_shutdown)
         station = Station(scenario, processes.check)
         stack.callback(station.destroy_node)
 
@@ -141,8 +161,12 @@ def main() -> int:
     try:
         scenario = read_scenario(options.scenario)
         options.output.parent.mkdir(parents=True, exist_ok=True)
-        plan, tracks = _fly(scenario, options)
-        flown_in_full = _judge(scenario, plan, tracks)
+        if options.autopilot:
+            scenario, plan, tracks = flown = _fly_missions(scenario, options)
+            flown_in_full = flown.judge()
+        else:
+            plan, tracks = _fly(scenario, options)
+            flown_in_full = _judge(scenario, plan, tracks)
         save_picture(options.output, scenario, plan, tracks)
     except (PlanningError, OSError) as error:
         print("error:", *map(printable, str(error).splitlines()), sep="\n  ", file=sys.stderr)

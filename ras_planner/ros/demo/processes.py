@@ -31,12 +31,14 @@ class Processes:
                 [program, "--ros-args", *options, file], stdout=log, stderr=log
             )
 
+    def log(self, name: str) -> str:
+        return (self._folder / f"{name}.log").read_text(errors="replace")
+
     def check(self) -> None:
         """Raise, with its last words, if a node has ended."""
         for name, process in self._running.items():
             if process.poll() is not None:
-                log = (self._folder / f"{name}.log").read_text(errors="replace")
-                tail = "\n".join(log.splitlines()[-LOG_LINES_SHOWN:])
+                tail = "\n".join(self.log(name).splitlines()[-LOG_LINES_SHOWN:])
                 raise PlanningError(f"{name} ended with status {process.returncode}:\n{tail}")
 
     def close(self) -> None:

@@ -2,8 +2,8 @@
 
 import cmath
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, NamedTuple
 
 from ras_planner.formats.mavlink import MavCommand
 from ras_planner.formats.writers.mission import Item
@@ -40,7 +40,7 @@ class Setpoint(NamedTuple):
 class Px4Model(AutopilotModel):
     """`mission` is the slot in use. It changes only as a whole, through `replace`."""
 
-    DEFAULTS = {  # noqa: RUF012
+    DEFAULTS: ClassVar[Mapping[str, float]] = {
         "FW_AIRSPD_TRIM": 20.0,
         "FW_AIRSPD_MIN": 10.0,
         "FW_AIRSPD_MAX": 30.0,
@@ -67,11 +67,22 @@ class Px4Model(AutopilotModel):
         "GF_ACTION": 2.0,
     }
     ENVELOPE = ("FW_AIRSPD_TRIM", "FW_AIRSPD_MIN", "FW_AIRSPD_MAX", "FW_R_LIM", "FW_R_TC")
-    POSITIVE = ("NPFG_PERIOD", "NPFG_DAMPING", "NAV_LOITER_RAD", "FW_LND_ANG")
+    RATES = ("FW_T_CLMB_R_SP", "FW_T_SINK_R_SP")
+    POSITIVE = (
+        "NPFG_PERIOD",
+        "NPFG_DAMPING",
+        "NAV_LOITER_RAD",
+        "FW_LND_ANG",
+        "FW_T_CLMB_MAX",
+        "FW_T_CLMB_R_SP",
+        "FW_T_SINK_MAX",
+        "FW_T_SINK_R_SP",
+    )
 
     def _set_up(self) -> None:
         self.mode = FlightMode.HOLD
         self.feasible = False
+        self.has_progressed = False  # Whether an item was reached since the last change.
         self.rangefinder = True
         self.active: Item | None = None
         self._law = Npfg(self.plane, self.parameters)
@@ -79,7 +90,7 @@ class Px4Model(AutopilotModel):
         self._following: Setpoint | None = None
         self._climbs_first = False
         self._breached = False
-        self._takeoff_start = self.plane.place
+        self._start_takeoff(self.plane.place)
         self._aim(self._loiter_at(self._here()))
 
     def load(self, items: Sequence[Item]) -> None:
@@ -91,10 +102,21 @@ class Px4Model(AutopilotModel):
         self.current = max(min(self.current, len(items) - 1), 0) if current is None else current
         self.finished = False
         self._check_mission()
+        if self.mode is FlightMode.MISSION:
+            self._resume()
 
     def set_fence(self, items: Sequence[Item]) -> None:
+        """A shape that home or the flying aircraft breaks is stored, but not kept to."""
         super().set_fence(items)
+        if self.fence.drop_broken_by(self.home):
+            self.say(CRITICAL, "Geofence invalid, doesn't contain Home position")
+        acts = self.parameters["GF_ACTION"] and not self.plane.on_ground
+        if acts and self.fence.drop_broken_by(self.plane.place):
+            self.say(CRITICAL, "Geofence invalid, doesn't contain current vehicle position")
+        was_feasible = self.feasible
         self._check_mission()
+        if self.mode is FlightMode.MISSION and self.feasible != was_feasible:
+            self._resume()
 
     def set_mode(self, mode: FlightMode) -> bool:
         if mode is FlightMode.GUIDED:
@@ -157,8 +179,6 @@ class Px4Model(AutopilotModel):
         if fault:
             self.say(CRITICAL, fault)
         self.feasible = bool(self.mission) and not fault
-        if self.mode is FlightMode.MISSION:
-            self._resume()
 
     def _activate(self) -> None:
         if self.finished and self.plane.on_ground:
@@ -170,12 +190,17 @@ class Px4Model(AutopilotModel):
         aim = self._setpoint
         too_low = aim.spot.height - self.plane.height > self.parameters["NAV_FW_ALT_RAD"]
         if self.active and too_low and aim.command != MavCommand.TAKEOFF:
-            # On entering the mode it first climbs, in circles, to the height of the item.
-            self._aim(self._loiter_at(Spot(self.plane.place, aim.spot.height)))
+            # On entering the mode it first climbs to the item's height: in circles, if it flies.
+            climb = self._loiter_at(Spot(self.plane.place, aim.spot.height))
+            if self.plane.on_ground:
+                climb = climb._replace(command=MavCommand.TAKEOFF)
+                self._start_takeoff(self.plane.place)
+            self._aim(climb)
             self._climbs_first = True
 
     def _resume(self) -> None:
         """Forget the leg, and fly straight at the current item."""
+        self.has_progressed = False
         if not self.feasible:
             action = "refusing takeoff" if self.plane.on_ground else "loitering"
             self.say(CRITICAL, f"No valid mission available, {action}")
@@ -189,8 +214,8 @@ class Px4Model(AutopilotModel):
 
     def _begin(self, index: int, previous: Setpoint | None) -> None:
         """Start the first item from `index` on that has a place, or else end the mission."""
-        for self.current in range(index, len(self.mission)):  # noqa: B020
-            item = self.mission[self.current]
+        for current, item in enumerate(self.mission[index:], index):
+            self.current = current
             if item.command == RETURN_TO_LAUNCH:
                 self.set_mode(FlightMode.RETURN)
                 return
@@ -209,7 +234,7 @@ class Px4Model(AutopilotModel):
         self._following = next(map(self._setpoint_of, later), None)
         setpoint = self._setpoint_of(item)
         if item.command == MavCommand.TAKEOFF and self.plane.on_ground:
-            self._takeoff_start = self.plane.place
+            self._start_takeoff(setpoint.spot.place)
         elif item.command == MavCommand.TAKEOFF:
             setpoint = setpoint._replace(command=MavCommand.WAYPOINT)
         elif item.command == MavCommand.LOITER_TO_ALTITUDE:
@@ -218,6 +243,11 @@ class Px4Model(AutopilotModel):
         elif item.command == MavCommand.LAND and previous is None:
             self._previous = self._loiter_at(self._here())
         self._aim(setpoint)
+
+    def _start_takeoff(self, towards: complex) -> None:
+        self._takeoff_start = self.plane.place
+        offset = towards - self.plane.place
+        self._takeoff_course = cmath.phase(offset) if offset else self.plane.yaw
 
     def _setpoint_of(self, item: Item) -> Setpoint:
         radius = 0.0
@@ -272,16 +302,15 @@ class Px4Model(AutopilotModel):
         if self.mode is FlightMode.PILOT or not self.armed:
             return Demand()
         if self._climbs_first:
-            if self._at_height():
+            if self._at_height() and not self.plane.on_ground:
                 self._begin(self.current, self._setpoint)
         elif self.active and self._is_reached(self.active):
             self.reached.append((self.time, self.current))
+            self.has_progressed = True
             self._begin(self.current + 1, self._setpoint)
         aim = self._setpoint
         if aim.command == MavCommand.TAKEOFF:
-            course = cmath.phase(
-                aim.spot.place - self._takeoff_start or cmath.rect(1, self.plane.yaw)
-            )
+            course = self._takeoff_course
             if self.plane.on_ground:
                 return Demand(run=course)
             sideways = self._law.line(self._takeoff_start, cmath.rect(1, course))
@@ -312,7 +341,7 @@ class Px4Model(AutopilotModel):
             return self.landed
         if plane.on_ground or item.command == MavCommand.LOITER_UNLIMITED:
             return False
-        if aim.command == MavCommand.TAKEOFF:
+        if item.command == MavCommand.TAKEOFF:  # Even one that is met in the air.
             return plane.height > aim.spot.height
         if aim.command == MavCommand.WAYPOINT:
             start = self._previous.spot.place if self._previous else aim.spot.place

@@ -1,0 +1,1 @@
+"""The node that flies plans on PX4 and ArduPlane, over MAVLink."""
