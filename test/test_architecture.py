@@ -63,6 +63,12 @@ def test_the_final_check_shares_no_geometry_with_what_makes_plans():
             assert own or (name[1] == "model" and name[2] in plain_data), f"{source} imports {name}"
 
 
+def test_the_check_of_whole_flights_shares_no_geometry_with_what_plans_them():
+    for name in (name for name in imports(PACKAGE / "flight/check.py") if name[0] == "ras_planner"):
+        plain_data = name[1] == "model" and "Trajectory" not in name
+        assert plain_data or name[1:3] == ["planning", "final_check"], f"it imports {name}"
+
+
 def test_algorithms_are_named_in_one_place():
     for source in SOURCES:
         constants = (

@@ -57,7 +57,7 @@ def height_change_length(vehicle: Vehicle, change: float) -> float:
 
 
 def approach_length(vehicle: Vehicle, height: float) -> float:
-    glide = height / min(STEEPEST_GLIDE, sink_slope(vehicle))
+    glide = height / min(STEEPEST_GLIDE, RATE_SHARE * sink_slope(vehicle))
     # PX4 waits to face the runway before it leaves its circle only if home is well outside that.
     return max(glide, vehicle.turn_radius)
 

@@ -58,6 +58,15 @@ def test_a_layer_stays_with_its_vehicle():
     assert altitudes(world) == {"c": 140, "b": 120}
 
 
+def test_under_a_ceiling_a_layer_is_shared_only_with_a_warning():
+    world = flying(Scenario(FLEET, ONE_EACH, ceiling=120), 10, ids=["a", "b"])
+    assert "shared_layer" not in codes(world)
+    world.reconfigure(ids=["a", "b", "c"])
+    world.run(8)
+    assert altitudes(world) == {"a": 100, "b": 120, "c": 100}
+    assert "shared_layer" in codes(world)
+
+
 def test_a_plan_follows_a_reset():
     world = flying(Scenario([vehicle()], EAST[:1]), 1)
     world.run_to_end()
