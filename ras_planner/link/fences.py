@@ -1,4 +1,4 @@
-"""Which fence an autopilot may have. One that bars its mission would make it turn back or circle."""
+"""Which fence an autopilot may have. One that bars its mission would end that mission."""
 
 from dataclasses import replace
 
@@ -37,7 +37,9 @@ class FenceKeeper:
     def _send(self, scenario: Scenario, home: Point) -> Procedure[None]:
         self._in_doubt = True
         self._on_board = self._on_board or scenario
-        yield from load_fence(self._peer, fence_items(fence_shapes(scenario, Ground(scenario), home)))
+        yield from load_fence(
+            self._peer, fence_items(fence_shapes(scenario, Ground(scenario), home))
+        )
         self._on_board = scenario
         self._in_doubt = False
 

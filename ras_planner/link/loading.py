@@ -88,7 +88,9 @@ def await_feasibility(peer: Peer, accepted: float) -> Procedure[None]:
 
 def _verify(write: ListWrite, skipped: int, began: float, progress: OnProgress) -> Procedure[None]:
     noun = NOUNS[write.kind]
-    read = yield from download(write.peer, write.kind, partial(progress, f"Reading the {noun} back"))
+    read = yield from download(
+        write.peer, write.kind, partial(progress, f"Reading the {noun} back")
+    )
     if how := list_difference(write.items, read, skipped):
         words = yield from write.peer.own_words(began)
         if write.doubt:

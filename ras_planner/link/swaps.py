@@ -35,7 +35,9 @@ class Swap(ABC):
     `held` is what is known to be. It is None if that is neither of the two missions.
     """
 
-    def __init__(self, peer: Peer, old: HeldMission, new: HeldMission, step: int, fork: int) -> None:
+    def __init__(
+        self, peer: Peer, old: HeldMission, new: HeldMission, step: int, fork: int
+    ) -> None:
         """`new` has the same items as `old` so far. The vehicle flies to `step`."""
         self.peer = peer
         self.old = old
@@ -136,7 +138,9 @@ class JumpSwap(Swap):
 
     @staticmethod
     def round_trips(held: HeldMission, step: int) -> int:
-        return 2 * (len(held.items) - step)  # An item beyond the list's end is a transfer of its own.
+        return 2 * (
+            len(held.items) - step
+        )  # An item beyond the list's end is a transfer of its own.
 
     def room(self, autopilot: Autopilot) -> Procedure[int]:
         self._count = yield from count_items(self.peer)

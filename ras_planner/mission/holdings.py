@@ -69,7 +69,9 @@ class Holdings:
         is_free = self._is_free(name)
         (self._passed_over.discard if is_free else self._passed_over.add)(name)
         if holding.stage.on_the_ground:
-            return replace(seen, airborne=False) if is_free else Situation(state, 0, False, final=True)
+            return (
+                replace(seen, airborne=False) if is_free else Situation(state, 0, False, final=True)
+            )
         if holding.tour is None or not holding.stage.on_a_mission:
             return Situation(state, 0.0, True, final=True)
         _, remainder = Trajectory(holding.tour).split(holding.distance)
@@ -152,7 +154,9 @@ class Holdings:
 
     def _follow(self, tour: Tour, distance: float, published: Published) -> None:
         planned = {target.id for target in published.targets}
-        kept = [pair for pair in zip(tour.targets, tour.arrivals, strict=True) if pair[0] in planned]
+        kept = [
+            pair for pair in zip(tour.targets, tour.arrivals, strict=True) if pair[0] in planned
+        ]
         targets = tuple(name for name, _ in kept)
         arrivals = tuple(count for _, count in kept)
         held = replace(tour, targets=targets, arrivals=arrivals)

@@ -49,7 +49,9 @@ def test_a_mixed_fleet_is_planned_for_with_nothing_typed_but_its_links(graph):
         assert two.turn_radius == pytest.approx(1.5 * 400 / 9.80665 / math.tan(math.radians(30)))
         apart = [getattr(two.start.position, k) - getattr(one.start.position, k) for k in "xy"]
         assert apart == pytest.approx([300, -400], abs=0.2)
-        assert wait_until(places.copy)[-1].pose.pose.position.x == pytest.approx(two.start.position.x)
+        assert wait_until(places.copy)[-1].pose.pose.position.x == pytest.approx(
+            two.start.position.x
+        )
         wait_until(lambda: statuses and all(v.ready for v in statuses[-1].vehicles), "the missions")
         assert not first.armed
         assert not second.armed

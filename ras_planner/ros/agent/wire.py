@@ -1,11 +1,8 @@
 """The protocol's messages as ROS messages, and back. Reading raises on what is malformed."""
 
-from array import array
-from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ras_planner import msg
 from ras_planner.decentralized.messages import (
@@ -24,7 +21,8 @@ from ras_planner.decentralized.messages import (
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.decentralized.tree import Tree
 from ras_planner.errors import ErrorCode, InputError
-from ras_planner.model import Pose, Segment, Tour, Unassigned, Vehicle, Zone, checks
+from ras_planner.model import Pose, Segment, Tour, Unassigned, Vehicle, checks
+from ras_planner.ros.common.packing import packed, pairs, ringed_zone_from, ringed_zone_message
 
 # Leaves room in 64 bits for all the rounds that can follow.
 _LAST_ROUND = 2**63

@@ -68,7 +68,9 @@ class VehicleChannel:
         if holding.tour is not self._tour[0]:
             self._tour = (holding.tour, [tour_message(holding.tour)] if holding.tour else [])
         try:
-            home = projection.to_xy(telemetry.home)[0] if projection and telemetry.home else _UNKNOWN
+            home = (
+                projection.to_xy(telemetry.home)[0] if projection and telemetry.home else _UNKNOWN
+            )
         except InputError:
             home = _UNKNOWN
         east, north = telemetry.wind or _UNKNOWN

@@ -76,7 +76,9 @@ class AutopilotLinkNode(Node):
             channel.log_news()
         vehicles = [channel.status(self._projection) for channel in self._channels]
         origin = list(self._origin or ())
-        self._status.publish(LinkStatusArray(header=self._header(), origin=origin, vehicles=vehicles))
+        self._status.publish(
+            LinkStatusArray(header=self._header(), origin=origin, vehicles=vehicles)
+        )
 
     def _diagnose(self) -> None:
         status = [channel.diagnosis() for channel in self._channels]

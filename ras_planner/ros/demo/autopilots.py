@@ -52,8 +52,12 @@ class FlownMissions(NamedTuple):
         places = [(target.x, target.y) for target in scenario.targets]
         misses = np.min([miss_distances(track, places) for track in self.tracks.values()], axis=0)
         visited = int((misses <= AUTOPILOT_VISIT_RADIUS).sum())
-        print(f"Visited {visited} of {len(places)} targets; the widest miss was {max(misses):.1f} m")
-        home = sum(math.dist(self.tracks[v.id][-1], v.end) < LANDED_WITHIN for v in scenario.vehicles)
+        print(
+            f"Visited {visited} of {len(places)} targets; the widest miss was {max(misses):.1f} m"
+        )
+        home = sum(
+            math.dist(self.tracks[v.id][-1], v.end) < LANDED_WITHIN for v in scenario.vehicles
+        )
         print(f"{home} of {len(self.tracks)} vehicles are on the ground at home")
         airspace = Airspace(replace(scenario, clearance=0.01))
         entered = {zone for track in self.tracks.values() if (zone := airspace.breach(track))}
@@ -152,7 +156,9 @@ class AutopilotStation(Station):
         holdings = self._holdings.values()
         if plan is None or not holdings or any(each.answered != plan.id for each in holdings):
             return False
-        if refusals := [f"{n}: {each.refusal}" for n, each in self._holdings.items() if each.refusal]:
+        if refusals := [
+            f"{n}: {each.refusal}" for n, each in self._holdings.items() if each.refusal
+        ]:
             raise PlanningError("\n".join(refusals))
         return self._progress.plan_id == plan.id
 
@@ -193,7 +199,11 @@ class AutopilotStation(Station):
             self._held.get(v.id) or Tour(v.id, Pose(v.x, v.y, v.yaw), v.turn_radius)
             for v in scenario.vehicles
         ]
-        unlimited = replace(scenario, vehicles=[replace(v, max_range=None) for v in scenario.vehicles])
+        unlimited = replace(
+            scenario, vehicles=[replace(v, max_range=None) for v in scenario.vehicles]
+        )
         flights = [whole_flight(unlimited, tour) for tour in tours if tour.segments]
         last = plan_from(self._plan)
-        return replace(last, tours=tuple(tours), flights=tuple(flights), lower_bound=0.0, makespan_bound=0.0)
+        return replace(
+            last, tours=tuple(tours), flights=tuple(flights), lower_bound=0.0, makespan_bound=0.0
+        )

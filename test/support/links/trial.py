@@ -81,7 +81,9 @@ class Trial:
 
     def _zone(self, name):
         rng = self.random
-        return zone_at(rng, name, rng.uniform(0, SIDE), rng.uniform(400, SIDE), rng.uniform(80, 350))
+        return zone_at(
+            rng, name, rng.uniform(0, SIDE), rng.uniform(400, SIDE), rng.uniform(80, 350)
+        )
 
     def _free_place(self):
         while True:

@@ -15,7 +15,6 @@ from support.links import radio
 from support.missions.world import STEP, Setup, World
 
 
-
 def linked_setup(scenario, **settings):
     usual = {"objective": "makespan", "time_limit": None}
     return Setup(scenario, **usual | settings)
@@ -58,7 +57,11 @@ class LinkedWorld(World):
         if self.control is not None:
             self._run_planner(self.control)
         links = self.links
-        if self.starts and self._steps % 10 == 0 and not any(x.start_wanted for x in links.values()):
+        if (
+            self.starts
+            and self._steps % 10 == 0
+            and not any(x.start_wanted for x in links.values())
+        ):
             with suppress(RefusedError):
                 start_fleet(links)
 
