@@ -131,6 +131,8 @@ class MissionControl:
             return False
         self._situation = (mission.revision, absent)
         planned_for = (published.revision, left_out) if published else None
+        if self._situation == planned_for:  # Whatever could not be planned for has passed.
+            self.replan_error = ""
         interval = self.setup.setting("replan_interval")
         return self._policy.due(now, self._situation, planned_for, interval, urgent)
 

@@ -7,8 +7,8 @@ from collections import deque
 from ras_planner.link.dialect import Codec, mav
 from ras_planner.link.vehicle import VehicleLink
 from ras_planner.sim.autopilot.mavlink.endpoint import VehicleEndpoint
+from support.missions.world import STEP
 
-STEP = 0.05  # seconds
 
 
 class LinkedVehicle:
@@ -37,10 +37,12 @@ class LinkedVehicle:
         for message in self._arrived(self._up):
             self.endpoint.receive(message)
         for message in self.endpoint.step(STEP):
-            self._carry(self._down, message.get_msgbuf())
+            # Positions hold whole numbers only, and are too many to decode for nothing.
+            is_position = message.get_type() == "GLOBAL_POSITION_INT"
+            self._carry(self._down, message if is_position else self._decoded(message.get_msgbuf()))
         for message in self.link.step(self.time, self._arrived(self._down)):
             self.sent.append(message)
-            self._carry(self._up, self._codec.encode(message))
+            self._carry(self._up, self._decoded(self._codec.encode(message)))
             if self.cut_when and self.cut_when(message):
                 self.cut_when = None
                 self.down_until = self.time + self.cut_for
@@ -72,14 +74,18 @@ class LinkedVehicle:
             index += 1
         return places
 
-    def _carry(self, queue, data):
+    def _decoded(self, data):
+        (message,) = self._codec.decode(bytes(data))
+        return message
+
+    def _carry(self, queue, message):
         if self.time >= self.down_until and self._random.random() >= self.loss:
-            queue.append((self.time + self.delay - 1e-9, data))
+            queue.append((self.time + self.delay - 1e-9, message))
 
     def _arrived(self, queue):
         messages = []
         while queue and queue[0][0] <= self.time:
-            messages += self._codec.decode(bytes(queue.popleft()[1]))
+            messages.append(queue.popleft()[1])
         return messages
 
 

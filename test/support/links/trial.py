@@ -32,18 +32,20 @@ def shape_of(zone):
 class Trial:
     """Even seeds fly PX4, and odd ones ArduPlane. It changes something `changes` times at most."""
 
-    def __init__(self, seed, changes=6):
+    def __init__(self, seed, changes=12):
         self.random = rng = random.Random(seed)
         self.autopilot = ("px4", "ardupilot")[seed % 2]
         self.changes = changes
         self.events = []
         self.faults = []
+        self.nearest = math.inf  # To a zone
+        self.widest_miss = 0.0
         self.counts = Counter()
         self.seconds = []  # That each replacement took which succeeded
         radius = rng.uniform(70, 100)
         fleet = [
             Vehicle(f"v{n}", 150.0 * n, -500.0, math.pi / 2, radius, speed=rng.uniform(18, 24))
-            for n in range(rng.randint(1, 2))
+            for n in range(rng.choice([1, 2, 2]))
         ]
         zones = [self._zone(f"z{n}") for n in range(rng.randint(3, 6))]
         edge = [(-1200, -1800), (SIDE + 600, -1800), (SIDE + 600, SIDE + 600), (-1200, SIDE + 600)]
@@ -67,7 +69,7 @@ class Trial:
                 world.step()
                 self._watch_swaps()
             self._check_missions()
-            if self.changes and self._can_change() and self.random.random() < 0.3:
+            if self.changes and self._can_change() and self.random.random() < 0.5:
                 self.changes -= 1
                 self._change()
         if not world.has_ended():
@@ -171,7 +173,6 @@ class Trial:
     def _judge(self):
         world = self.world
         tracks = {name: np.array(each.model.track) for name, each in world.fleet.items()}
-        self.nearest = math.inf
         for name, track in tracks.items():
             if world.fleet[name].model.returned_to_launch:
                 self._fault("returned", f"{name} returned to launch")
@@ -182,7 +183,6 @@ class Trial:
                 self.nearest = min(self.nearest, apart)
                 if apart <= 0:
                     self._fault("zone", f"{name} entered {zone.id}")
-        self.widest_miss = 0.0
         for name, (place, since) in self.targets.items():
             miss = min(_line(t, since).distance(shapely.Point(place)) for t in tracks.values())
             self.widest_miss = max(self.widest_miss, miss)

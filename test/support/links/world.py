@@ -37,7 +37,7 @@ class LinkedWorld(World):
             self.fleet[vehicle.id] = radio.LinkedVehicle(model, loss, seed=seed * 100 + number)
         self._reported = {}
         self.warnings = []
-        super().__init__(setup, reports_every=1, seed=seed)
+        super().__init__(setup, reports_every=2, seed=seed)
 
     @property
     def links(self):
@@ -52,8 +52,7 @@ class LinkedWorld(World):
         self._steps += 1
         self.time = self._steps * STEP
         for vehicle in self.fleet.values():
-            for _ in range(round(STEP / radio.STEP)):
-                vehicle.step()
+            vehicle.step()
         if self.control is not None:
             self._run_planner(self.control)
         links = self.links
@@ -79,7 +78,7 @@ class LinkedWorld(World):
 
     def _report(self, name):
         link = self.fleet[name].link
-        if self._steps % 2 == 0:
+        if self._steps % 4 == 0:
             self.control.holdings.hear(name, link.holding())
         fix = link.telemetry.fix
         if not link.is_introduced or fix is self._reported.get(name):
