@@ -64,7 +64,7 @@ def with_jumps_from(first: int, items: list[Item]) -> list[Item]:
 
 def _read_wpl(text: str) -> MissionFile:
     rows = list(wpl.rows(text))
-    items = []
+    items: list[Item] = []
     for row in rows:
         with blaming(row.where):
             if row.sequence != rows[0].sequence + len(items):

@@ -23,7 +23,8 @@ def or_nan(value: float | None) -> float:
 
 
 def origin_from(message: Any) -> Point | None:
-    return lat_lon(*message.origin, "origin: ") if len(message.origin) == 2 else None
+    origin = message.origin
+    return lat_lon(origin[0], origin[1], "origin: ") if len(origin) == 2 else None
 
 
 def orders_message(

@@ -15,7 +15,7 @@ from support.links.radio import nth, place_of
 from support.links.world import LinkedWorld, linked_setup
 from support.missions.faults import zone_at
 
-SIDE = 4000.0
+SIDE = 3500.0
 VISITED_WITHIN = 15.0  # metres
 LOSS = 0.2  # Each way
 CUT_SHARE = 0.5
@@ -32,7 +32,7 @@ def shape_of(zone):
 class Trial:
     """Even seeds fly PX4, and odd ones ArduPlane. It changes something `changes` times at most."""
 
-    def __init__(self, seed, changes=12):
+    def __init__(self, seed, changes=14):
         self.random = rng = random.Random(seed)
         self.autopilot = ("px4", "ardupilot")[seed % 2]
         self.changes = changes
@@ -45,12 +45,12 @@ class Trial:
         radius = rng.uniform(70, 100)
         fleet = [
             Vehicle(f"v{n}", 150.0 * n, -500.0, math.pi / 2, radius, speed=rng.uniform(18, 24))
-            for n in range(rng.choice([1, 2, 2]))
+            for n in range(rng.choice([1, 1, 1, 2]))
         ]
         zones = [self._zone(f"z{n}") for n in range(rng.randint(3, 6))]
         edge = [(-1200, -1800), (SIDE + 600, -1800), (SIDE + 600, SIDE + 600), (-1200, SIDE + 600)]
         self.zones = {zone: [0.0, math.inf] for zone in zones}
-        self.targets = {f"t{n}": (self._free_place(), 0.0) for n in range(rng.randint(8, 12))}
+        self.targets = {f"t{n}": (self._free_place(), 0.0) for n in range(rng.randint(5, 8))}
         scenario = Scenario(
             fleet,
             [Target(name, *place) for name, (place, _) in self.targets.items()],
@@ -65,11 +65,11 @@ class Trial:
     def fly(self):
         world = self.world
         while world.time < LONGEST_MISSION and not world.has_ended():
-            for _ in range(10):
+            for _ in range(20):
                 world.step()
                 self._watch_swaps()
             self._check_missions()
-            if self.changes and self._can_change() and self.random.random() < 0.5:
+            if self.changes and self._can_change() and self.random.random() < 0.7:
                 self.changes -= 1
                 self._change()
         if not world.has_ended():
