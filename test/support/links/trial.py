@@ -15,7 +15,7 @@ from support.links.radio import nth, place_of
 from support.links.world import LinkedWorld, linked_setup
 from support.missions.faults import zone_at
 
-SIDE = 4000.0
+SIDE = 3500.0
 VISITED_WITHIN = 15.0  # metres
 LOSS = 0.2  # Each way
 CUT_SHARE = 0.5
@@ -32,23 +32,25 @@ def shape_of(zone):
 class Trial:
     """Even seeds fly PX4, and odd ones ArduPlane. It changes something `changes` times at most."""
 
-    def __init__(self, seed, changes=6):
+    def __init__(self, seed, changes=14):
         self.random = rng = random.Random(seed)
         self.autopilot = ("px4", "ardupilot")[seed % 2]
         self.changes = changes
         self.events = []
         self.faults = []
+        self.nearest = math.inf  # To a zone
+        self.widest_miss = 0.0
         self.counts = Counter()
         self.seconds = []  # That each replacement took which succeeded
         radius = rng.uniform(70, 100)
         fleet = [
             Vehicle(f"v{n}", 150.0 * n, -500.0, math.pi / 2, radius, speed=rng.uniform(18, 24))
-            for n in range(rng.randint(1, 2))
+            for n in range(rng.choice([1, 1, 1, 2]))
         ]
         zones = [self._zone(f"z{n}") for n in range(rng.randint(3, 6))]
         edge = [(-1200, -1800), (SIDE + 600, -1800), (SIDE + 600, SIDE + 600), (-1200, SIDE + 600)]
         self.zones = {zone: [0.0, math.inf] for zone in zones}
-        self.targets = {f"t{n}": (self._free_place(), 0.0) for n in range(rng.randint(8, 12))}
+        self.targets = {f"t{n}": (self._free_place(), 0.0) for n in range(rng.randint(5, 8))}
         scenario = Scenario(
             fleet,
             [Target(name, *place) for name, (place, _) in self.targets.items()],
@@ -63,11 +65,11 @@ class Trial:
     def fly(self):
         world = self.world
         while world.time < LONGEST_MISSION and not world.has_ended():
-            for _ in range(10):
+            for _ in range(20):
                 world.step()
                 self._watch_swaps()
             self._check_missions()
-            if self.changes and self._can_change() and self.random.random() < 0.3:
+            if self.changes and self._can_change() and self.random.random() < 0.7:
                 self.changes -= 1
                 self._change()
         if not world.has_ended():
@@ -81,7 +83,9 @@ class Trial:
 
     def _zone(self, name):
         rng = self.random
-        return zone_at(rng, name, rng.uniform(0, SIDE), rng.uniform(400, SIDE), rng.uniform(80, 350))
+        return zone_at(
+            rng, name, rng.uniform(0, SIDE), rng.uniform(400, SIDE), rng.uniform(80, 350)
+        )
 
     def _free_place(self):
         while True:
@@ -169,7 +173,6 @@ class Trial:
     def _judge(self):
         world = self.world
         tracks = {name: np.array(each.model.track) for name, each in world.fleet.items()}
-        self.nearest = math.inf
         for name, track in tracks.items():
             if world.fleet[name].model.returned_to_launch:
                 self._fault("returned", f"{name} returned to launch")
@@ -180,7 +183,6 @@ class Trial:
                 self.nearest = min(self.nearest, apart)
                 if apart <= 0:
                     self._fault("zone", f"{name} entered {zone.id}")
-        self.widest_miss = 0.0
         for name, (place, since) in self.targets.items():
             miss = min(_line(t, since).distance(shapely.Point(place)) for t in tracks.values())
             self.widest_miss = max(self.widest_miss, miss)
