@@ -111,7 +111,7 @@ def _within_range(
         seconds += tours_only.planning_time
         result = with_flights(scenario, tours_only, lands=lands)
         lengths = {tour.vehicle: Trajectory(tour).range_used for tour in result.tours}
-        fault = None
+        fault = ""
         for flight in result.flights:
             name = flight.path.vehicle
             vehicle = vehicle_of(scenario, flight.path)
@@ -120,7 +120,7 @@ def _within_range(
                 # A shorter tour may have longer ends, so each attempt adds more for luck.
                 luck = 2 * attempt * vehicle.turn_radius
                 kept[name] = flight.range_used - lengths[name] + luck + limits.SHORTEST_FLIGHT
-        if fault is None:
+        if not fault:
             return replace(result, planning_time=seconds)
     raise UnflyableError(fault, tours_only)
 

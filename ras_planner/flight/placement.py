@@ -120,8 +120,8 @@ class _Placer:
         for _ in range(_ROUNDS):
             trial = self._try(*self._stepped(best, damping))
             # A long flight is many problems in a row, and a step may be too bold for only some.
-            worse = np.convolve(trial.costs - best.costs, np.ones(_NEIGHBOURS))
-            worse = worse[_NEIGHBOURS - 2 :][: len(damping)] > _NEGLIGIBLE
+            change = np.convolve(trial.costs - best.costs, np.ones(_NEIGHBOURS))
+            worse = change[_NEIGHBOURS - 2 :][: len(damping)] > _NEGLIGIBLE
             damping = damping * np.where(worse, _MORE_DAMPING, _LESS_DAMPING)
             options = [best, trial]
             if worse.any():

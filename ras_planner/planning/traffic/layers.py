@@ -43,7 +43,7 @@ def share_layers(scenario: Scenario, tours: Sequence[Tour]) -> tuple[Tour, ...]:
             meets[first].append(second)
             meets[second].append(first)
         chosen, stuck = _choose(free, meets, fixed, layers, _thickness(scenario))
-        if stuck is None:
+        if not stuck:
             return tuple(replace(t, altitude=chosen.get(t.vehicle, t.altitude)) for t in tours)
     raise _no_layer(scenario, stuck, meets[stuck])
 
@@ -102,12 +102,12 @@ def _choose(
     fixed: Mapping[str, float],
     layers: Sequence[float],
     thickness: float,
-) -> tuple[dict[str, float], str | None]:
-    """Return altitudes at which no two that meet share a layer, or else one that has no room."""
+) -> tuple[dict[str, float], str]:
+    """Return altitudes at which no two that meet share a layer, or else the id of one with none."""
     order = sorted(free, key=lambda name: -len(meets[name]))
     chosen = dict(fixed)
     untried: list[list[float]] = []  # For each vehicle placed so far, the highest first
-    stuck = None
+    stuck = ""
     retreats = 0
     while len(untried) < len(order):
         name = order[len(untried)]
@@ -121,7 +121,7 @@ def _choose(
             if not untried or retreats > _MOST_RETREATS:
                 return {}, stuck
         chosen[order[len(untried) - 1]] = untried[-1].pop()
-    return chosen, None
+    return chosen, ""
 
 
 def _no_layer(scenario: Scenario, name: str, others: Sequence[str]) -> InfeasibleError:

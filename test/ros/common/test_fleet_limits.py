@@ -1,7 +1,5 @@
 import pytest
 
-pytest.importorskip("rclpy")
-
 from ras_planner import Tour
 from ras_planner.errors import InputError
 from ras_planner.model import Pose
