@@ -8,6 +8,7 @@ from itertools import combinations
 
 from ras_planner.errors import InfeasibleError, InputError, UnsupportedError
 from ras_planner.flight import UnflyableError, limits
+from ras_planner.flight.runway import landing_warnings
 from ras_planner.flight.whole import range_fault, vehicle_of, whole_flight
 from ras_planner.model import Code, Plan, Scenario, Tour, Trajectory, WholeFlight
 from ras_planner.model.notices import code_of
@@ -70,6 +71,8 @@ def with_flights(scenario: Scenario, plan: Plan, *, lands: bool = True) -> Plan:
             tours = tuple(replace(tour, altitude=path.altitude) for tour, path in layered)
             plan = replace(plan, tours=tours)
     traffic += close_calls(paths, scenario.min_separation)
+    if lands:
+        traffic += landing_warnings(scenario, flights)
     others = [each for each in plan.warnings if code_of(each) not in _ABOUT_TRAFFIC]
     return replace(plan, flights=flights, warnings=(*others, *traffic))
 

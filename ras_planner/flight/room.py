@@ -74,6 +74,8 @@ class Room:
 
     def detour(self, start: Pose, end: Pose) -> Connection | None:
         """Return a path round the zones. It takes far longer to find than a direct one."""
+        if not self._scenario.has_zones:
+            return self.direct(start, end)
         segments = self._roadmap.path(np.array(start), np.array(end))
         return None if segments is None else Connection(start, end, tuple(segments))
 

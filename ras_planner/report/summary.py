@@ -55,12 +55,8 @@ def flown_length(plan: Plan) -> float:
 
 def vehicle_figures(plan: Plan) -> tuple[list[str], list[list[str]]]:
     """Return the headings of a table, and a row for each vehicle."""
-    columns = {
-        "Targets": [f"{len(tour.targets):,}" for tour in plan.tours],
-        "Length": [length_text(tour.length) for tour in plan.tours],
-    }
-    if plan.flights:
-        columns["Flown"] = [length_text(path.length) for path in plan.paths]
+    columns = {"Targets": [f"{len(tour.targets):,}" for tour in plan.tours]}
+    columns["Flown" if plan.flights else "Length"] = [length_text(p.length) for p in plan.paths]
     if any(tour.departure for tour in plan.tours):
         columns["Leaves"] = [time_text(tour.departure) for tour in plan.tours]
     columns["Time"] = [time_text(path.duration) for path in plan.paths]
@@ -75,7 +71,7 @@ def findings(plan: Plan, separations: Separations) -> list[tuple[str, str]]:
         ("Certificate", certificate(plan)),
     ]
     if plan.flights:
-        found.insert(1, ("Flown", f"{length_text(flown_length(plan))}, with take-off and landing"))
+        found.insert(2, ("Flown", f"{length_text(flown_length(plan))}, with take-off and landing"))
     if plan.guarantee is not None:
         found.append(("Guarantee", f"total length within {plan.guarantee:.3f} times the optimum"))
     if separations.pairs:

@@ -57,6 +57,18 @@ def test_two_that_take_off_together_are_warned_of_until_they_leave_apart():
     assert apart.makespan == pytest.approx(60 + apart.flights[1].path.duration)
 
 
+def test_two_that_land_on_each_others_heels_are_warned_of():
+    apart = plan_flights(replace(ONE_BASE, launch_interval=60), QUICK)
+    first, second = (flight.path.duration for flight in apart.flights)
+    # With the longer flight leaving first, both are down within seconds.
+    fleet = [
+        replace(vehicle, altitude=z)
+        for vehicle, z in zip(ONE_BASE.vehicles, (100, 120), strict=True)
+    ]
+    scenario = replace(ONE_BASE, vehicles=fleet[::-1], launch_interval=second - first + 20)
+    assert "b and a land 20 s apart" in plan_flights(scenario, QUICK).warnings[-1]
+
+
 def test_those_that_share_a_layer_may_land_at_one_home_but_not_loiter_over_it():
     scenario = replace(ONE_BASE, launch_interval=60, ceiling=100)
     assert Code.SHARED_LAYER in codes(plan_flights(scenario, QUICK))

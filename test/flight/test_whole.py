@@ -58,6 +58,12 @@ def test_a_zone_ahead_of_the_runway_refuses_the_take_off_by_name():
         whole_flight(scenario, tour_of(scenario))
 
 
+def test_a_climb_that_would_never_end_is_refused_by_name():
+    scenario = replace(OPEN, vehicles=[replace(OPEN.vehicles[0], max_climb_rate=0.001)])
+    with pytest.raises(InputError, match=r"a needs [\d,]+ circles to reach 100 m"):
+        whole_flight(scenario, tour_of(scenario))
+
+
 def test_the_climb_circles_only_where_there_is_room():
     lane = Zone("lane", [(-700, -200), (-100, -200), (-100, -40), (500, -40), (500, -300),
                          (1200, -300), (1200, 300), (500, 300), (500, 40), (-100, 40), (-100, 200),

@@ -90,6 +90,11 @@ def test_those_that_share_a_layer_never_meet_and_are_named():
         assert a.altitude != b.altitude or np.hypot(*(here - there).T).min(initial=1e9) > 200
 
 
+def test_no_layer_is_left_empty_while_another_is_shared():
+    result = planned(star(4, ceiling=140, launch_interval=200))
+    assert {tour.altitude for tour in result.tours} == {100, 120, 140}
+
+
 def test_a_vehicles_own_altitude_is_kept_and_avoided():
     scenario = star(2, ceiling=120)
     fleet = [scenario.vehicles[0], replace(scenario.vehicles[1], altitude=102)]

@@ -1,6 +1,7 @@
 """Fitting a fleet under its ceiling: vehicles that never meet share a layer."""
 
 import math
+from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -44,6 +45,7 @@ def share_layers(scenario: Scenario, tours: Sequence[Tour]) -> tuple[Tour, ...]:
             meets[second].append(first)
         chosen, stuck = _choose(free, meets, fixed, layers, _thickness(scenario))
         if not stuck:
+            _use_empty_layers(chosen, free, layers, _thickness(scenario))
             return tuple(replace(t, altitude=chosen.get(t.vehicle, t.altitude)) for t in tours)
     raise _no_layer(scenario, stuck, meets[stuck])
 
@@ -122,6 +124,19 @@ def _choose(
                 return {}, stuck
         chosen[order[len(untried) - 1]] = untried[-1].pop()
     return chosen, ""
+
+
+def _use_empty_layers(
+    chosen: dict[str, float], free: Sequence[str], layers: Sequence[float], thickness: float
+) -> None:
+    """A layer of its own is safer than any timetable."""
+    for layer in layers:
+        if all(abs(layer - taken) >= thickness for taken in chosen.values()):
+            counts = Counter(chosen.values())
+            name = max(reversed(free), key=lambda each: counts[chosen[each]])
+            if counts[chosen[name]] == 1:
+                return
+            chosen[name] = layer
 
 
 def _no_layer(scenario: Scenario, name: str, others: Sequence[str]) -> InfeasibleError:
