@@ -47,7 +47,9 @@ def main() -> int:
     flown = []
     seeds = range(options.first, options.first + options.count)
     with Pool(min(options.processes, options.count)) as pool:
-        for seed, result in zip(seeds, pool.imap(partial(fly, options.verbose), seeds), strict=True):
+        for seed, result in zip(
+            seeds, pool.imap(partial(fly, options.verbose), seeds), strict=True
+        ):
             for kind, text in result.faults:
                 failures[kind] += 1
                 print(f"seed {seed}: {text}", flush=True)

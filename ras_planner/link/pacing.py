@@ -37,6 +37,7 @@ class Pacing:
     def __init__(self, peer: Peer) -> None:
         self.projection: Projection | None = None
         self.busy_until = 0.0
+        self.build_seconds = 0.0  # That the last mission's items took to work out
         self._peer = peer
         self._caution = _CAUTION
 
@@ -62,7 +63,9 @@ class Pacing:
         """Return the distance of the first fork that a plan made now could be sent in time for."""
         upload = (round_trips + _SPARE_ROUND_TRIPS) * self._peer.item_seconds
         wait = max(self.busy_until - self._peer.now, 0.0)
-        needed = self._caution * (upload + _PLANNING_SECONDS) + wait + LAST_MOMENT
+        needed = (
+            self._caution * (upload + self.build_seconds + _PLANNING_SECONDS) + wait + LAST_MOMENT
+        )
         steps = (step for step in held.forks if self.seconds_to(held, step, here) > needed)
         return next((held.items[step].distance for step in steps), None)
 

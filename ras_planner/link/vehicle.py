@@ -448,9 +448,11 @@ class VehicleLink:
     def _compute(self, work: Callable[[], T]) -> Procedure[T]:
         if self._worker is None:
             return work()
+        began = self.peer.now
         future = self._worker.submit(work)
         while not future.done():
             yield
+        self._pacing.build_seconds = self.peer.now - began
         return future.result()
 
 

@@ -144,6 +144,8 @@ class AutopilotStation(Station):
     def _note_tour(self, tour: Tour, stage: FlightStage) -> None:
         name = tour.vehicle
         shared = overlap(self._held[name], tour) if name in self._held else None
+        first = self._held.get(name, tour) if self._started_at else tour
+        tour = replace(tour, departure=first.departure)
         if shared is None or stage is FlightStage.WAITING:
             self._held[name] = tour
         elif not shared.is_whole:

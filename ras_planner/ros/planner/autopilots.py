@@ -7,6 +7,7 @@ from std_msgs.msg import Header
 from ras_planner.errors import PlanningError
 from ras_planner.mission.holding import Holding
 from ras_planner.mission.holdings import orders_of
+from ras_planner.model import Pose, Vehicle
 from ras_planner.msg import FleetOrders, LinkStatusArray
 from ras_planner.ros.common import qos
 from ras_planner.ros.common.link_messages import (
@@ -70,5 +71,12 @@ class AutopilotTopics:
             slope = math.tan(math.radians(min(holding.max_bank_deg, _STEEPEST_BANK)))
             limits["max_bank_deg"] = math.degrees(math.atan(slope / BANK_MARGIN))
         if limits and limits != session.reported.get(name):
+            before = self._vehicle(name)
             session.reported[name] = limits
-            session.control.note_change()
+            session.control.note_change(calls_for_plan=self._vehicle(name) != before)
+
+    def _vehicle(self, name: str) -> Vehicle | None:
+        try:
+            return self._session.fleet.vehicle(name, Pose(0.0, 0.0, 0.0))
+        except PlanningError:  # It has no turn radius yet.
+            return None

@@ -10,7 +10,6 @@ from ras_planner.sim.autopilot.mavlink.endpoint import VehicleEndpoint
 from support.missions.world import STEP
 
 
-
 class LinkedVehicle:
     """`cut_when` is shown each message that the link sends; if it says so, that is the last."""
 
