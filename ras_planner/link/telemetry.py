@@ -42,7 +42,7 @@ class CurrentItem(NamedTuple):
     fix: GlobalFix | None  # The last one before it
 
 
-class StatusText(NamedTuple):
+class AutopilotText(NamedTuple):
     heard_at: float
     severity: int
     text: str
@@ -66,7 +66,7 @@ class Telemetry:
         self.battery: float | None = None  # The share that is left
         self.voltage: float | None = None
         self.wind: Point | None = None  # East and north, where it blows to
-        self.texts: deque[StatusText] = deque(maxlen=_TEXTS_KEPT)
+        self.texts: deque[AutopilotText] = deque(maxlen=_TEXTS_KEPT)
         self.boots = 0
         self._text_id = 0
 
@@ -158,4 +158,4 @@ class Telemetry:
         if message.chunk_seq and message.id == self._text_id and self.texts:
             text = self.texts.pop().text + text
         self._text_id = message.id
-        self.texts.append(StatusText(now, message.severity, text))
+        self.texts.append(AutopilotText(now, message.severity, text))

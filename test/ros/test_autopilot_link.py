@@ -73,7 +73,7 @@ def test_a_closed_port_is_named_in_the_log_and_the_diagnostics(graph):
 
 
 @pytest.mark.parametrize(
-    ("links", "cause"), [({}, "set the parameter a.link"), ({"a.link": "14540"}, "not a link")]
+    ("links", "cause"), [({}, "set the parameter a.link"), ({"a.link": "udp:14540"}, "not a link")]
 )
 def test_a_missing_or_malformed_address_ends_the_node(graph, links, cause):
     node = graph.start("autopilot_link", {"vehicles": ["a"], **links})

@@ -14,7 +14,7 @@ from ras_planner import msg
 from ras_planner.errors import InputError
 from ras_planner.formats.geodesy import Projection
 from ras_planner.link.connection import LinkPort
-from ras_planner.link.telemetry import GlobalFix, StatusText
+from ras_planner.link.telemetry import GlobalFix, AutopilotText
 from ras_planner.link.vehicle import VehicleLink
 from ras_planner.mission.control import Level
 from ras_planner.mission.holding import FlightStage
@@ -47,7 +47,7 @@ class VehicleChannel:
         self._clock_offset = math.inf
         self._place_fault = ""
         self._told = ""
-        self._last_text: StatusText | None = None
+        self._last_text: AutopilotText | None = None
         self._tour: tuple[Tour | None, list[msg.Tour]] = (None, [])
 
     def step(self, now: float, projection: Projection | None) -> None:
