@@ -158,6 +158,7 @@ class MissionControl:
             )
         for name in (self._silent - silent).intersection(self.setup.ids):
             self.log(Level.OK, f"vehicle {name!r} is heard")
+            self.replan_error = ""  # The next plan may succeed, and may be urgent.
         self.progress_due |= silent != self._silent
         self._silent = silent
 

@@ -26,6 +26,7 @@ from ras_planner.model import (
     Unassigned,
 )
 from ras_planner.model.cost import leg_seconds, objective_value
+from ras_planner.model.notices import code_of
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.planning import paper
 from ras_planner.planning.certify import certify
@@ -50,6 +51,10 @@ FITTING_SHARE = 0.05
 FINISH_SECONDS_PER_TARGET = 1.5e-5
 FINISH_SECONDS_PER_VEHICLE = 3e-4
 TIGHTENINGS = 4
+
+CUT_SHORT = Notice(
+    Code.NOT_REFINED, "the search was cut short: a longer one may find room for more targets"
+)
 
 
 class Refiner:
@@ -82,11 +87,15 @@ class Refiner:
         else:
             candidates = filter(None, [by_paper, self._searched(self._first_orders())])
             best = min(candidates, key=partial(self._constraints.rank, self._options.objective))
+        unassigned = self._unassigned(best)
+        cut_short = self._cancel.is_set() or self._too_little_time()
+        if cut_short and any(code_of(left.reason) is Code.NO_ROOM for left in unassigned):
+            warnings.append(CUT_SHORT)
         return certify(
             self._scenario,
             Algorithm.REFINE,
             [itinerary.tour for itinerary in best],
-            unassigned=self._unassigned(best),
+            unassigned=unassigned,
             warnings=warnings,
             objective=self._options.objective,
             forest=self._forest,

@@ -104,3 +104,12 @@ def test_a_vehicle_that_may_never_have_had_its_new_tour_is_not_credited_with_it(
     world.run(152)
     assert len(world.plans) > 1
     assert "aside" not in visited(world)
+
+
+def test_a_vehicle_that_comes_back_before_a_zone_is_turned_away_at_once():
+    world = flying(Scenario([vehicle()], EAST[2:]), 10)
+    world.radios["a"].down_until = world.time + 17
+    world.run(16)
+    world.reconfigure(keep_out=[Zone("z", center=(750, 0), radius=50)])
+    world.run(3)
+    assert len(world.plans) == 2

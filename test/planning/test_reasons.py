@@ -115,3 +115,10 @@ def test_a_target_too_far_for_the_only_vehicle_allowed_there_is_beyond_range():
     fleet = [Vehicle("short", 0, 0, 0, 50, max_range=900), Vehicle("long", 0, 0, 0, 50)]
     (left,) = plan(Scenario(fleet, [Target("t", 500, 0, vehicles=["short"])])).unassigned
     assert left.reason.code == "beyond_range"
+
+
+def test_a_search_that_is_cut_short_with_targets_left_over_says_so():
+    fleet = [Vehicle("a", 0, 0, 0, 50, max_range=2600)]
+    scenario = Scenario(fleet, [Target("east", 1000, 0), Target("west", -1000, 0)])
+    assert "not_refined" in {w.code for w in plan(scenario, **already_cancelled()).warnings}
+    assert "not_refined" not in {w.code for w in plan(scenario, iterations=50).warnings}
