@@ -27,3 +27,6 @@ string error_msg
 
 uint16[] unheard   # Roster indices of the agents that it does not hear directly
 uint64[] carrying  # Keys of the trees and reports that it holds for other agents
+
+uint32 log_size    # Entries in all the logbooks that it holds: see AgentLog
+uint32 log_digest  # Of how many it holds of each

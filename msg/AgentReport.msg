@@ -10,6 +10,10 @@ string types       # L, S or R for each segment
 float64[] lengths
 Unassigned[] unassigned
 string[] warnings
+string[] warning_codes
+string[] visited        # Targets of its share that need no visit any more
+bool under_way          # The tour begins with a lead-in
+uint32 escape_segments  # So many first segments cannot keep clear of the zones
 
 float64 x
 float64 y

@@ -13,7 +13,9 @@ string targets  # Digest of the request's targets; empty to use the topics
 AgentZone[] keep_out
 AgentZone[] geofences
 float64 clearance
+bool automatic  # Nobody asked for it
 
 AgentMember[] members
 string source  # The member whose shared targets count
 string[] warnings
+string[] warning_codes

@@ -14,3 +14,6 @@ string[] ids
 float64[] xy     # x0, y0, x1, y1...
 int16[] knowers  # Roster index of the vehicle that found each target; -1 for a shared one
 uint32[] edges   # Pairs of vertices: the round's vehicles in x order, then these targets
+
+uint64[] claimed   # Targets that the forest may not share out, as in AgentExcerpt's entries
+int16[] claimants  # For each, the place in x order of the vehicle that keeps it; -1 if visited

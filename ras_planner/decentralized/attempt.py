@@ -8,8 +8,11 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from ras_planner.decentralized import tree as trees
 from ras_planner.decentralized.chain import Chain
+from ras_planner.decentralized.claims import honoured
 from ras_planner.decentralized.effects import Build, Effect, Outcome, Publish, Send, Warn
 from ras_planner.decentralized.knowledge import Knowledge
 from ras_planner.decentralized.messages import (
@@ -26,6 +29,7 @@ from ras_planner.decentralized.peers import Peers
 from ras_planner.decentralized.rules import RESEND_AFTER, Rules
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import InputError
+from ras_planner.model import Trajectory, Vehicle
 
 
 class Attempt:
@@ -116,7 +120,9 @@ class Attempt:
         if self.phase is Phase.READY and self._may_publish(others):
             self.phase = Phase.PUBLISHED
             if not self.round.request.dry_run:
-                self._emit(Publish(self.round.id, self.reports[self._name].tour))
+                tour = self.reports[self._name].tour
+                targets = PackedTargets.join(self._shares.values())
+                self._emit(Publish(self.round.id, tour, self.round, targets))
         if self.phase is Phase.PUBLISHED and (
             all(map(self.has_published, others)) or Phase.DONE in map(self.phase_of, others)
         ):
@@ -137,7 +143,8 @@ class Attempt:
         for leg, tree in self.chain.sent.items():
             to = self.chain.names[self.chain.place + leg.step]
             if to not in self.peers.latest or leg not in self.peers.latest[to].legs:
-                yield Parcel(self.round.id, self._name, leg, tree, to)
+                claims = self.chain.claims if leg >= Handover.TREE_RIGHT else {}
+                yield Parcel(self.round.id, self._name, leg, tree, to, claims)
         if report := self.reports.get(self._name):
             for to, beacon in self.peers.latest.items():
                 if beacon.wants_reports and self._name not in beacon.reports:
@@ -160,15 +167,19 @@ class Attempt:
         assert self.chain is not None
         assert self.chain.finished is not None
         reports = [self.reports[member.vehicle.id] for member in self.round.members]
+        targets = self.chain.finished.targets
+        listed = {name for report in reports for name in report.tour.targets}
+        listed.update(left.id for report in reports for left in report.unassigned)
         return Outcome(
             self.round.id,
             self.round.request,
-            tuple(member.vehicle for member in self.round.members),
-            self.chain.finished.targets,
+            tuple(map(_as_planned, self.round.members, reports)),
+            targets.take(np.array([name in listed for name in targets.ids], dtype=bool)),
             trees.length(self.chain.finished, self.chain.vehicles),
             tuple(report.tour for report in reports),
             tuple(left for report in reports for left in report.unassigned),
             self.round.warnings + tuple(text for report in reports for text in report.warnings),
+            {report.sender: report.escape_segments for report in reports if report.under_way},
         )
 
     def _may_publish(self, others: list[str]) -> bool:
@@ -184,10 +195,13 @@ class Attempt:
             return
         if not self._shares:
             self._remember(memory, chain.finished.targets, complete=True)
-            self._shares = trees.cut(chain.finished, chain.vehicles)
+            self._shares = honoured(
+                trees.cut(chain.finished, chain.vehicles), chain.claims, chain.names
+            )
             vehicle = chain.vehicles[chain.place]
             share = self._shares[self._name]
-            self._emit(Build(self.round.id, self.round.request, vehicle, share))
+            in_flight = any(member.airborne for member in self.round.members)
+            self._emit(Build(self.round.id, self.round.request, vehicle, share, in_flight))
         self._check_reports()
         needed = chain.names if self.wants_reports else [self._name]
         if all(name in self.reports for name in needed):
@@ -213,7 +227,17 @@ class Attempt:
         while self._unchecked:
             name, report = self._unchecked.popitem()
             listed = [*report.tour.targets, *(left.id for left in report.unassigned)]
+            listed += report.visited
             if name in self._shares and sorted(listed) == sorted(self._shares[name].ids):
                 self.reports.setdefault(name, report)
             else:
                 self._emit(Warn(f"rejected a tour from {name}: it does not match that tree"))
+
+
+def _as_planned(member: Member, report: Report) -> Vehicle:
+    """Return the vehicle that a tour is for. In flight, its own agent checked its end and range."""
+    if not report.under_way:
+        return member.vehicle
+    x, y, yaw = report.tour.start
+    home = Trajectory(report.tour).end[:2]
+    return replace(member.vehicle, x=x, y=y, yaw=yaw, home=home, max_range=None)

@@ -7,6 +7,7 @@ finished tree passes back.
 import numpy as np
 
 from ras_planner.decentralized import tree as trees
+from ras_planner.decentralized.claims import VISITED, Claims, combined
 from ras_planner.decentralized.knowledge import Knowledge
 from ras_planner.decentralized.messages import Handover, Parcel, Round
 from ras_planner.decentralized.rules import Rules
@@ -24,6 +25,8 @@ class Chain:
         self.received: dict[Handover, Tree] = {}
         self.sent: dict[Handover, Tree] = {}
         self.finished: Tree | None = None
+        self.claims: Claims = dict.fromkeys(known.keeps, self.place)
+        self._known = known
         self._roster_size = len(rules.roster)
         knowing_own = {m.vehicle.id for m in round.members if m.knows_own}
         # Vehicles whose own targets the fleet has only as copies
@@ -41,6 +44,8 @@ class Chain:
             raise InputError("its sender is not the neighbour on that side")
         targets = parcel.tree.targets
         targets.check(self._roster_size)
+        if not all(VISITED <= place < len(self.names) for place in parcel.claims.values()):
+            raise InputError("it holds a claim by a vehicle that is not in the round")
         beyond = (slab_of(targets.xy, self.vehicles) - self.place) * parcel.leg.step
         if parcel.leg is Handover.TREE_RIGHT:
             trees.check(parcel.tree, len(self.vehicles), roots=self.place)
@@ -54,6 +59,10 @@ class Chain:
         elif len(parcel.tree.edges) or np.any(beyond < 0):
             raise InputError("it holds edges, or a target that has already passed its slab")
         self.received[parcel.leg] = parcel.tree
+        if parcel.leg is Handover.TREE_RIGHT:
+            self.claims = combined(parcel.claims, self.claims)
+        elif parcel.leg is Handover.TREE_LEFT:
+            self.claims = parcel.claims
 
     def advance(self) -> None:
         """Do every step whose inputs have come."""
@@ -69,13 +78,15 @@ class Chain:
         ):
             held = self._held(Handover.TARGETS_RIGHT, Handover.TARGETS_LEFT)
             slab = held.take(slab_of(held.xy, self.vehicles) == self.place)
-            self._own = trees.build(self.vehicles, [self.place], slab.once_each(self._absent))
+            pending = slab.once_each(self._absent).without(self._known.visited)
+            self._own = trees.build(self.vehicles, [self.place], pending)
         if self._own is not None and self.finished is None:
             self._pass_tree(self._own)
 
     def _pass_tree(self, own: Tree) -> None:
         if Handover.TREE_RIGHT not in self.sent and self._has_input(Handover.TREE_RIGHT):
             merged = self._merge(own)
+            self.claims = combined(self.claims, dict.fromkeys(self._known.just_visited, VISITED))
             if self.neighbour(1):
                 self.sent[Handover.TREE_RIGHT] = merged
             else:

@@ -1,9 +1,10 @@
 """What the state machine asks its driver to do."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ras_planner.decentralized.messages import Failure, Message, Request, RoundId
+from ras_planner.decentralized.messages import Failure, Message, Request, Round, RoundId
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.model import Tour, Unassigned, Vehicle
 
@@ -20,6 +21,8 @@ class Outcome:
     tours: tuple[Tour, ...]
     unassigned: tuple[Unassigned, ...]
     warnings: tuple[str, ...]
+    # For each vehicle whose tour has a lead-in: how many first segments may break zones
+    under_way: Mapping[str, int]
 
 
 class Send(NamedTuple):
@@ -36,6 +39,7 @@ class Build(NamedTuple):
     request: Request
     vehicle: Vehicle
     targets: PackedTargets
+    in_flight: bool = False  # Some member of the round is in the air.
 
 
 class Publish(NamedTuple):
@@ -43,6 +47,8 @@ class Publish(NamedTuple):
 
     round: RoundId
     tour: Tour
+    frozen: Round
+    targets: PackedTargets  # The whole fleet's
 
 
 class Answer(NamedTuple):

@@ -1,5 +1,6 @@
 """What one agent knows of the world between rounds."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,11 @@ class Knowledge:
     own: PackedTargets | Failure | None = None
     # Other vehicles' own targets, kept in case their finder dies.
     copies: PackedTargets = NO_TARGETS
+    airborne: bool = False
+    # The marks of targets: those of its tour in flight, all visited ones, and the latest of those.
+    keeps: Collection[int] = ()
+    visited: Collection[int] = ()
+    just_visited: Collection[int] = ()
 
     def fault(self) -> Failure | None:
         """Return what must stop a round. Lack of a position only leaves this agent out of it."""

@@ -1,13 +1,14 @@
 """What agents say to each other. Each message states facts, so a repeat changes nothing."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
+from ras_planner.decentralized.claims import Claims
 from ras_planner.decentralized.tree import Tree
 from ras_planner.errors import ErrorCode, InputError, PlanningError
-from ras_planner.model import Algorithm, Plan, Tour, Unassigned, Vehicle, Zone, checks
+from ras_planner.model import Algorithm, Plan, Point, Tour, Unassigned, Vehicle, Zone, checks
 
 
 class RoundId(NamedTuple):
@@ -76,6 +77,7 @@ class Request:
     keep_out: tuple[Zone, ...] = ()
     geofences: tuple[Zone, ...] = ()
     clearance: float = 0.0
+    automatic: bool = False  # Nobody asked for it.
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,8 @@ class Member:
     shared: str = ""  # Digest of the shared targets that it holds; empty if it has heard none
     shared_age: float = 0.0
     knows_own: bool = False  # It has heard its own target topic
+    airborne: bool = False
+    plan: int = 0  # The number of the last round in which it published
 
 
 @dataclass(frozen=True)
@@ -107,6 +111,8 @@ class Beacon:
     failure: Failure | None = None
     unheard: tuple[int, ...] = ()  # Roster indices of the agents that it does not hear directly
     carrying: tuple[int, ...] = ()  # Keys of the parcels and reports that it holds for others
+    log_size: int = 0  # Entries in all the logbooks that it holds
+    log_digest: int = 0
 
 
 @dataclass(frozen=True)
@@ -148,6 +154,7 @@ class Parcel:
     leg: Handover
     tree: Tree
     recipient: str = ""  # Empty for whichever agent it comes to
+    claims: Claims = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -159,6 +166,9 @@ class Report:
     unassigned: tuple[Unassigned, ...] = ()
     warnings: tuple[str, ...] = ()
     recipient: str = ""  # As in a parcel
+    visited: tuple[str, ...] = ()  # Targets of its share that need no visit any more
+    under_way: bool = False  # The tour begins with a lead-in, from where the vehicle was by then
+    escape_segments: int = 0  # So many first segments cannot keep clear of the zones
 
     @property
     def sender(self) -> str:
@@ -170,4 +180,34 @@ class Report:
         return cls(round, plan.tours[0], plan.unassigned)
 
 
-Message = Beacon | Relayed | Round | Parcel | Report
+class Checkpoint(NamedTuple):
+    """What an agent would need, after a restart, to go on with its vehicle's flight."""
+
+    vehicle: str
+    home: Point | None
+    flown: float
+    time: float  # By the stamps of the vehicle's own reports
+    flying: bool
+
+
+class Excerpt(NamedTuple):
+    """Entries of one logbook, from the place `first` on, and that logbook's latest checkpoint."""
+
+    author: int
+    first: int
+    entries: tuple[int, ...]
+    checkpoint: Checkpoint
+
+
+@dataclass(frozen=True)
+class LogNews:
+    """To all that hear the sender: how much it holds of each logbook, and what others lack."""
+
+    sender: str
+    fleet: str
+    resets: int
+    counts: tuple[tuple[int, int], ...]  # Pairs of an author and a number of entries
+    excerpts: tuple[Excerpt, ...] = ()
+
+
+Message = Beacon | Relayed | Round | Parcel | Report | LogNews

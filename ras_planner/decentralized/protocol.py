@@ -5,19 +5,21 @@ and carries out the effects that come back.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from ras_planner.decentralized.attempt import Attempt
 from ras_planner.decentralized.beacon_timer import BeaconTimer
 from ras_planner.decentralized.callers import Caller, Callers
-from ras_planner.decentralized.effects import Effect, Send, Warn
+from ras_planner.decentralized.effects import Effect, Publish, Send, Warn
 from ras_planner.decentralized.knowledge import Knowledge
+from ras_planner.decentralized.logbooks import Logbooks
 from ras_planner.decentralized.messages import (
     NO_ROUND,
     Beacon,
     Failure,
     Handover,
+    LogNews,
     Member,
     Message,
     Parcel,
@@ -39,6 +41,8 @@ from ras_planner.model import Vehicle
 
 # In beacon periods. A longer gap between polls is this agent's own stall, not the others' silence.
 LONGEST_STEP = 3
+# In beacon periods: from the last tour being built until all have published, with a few losses.
+PUBLISHING_TIME = 5
 
 
 class Agent:
@@ -51,7 +55,16 @@ class Agent:
         self.rules = rules
         self.incarnation = incarnation
         self.attempt: Attempt | None = None
-        self._known = Knowledge(Failure(ErrorCode.NO_ODOMETRY, f"{name} has no position yet"))
+        self.logbooks = Logbooks(name, rules, incarnation)
+        self._known = Knowledge(
+            Failure(ErrorCode.NO_ODOMETRY, f"{name} has no position yet"),
+            visited=self.logbooks.visited,
+            just_visited=self.logbooks.recent,
+        )
+        self._sound_shared: PackedTargets | None = None  # The last sets that were not refused
+        self._sound_own: PackedTargets | None = None
+        self._stand_in: PackedTargets | None = None  # For a round that it proposed
+        self._plan = 0
         self._around = Neighbourhood(name, rules)
         self._relay = Relay(name, rules, self._around)
         self._outbox = Outbox(rules, self._around)
@@ -75,17 +88,36 @@ class Agent:
         """The latest beacon, direct or relayed, of each other agent that is not silent."""
         return self._around.recent
 
-    def set_vehicle(self, vehicle: Vehicle | Failure) -> None:
+    @property
+    def member(self) -> Member | None:
+        """What it would bring to a round now, if it could take part."""
+        return self._member(self._known)
+
+    @property
+    def time_to_publish(self) -> float:
+        """Seconds to allow, beyond the search, from a Build effect until the Publish effect."""
+        return PUBLISHING_TIME * self.rules.beat + self._around.relay_time
+
+    def set_vehicle(
+        self, vehicle: Vehicle | Failure, *, airborne: bool = False, keeps: Collection[int] = ()
+    ) -> None:
+        """`keeps` holds the marks of the targets that no round may give to another vehicle."""
         self._known.vehicle = vehicle
+        self._known.airborne = airborne
+        self._known.keeps = keeps
 
     def set_shared(self, targets: PackedTargets | Failure, *, initial: bool = False) -> None:
         """An `initial` set, as from a file, gives way to any that another agent has heard."""
         self._known.shared = targets
+        if isinstance(targets, PackedTargets):
+            self._sound_shared = targets
         self._known.shared_at = -math.inf if initial else self._now
         self._targets_changed = True
 
     def set_own(self, targets: PackedTargets | Failure) -> None:
         self._known.own = targets
+        if isinstance(targets, PackedTargets):
+            self._sound_own = targets
         self._targets_changed = True
 
     def ask(self, ticket: int, request: Request, targets: PackedTargets | None = None) -> None:
@@ -102,6 +134,15 @@ class Agent:
         ):
             caller.served = attempt.wants_reports = True
 
+    def propose(self, request: Request, targets: PackedTargets | None = None) -> bool:
+        """Start a round that has no caller, unless another is in the way. Say whether it began."""
+        if self._callers.waiting or not self._is_free():
+            return False
+        self._stand_in = targets
+        digest = "" if targets is None else targets.digest
+        self._start(replace(request, targets=digest, automatic=True), restarts=0)
+        return True
+
     def built(self, round: RoundId, result: Report | Failure) -> None:
         """Take the result of a Build effect."""
         attempt = self.attempt
@@ -117,6 +158,9 @@ class Agent:
             self._receive_round(message)
         elif isinstance(message, Beacon | Relayed):
             self._receive_beacons(message)
+        elif isinstance(message, LogNews):
+            if self._is_peer(message.sender) and message.fleet == self.rules.digest:
+                self.logbooks.receive(message)
         elif message.recipient in ("", self.name):
             self._give_to_attempt(message)
         else:
@@ -137,6 +181,7 @@ class Agent:
         own = self.attempt.unacknowledged() if self.attempt else ()
         self._effects.extend(self._outbox.due(own, self._now))
         self._effects.extend(Send(message) for message in self._relay.due(self._now))
+        self._effects.extend(map(Send, self.logbooks.due(self._around, self._now)))
         effects = list(self._effects)
         self._effects[:] = []
         return effects
@@ -206,10 +251,21 @@ class Agent:
         self._targets_changed = False
         served = self._callers.serve(call.request)
         known = replace(self._known)
+        if call.request.automatic and known.airborne:
+            # Nobody would hear a refusal, and a silent vehicle's targets would stay unvisited.
+            known = replace(known, shared=self._sound_shared, own=self._sound_own)
         if call.request.targets:
-            known = Knowledge(known.vehicle, served[0].targets if served else None, own=NO_TARGETS)
-        self.attempt = Attempt(self.name, self.rules, call, known, self._now, self._effects.append)
+            given = served[0].targets if served else self._stand_in
+            if given is not None and given.digest != call.request.targets:
+                given = None
+            known = replace(known, shared=given, shared_at=0.0, own=NO_TARGETS, copies=NO_TARGETS)
+        self.attempt = Attempt(self.name, self.rules, call, known, self._now, self._emit)
         self.attempt.wants_reports = bool(served)
+
+    def _emit(self, effect: Effect) -> None:
+        if isinstance(effect, Publish):
+            self._plan = effect.round.number
+        self._effects.append(effect)
 
     def _leave(self, *, forget: bool) -> None:
         """Note who published in a round that is being given up: a later error must say so."""
@@ -315,7 +371,15 @@ class Agent:
             return None
         shared = known.shared.digest if isinstance(known.shared, PackedTargets) else ""
         age = self._now - known.shared_at
-        return Member(self._known.vehicle, self.incarnation, shared, age, known.own is not None)
+        return Member(
+            self._known.vehicle,
+            self.incarnation,
+            shared,
+            age,
+            knows_own=known.own is not None,
+            airborne=self._known.airborne,
+            plan=self._plan,
+        )
 
     def _beacon_if_due(self) -> None:
         attempt = self.attempt
@@ -334,10 +398,12 @@ class Agent:
             self.rules.digest,
             self.incarnation,
             timer.count,
-            self._member(self._known),
+            self.member,
             vehicle.text if isinstance(vehicle, Failure) else "",
             unheard=self._around.unheard,
             carrying=self._outbox.carrying,
+            log_size=self.logbooks.size,
+            log_digest=self.logbooks.digest,
         )
         self._effects.append(Send(attempt.stamp(beacon) if attempt else beacon, to))
 

@@ -7,6 +7,7 @@ from ras_planner.decentralized.messages import Beacon, Member, Round
 from ras_planner.decentralized.peers import Peers
 from ras_planner.decentralized.rules import Rules
 from ras_planner.errors import RoundError
+from ras_planner.model import Code, Notice
 
 # The share of peer_timeout in which an agent known to be silent may still answer. Any time
 # allowed for relays comes on top.
@@ -51,14 +52,18 @@ class RollCall:
         source = min(members, key=lambda member: (not member.shared, member.shared_age))
         if call.request.targets and source.shared != call.request.targets:
             raise RoundError(f"the request's targets were lost: {'; '.join(absences)}")
-        warnings = [f"left out of the round: {absence}" for absence in absences]
+        warnings = [
+            Notice(Code.VEHICLE_LEFT_OUT, f"left out of the round: {absence}")
+            for absence in absences
+        ]
         if not any(member.shared or member.knows_own for member in members):
-            warnings.append("no agent has heard a target topic")
+            warnings.append(Notice(Code.TARGETS, "no agent has heard a target topic"))
         if behind := [m.vehicle.id for m in members if m.shared not in ("", source.shared)]:
-            warnings.append(
+            text = (
                 f"{', '.join(behind)} held other shared targets than {source.vehicle.id}, "
                 "which heard them last and whose set was planned"
             )
+            warnings.append(Notice(Code.TARGETS, text))
         return replace(call, members=members, source=source.vehicle.id, warnings=tuple(warnings))
 
     def _absence(self, name: str, beacon: Beacon | None) -> str:

@@ -7,7 +7,7 @@ import random
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from ras_planner.decentralized.effects import Answer, Build, Outcome, Publish, Send
+from ras_planner.decentralized.effects import Answer, Build, Effect, Outcome, Publish, Send
 from ras_planner.decentralized.messages import Failure, Message, Report, Request
 from ras_planner.decentralized.protocol import Agent
 from ras_planner.decentralized.rules import Rules
@@ -77,7 +77,7 @@ class Simulation:
         """Call an agent, and return the key under which `answers` will hold its answer."""
         ticket = next(self._serial)
         self.agents[name].ask(ticket, request or Request(), targets)
-        self._poll(name)
+        self.poll(name)
         return ticket
 
     def step(self) -> None:
@@ -93,7 +93,7 @@ class Simulation:
                 self.agents[to].receive(message)
                 woken.add(to)
         for name in sorted(woken):
-            self._poll(name)
+            self.poll(name)
 
     def transmit(self, sender: str, to: str, message: Message) -> None:
         links = self._links
@@ -105,20 +105,22 @@ class Simulation:
     def deliver(self, to: str, message: Message, delay: float = 0.0) -> None:
         heapq.heappush(self._in_flight, (self.now + delay, next(self._serial), to, message))
 
-    def _poll(self, name: str) -> None:
-        agent = self.agents[name]
-        for effect in agent.poll(self.now):
-            if isinstance(effect, Send):
-                for to in [effect.to] if effect.to else self.rules.roster:
-                    if to != name and self.in_range(name, to):
-                        self.transmit(name, to, effect.message)
-            elif isinstance(effect, Publish):
-                self.published[name] = effect
-            elif isinstance(effect, Answer):
-                self.answers.update(dict.fromkeys(effect.tickets, effect.result))
-            elif isinstance(effect, Build):
-                agent.built(effect.round, self._build(effect))
-                self._poll(name)
+    def poll(self, name: str) -> None:
+        for effect in self.agents[name].poll(self.now):
+            self.carry_out(name, effect)
+
+    def carry_out(self, name: str, effect: Effect) -> None:
+        if isinstance(effect, Send):
+            for to in [effect.to] if effect.to else self.rules.roster:
+                if to != name and self.in_range(name, to):
+                    self.transmit(name, to, effect.message)
+        elif isinstance(effect, Publish):
+            self.published[name] = effect
+        elif isinstance(effect, Answer):
+            self.answers.update(dict.fromkeys(effect.tickets, effect.result))
+        elif isinstance(effect, Build):
+            self.agents[name].built(effect.round, self._build(effect))
+            self.poll(name)
 
     def _build(self, job: Build) -> Report | Failure:
         alone = replace(self._scenario, vehicles=[job.vehicle], targets=job.targets.unpack())

@@ -2,7 +2,8 @@
 
 import hashlib
 import itertools
-from collections.abc import Collection, Iterable, Sequence
+import struct
+from collections.abc import Collection, Container, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -61,6 +62,24 @@ class PackedTargets:
     def digest(self) -> str:
         return digest(repr(self.ids).encode() + self.xy.tobytes())
 
+    @cached_property
+    def marks(self) -> list[int]:
+        return [mark(name, x, y) for name, (x, y) in zip(self.ids, self.xy.tolist(), strict=True)]
+
+    def among(self, marks: Container[int]) -> "PackedTargets":
+        return self.take(np.array([each in marks for each in self.marks], dtype=bool))
+
+    def without(self, marks: Collection[int]) -> "PackedTargets":
+        if not marks:
+            return self
+        return self.take(np.array([each not in marks for each in self.marks], dtype=bool))
+
+    def at_places_of(self, others: "PackedTargets") -> list[int]:
+        """Return the marks of the targets that lie exactly where one of `others` does."""
+        places = set(map(tuple, others.xy.tolist()))
+        pairs = zip(self.marks, self.xy.tolist(), strict=True)
+        return [each for each, place in pairs if tuple(place) in places]
+
     def check(self, roster_size: int) -> None:
         """Raise InputError unless these targets, which came over a link, are well formed."""
         refuse_count(Algorithm.DECENTRALIZED, len(self))
@@ -93,6 +112,11 @@ class PackedTargets:
 
 
 NO_TARGETS = PackedTargets((), np.empty((0, 2)), np.empty(0, dtype=np.int16))
+
+
+def mark(name: str, x: float, y: float) -> int:
+    """Return the 64 bits that stand for a target in a message. One that moves is a new one."""
+    return int(digest(struct.pack("<dd", x + 0.0, y + 0.0) + name.encode()), 16)  # -0.0 is 0.0.
 
 
 def digest(data: bytes) -> str:

@@ -11,7 +11,15 @@ from rclpy.serialization import deserialize_message, serialize_message
 from rclpy.subscription import Subscription
 
 from ras_planner import msg
-from ras_planner.decentralized.messages import Beacon, Message, Parcel, Relayed, Report, Round
+from ras_planner.decentralized.messages import (
+    Beacon,
+    LogNews,
+    Message,
+    Parcel,
+    Relayed,
+    Report,
+    Round,
+)
 from ras_planner.errors import PlanningError
 from ras_planner.ros.agent import wire
 from ras_planner.ros.common.qos import NO_PUBLISHER_EVENTS, NO_SUBSCRIPTION_EVENTS
@@ -50,6 +58,9 @@ _CHANNELS: dict[type, _Channel] = {
         wire.relayed_from,
         to_all="agents/relays",
         reliable=False,
+    ),
+    LogNews: _Channel(
+        msg.AgentLog, wire.log_message, wire.log_from, to_all="agents/logs", reliable=False
     ),
     Round: _Channel(msg.AgentRound, wire.round_message, wire.round_from, to_all="agents/rounds"),
     Parcel: _Channel(

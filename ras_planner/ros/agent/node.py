@@ -7,64 +7,69 @@ from concurrent.futures import Future as Work
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import count
-from threading import Event
 from typing import Any
 
+import numpy as np
+from geometry_msgs.msg import PoseArray
 from nav_msgs.msg import Path
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.task import Future
 from std_msgs.msg import Header
+from std_srvs.srv import Trigger
 
 from ras_planner import msg
-from ras_planner.decentralized.effects import Answer, Build, Effect, Outcome, Publish, Send
-from ras_planner.decentralized.messages import NO_ROUND, Failure, Request
+from ras_planner.decentralized.effects import Answer, Outcome, Send
+from ras_planner.decentralized.messages import Failure, Request
 from ras_planner.decentralized.protocol import Agent
 from ras_planner.decentralized.targets import SHARED, PackedTargets
 from ras_planner.errors import ErrorCode, PlanningError
-from ras_planner.model import Scenario
+from ras_planner.mission.onboard.companion import Companion, Follow, Solve, Task
+from ras_planner.model import Scenario, Tour
 from ras_planner.ros.agent.links import AgentTopics
-from ras_planner.ros.agent.plans import WarmUp, build_tour, whole_plan
+from ras_planner.ros.agent.plans import WarmUp, solve, whole_plan
 from ras_planner.ros.agent.settings import SPECS, AgentSettings
 from ras_planner.ros.common import qos
 from ras_planner.ros.common.convert import plan_message
+from ras_planner.ros.common.fleet import MISSION_SPECS
 from ras_planner.ros.common.parameters import Parameters, Values
 from ras_planner.ros.common.paths import path_poses, serialized_path
 from ras_planner.ros.common.positions import Positions
 from ras_planner.ros.common.requests import read_target_set
-from ras_planner.ros.common.runtime import refusal, run_node, steady_timer
+from ras_planner.ros.common.runtime import log_at, refusal, run_node, steady_timer
 from ras_planner.ros.common.target_topics import TargetTopics
 from ras_planner.srv import PlanTours
 
 # Seconds to wait for a first position and targets: a client can find a node before they do.
 _START_UP_GRACE = 4.0
+_TICK = 0.1
+_NO_CAUSE_FOR_A_PLAN = {*MISSION_SPECS, "algorithm", "objective", "time_limit"}
 
 
 class VehicleAgent(Node):
     def __init__(self) -> None:
         super().__init__("vehicle_agent", allow_undeclared_parameters=True)
         self._file: Scenario | None = None
-        self._values = Parameters(self, SPECS, self._build_settings, self._follow)
+        self._values = Parameters(self, SPECS, self._build_settings, self._reconfigure)
         name = self._settings.name
-        fleet = self._settings.fleet
+        fleet = self._fleet = self._settings.fleet
         rules = self._settings.rules
         self._agent = Agent(name, rules, secrets.randbits(32))
+        self._positions = Positions(self, fleet.geo_origin)
+        self._positions.follow(fleet, only=name)
+        self._companion = Companion(self._agent, fleet, self._positions, partial(log_at, self))
         self._has_targets = bool(fleet.file and fleet.file.targets)
         if fleet.file and fleet.file.targets:
-            self._agent.set_shared(self._try(PackedTargets.of, fleet.file.targets), initial=True)
-        self._positions = Positions(self, fleet.geo_origin)
-        self._follow()
-        TargetTopics(self, partial(self._hear_targets, self._agent.set_shared, SHARED))
-        own = partial(self._hear_targets, self._agent.set_own, rules.index[name])
-        TargetTopics(self, own, [(f"{name}/targets", msg.TargetArray)])
+            listed = self._try(PackedTargets.of, fleet.file.targets, SHARED, rules.roster)
+            self._companion.set_shared(listed, initial=True)
+        TargetTopics(self, self._hear_shared)
+        TargetTopics(self, self._hear_own, [(f"{name}/targets", msg.TargetArray)])
         self._path = self.create_publisher(Path, f"{name}/path", qos.LATCHED)
         self._local_path = self.create_publisher(Path, f"{name}/local_path", qos.LATCHED)
         self._links = AgentTopics(self, name, rules.roster, self._agent.receive, self._poll)
         self._tickets = count()
         self._answers: dict[int, Future] = {}
         self._held: list[tuple[int, Request, PackedTargets | None]] = []
-        self._building = NO_ROUND
-        self._cancel = Event()
         self._sent_before: tuple[int, int] | None = None
         self._worker = ThreadPoolExecutor(2)  # An answer need not wait for the next tour.
         self._working: dict[Work, Callable[[Any], None]] = {}
@@ -72,10 +77,11 @@ class VehicleAgent(Node):
         self._warm_up = WarmUp(self._log)
         self._grace_ends = time.monotonic() + _START_UP_GRACE
         self._starting = steady_timer(self, rules.beat / 2, self._offer)
-        steady_timer(self, rules.beat / 2, self._poll)
+        self.create_service(Trigger, f"{name}/reset", self._reset, qos_profile=qos.SERVICE)
+        steady_timer(self, min(rules.beat / 2, _TICK), self._poll)
 
     def destroy_node(self) -> None:
-        self._cancel.set()
+        self._companion.cancel()
         self._worker.shutdown(cancel_futures=True)
         super().destroy_node()
 
@@ -88,10 +94,23 @@ class VehicleAgent(Node):
         self._file = settings.fleet.file
         return settings
 
-    def _follow(self) -> None:
+    def _reconfigure(self) -> None:
         name = self._settings.name
-        fleet = self._settings.fleet
+        before, fleet = self._fleet, self._settings.fleet
+        self._fleet = fleet
+        old, new = before.sources[name], fleet.sources[name]
+        if old != new:
+            self._companion.flight.mission.move_origin(name, old.origin, new.origin)
         self._positions.follow(fleet, only=name)
+        changed = fleet.differs_from(before) - _NO_CAUSE_FOR_A_PLAN
+        self._companion.reconfigure(fleet, calls_for_plan=bool(changed))
+
+    def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._agent.logbooks.reset()
+        self._poll()
+        response.success = True
+        response.message = "visits, homes and distances are forgotten; the other agents follow"
+        return response
 
     def _log(self, text: str) -> None:
         self.get_logger().info(text)
@@ -131,23 +150,26 @@ class VehicleAgent(Node):
             response.plan.planning_time = time.monotonic() - began
         return response
 
-    def _hear_targets(self, keep: Callable, finder: int, topic: str, message: Any) -> None:
+    def _hear_shared(self, topic: str, message: Any) -> None:
+        targets = self._read_targets(topic, message, SHARED)
+        self._companion.set_shared(targets, anonymous=isinstance(message, PoseArray))
+
+    def _hear_own(self, topic: str, message: Any) -> None:
+        finder = self._agent.rules.index[self._agent.name]
+        self._companion.set_own(self._read_targets(topic, message, finder))
+
+    def _read_targets(self, topic: str, message: Any, finder: int) -> PackedTargets | Failure:
         fleet = self._settings.fleet
         self._has_targets = True
         try:
-            keep(
-                PackedTargets.of(read_target_set(message, fleet.frame_id, fleet.geo_origin), finder)
-            )
+            targets = read_target_set(message, fleet.frame_id, fleet.geo_origin)
+            return PackedTargets.of(targets, finder, roster=fleet.ids)
         except PlanningError as error:
             self.get_logger().warning(f"on {topic}, {error}")
-            keep(Failure(error.code, f"on {topic}, {error}"))
+            return Failure(error.code, f"on {topic}, {error}")
 
     def _poll(self) -> None:
         agent = self._agent
-        try:
-            agent.set_vehicle(self._settings.vehicle(self._positions.state(agent.name).pose))
-        except PlanningError as error:
-            agent.set_vehicle(Failure.of(error))
         # A round would time out while the search is compiled, so its request waits here.
         held = self._held
         self._held = []
@@ -157,10 +179,9 @@ class VehicleAgent(Node):
             else:
                 agent.ask(*call)
         sent_before = self._links.messages, self._links.bytes
-        for effect in agent.poll(time.monotonic()):
-            self._carry_out(effect)
-        if agent.active_round != self._building:
-            self._cancel.set()
+        self._companion.may_start_rounds = self._warm_up.done.is_set()
+        for task in self._companion.poll(time.monotonic()):
+            self._carry_out(task)
         self._log_traffic(sent_before)
 
     def _log_traffic(self, before_poll: tuple[int, int]) -> None:
@@ -174,17 +195,14 @@ class VehicleAgent(Node):
                 f"{self._links.bytes - size} bytes"
             )
 
-    def _carry_out(self, effect: Effect) -> None:
+    def _carry_out(self, effect: Task) -> None:
         if isinstance(effect, Send):
             self._links.send(*effect)
-        elif isinstance(effect, Build):
-            self._cancel.set()
-            self._building = effect.round
-            self._cancel = Event()
-            build = partial(build_tour, self._settings, effect, self._warm_up, self._cancel)
-            self._in_background(build, partial(self._agent.built, effect.round))
-        elif isinstance(effect, Publish):
-            self._publish(effect)
+        elif isinstance(effect, Solve):
+            solved = partial(self._companion.solved, effect)
+            self._in_background(partial(solve, effect, self._warm_up), solved)
+        elif isinstance(effect, Follow):
+            self._publish(effect.tour)
         elif isinstance(effect, Answer):
             answer = partial(self._answer, effect.tickets)
             if isinstance(effect.result, Failure):
@@ -203,19 +221,20 @@ class VehicleAgent(Node):
         plan = whole_plan(self._settings, outcome)
         return plan_message(plan, self._header(), plan_id, self._settings.fleet.geo_origin)
 
-    def _publish(self, effect: Publish) -> None:
-        tour = effect.tour
+    def _publish(self, tour: Tour | None) -> None:
         header = self._header()
-        poses = path_poses(tour)
-        self._path.publish(serialized_path(poses, tour.altitude, header))
-        if own := self._positions.own_frame(tour.vehicle):
+        poses = np.empty((0, 3)) if tour is None else path_poses(tour)
+        altitude = 0.0 if tour is None else tour.altitude
+        self._path.publish(serialized_path(poses, altitude, header))
+        if own := self._positions.own_frame(self._agent.name):
             frame = own[0]
             header.frame_id = own[1] or header.frame_id
-            local = serialized_path(frame.to_own(poses), tour.altitude - frame.z, header)
+            local = serialized_path(frame.to_own(poses), altitude - frame.z, header)
             self._local_path.publish(local)
-        self._log(
-            f"round {effect.round}: published {len(tour.targets)} targets, {tour.length:,.0f} m"
-        )
+        if tour is None:
+            self.get_logger().warning("withdrew the path: the others have taken over its targets")
+        else:
+            self._log(f"path: published {len(tour.targets)} targets, {tour.length:,.0f} m")
 
     def _header(self) -> Header:
         return Header(stamp=self.get_clock().now().to_msg(), frame_id=self._settings.fleet.frame_id)

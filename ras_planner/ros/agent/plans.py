@@ -4,15 +4,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from threading import Event, Thread
 
-from ras_planner.decentralized.effects import Build, Outcome
-from ras_planner.decentralized.messages import Report, Request
+from ras_planner.decentralized.effects import Outcome
+from ras_planner.decentralized.messages import Request
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import CancelledError, PlanningError
-from ras_planner.model import Algorithm, Code, Notice, Plan, Scenario, Vehicle
-from ras_planner.model.notices import code_of
+from ras_planner.mission.onboard.companion import Solve
+from ras_planner.mission.replanning.in_flight import UNDER_WAY, Draft
+from ras_planner.model import Algorithm, Plan, Scenario, Vehicle
 from ras_planner.model.shapes import common_fence
-from ras_planner.planning import plan, prepare
+from ras_planner.planning import prepare
 from ras_planner.planning.certify import certify
+from ras_planner.planning.final_check import Waiver
 from ras_planner.planning.paper import zones_rule_out_mva
 from ras_planner.planning.warm_up import needs_compiled_code
 from ras_planner.ros.agent.settings import AgentSettings
@@ -44,24 +46,13 @@ class WarmUp:
         self._log(text)
 
 
-def build_tour(settings: AgentSettings, job: Build, warm_up: WarmUp, cancel: Event) -> Report:
-    request = job.request
-    while warm_up.holds_up(request):
-        if cancel.wait(_CANCEL_CHECK):
+def solve(task: Solve, warm_up: WarmUp) -> Draft:
+    attempt = task.attempt
+    needs_search = needs_compiled_code(attempt.options.algorithm, attempt.scenario.has_zones)
+    while needs_search and not warm_up.done.is_set():
+        if attempt.request.cancel.wait(_CANCEL_CHECK):
             raise CancelledError("the round ended while the search was being compiled")
-    alone = plan(
-        _scenario(settings, [job.vehicle], job.targets, request),
-        request.algorithm,
-        time_limit=request.time_limit,
-        iterations=request.iterations,
-        seed=request.seed,
-        cancel=cancel,
-    )
-    # Its other warnings are about the certificate, which is made anew for the whole fleet.
-    own = [text for text in alone.warnings if code_of(text) is Code.NOT_REFINED]
-    own += settings.fleet.stranger_warnings()
-    warnings = tuple(Notice(code_of(text), f"{settings.name}: {text}") for text in own)
-    return replace(Report.of(job.round, alone), warnings=warnings)
+    return task.run()
 
 
 def whole_plan(settings: AgentSettings, outcome: Outcome) -> Plan:
@@ -73,7 +64,8 @@ def whole_plan(settings: AgentSettings, outcome: Outcome) -> Plan:
             outcome.tours,
             unassigned=outcome.unassigned,
             warnings=outcome.warnings,
-            voided=zones_rule_out_mva(scenario),
+            voided=[UNDER_WAY] if outcome.under_way else zones_rule_out_mva(scenario),
+            waivers={name: Waiver(count) for name, count in outcome.under_way.items()},
         )
     except PlanningError as error:  # As when a zone was added in the middle of the round
         if outcome.request.dry_run:

@@ -6,8 +6,8 @@ from ras_planner.decentralized.messages import Request
 from ras_planner.decentralized.rules import DEFAULT_PEER_TIMEOUT, DEFAULT_ROUND_TIMEOUT, Rules
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import InputError
-from ras_planner.mission.layers import in_layer
-from ras_planner.model import Pose, Scenario, Vehicle, checks
+from ras_planner.mission.onboard.own_setup import with_own_zones
+from ras_planner.model import Scenario, checks
 from ras_planner.model.algorithms import (
     ALGORITHM_NAMES,
     DEFAULT_ALGORITHM,
@@ -18,7 +18,7 @@ from ras_planner.model.algorithms import (
     unsupported,
 )
 from ras_planner.planning.options import Options
-from ras_planner.ros.common.fleet import FLEET_SPECS, Fleet
+from ras_planner.ros.common.fleet import FLEET_SPECS, MISSION_SPECS, Fleet
 from ras_planner.ros.common.parameters import Spec, Values, choice, string
 from ras_planner.ros.common.requests import read_contents
 from ras_planner.srv import PlanTours
@@ -30,24 +30,33 @@ def _count(value: Any, name: str) -> int:
     return int(value)
 
 
-SPECS = FLEET_SPECS | {
-    "vehicles": FLEET_SPECS["vehicles"]._replace(read_only=True),
-    "vehicle_id": Spec("", string, "The vehicle that this agent plans for", read_only=True),
-    "algorithm": Spec(
-        DEFAULT_ALGORITHM.value, choice(*ALGORITHM_NAMES), "refine or mva, where a request has none"
-    ),
-    "objective": Spec(
-        DEFAULT_OBJECTIVE.value, choice(*OBJECTIVE_NAMES), "A round honours only total"
-    ),
-    "time_limit": Spec(None, checks.positive, "Seconds for each agent to refine its tour"),
-    "peer_timeout": Spec(
-        DEFAULT_PEER_TIMEOUT, checks.positive, "Seconds until an agent is dropped", read_only=True
-    ),
-    "round_timeout": Spec(
-        DEFAULT_ROUND_TIMEOUT, checks.positive, "Seconds beyond time_limit", read_only=True
-    ),
-    "quorum": Spec(0, _count, "The fewest agents that may plan; 0 for half", read_only=True),
-}
+SPECS = (
+    FLEET_SPECS
+    | MISSION_SPECS
+    | {
+        "vehicles": FLEET_SPECS["vehicles"]._replace(read_only=True),
+        "vehicle_id": Spec("", string, "The vehicle that this agent plans for", read_only=True),
+        "algorithm": Spec(
+            DEFAULT_ALGORITHM.value,
+            choice(*ALGORITHM_NAMES),
+            "refine or mva, where a request has none",
+        ),
+        "objective": Spec(
+            DEFAULT_OBJECTIVE.value, choice(*OBJECTIVE_NAMES), "A round honours only total"
+        ),
+        "time_limit": Spec(None, checks.positive, "Seconds for each agent to refine its tour"),
+        "peer_timeout": Spec(
+            DEFAULT_PEER_TIMEOUT,
+            checks.positive,
+            "Seconds until an agent is dropped",
+            read_only=True,
+        ),
+        "round_timeout": Spec(
+            DEFAULT_ROUND_TIMEOUT, checks.positive, "Seconds beyond time_limit", read_only=True
+        ),
+        "quorum": Spec(0, _count, "The fewest agents that may plan; 0 for half", read_only=True),
+    }
+)
 
 
 class AgentSettings:
@@ -70,9 +79,6 @@ class AgentSettings:
             values["quorum"],
         )
 
-    def vehicle(self, pose: Pose) -> Vehicle:
-        return in_layer(self.fleet, self.name, pose, self.fleet.ids.index(self.name))
-
     def read(self, message: PlanTours.Request) -> tuple[Request, PackedTargets | None]:
         """Return the round to ask for and its own targets, if any, or refuse by name.
 
@@ -85,7 +91,6 @@ class AgentSettings:
                 Algorithm.DECENTRALIZED, "the request's vehicles: each agent reads its own position"
             )
         contents = read_contents(message, fleet, fleet.geo_origin)
-        keep_out, fences = fleet.zones(fleet.geo_origin)
         request = Request(
             # As on the command line, "decentralized" is the protocol with no refinement.
             (options.algorithm if options.algorithm.abilities.searches else Algorithm.MVA).value,
@@ -93,14 +98,15 @@ class AgentSettings:
             options.iterations,
             options.seed,
             message.dry_run,
-            keep_out=tuple(dict.fromkeys([*keep_out, *contents.keep_out])),
-            geofences=(*fences, *([contents.geofence] if contents.geofence else [])),
-            clearance=max(fleet.setting("clearance"), contents.clearance),
+            keep_out=tuple(contents.keep_out),
+            geofences=(contents.geofence,) if contents.geofence else (),
+            clearance=contents.clearance,
         )
+        request = with_own_zones(request, fleet, fleet.geo_origin)
         checks.distinct([zone.id for zone in request.keep_out], "zone")
-        return request, PackedTargets.of(
-            contents.targets, roster=fleet.ids
-        ) if contents.targets else None
+        if not contents.targets:
+            return request, None
+        return request, PackedTargets.of(contents.targets, roster=fleet.ids)
 
     def _options(self, message: PlanTours.Request) -> Options:
         values = self.fleet.values

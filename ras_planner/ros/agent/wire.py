@@ -10,8 +10,11 @@ from numpy.typing import NDArray
 from ras_planner import msg
 from ras_planner.decentralized.messages import (
     Beacon,
+    Checkpoint,
+    Excerpt,
     Failure,
     Handover,
+    LogNews,
     Member,
     Parcel,
     Phase,
@@ -24,15 +27,31 @@ from ras_planner.decentralized.messages import (
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.decentralized.tree import Tree
 from ras_planner.errors import ErrorCode, InputError
-from ras_planner.model import Pose, Segment, Tour, Unassigned, Vehicle, Zone, checks
+from ras_planner.model import Pose, Segment, Tour, Vehicle, Zone, checks
+from ras_planner.ros.common.convert import (
+    unassigned_from,
+    unassigned_message,
+    warning_fields,
+    warnings_from,
+)
 
 # Leaves room in 64 bits for all the rounds that can follow.
 _LAST_ROUND = 2**63
 
-_BEACON_FIELDS = ("sender", "fleet", "incarnation", "sequence", "excuse", "wants_reports")
-_MEMBER_FIELDS = ("incarnation", "shared", "shared_age", "knows_own")
+_BEACON_FIELDS = (
+    "sender",
+    "fleet",
+    "incarnation",
+    "sequence",
+    "excuse",
+    "wants_reports",
+    "log_size",
+    "log_digest",
+)
+_MEMBER_FIELDS = ("incarnation", "shared", "shared_age", "knows_own", "airborne", "plan")
 _POSE_FIELDS = ("x", "y", "yaw")
-_REQUEST_FIELDS = ("algorithm", "seed", "dry_run", "targets", "clearance")
+_REQUEST_FIELDS = ("algorithm", "seed", "dry_run", "targets", "clearance", "automatic")
+_REPORT_FIELDS = ("recipient", "under_way", "escape_segments")
 _TOUR_FIELDS = ("turn_radius", "speed", "altitude")
 _VEHICLE_FIELDS = ("id", *_POSE_FIELDS, "turn_radius", "altitude")
 
@@ -66,6 +85,7 @@ def _member_message(member: Member) -> msg.AgentMember:
     return msg.AgentMember(
         speed=vehicle.speed or 0.0,
         home=list(vehicle.home or ()),
+        max_range=[] if vehicle.max_range is None else [vehicle.max_range],
         **_fields(vehicle, _VEHICLE_FIELDS),
         **_fields(member, _MEMBER_FIELDS),
     )
@@ -73,7 +93,12 @@ def _member_message(member: Member) -> msg.AgentMember:
 
 def _member_from(member: msg.AgentMember) -> Member:
     home = checks.point(member.home, "home") if member.home else None
-    vehicle = Vehicle(speed=member.speed or None, home=home, **_fields(member, _VEHICLE_FIELDS))
+    vehicle = Vehicle(
+        speed=member.speed or None,
+        home=home,
+        max_range=next(iter(member.max_range), None),
+        **_fields(member, _VEHICLE_FIELDS),
+    )
     return Member(vehicle, **_fields(member, _MEMBER_FIELDS))
 
 
@@ -149,7 +174,7 @@ def round_message(round: Round) -> msg.AgentRound:
         geofences=[_zone_message(zone) for zone in request.geofences],
         members=[_member_message(member) for member in round.members],
         source=round.source,
-        warnings=list(round.warnings),
+        **warning_fields(round.warnings),
         **_fields(request, _REQUEST_FIELDS),
     )
 
@@ -164,7 +189,7 @@ def round_from(round: msg.AgentRound) -> Round:
         **_fields(round, _REQUEST_FIELDS),
     )
     members = tuple(map(_member_from, round.members))
-    warnings = tuple(round.warnings)
+    warnings = warnings_from(round)
     id = _id_from(round.id)
     return Round(id, round.fleet, request, round.restarts, members, round.source, warnings)
 
@@ -180,6 +205,8 @@ def parcel_message(parcel: Parcel) -> msg.AgentTree:
         xy=_packed("d", targets.xy),
         knowers=_packed("h", targets.finders),
         edges=_packed("I", parcel.tree.edges),
+        claimed=array("Q", parcel.claims),
+        claimants=array("h", parcel.claims.values()),
     )
 
 
@@ -188,7 +215,9 @@ def parcel_from(tree: msg.AgentTree) -> Parcel:
     targets = PackedTargets(tuple(tree.ids), _pairs(tree.xy, float, "xy"), finders)
     edges = _pairs(tree.edges, np.intp, "edges")
     round = _id_from(tree.round)
-    return Parcel(round, tree.sender, Handover(tree.leg), Tree(targets, edges), tree.recipient)
+    claims = dict(zip(tree.claimed, tree.claimants, strict=True))
+    leg = Handover(tree.leg)
+    return Parcel(round, tree.sender, leg, Tree(targets, edges), tree.recipient, claims)
 
 
 def report_message(report: Report) -> msg.AgentReport:
@@ -196,13 +225,14 @@ def report_message(report: Report) -> msg.AgentReport:
     return msg.AgentReport(
         round=_id_message(report.round),
         sender=tour.vehicle,
-        recipient=report.recipient,
         target_ids=list(tour.targets),
         arrivals=_packed("I", np.array(tour.arrivals)),
         types="".join(segment.type for segment in tour.segments),
         lengths=_packed("d", np.array([segment.length for segment in tour.segments])),
-        unassigned=[msg.Unassigned(**left._asdict()) for left in report.unassigned],
-        warnings=list(report.warnings),
+        unassigned=[unassigned_message(left) for left in report.unassigned],
+        visited=list(report.visited),
+        **warning_fields(report.warnings),
+        **_fields(report, _REPORT_FIELDS),
         **{name: float(value) for name, value in tour.start._asdict().items()},
         **_fields(tour, _TOUR_FIELDS),
     )
@@ -219,7 +249,54 @@ def report_from(report: msg.AgentReport) -> Report:
         arrivals=tuple(report.arrivals),
         **_fields(report, _TOUR_FIELDS),
     )
-    unassigned = tuple(Unassigned(left.id, left.reason) for left in report.unassigned)
     return Report(
-        _id_from(report.round), tour, unassigned, tuple(report.warnings), report.recipient
+        _id_from(report.round),
+        tour,
+        tuple(map(unassigned_from, report.unassigned)),
+        warnings_from(report),
+        visited=tuple(report.visited),
+        **_fields(report, _REPORT_FIELDS),
     )
+
+
+def _excerpt_message(excerpt: Excerpt) -> msg.AgentExcerpt:
+    checkpoint = excerpt.checkpoint
+    return msg.AgentExcerpt(
+        author=excerpt.author,
+        first=excerpt.first,
+        entries=array("Q", excerpt.entries),
+        vehicle=checkpoint.vehicle,
+        home=[float(value) for value in checkpoint.home or ()],
+        flown=float(checkpoint.flown),
+        time=float(checkpoint.time),
+        flying=bool(checkpoint.flying),
+    )
+
+
+def _excerpt_from(excerpt: msg.AgentExcerpt) -> Excerpt:
+    checkpoint = Checkpoint(
+        excerpt.vehicle,
+        checks.point(excerpt.home, "home") if excerpt.home else None,
+        checks.not_negative(excerpt.flown, "flown"),
+        checks.number(excerpt.time, "time"),
+        excerpt.flying,
+    )
+    return Excerpt(excerpt.author, excerpt.first, tuple(excerpt.entries), checkpoint)
+
+
+def log_message(news: LogNews) -> msg.AgentLog:
+    return msg.AgentLog(
+        sender=news.sender,
+        fleet=news.fleet,
+        resets=news.resets,
+        authors=[author for author, _ in news.counts],
+        counts=[count for _, count in news.counts],
+        excerpts=[_excerpt_message(excerpt) for excerpt in news.excerpts],
+    )
+
+
+def log_from(log: msg.AgentLog) -> LogNews:
+    checks.within(log.resets, "the number of resets", 0, _LAST_ROUND)
+    counts = tuple(zip(log.authors, log.counts, strict=True))
+    excerpts = tuple(map(_excerpt_from, log.excerpts))
+    return LogNews(log.sender, log.fleet, log.resets, counts, excerpts)

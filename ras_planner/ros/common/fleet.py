@@ -80,6 +80,12 @@ FLEET_SPECS = {
     "silence_timeout": Spec(5.0, checks.positive, "Seconds until a vehicle counts as silent"),
     **ZONE_SPECS,
 }
+# How a mission is followed. Changing one of these calls for no new plan.
+MISSION_SPECS = {
+    "visit_radius": Spec(None, checks.positive, "Metres; else a tenth of the turn radius", "both"),
+    "auto_replan": Spec(False, flag, "Plan when targets, limits or silent vehicles change"),
+    "replan_interval": Spec(5.0, checks.positive, "Least seconds before an automatic plan"),
+}
 
 
 class Source(NamedTuple):
@@ -114,6 +120,11 @@ class Fleet:
         self._keep_out = outlines_from_parameters(values.given, "keep_out")
         self._fences = outlines_from_parameters(values.given, "geofence")
         self._check()
+
+    def differs_from(self, other: "Fleet") -> set[str]:
+        """Return the names of the parameters that the two were not given alike."""
+        own, others = self.values.given, other.values.given
+        return {name for name in own.keys() | others if own.get(name) != others.get(name)}
 
     def strangers(self, others: Iterable[str] = ()) -> list[str]:
         """Return the ids that have parameters, but are neither in `vehicles` nor in `others`."""

@@ -89,8 +89,7 @@ class Session:
                     self.mission.lose_touch(name)
                 elif before.sources[name] != source:
                     self.mission.move_origin(name, before.sources[name].origin, source.origin)
-            old, new = before.values.given, self.fleet.values.given
-            differing = {name for name in old.keys() | new if old.get(name) != new.get(name)}
+            differing = self.fleet.differs_from(before)
             self.positions.follow(self.fleet)
             self.control.reconfigure(self.fleet, calls_for_plan=bool(differing - OWN_SPECS.keys()))
 

@@ -7,8 +7,8 @@ from ras_planner.model.algorithms import (
     DEFAULT_OBJECTIVE,
     OBJECTIVE_NAMES,
 )
-from ras_planner.ros.common.fleet import FLEET_SPECS
-from ras_planner.ros.common.parameters import Spec, choice, flag, string
+from ras_planner.ros.common.fleet import FLEET_SPECS, MISSION_SPECS
+from ras_planner.ros.common.parameters import Spec, choice, string
 
 OWN_SPECS = {
     "algorithm": Spec(
@@ -18,9 +18,7 @@ OWN_SPECS = {
         DEFAULT_OBJECTIVE.value, choice(*OBJECTIVE_NAMES), "For a request that names none"
     ),
     "time_limit": Spec(None, checks.positive, "Seconds of search; about 1 if not set"),
-    "visit_radius": Spec(None, checks.positive, "Metres; else a tenth of the turn radius", "both"),
-    "auto_replan": Spec(False, flag, "Plan when targets, limits or silent vehicles change"),
-    "replan_interval": Spec(5.0, checks.positive, "Least seconds before an automatic plan"),
+    **MISSION_SPECS,
     "state_file": Spec("", string, "Where the mission is kept across restarts", read_only=True),
 }
 SPECS = FLEET_SPECS | OWN_SPECS

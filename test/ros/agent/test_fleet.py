@@ -122,6 +122,7 @@ def test_six_cover_all_targets_when_one_is_killed_mid_round_and_it_can_rejoin(fl
     assert (response.error_code, len(response.plan.tours)) == (0, 6)
     assert visited(response) == ids(SCENARIO.targets)
     assert f"left out of the round: {victim} is silent" in response.plan.warnings
+    assert "vehicle_left_out" in response.plan.warning_codes
     assert any(f"{victim} fell silent" in agent.output for agent in fleet.processes.values())
     wait_for_paths(fleet, response)
 

@@ -57,7 +57,7 @@ def test_a_requests_zones_and_clearance_are_kept(fleet):
 
 def test_a_target_in_a_zone_comes_back_unassigned(fleet):
     response, _ = new_path(fleet, "east", targets=[target_message(Target("in", *MAST[:2]))])
-    assert [left.id for left in response.plan.unassigned] == ["in"]
+    assert [(left.id, left.code) for left in response.plan.unassigned] == [("in", "in_zone")]
 
 
 def test_a_vehicle_inside_a_zone_fails_the_round_by_name(fleet):
@@ -96,13 +96,24 @@ def test_a_request_that_cannot_be_honoured_is_refused_by_name(fleet, fields, cod
     assert name in response.error_msg
 
 
-def test_a_peers_max_range_is_refused_by_name(fleet):
-    assert fleet.graph.set_parameters("east_agent", {"max_range": 9e9}).successful
-    response = fleet.call_until(lambda response: response.error_code)
-    assert fleet.graph.set_parameters("east_agent", {"max_range": None}).successful
+@pytest.mark.parametrize("algorithm", ["mva", "refine"])
+def test_a_peers_max_range_is_kept_or_else_refused_by_name_as_by_mva(fleet, algorithm):
+    def call(max_range):
+        assert fleet.graph.set_parameters("east_agent", {"max_range": max_range}).successful
+        return fleet.call(algorithm=algorithm, iterations=50)
+
+    ample, short, _ = call(9000.0), call(3000.0), call(None)
+    assert visited(ample) == ["e", "w"]
+    assert short.error_code == ErrorCode.UNSUPPORTED
+    assert "max_range of vehicle 'east'" in short.error_msg
+
+
+def test_a_target_that_allows_every_vehicle_is_accepted_from_a_topic(fleet):
+    fleet.publish_targets([Target("any", 0, 3000, vehicles=fleet.names)], "west/targets")
+    response = fleet.call_until(lambda r: r.error_code or "any" in visited(r), dry_run=True)
+    fleet.publish_targets([], "west/targets")
     fleet.wait_for_all()
-    assert response.error_code == ErrorCode.UNSUPPORTED
-    assert "max_range of vehicle 'east'" in response.error_msg
+    assert visited(response) == ["any", "e", "w"]
 
 
 def test_malformed_messages_are_rejected_and_the_agent_lives_on(fleet):
@@ -111,6 +122,7 @@ def test_malformed_messages_are_rejected_and_the_agent_lives_on(fleet):
         "east/agent/reports": msg.AgentReport(sender="west", types="X", lengths=[1.0]),
         "agents/rounds": msg.AgentRound(members=[msg.AgentMember(id="no such")]),
         "agents/beacons": msg.AgentBeacon(sender="west", phase=99),
+        "agents/logs": msg.AgentLog(sender="west", authors=[1]),
         "agents/relays": msg.AgentRelay(beacons=[msg.AgentBeacon(sender="west", phase=99)]),
     }
     for topic, sample in samples.items():

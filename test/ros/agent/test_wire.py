@@ -6,13 +6,26 @@ from rclpy.serialization import deserialize_message, serialize_message
 from support.rounds import Tapped, line_of, settle
 
 from ras_planner import Zone
-from ras_planner.decentralized.messages import Beacon, Parcel, Relayed, Report, Request, Round
+from ras_planner.decentralized.messages import (
+    Beacon,
+    Checkpoint,
+    LogNews,
+    Parcel,
+    Relayed,
+    Report,
+    Request,
+    Round,
+    RoundId,
+)
 from ras_planner.decentralized.simulation import LinkFaults
+from ras_planner.decentralized.targets import PackedTargets
+from ras_planner.model import Code, Notice, Pose, Tour, Unassigned
 from ras_planner.ros.agent import wire
 
 CODECS = {
     Beacon: (wire.beacon_message, wire.beacon_from),
     Relayed: (wire.relayed_message, wire.relayed_from),
+    LogNews: (wire.log_message, wire.log_from),
     Round: (wire.round_message, wire.round_from),
     Parcel: (wire.parcel_message, wire.parcel_from),
     Report: (wire.report_message, wire.report_from),
@@ -30,10 +43,13 @@ def test_every_message_of_a_round_comes_back_equal():
     scenario = line_of(3)
     first, *rest = scenario.vehicles
     fleet = Tapped(
-        replace(scenario, vehicles=[replace(first, speed=9, home=(5, 5)), *rest]),
+        replace(scenario, vehicles=[replace(first, speed=9, home=(5, 5), max_range=9e9), *rest]),
         links=LinkFaults(delay=0.2),
     )
     fleet.connect([("a", "c"), ("c", "b")])
+    marks = PackedTargets.of(scenario.targets).marks
+    fleet.agents["a"].logbooks.write(Checkpoint("a", (5.0, 5.0), 20.0, 3.5, True), marks[:1])
+    fleet.agents["b"].set_vehicle(replace(rest[0], altitude=120), airborne=True, keeps=marks[1:3])
     fence = Zone("f", [(0, 0), (9, 0), (9, 9), (0, 9)], holes=[[(1, 1), (2, 1), (2, 2)]])
     mast = Zone("mast", center=(3, 4), radius=5)
     settle(fleet, fleet.ask("b", Request("refine", 0.5, 7, 3, False, "", (mast,), (fence,), 2.0)))
@@ -41,8 +57,20 @@ def test_every_message_of_a_round_comes_back_equal():
     beacons = [message for _, _, message in fleet.log if isinstance(message, Beacon)]
     assert any(beacon.unheard for beacon in beacons)
     assert any(beacon.carrying for beacon in beacons)
+    assert any(message.claims for _, _, message in fleet.log if isinstance(message, Parcel))
     for _, _, message in fleet.log:
         write, read = CODECS[type(message)]
         sent = write(message)
         heard = read(deserialize_message(serialize_message(sent), type(sent)))
         assert comparable(heard) == comparable(message)
+
+
+def test_warnings_and_reasons_keep_their_codes():
+    id = RoundId(1, "a", 7)
+    warnings = (Notice(Code.VEHICLE_LEFT_OUT, "b is silent"),)
+    left = (Unassigned("t", Notice(Code.IN_ZONE, "in the pond")),)
+    tour = Tour("a", Pose(0, 0, 0), 50.0, speed=20.0, altitude=100.0)
+    report = wire.report_from(wire.report_message(Report(id, tour, left, warnings)))
+    round = wire.round_from(wire.round_message(Round(id, "", Request(), warnings=warnings)))
+    assert report.unassigned[0].reason.code is Code.IN_ZONE
+    assert report.warnings[0].code is round.warnings[0].code is Code.VEHICLE_LEFT_OUT

@@ -1,0 +1,345 @@
+"""An agent with its vehicle's mission: rounds give it a share, and it flies and mends its tour.
+
+Like the agent, it has no I/O, clock or thread. A driver calls `poll` ten times a second and after
+each event, and carries out what comes back.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from ras_planner.decentralized.effects import Answer, Build, Publish, Send, Warn
+from ras_planner.decentralized.messages import Failure, Phase, Report, Request, RoundId
+from ras_planner.decentralized.protocol import Agent
+from ras_planner.decentralized.targets import PackedTargets, mark
+from ras_planner.errors import ErrorCode, PlanningError
+from ras_planner.mission import dispatch
+from ras_planner.mission.control import Level
+from ras_planner.mission.onboard.own_flight import OwnFlight
+from ras_planner.mission.onboard.own_setup import (
+    OwnSetup,
+    instructions_of,
+    with_own_zones,
+    without_own_zones,
+)
+from ras_planner.mission.onboard.round_policy import RoundPolicy
+from ras_planner.mission.replanning.in_flight import Draft
+from ras_planner.mission.setup import FleetSetup
+from ras_planner.mission.targets import key
+from ras_planner.mission.telemetry.contacts import Contacts
+from ras_planner.model import Algorithm, Code, Notice, Tour
+from ras_planner.model.algorithms import searches
+from ras_planner.model.notices import code_of
+from ras_planner.planning.paper import plan_by_paper
+
+_WATCH_PERIOD = 0.05  # seconds
+# An agent's other warnings are about the certificate, which is made anew for the whole fleet.
+_MADE_ANEW = (Code.NO_GUARANTEE, Code.CLOSE_PASS, Code.TARGETS)
+
+
+@dataclass(eq=False)
+class Solve:
+    """Call `run`, on any thread and however long it takes, and then `Companion.solved`."""
+
+    attempt: dispatch.Attempt
+    build: Build | None = None  # None where the agent mends its tour alone
+
+    def run(self) -> Draft:
+        attempt = self.attempt
+        limited = attempt.scenario.vehicles[0].max_range is not None
+        if self.build and limited and not attempt.situations:
+            # This refuses a share that is out of range. Refining would drop targets from it,
+            # though another vehicle might have room for them.
+            plan_by_paper(attempt.scenario, Algorithm.DECENTRALIZED)
+        return attempt.solve()
+
+
+class Follow(NamedTuple):
+    """Give the vehicle a new path: with no tour, an empty one."""
+
+    tour: Tour | None
+
+
+Task = Send | Answer | Warn | Solve | Follow
+
+
+class Companion:
+    def __init__(
+        self,
+        agent: Agent,
+        fleet: FleetSetup,
+        contacts: Contacts,
+        log: Callable[[Level, str], None] = lambda level, text: None,
+    ) -> None:
+        self.agent = agent
+        self.flight = OwnFlight(agent.name, fleet, contacts, agent.logbooks, log)
+        self.may_start_rounds = True
+        self._policy = RoundPolicy(agent.rules)
+        self._tasks: list[Task] = []
+        self._building: Solve | None = None
+        self._draft: Draft | None = None
+        self._mending: Solve | None = None
+        self._round: RoundId | None = None
+        self._standing: Request | None = None  # What automatic rounds keep to
+        self._stand_in: PackedTargets | None = None
+        self._shared: PackedTargets | None = None
+        self._own: PackedTargets | None = None
+        self._tour_marks: frozenset[int] = frozenset()
+        self._resets = 0
+        self._caught_up = False
+        self._log_wanted: int | None = None
+        self._started_at: float | None = None
+        self._watched_at = -math.inf
+
+    def set_shared(
+        self, targets: PackedTargets | Failure, *, initial: bool = False, anonymous: bool = False
+    ) -> None:
+        """The ids of `anonymous` targets are only places in a list, so visits go by position."""
+        self.agent.set_shared(targets, initial=initial)
+        if isinstance(targets, Failure):
+            return
+        before, self._shared = self._shared, targets
+        if self._note_targets(before, targets) and anonymous and before is not None:
+            self.flight.write_log(targets.at_places_of(before.among(self.agent.logbooks.visited)))
+
+    def set_own(self, targets: PackedTargets | Failure) -> None:
+        self.agent.set_own(targets)
+        if not isinstance(targets, Failure):
+            self._note_targets(self._own, targets)
+            self._own = targets
+
+    def reconfigure(self, fleet: FleetSetup, calls_for_plan: bool = True) -> None:
+        self.flight.reconfigure(OwnSetup(fleet, self.agent.name), calls_for_plan)
+        self._policy.changes += calls_for_plan
+
+    def poll(self, now: float) -> list[Task]:
+        """Act on all that has happened. `now` is in real seconds, as for `Agent.poll`."""
+        self._brief_agent(now)
+        for effect in self.agent.poll(now):
+            self._note_round()
+            if isinstance(effect, Build):
+                self._build(effect)
+            elif isinstance(effect, Publish):
+                self._publish(effect)
+            else:
+                self._tasks.append(effect)
+        self._note_round()
+        if self._building and self._building.build and self._round != self._building.build.round:
+            self._building.attempt.request.cancel.set()
+        if now - self._watched_at >= _WATCH_PERIOD:
+            self._watched_at = now
+            self._watch(now)
+        tasks, self._tasks = self._tasks, []
+        return tasks
+
+    def solved(self, task: Solve, result: Draft | Failure) -> None:
+        if task is self._mending:
+            self._mending = None
+            if isinstance(result, Failure):
+                self._could_not_mend(result.text)
+            else:
+                self._accept(task.attempt, result)
+        elif task is self._building and task.build is not None:
+            if isinstance(result, Failure):
+                self.agent.built(task.build.round, result)
+            else:
+                self._draft = result
+                self.agent.built(task.build.round, _report(task.build, task.attempt, result))
+
+    def cancel(self) -> None:
+        """End the searches that are running."""
+        for task in filter(None, (self._building, self._mending)):
+            task.attempt.request.cancel.set()
+
+    def _note_targets(self, before: PackedTargets | None, after: PackedTargets) -> bool:
+        changed = before.digest != after.digest if before is not None else bool(len(after))
+        if changed:
+            self._policy.changes += 1
+            self._stand_in = None
+        return changed
+
+    def _note_round(self) -> None:
+        active = self.agent.active_round
+        if active is not None and active != self._round:
+            self._policy.called()
+        self._round = active
+
+    def _brief_agent(self, now: float) -> None:
+        flight = self.flight
+        if self._resets != self.agent.logbooks.resets:
+            self._resets = self.agent.logbooks.resets
+            self._policy.changes += 1
+            flight.start_afresh()
+        if flight.changed:
+            flight.changed = False
+            flight.write_log()
+        if informed := self._is_informed(now):
+            flight.resume_from_log()
+        vehicle = flight.vehicle()
+        if not informed and not isinstance(vehicle, Failure):
+            text = f"{flight.name} is still learning the mission from the other agents"
+            vehicle = Failure(ErrorCode.ROUND_FAILED, text)
+        keeps = self._tour_marks if flight.is_flying_a_tour else frozenset()
+        self.agent.set_vehicle(vehicle, airborne=flight.is_airborne, keeps=keeps)
+
+    def _is_informed(self, now: float) -> bool:
+        """An agent that has just started may be in a mission, and lack its home and the visits."""
+        if self._caught_up:
+            return True
+        if self._started_at is None:
+            self._started_at = now
+        if sizes := [beacon.log_size for beacon in self.agent.heard.values()]:
+            # The goal must not move on with each new visit, but does go if its holder does.
+            self._log_wanted = min(max(sizes), self._log_wanted or max(sizes))
+            self._caught_up = self.agent.logbooks.size >= self._log_wanted
+            return self._caught_up
+        state = self.flight.contacts.latest(self.flight.name)
+        alone = len(self.agent.rules.roster) == 1
+        listened = now - self._started_at > self.agent.rules.peer_timeout
+        return alone or listened or state is None or not state.moving
+
+    def _watch(self, now: float) -> None:
+        flight = self.flight
+        flight.tick()
+        self._withdraw_if_replaced()
+        if self._round is not None:
+            self._policy.busy(now)
+        own = self.agent.member
+        if own is None or not flight.setup.setting("auto_replan"):
+            return
+        may_mend = self._mending is None and (self._round is None or flight.alarms.urgent)
+        if may_mend and flight.plan_is_due():
+            self._mend()
+        ready = {name: each.member for name, each in self.agent.heard.items() if each.member}
+        ready[flight.name] = own
+        begun = self.agent.logbooks.size > 0
+        due = self._policy.due(now, ready, flight.setup.setting("replan_interval"), begun)
+        if due and (begun or self._shared or self._own) and self.may_start_rounds:
+            self._start_round(now)
+
+    def _start_round(self, now: float) -> None:
+        setup = self.flight.setup
+        name = setup.setting("algorithm")
+        usual = Request(
+            name if searches(name) else Algorithm.MVA.value, setup.setting("time_limit")
+        )
+        request = with_own_zones(self._standing or usual, setup, self.flight.contacts.geo_origin)
+        if self.agent.propose(request, self._stand_in):
+            self._policy.started()
+            self._policy.busy(now)
+            self._note_round()
+
+    def _kept_of(self, request: Request) -> Request:
+        return without_own_zones(request, self.flight.setup, self.flight.contacts.geo_origin)
+
+    def _build(self, job: Build) -> None:
+        flight = self.flight
+        if self._building:
+            self._building.attempt.request.cancel.set()
+        self._building = self._draft = None
+        resumed = job.request.automatic and bool(self.agent.logbooks.visited)
+        flight.fleet_under_way = job.in_flight or resumed
+        try:
+            instructions = instructions_of(self._kept_of(job.request))
+            number = next(flight.request_numbers)
+            request = dispatch.PlanRequest(number, instructions, automatic=job.request.automatic)
+            attempt = flight.attempt(job.targets.unpack(), request)
+        except PlanningError as error:
+            self.agent.built(job.round, Failure.of(error))
+            return
+        if attempt.situations:
+            usual = attempt.timing.usual + self.agent.time_to_publish
+            attempt.timing = attempt.timing._replace(usual=usual)
+        else:  # The tour starts where the forest has the vehicle, whatever the jitter since.
+            attempt.scenario = replace(attempt.scenario, vehicles=[job.vehicle])
+        self._building = Solve(attempt, job)
+        self._tasks.append(self._building)
+
+    def _publish(self, effect: Publish) -> None:
+        task, draft = self._building, self._draft
+        assert task is not None
+        assert task.build is not None
+        assert draft is not None
+        self._building = self._draft = None
+        self.cancel()
+        self._mending = None
+        round = effect.frozen
+        self._standing = self._kept_of(round.request)
+        self._stand_in = effect.targets if round.request.targets else None
+        self._policy.published(round)
+        self.flight.write_log()
+        self.flight.take(task.build.targets.unpack())
+        self._accept(task.attempt, draft)
+
+    def _mend(self) -> None:
+        try:
+            attempt = dispatch.attempt(self.flight, dispatch.automatic_request(self.flight))
+        except PlanningError as error:
+            self._could_not_mend(str(error))
+        else:
+            self._mending = Solve(attempt)
+            self._tasks.append(self._mending)
+
+    def _accept(self, attempt: dispatch.Attempt, draft: Draft) -> None:
+        """Fly a tour; or, if the vehicle has passed its lead-in, plan the same share again."""
+        flight = self.flight
+        flight.write_log()
+        # That one vehicle's share is empty or visited is no news.
+        attempt.warnings = [each for each in attempt.warnings if each.code is not Code.TARGETS]
+        record = attempt.record(flight, draft, flight.contacts.now)
+        try:
+            outcome = dispatch.accept(flight, attempt, draft, record)
+        except PlanningError as error:
+            self._could_not_mend(str(error))
+            return
+        if isinstance(outcome, dispatch.Attempt):
+            self._mending = Solve(outcome)
+            self._tasks.append(self._mending)
+            return
+        self._tour_marks = frozenset(mark(*key(target)) for target in outcome.targets)
+        flight.write_log()
+        self._tasks.append(Follow(outcome.plan.tours[0]))
+
+    def _could_not_mend(self, why: str) -> None:
+        if why != self.flight.replan_error:
+            self.flight.log(Level.ERROR, f"{self.flight.name} keeps its earlier path: {why}")
+        self.flight.tried(PlanningError(why))
+        self._policy.changes += 1  # Its share may hold targets that are on no path.
+
+    def _withdraw_if_replaced(self) -> None:
+        """Take back a silent vehicle's path once the others have published tours without it."""
+        flight = self.flight
+        attempt = self.agent.attempt
+        if attempt is None or attempt.phase is not Phase.LEFT_OUT or attempt.round.request.dry_run:
+            return
+        replaced = any(
+            beacon.round == attempt.round.id and beacon.phase in (Phase.PUBLISHED, Phase.DONE)
+            for beacon in self.agent.heard.values()
+        )
+        has_tour = flight.mission.activity(flight.name) == "flying"
+        if replaced and has_tour and flight.contacts.silent(flight.name):
+            self._mending = None
+            flight.give_up_tour(instructions_of(self._kept_of(attempt.round.request)))
+            self._tasks.append(Follow(None))
+
+
+def _report(job: Build, attempt: dispatch.Attempt, draft: Draft) -> Report:
+    name = job.vehicle.id
+    tour = draft.plan.tours[0]
+    unassigned = (*draft.plan.unassigned, *attempt.unassigned)
+    listed = {*tour.targets, *(left.id for left in unassigned)}
+    warnings = tuple(
+        Notice(code_of(text), f"{name}: {text}")
+        for text in (*attempt.warnings, *draft.plan.warnings)
+        if code_of(text) not in _MADE_ANEW
+    )
+    return Report(
+        job.round,
+        tour,
+        unassigned,
+        warnings,
+        visited=tuple(target for target in job.targets.ids if target not in listed),
+        under_way=name in draft.lead_ins,
+        escape_segments=draft.waivers[name].escape_segments if draft.waivers else 0,
+    )

@@ -1,0 +1,79 @@
+"""The fleet's settings as one agent's mission sees them, and the zones that its rounds carry."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ras_planner.decentralized.messages import Request
+from ras_planner.mission.mission import Instructions
+from ras_planner.mission.setup import FleetSetup
+from ras_planner.model import Notice, Objective, Point, Pose, Scenario, Target, Vehicle, Zone
+from ras_planner.model.shapes import common_fence
+
+
+class OwnSetup:
+    """A FleetSetup that lists one vehicle."""
+
+    def __init__(self, fleet: FleetSetup, name: str) -> None:
+        self.ids = [name]
+        self._fleet = fleet
+
+    def setting(self, name: str, vehicle: str | None = None) -> Any:
+        return self._fleet.setting(name, vehicle)
+
+    def limit(self, name: str, key: str) -> Any:
+        return self._fleet.limit(name, key)
+
+    def vehicle(self, name: str, pose: Pose) -> Vehicle:
+        return self._fleet.vehicle(name, pose)
+
+    def zones(self, geo_origin: Point | None) -> tuple[list[Zone], list[Zone]]:
+        return self._fleet.zones(geo_origin)
+
+    def scenario(
+        self,
+        vehicles: Sequence[Vehicle],
+        targets: Sequence[Target],
+        geo_origin: Point | None,
+        keep_out: Sequence[Zone] = (),
+        geofence: Zone | None = None,
+        clearance: float = 0.0,
+    ) -> Scenario:
+        return self._fleet.scenario(vehicles, targets, geo_origin, keep_out, geofence, clearance)
+
+    def stranger_warnings(self, others: Iterable[str] = ()) -> list[Notice]:
+        return self._fleet.stranger_warnings(others)
+
+
+def with_own_zones(request: Request, setup: FleetSetup, geo_origin: Point | None) -> Request:
+    """Add an agent's zones to a round that it starts, so that they bind every tour."""
+    keep_out, fences = setup.zones(geo_origin)
+    return replace(
+        request,
+        keep_out=tuple(dict.fromkeys([*keep_out, *request.keep_out])),
+        geofences=tuple(dict.fromkeys([*fences, *request.geofences])),
+        clearance=max(setup.setting("clearance"), request.clearance),
+    )
+
+
+def without_own_zones(request: Request, setup: FleetSetup, geo_origin: Point | None) -> Request:
+    """Return what to keep of a round: a zone that leaves the settings must not live on in it."""
+    keep_out, fences = setup.zones(geo_origin)
+    return replace(
+        request,
+        keep_out=tuple(zone for zone in request.keep_out if zone not in keep_out),
+        geofences=tuple(zone for zone in request.geofences if zone not in fences),
+        clearance=request.clearance if request.clearance > setup.setting("clearance") else 0.0,
+    )
+
+
+def instructions_of(request: Request) -> Instructions:
+    options = {
+        "algorithm": request.algorithm,
+        "objective": Objective.TOTAL.value,
+        "time_limit": request.time_limit,
+        "iterations": request.iterations,
+        "seed": request.seed,
+    }
+    fence = common_fence(request.geofences)
+    return Instructions(options, request.keep_out, fence, request.clearance)
