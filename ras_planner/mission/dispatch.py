@@ -20,7 +20,16 @@ from ras_planner.mission.replanning.departure import Situation
 from ras_planner.mission.replanning.in_flight import Draft, Timing, plan_in_flight, without_vehicles
 from ras_planner.mission.targets import GIVEN_UP, key
 from ras_planner.mission.telemetry.locator import VehicleState, coincidence_warnings
-from ras_planner.model import Code, Notice, Point, Progress, Scenario, Target, Unassigned, Vehicle
+from ras_planner.model import (
+    Code,
+    Notice,
+    Point,
+    Progress,
+    Scenario,
+    Target,
+    Unassigned,
+    Vehicle,
+)
 from ras_planner.planning.options import Options, refuse
 
 # When events overtake a plan, it is made again this often, and this briefly.

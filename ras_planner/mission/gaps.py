@@ -7,10 +7,13 @@ import numpy as np
 
 from ras_planner.mission.telemetry.locator import VehicleState
 from ras_planner.mission.tracker import TourTracker
+from ras_planner.model import Point
 from ras_planner.model.cost import range_used
 
 LONGEST_BRIDGE = 300.0  # seconds unheard, after which a vehicle may have been anywhere
-_SPEED_SLACK = 1.5
+# By how much it may have flown faster than was planned or seen, and if it was seen only at rest.
+_SPEED_SLACK = 1.15
+_UNSEEN_SPEED_SLACK = 1.5
 # Reports this close in place and course are of a vehicle that has not flown in between.
 _SAME_PLACE = 0.1  # turn radii
 _SAME_COURSE = math.radians(10)
@@ -21,10 +24,14 @@ class Gap(NamedTuple):
     targets: tuple[str, ...] = ()  # Those that it is proven to have passed over
 
 
-def stood_still(last: VehicleState, state: VehicleState, turn_radius: float) -> bool:
+def stood_still(
+    last: VehicleState, state: VehicleState, home: Point | None, turn_radius: float
+) -> bool:
+    """At home, only the same course tells that from a whole tour. Elsewhere, so does rest."""
     turned = abs(math.remainder(state.yaw - last.yaw, math.tau))
     near = math.dist(last[1:3], state[1:3]) <= _SAME_PLACE * turn_radius
-    return near and turned <= _SAME_COURSE
+    away = home is not None and math.dist(home, state[1:3]) > turn_radius
+    return near and (turned <= _SAME_COURSE or (away and not state.moving))
 
 
 def across(
@@ -39,7 +46,8 @@ def across(
     speed = max(tracker.tour.speed, last.speed, state.speed)
     end = None
     if tracker.on_tour and 0 < seconds <= LONGEST_BRIDGE:
-        end = tracker.find(state, begin, begin + _SPEED_SLACK * speed * seconds, within)
+        slack = _SPEED_SLACK if last.moving and state.moving else _UNSEEN_SPEED_SLACK
+        end = tracker.find(state, begin, begin + slack * speed * seconds + within, within)
     at_speed = range_used(seconds, tracker.tour.speed)
     if end is None:
         tracker.search(state)

@@ -82,6 +82,7 @@ class Mission:
         self._planned: dict[str, Target] = {}
         self._tree: KDTree | None = None
         self._in_touch: set[str] = set()
+        self._unheard_since_plan: set[str] = set()
         self._waiting_since: dict[str, float] = {}
 
     def resume(self, published: Published) -> None:
@@ -109,9 +110,11 @@ class Mission:
             if flight.last is None:
                 flight.count(states[tour.vehicle], tour.turn_radius)
                 self._in_touch.add(tour.vehicle)
+            flight.may_lack_tour = tour.vehicle not in self._in_touch
             flight.finished = False
             flight.altitude = tour.altitude
             flight.flown_before_tour = flight.flown
+        self._unheard_since_plan = {tour.vehicle for tour in heard}
         self.resume(published)
         for tour in heard:
             flight = self.flights[tour.vehicle]
@@ -146,6 +149,8 @@ class Mission:
     def lose_touch(self, name: str) -> None:
         """Note that the vehicle's next position does not follow on from its last."""
         self._in_touch.discard(name)
+        if name in self._unheard_since_plan and name in self.flights:
+            self.flights[name].may_lack_tour = True
 
     def move_origin(self, name: str, old: OwnFrame | None, new: OwnFrame | None) -> None:
         """Note that a vehicle's frame was misplaced, and so were its home and its track."""
@@ -179,17 +184,20 @@ class Mission:
             flight.charge(state, range_used(seconds, state.speed))
             self._search(name, state)
         elif step <= _SHORT_STEP * turn_radius and (
-            in_touch or gaps.stood_still(last, state, turn_radius)
+            in_touch or gaps.stood_still(last, state, flight.home, turn_radius)
         ):
             flight.count(state, turn_radius)
             passed = self._step(name, last, state, radius)
         elif tracker and self.activity(name) == "flying":
             gap = gaps.across(tracker, last, state, seconds, radius)
             flight.charge(state, gap.range_used)
-            passed = [self._planned[target] for target in gap.targets if not state.relocated]
+            if not (flight.may_lack_tour or state.relocated):
+                passed = [self._planned[target] for target in gap.targets]
         else:  # With no tour to fly it still uses up its range, unless it was carried.
             speed = max(last.speed, state.speed, DEFAULT_SPEED if self.is_airborne(name) else 0.0)
             flight.charge(state, max(step, range_used(seconds, speed)))
+        flight.may_lack_tour = False
+        self._unheard_since_plan.discard(name)
         visited = self._visit(name, passed)
         if tracker:
             flight.along_tour = tracker.distance
