@@ -29,7 +29,7 @@ from ras_planner.decentralized.peers import Peers
 from ras_planner.decentralized.rules import RESEND_AFTER, Rules
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import InputError
-from ras_planner.model import Trajectory, Vehicle
+from ras_planner.model import Code, Notice, Trajectory, Vehicle
 
 
 class Attempt:
@@ -170,6 +170,10 @@ class Attempt:
         targets = self.chain.finished.targets
         listed = {name for report in reports for name in report.tour.targets}
         listed.update(left.id for report in reports for left in report.unassigned)
+        warnings = [*self.round.warnings, *(text for each in reports for text in each.warnings)]
+        if self.known.visited and not listed:
+            text = f"no target is left to visit: call {self._name}/reset to fly them again"
+            warnings.append(Notice(Code.TARGETS, text))
         return Outcome(
             self.round.id,
             self.round.request,
@@ -178,7 +182,7 @@ class Attempt:
             trees.length(self.chain.finished, self.chain.vehicles),
             tuple(report.tour for report in reports),
             tuple(left for report in reports for left in report.unassigned),
-            self.round.warnings + tuple(text for report in reports for text in report.warnings),
+            tuple(warnings),
             {report.sender: report.escape_segments for report in reports if report.under_way},
         )
 

@@ -233,7 +233,9 @@ def test_visits_to_anonymous_targets_go_by_position_and_a_reset_forgets_all():
     world.run_to_end()
     renamed = [replace(target, id=f"{target.id}+") for target in world.targets]
     world.set_targets(renamed, anonymous=True)
-    assert not world.call("c").targets.ids
+    assert world.call("c").warnings == (
+        "no target is left to visit: call c/reset to fly them again",
+    )
     world.agents["a"].logbooks.reset()
     world.run(3)
     assert sorted(world.call("c").targets.ids) == ids(renamed)

@@ -185,11 +185,12 @@ class Companion:
 
     def _is_informed(self, now: float) -> bool:
         """An agent that has just started may be in a mission, and lack its home and the visits."""
-        if self._caught_up:
+        if self._caught_up or self.flight.mission.flights:
             return True
         if self._started_at is None:
             self._started_at = now
-        if sizes := [beacon.log_size for beacon in self.agent.heard.values()]:
+        sizes = [beacon.log_size for beacon in self.agent.heard.values()]
+        if any(sizes):
             # The goal must not move on with each new visit, but does go if its holder does.
             self._log_wanted = min(max(sizes), self._log_wanted or max(sizes))
             self._caught_up = self.agent.logbooks.size >= self._log_wanted
@@ -197,7 +198,7 @@ class Companion:
         state = self.flight.contacts.latest(self.flight.name)
         alone = len(self.agent.rules.roster) == 1
         listened = now - self._started_at > self.agent.rules.peer_timeout
-        return alone or listened or state is None or not state.moving
+        return bool(sizes) or alone or listened or state is None or not state.moving
 
     def _watch(self, now: float) -> None:
         flight = self.flight

@@ -122,10 +122,11 @@ class VehicleAgent(Node):
         if not loaded or not (informed or time.monotonic() > self._grace_ends):
             return
         self._starting.cancel()
+        serve: Any = self._serve  # rclpy awaits a coroutine, though its annotations allow none.
         service = self.create_service(
             PlanTours,
             f"{self._agent.name}/plan",
-            self._serve,
+            serve,
             qos_profile=qos.SERVICE,
             callback_group=ReentrantCallbackGroup(),
         )
