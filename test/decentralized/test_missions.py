@@ -51,8 +51,8 @@ def under_way(scenario, seconds=20, **options):
     return world
 
 
-def busiest(world, among=None):
-    return max(among or world.paths, key=lambda name: len(world.paths[name][0][1].targets))
+def busiest(world):
+    return max(world.paths, key=lambda name: len(world.paths[name][0][1].targets))
 
 
 def ahead_of(world, name, metres):
@@ -77,7 +77,9 @@ def test_one_falls_silent_and_every_target_is_visited_once(seed):
     chain, agent_dies = bool(seed & 1), bool(seed & 2)
     links = LinkFaults(loss=0.2 * (seed >= 4), duplication=0.1, delay=0.03, seed=seed)
     world = under_way(field(seed), rng.uniform(5, 14), links=links, chain=chain)
-    lost = busiest(world, "ad" if chain and agent_dies else None)
+    lost = busiest(world)
+    if chain and agent_dies:  # Anywhere but at an end, it would cut the chain.
+        world.connect(pairwise(sorted(world.agents, key=lambda name: name == lost)))
     left = set(world.paths[lost][0][1].targets) - dict(world.visits).keys()
     world.silent.add(lost)
     world.frozen.add(lost)
