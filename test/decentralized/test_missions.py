@@ -238,7 +238,9 @@ def test_visits_to_anonymous_targets_go_by_position_and_a_reset_forgets_all():
     assert world.call("c").warnings == (
         "no target is left to visit: call c/reset to fly them again",
     )
-    world.agents["a"].logbooks.reset()
+    world.agents["c"].logbooks.reset()
+    world.run(0.1)
+    assert world.agents["c"].member, "the others' old logbooks must not hold it up"
     world.run(3)
     assert sorted(world.call("c").targets.ids) == ids(renamed)
 

@@ -185,7 +185,8 @@ class Companion:
 
     def _is_informed(self, now: float) -> bool:
         """An agent that has just started may be in a mission, and lack its home and the visits."""
-        if self._caught_up or self.flight.mission.flights:
+        self._caught_up |= bool(self.flight.mission.flights)
+        if self._caught_up:
             return True
         if self._started_at is None:
             self._started_at = now
