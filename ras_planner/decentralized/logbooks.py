@@ -35,21 +35,10 @@ class Logbooks:
         self._checkpoints: dict[int, Checkpoint] = {}
         self._held_by: dict[str, dict[int, int]] = {}  # Each neighbour's counts, as last known
         self._announced = 0  # Entries of its own that have been sent once
+        self._recount()
         self._digest_seen = self.digest
         self._changed_at = -math.inf
         self._sent_at = -math.inf
-
-    @property
-    def counts(self) -> dict[int, int]:
-        return {author: len(entries) for author, entries in self._entries.items()}
-
-    @property
-    def size(self) -> int:
-        return sum(self.counts.values())
-
-    @property
-    def digest(self) -> int:
-        return zlib.crc32(repr((self.resets, sorted(self.counts.items()))).encode())
 
     def write(self, checkpoint: Checkpoint, visits: Sequence[int] = ()) -> None:
         first = len(self._entries.get(self._author, ()))
@@ -69,6 +58,7 @@ class Logbooks:
         self._checkpoints.clear()
         self._held_by.clear()
         self._announced = 0
+        self._recount()
 
     def receive(self, news: LogNews) -> None:
         if news.resets > self.resets:
@@ -131,3 +121,9 @@ class Logbooks:
         visits = [entry for entry in new if entry != NO_VISIT]
         self.visited.update(visits)
         self.recent.extend(visits)
+        self._recount()
+
+    def _recount(self) -> None:
+        self.counts = {author: len(entries) for author, entries in self._entries.items()}
+        self.size = sum(self.counts.values())
+        self.digest: int = zlib.crc32(repr((self.resets, sorted(self.counts.items()))).encode())
