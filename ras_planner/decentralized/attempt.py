@@ -32,7 +32,7 @@ from ras_planner.errors import InputError
 from ras_planner.model import Code, Notice, Trajectory, Vehicle
 
 
-class Attempt:
+class RoundAttempt:
     def __init__(
         self,
         name: str,

@@ -8,7 +8,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from ras_planner.decentralized.attempt import Attempt
+from ras_planner.decentralized.attempt import RoundAttempt
 from ras_planner.decentralized.beacon_timer import BeaconTimer
 from ras_planner.decentralized.callers import Caller, Callers
 from ras_planner.decentralized.effects import Effect, Publish, Send, Warn
@@ -54,7 +54,7 @@ class Agent:
         self.name = name
         self.rules = rules
         self.incarnation = incarnation
-        self.attempt: Attempt | None = None
+        self.attempt: RoundAttempt | None = None
         self.logbooks = Logbooks(name, rules, incarnation)
         self._known = Knowledge(
             Failure(ErrorCode.NO_ODOMETRY, f"{name} has no position yet"),
@@ -259,7 +259,7 @@ class Agent:
             if given is not None and given.digest != call.request.targets:
                 given = None
             known = replace(known, shared=given, shared_at=0.0, own=NO_TARGETS, copies=NO_TARGETS)
-        self.attempt = Attempt(self.name, self.rules, call, known, self._now, self._emit)
+        self.attempt = RoundAttempt(self.name, self.rules, call, known, self._now, self._emit)
         self.attempt.wants_reports = bool(served)
 
     def _emit(self, effect: Effect) -> None:
@@ -286,7 +286,7 @@ class Agent:
             except PlanningError as error:
                 self._fail(attempt, Failure.of(error))
 
-    def _advance(self, attempt: Attempt) -> None:
+    def _advance(self, attempt: RoundAttempt) -> None:
         if attempt.phase is Phase.CALLED:
             if fault := attempt.known.fault():
                 return self._fail(attempt, Failure(fault.code, f"{self.name}: {fault.text}"))
@@ -301,7 +301,7 @@ class Agent:
         if attempt is self.attempt and attempt.phase.active:
             attempt.announce(self._now)
 
-    def _call_roll(self, attempt: Attempt) -> None:
+    def _call_roll(self, attempt: RoundAttempt) -> None:
         if self._highest > attempt.round.id:
             # Agents ignore a round with a lower id than their last. If the greater round is still
             # going on, wait to join it; if not, call again with a greater id.
@@ -318,7 +318,7 @@ class Agent:
             round = self._roll_call.freeze(attempt.round, answers, self._around.peers, self._now)
             attempt.freeze(round, self._now)
 
-    def _watch(self, attempt: Attempt) -> None:
+    def _watch(self, attempt: RoundAttempt) -> None:
         """End or restart a round that cannot go on."""
         calling = attempt.phase is Phase.CALLED
         for name in attempt.peers.latest if calling and attempt.is_starter else attempt.awaited():
@@ -344,7 +344,7 @@ class Agent:
                 f"no tour came from {', '.join(slow) or 'an agent that it waited for'}"
             )
 
-    def _restart(self, attempt: Attempt, silent: Sequence[str]) -> None:
+    def _restart(self, attempt: RoundAttempt, silent: Sequence[str]) -> None:
         self._dropped.update(silent)
         if silent:
             self._effects.append(Warn(f"restarting the round: {', '.join(silent)} fell silent"))
@@ -356,7 +356,7 @@ class Agent:
         else:
             self._start(attempt.round.request, attempt.round.restarts + 1)
 
-    def _fail(self, attempt: Attempt, failure: Failure) -> None:
+    def _fail(self, attempt: RoundAttempt, failure: Failure) -> None:
         self._leave(forget=False)
         attempt.phase = Phase.FAILED
         attempt.failure = failure

@@ -58,7 +58,7 @@ class PlanRequest:
     progress: Callable[[Progress], None] | None = None
 
 
-class _Stop(threading.Event):
+class _Interruption(threading.Event):
     """Ends a search when its caller cancels, or when a zone changes under a fleet in the air."""
 
     def __init__(self, cancel: threading.Event, overtaken: Callable[[], bool]) -> None:
@@ -157,7 +157,7 @@ def attempt(control: MissionControl, request: PlanRequest) -> Attempt:
         vehicles, targets, origin, asked.keep_out, asked.geofence, asked.clearance
     )
     zone_changes = control.zone_changes
-    stop = _Stop(request.cancel, lambda: in_flight and control.zone_changes != zone_changes)
+    stop = _Interruption(request.cancel, lambda: in_flight and control.zone_changes != zone_changes)
     for_targets = LATENCY_PER_TARGET * len(targets)
     timing = Timing(
         USUAL_LATENCY + for_targets, LEAST_LATENCY + for_targets, control.contacts.clock_rate

@@ -17,7 +17,7 @@ from ras_planner.model import (
     Unassigned,
 )
 from ras_planner.model.algorithms import DEFAULT_ALGORITHM, DEFAULT_OBJECTIVE, refuse_unsupported
-from ras_planner.planning.certify import certify
+from ras_planner.planning.certify import as_shares, certify
 from ras_planner.planning.options import Options, refuse
 from ras_planner.planning.paper import plan_by_paper, replan_by_paper, zones_rule_out_mva
 from ras_planner.planning.warm_up import needs_compiled_code, prepare
@@ -111,4 +111,5 @@ def _by_agents(scenario: Scenario) -> Plan:
     algorithm = Algorithm.DECENTRALIZED
     outcome = run_round(scenario, lambda alone: plan_by_paper(alone, algorithm))
     voided = zones_rule_out_mva(scenario)
-    return certify(scenario, algorithm, outcome.tours, unassigned=outcome.unassigned, voided=voided)
+    unassigned = as_shares(outcome.unassigned, len(scenario.vehicles))
+    return certify(scenario, algorithm, outcome.tours, unassigned=unassigned, voided=voided)

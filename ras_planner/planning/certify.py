@@ -10,10 +10,26 @@ from ras_planner.allocation.guarantee import MVA_FACTOR, SVA_FACTOR, broken_assu
 from ras_planner.errors import PlanningError
 from ras_planner.model import Algorithm, Code, Notice, Objective, Plan, Scenario, Tour, Unassigned
 from ras_planner.model.cost import leg_seconds
+from ras_planner.model.notices import code_of
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.planning.final_check import Waiver, first_fault
 
 CLOSE_PAIRS_NAMED = 5
+NOT_BY_ITS_OWN_VEHICLE = Notice(
+    Code.NO_PATH,
+    "its own vehicle found no path that reaches it and leaves again clear of the zones; "
+    "a central planner would try the others too",
+)
+
+
+def as_shares(unassigned: Sequence[Unassigned], vehicles: int) -> list[Unassigned]:
+    """Reword the reasons of vehicles that each planned alone, and so tried no other vehicle."""
+    return [
+        Unassigned(left.id, NOT_BY_ITS_OWN_VEHICLE)
+        if vehicles > 1 and code_of(left.reason) is Code.NO_PATH
+        else left
+        for left in unassigned
+    ]
 
 
 def certify(

@@ -10,7 +10,7 @@ import shapely
 from support.flight import assert_flyable, random_scenario
 from support.zones import zoned_scenario
 
-from ras_planner import Scenario, Target, Vehicle, plan
+from ras_planner import Scenario, Target, Vehicle, Zone, plan
 
 
 def already_cancelled():
@@ -122,3 +122,12 @@ def test_a_search_that_is_cut_short_with_targets_left_over_says_so():
     scenario = Scenario(fleet, [Target("east", 1000, 0), Target("west", -1000, 0)])
     assert "not_refined" in {w.code for w in plan(scenario, **already_cancelled()).warnings}
     assert "not_refined" not in {w.code for w in plan(scenario, iterations=50).warnings}
+
+
+def test_agents_say_that_only_a_targets_own_vehicle_was_tried():
+    outer, inner = (shapely.box(-s, -s, s, s).exterior.coords[:-1] for s in (500, 450))
+    fleet = [Vehicle("inside", 0, 0, 0, 50), Vehicle("outside", 3000, 0, 0, 50)]
+    scenario = Scenario(fleet, [Target("t", 700, 0)], keep_out=[Zone("wall", outer, [inner])])
+    assert plan(scenario, "mva").unassigned == ()
+    (left,) = plan(scenario, "decentralized").unassigned
+    assert "its own vehicle" in left.reason

@@ -13,7 +13,7 @@ from ras_planner.mission.replanning.in_flight import UNDER_WAY, Draft
 from ras_planner.model import Algorithm, Plan, Scenario, Vehicle
 from ras_planner.model.shapes import common_fence
 from ras_planner.planning import prepare
-from ras_planner.planning.certify import certify
+from ras_planner.planning.certify import as_shares, certify
 from ras_planner.planning.final_check import Waiver
 from ras_planner.planning.paper import zones_rule_out_mva
 from ras_planner.planning.warm_up import needs_compiled_code
@@ -62,7 +62,7 @@ def whole_plan(settings: AgentSettings, outcome: Outcome) -> Plan:
             scenario,
             Algorithm(outcome.request.algorithm),
             outcome.tours,
-            unassigned=outcome.unassigned,
+            unassigned=as_shares(outcome.unassigned, len(outcome.vehicles)),
             warnings=outcome.warnings,
             voided=[UNDER_WAY] if outcome.under_way else zones_rule_out_mva(scenario),
             waivers={name: Waiver(count) for name, count in outcome.under_way.items()},
