@@ -14,7 +14,7 @@ from ras_planner import msg
 from ras_planner.errors import InputError
 from ras_planner.formats.geodesy import Projection
 from ras_planner.link.connection import LinkPort
-from ras_planner.link.telemetry import GlobalFix, AutopilotText
+from ras_planner.link.telemetry import AutopilotText, GlobalFix
 from ras_planner.link.vehicle import VehicleLink
 from ras_planner.mission.control import Level
 from ras_planner.mission.holding import FlightStage
