@@ -77,7 +77,9 @@ class WholeSwap(Swap):
         return autopilot.max_items - self.fork - 1
 
     def run(self, tail: Sequence[StoredItem], in_time: Callable[[], None]) -> Procedure[None]:
-        self.new = replace(self.new, items=in_slots([*self._kept(), *tail], 0))
+        # Flown items stay as they were: PX4 checks them too, and how near home the first one is.
+        kept = self.new.items[: self.fork + 1]
+        self.new = replace(self.new, items=in_slots([*kept, *tail], 0))
         self._accepted = self.peer.now
 
         def before_item(index: int) -> None:
@@ -100,15 +102,6 @@ class WholeSwap(Swap):
         if self.held is self.new:
             yield from self._restore_if_infeasible(self._accepted)
         self.in_doubt = False
-
-    def _kept(self) -> list[StoredItem]:
-        """Flown waypoints only keep their places in the list: a new fence could bar them."""
-        items = self.new.items[: self.fork + 1]
-        last = max(self.step - 1, 0)
-        if not items[last].on_tour:  # In the climb, where the first items still matter
-            return list(items)
-        stand_in = items[last]._replace(item=items[last].item._replace(targets=()))
-        return [*(stand_in if each.point else each for each in items[:last]), *items[last:]]
 
     def _restore_if_infeasible(self, accepted: float) -> Procedure[None]:
         """A rejected mission leaves PX4 circling with none, so it gets the old one back."""

@@ -29,6 +29,9 @@ class Holdings:
         self._now = 0.0
 
     def hear(self, name: str, holding: Holding) -> None:
+        before = self.by_name.get(name, holding)
+        if holding.stage is FlightStage.LANDED and before.stage is not FlightStage.LANDED:
+            self._spared_until.pop(name, None)  # A mission from the ground may well fit.
         self.by_name[name] = holding
         self._mission.stages[name] = holding.stage
         self.note_doubts()
