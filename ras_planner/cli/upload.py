@@ -17,6 +17,7 @@ from ras_planner.link import commands, loading
 from ras_planner.link.connection import LinkPort
 from ras_planner.link.dialect import LinkError, RefusedError
 from ras_planner.link.peer import Peer, Procedure
+from ras_planner.link.transfer import NotBegunError
 
 VERIFIED = 0
 FAILED = 1
@@ -84,8 +85,10 @@ class _Uploader:
         try:
             yield from loading.load_mission(peer, stored, kind, self._show)
         except LinkError as error:
-            mixed = "; it may now hold parts of two missions: do not fly it" * autopilot.stores_home
-            raise LinkError(f"{error}{mixed}") from None
+            if not autopilot.stores_home or isinstance(error, NotBegunError):
+                raise
+            mixed = "it may now hold parts of two missions: do not fly it"
+            raise LinkError(f"{error}; {mixed}") from None
         self._done(f"Mission: {counted(len(items), 'item')} sent and read back.")
         if not file.fence:
             self._say("The file has no fence: any that the vehicle has is left as it is.")

@@ -24,6 +24,10 @@ _READ_AT_ONCE = 8
 _CLOSING_ACKS = 3  # Nothing answers one, and PX4 stays busy if it is lost.
 
 
+class NotBegunError(RefusedError):
+    """The autopilot refused a transfer at its opening, and so has changed nothing."""
+
+
 @dataclass
 class ListWrite:
     """One transfer: of a whole list, or with `first` of ArduPilot's items from that index on.
@@ -131,7 +135,8 @@ class ListWrite:
             what = f"{noun} item {self._index(place)} ({command_name(self.items[place])})"
         full = ", its store is too small" if ack.type == mav.MAV_MISSION_NO_SPACE else ""
         words = yield from self.peer.own_words(since)
-        error = LinkError if ack.type in _MAY_PASS else RefusedError
+        lasting = NotBegunError if place < 0 else RefusedError
+        error = LinkError if ack.type in _MAY_PASS else lasting
         raise error(f"the autopilot refused {what}{full}: {_result(ack)}{words}")
 
 

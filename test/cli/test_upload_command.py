@@ -50,6 +50,7 @@ def test_a_full_store_is_named(send, files, autopilot):
     status, _, err = send(files[autopilot], endpoint, "--start")
     assert status == 1
     assert "its store is too small: MAV_MISSION_NO_SPACE" in err
+    assert "two missions" not in err
     assert not endpoint.model.armed
 
 

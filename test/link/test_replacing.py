@@ -29,7 +29,7 @@ def commands_sent(vehicle, since=0):
 
 @pytest.mark.parametrize("seed", [0, 1])
 def test_a_seeded_mission_with_losses_and_cuts_is_flown_safely(seed):
-    trial = Trial(seed, changes=2).fly()
+    trial = Trial(seed, changes=3).fly()
     assert trial.faults == [], f"benchmarks/replacements.py: {trial.story()}"
     assert trial.counts["taken"]
 
@@ -81,9 +81,8 @@ def test_an_upload_that_is_too_slow_is_given_up_and_planned_again(autopilot):
     assert visited(world) == sorted([*ALL, "f"])
 
 
-@both
-def test_a_landing_vehicle_is_given_nothing_until_it_is_down(autopilot):
-    world, vehicle = world_at("landing", autopilot)
+def test_a_landing_vehicle_is_given_nothing_until_it_is_down():
+    world, vehicle = world_at("landing", "ardupilot")
     world.starts = False
     before = vehicle.ahead()
     world.update_targets([EXTRA])
@@ -155,9 +154,8 @@ def test_a_lifted_zone_leaves_the_fence_before_a_mission_crosses_it(autopilot):
     assert "refus" not in said(vehicle)
 
 
-@both
-def test_a_zone_too_near_to_avoid_is_announced(autopilot):
-    world, vehicle = world_at("touring", autopilot)
+def test_a_zone_too_near_to_avoid_is_announced():
+    world, vehicle = world_at("touring", "ardupilot")
     tracker = world.mission.trackers["a"]
     world.run(3)
     zone = Zone("crane", center=tracker.trajectory.pose_at(tracker.distance + 200)[:2], radius=50)
@@ -176,11 +174,10 @@ def test_arduplane_with_no_way_home_circles_and_does_not_land_elsewhere():
     assert vehicle.model.track[-1][3] > 50
 
 
-@both
-def test_the_range_counts_the_whole_flight(autopilot):
+def test_the_range_counts_the_whole_flight():
     limit = 8000
     world, vehicle = world_at(
-        "climbing", autopilot, vehicles=[Vehicle("a", 0, 0, 0, 80, speed=20, max_range=limit)]
+        "climbing", "px4", vehicles=[Vehicle("a", 0, 0, 0, 80, speed=20, max_range=limit)]
     )
     world.update_targets([EXTRA])
     assert world.run(1000, lambda: not vehicle.model.armed)

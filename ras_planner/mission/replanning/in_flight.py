@@ -225,7 +225,8 @@ def _plan_the_rest(
     targets, unassigned = without_vehicles(targets, homeward, "unable to take on more")
     fleet = [_after_lead_in(each) for each in departures.values() if not each.homeward]
     if not fleet:
-        no_one = Notice(Code.NO_VEHICLE, "no vehicle has the range or the way left to take it on")
+        text = "no vehicle has the range or the way left to take it on, or can take a new tour now"
+        no_one = Notice(Code.NO_VEHICLE, text)
         return rests, unassigned + [Unassigned(target.id, no_one) for target in targets]
     later = replace(scenario, vehicles=fleet, targets=targets)
     flown = {v.id: replace(rests[v.id], start=Pose(v.x, v.y, v.yaw)) for v in fleet}
