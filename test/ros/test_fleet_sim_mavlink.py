@@ -80,8 +80,8 @@ def test_mavsdk_uploads_a_plan_which_is_flown_from_take_off_to_landing(graph, au
 
     heights = np.array([message.pose.pose.position.z for message in list(truth)])
     assert (heights[0], heights.max(), heights[-1]) == pytest.approx((0, 50, 0), abs=3)
-    assert miss_distances(track, TARGETS).max() < 20
-    assert shapely.LineString(track).distance(shapely.Polygon(ZONE)) > 20
+    assert miss_distances(track, TARGETS).max() < 8
+    assert shapely.LineString(track).distance(shapely.Polygon(ZONE)) > 30
     touchdown = track[np.flatnonzero(heights)[-1] + 1]
     assert np.hypot(*touchdown) < 30
     assert MAP.to_xy((fix.latitude_deg, fix.longitude_deg))[0] == pytest.approx(track[-1], abs=0.1)
@@ -120,6 +120,17 @@ def test_each_vehicle_has_a_socket_that_answers_while_time_is_paused(
             link.param_fetch_one(bank)
             assert heard(link, "PARAM_VALUE").param_value == limit
     assert node.interrupt() == 0
+
+
+def test_a_vehicle_is_not_heard_while_its_link_is_lost(graph):
+    parameters = {"scenario": sim.write_scenario(graph.folder), "time_scale": 10, "port": 0}
+    node = graph.start("fleet_sim", parameters | {"autopilot": "px4", "a.link_lost": True})
+    lost, other = (mavutil.mavlink_connection(url) for url in urls_of(node, 2))
+    with closing(lost), closing(other):
+        assert all(heard(other, "HEARTBEAT") for _ in range(3))
+        assert lost.recv_match() is None
+        assert graph.set_parameters("fleet_sim", {"a.link_lost": False}).successful
+        assert heard(lost, "HEARTBEAT")
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,6 @@
 """Missions in metres for the autopilot models, and a bare ground station to talk to them."""
 
-import json
 import math
-from pathlib import Path
 
 import numpy as np
 from pymavlink.dialects.v20 import ardupilotmega as mav
@@ -55,14 +53,6 @@ def model_of(autopilot, yaw=0.0, **options):
 def track_of(model):
     """Rows of (x, y, height)."""
     return np.array(model.track)[:, 1:]
-
-
-def plan_items(path):
-    entries = json.loads(Path(path).read_text())["mission"]["items"]
-    return [
-        Item(e["command"], tuple(e["params"][:4]), tuple(e["params"][4:]), e["frame"])
-        for e in entries
-    ]
 
 
 class Station:

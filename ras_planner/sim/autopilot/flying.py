@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from ras_planner.errors import InputError
 from ras_planner.formats.writers.mission import Item
 from ras_planner.model import Point, Pose, Vehicle
 from ras_planner.model.scenario import GRAVITY, cruise_speed
-from ras_planner.sim.aircraft import CALM
 from ras_planner.sim.autopilot.arduplane import ArduPlaneModel
 from ras_planner.sim.autopilot.base import CRITICAL, AutopilotModel
 from ras_planner.sim.autopilot.px4 import Px4Model
@@ -18,22 +18,11 @@ AUTOPILOT_MODELS: Mapping[str, type[AutopilotModel]] = {
 }
 
 
-def make_model(
-    autopilot: str,
-    origin: Point,
-    start: Pose,
-    *,
-    parameters: Mapping[str, float] | None = None,
-    airframe: str = "kinematic",
-    wind: Point = CALM,
-    elevation: float = 0.0,
-) -> AutopilotModel:
-    """`origin` is the latitude and longitude of (0, 0) on the map where `start` lies."""
+def make_model(autopilot: str, origin: Point, start: Pose, **options: Any) -> AutopilotModel:
+    """`origin` is the latitude and longitude of (0, 0). The options are AutopilotModel's."""
     if autopilot not in AUTOPILOT_MODELS:
         raise InputError(f"autopilot must be {' or '.join(AUTOPILOT_MODELS)}, not {autopilot!r}")
-    return AUTOPILOT_MODELS[autopilot](
-        origin, start, parameters=parameters, airframe=airframe, wind=wind, elevation=elevation
-    )
+    return AUTOPILOT_MODELS[autopilot](origin, start, **options)
 
 
 def parameters_for(autopilot: str, vehicle: Vehicle) -> dict[str, float]:
