@@ -10,7 +10,7 @@ import shapely
 from support.flight import assert_flyable, random_scenario
 from support.zones import zoned_scenario
 
-from ras_planner import Scenario, Target, Vehicle, plan
+from ras_planner import Scenario, Target, Vehicle, Zone, plan
 
 
 def already_cancelled():
@@ -115,3 +115,19 @@ def test_a_target_too_far_for_the_only_vehicle_allowed_there_is_beyond_range():
     fleet = [Vehicle("short", 0, 0, 0, 50, max_range=900), Vehicle("long", 0, 0, 0, 50)]
     (left,) = plan(Scenario(fleet, [Target("t", 500, 0, vehicles=["short"])])).unassigned
     assert left.reason.code == "beyond_range"
+
+
+def test_a_search_that_is_cut_short_with_targets_left_over_says_so():
+    fleet = [Vehicle("a", 0, 0, 0, 50, max_range=2600)]
+    scenario = Scenario(fleet, [Target("east", 1000, 0), Target("west", -1000, 0)])
+    assert "not_refined" in {w.code for w in plan(scenario, **already_cancelled()).warnings}
+    assert "not_refined" not in {w.code for w in plan(scenario, iterations=50).warnings}
+
+
+def test_agents_say_that_only_a_targets_own_vehicle_was_tried():
+    outer, inner = (shapely.box(-s, -s, s, s).exterior.coords[:-1] for s in (500, 450))
+    fleet = [Vehicle("inside", 0, 0, 0, 50), Vehicle("outside", 3000, 0, 0, 50)]
+    scenario = Scenario(fleet, [Target("t", 700, 0)], keep_out=[Zone("wall", outer, [inner])])
+    assert plan(scenario, "mva").unassigned == ()
+    (left,) = plan(scenario, "decentralized").unassigned
+    assert "its own vehicle" in left.reason
