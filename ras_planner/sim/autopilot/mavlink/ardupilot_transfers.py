@@ -10,7 +10,7 @@ from ras_planner.formats.writers.mission import Item
 from ras_planner.sim.autopilot.arduplane import JUMP, LOITERS, ArduPlaneModel
 from ras_planner.sim.autopilot.base import INFO, RETURN_TO_LAUNCH, WARNING, FlightMode
 from ras_planner.sim.autopilot.fence import CIRCLES, VERTICES
-from ras_planner.sim.autopilot.mavlink.outbox import Message, Outbox, Sender, sender_of
+from ras_planner.sim.autopilot.mavlink.send_queue import Message, Sender, SendQueue, sender_of
 from ras_planner.sim.autopilot.mavlink.transfers import (
     FENCE,
     MISSION,
@@ -41,8 +41,8 @@ class ArduPilotTransfers(Transfers):
 
     _model: ArduPlaneModel
 
-    def __init__(self, model: ArduPlaneModel, outbox: Outbox) -> None:
-        super().__init__(model, outbox, dict(CAPACITY))
+    def __init__(self, model: ArduPlaneModel, queue: SendQueue) -> None:
+        super().__init__(model, queue, dict(CAPACITY))
         self._uploads: dict[int, IncomingList] = {}
 
     @property
@@ -64,7 +64,7 @@ class ArduPilotTransfers(Transfers):
         name = message.get_type()
         if name == "MISSION_SET_CURRENT":
             if self._model.set_current(message.seq):
-                self._outbox.send(self.current_message())
+                self._queue.send(self.current_message())
             return
         handler = {
             "MISSION_COUNT": self._count,
@@ -177,7 +177,7 @@ class ArduPilotTransfers(Transfers):
     def _ask(self, upload: IncomingList) -> None:
         upload.asked_at = self._now
         request = mav.MAVLink_mission_request_message(*upload.sender, upload.expected, upload.kind)
-        self._outbox.send(request)
+        self._queue.send(request)
 
     def _list(self, message: Message, kind: int) -> int | None:
         if kind in self._uploads:

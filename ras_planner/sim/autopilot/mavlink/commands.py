@@ -12,7 +12,7 @@ from ras_planner.formats.mavlink import FRAME_ABOVE_HOME, FRAME_GLOBAL, MavComma
 from ras_planner.formats.writers.mission import Item
 from ras_planner.sim.autopilot.arduplane import ArduPlaneModel
 from ras_planner.sim.autopilot.base import CRITICAL, AutopilotModel, FlightMode, Spot
-from ras_planner.sim.autopilot.mavlink.outbox import Message
+from ras_planner.sim.autopilot.mavlink.send_queue import Message
 from ras_planner.sim.autopilot.mavlink.transfers import PER_DEGREE
 from ras_planner.sim.autopilot.px4 import Px4Model
 

@@ -14,9 +14,9 @@ from ras_planner.sim.autopilot.mavlink.commands import (
     Px4Commander,
     whole,
 )
-from ras_planner.sim.autopilot.mavlink.outbox import Message, Outbox, sender_of
 from ras_planner.sim.autopilot.mavlink.parameters import ParameterTable
 from ras_planner.sim.autopilot.mavlink.px4_transfers import Px4Transfers
+from ras_planner.sim.autopilot.mavlink.send_queue import Message, SendQueue, sender_of
 from ras_planner.sim.autopilot.mavlink.telemetry import Instruments
 from ras_planner.sim.autopilot.mavlink.transfers import Transfers
 from ras_planner.sim.autopilot.px4 import Px4Model
@@ -48,20 +48,20 @@ class VehicleEndpoint:
         self.model = model
         self.system = system
         self.instruments = Instruments(model)
-        self._outbox = Outbox(system)
-        self._parameters = ParameterTable(model, self._outbox, old_names)
+        self._queue = SendQueue(system)
+        self._parameters = ParameterTable(model, self._queue, old_names)
         self._readings = {**self.instruments.readings, HEARTBEAT: self._heartbeat}
         self._px4 = isinstance(model, Px4Model)
         self.transfers: Transfers
         self._commander: Commander
         if isinstance(model, Px4Model):
-            self.transfers = Px4Transfers(model, self._outbox)
+            self.transfers = Px4Transfers(model, self._queue)
             self._commander = Px4Commander(model)
             self._readings[mav.MAVLINK_MSG_ID_WIND_COV] = self.instruments.wind_to
             special = {mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 0.2, HOME: 2.0}
         else:
             assert isinstance(model, ArduPlaneModel)
-            self.transfers = ArduPilotTransfers(model, self._outbox)
+            self.transfers = ArduPilotTransfers(model, self._queue)
             self._commander = ArduPlaneCommander(model)
             self._readings[mav.MAVLINK_MSG_ID_WIND] = self.instruments.wind_from
             special = {HOME: 0.0, LANDED: 0.0}
@@ -100,7 +100,7 @@ class VehicleEndpoint:
             handler = self._commands.get(message.command)
             result = handler(GroundCommand.of(message)) if handler else UNSUPPORTED
             to = sender_of(message)
-            self._outbox.send(mav.MAVLink_command_ack_message(message.command, result, 0, 0, *to))
+            self._queue.send(mav.MAVLink_command_ack_message(message.command, result, 0, 0, *to))
 
     def step(self, seconds: float, real_seconds: float | None = None) -> list[Message]:
         """Fly for `seconds`, and return what is sent meanwhile.
@@ -115,7 +115,7 @@ class VehicleEndpoint:
         self._since_heartbeat += real_seconds
         self._send_events()
         self._send_streams()
-        return self._outbox.take()
+        return self._queue.take()
 
     def forget(self) -> None:
         """Empty the model's record, which would otherwise grow for as long as it runs."""
@@ -131,7 +131,7 @@ class VehicleEndpoint:
         for said in model.texts[self._texts_sent :]:
             self._send_text(said)
         for _, index in model.reached[self._reached_sent :]:
-            self._outbox.send(mav.MAVLink_mission_item_reached_message(index))
+            self._queue.send(mav.MAVLink_mission_item_reached_message(index))
         self._texts_sent = len(model.texts)
         self._reached_sent = len(model.reached)
 
@@ -165,7 +165,7 @@ class VehicleEndpoint:
         self._sent_at[message_id] = self.model.time
         if message_id == HEARTBEAT:
             self._since_heartbeat = 0.0
-        self._outbox.send(self._readings[message_id]())
+        self._queue.send(self._readings[message_id]())
         return ACCEPTED
 
     def _set_interval(self, command: GroundCommand) -> int:
@@ -182,12 +182,12 @@ class VehicleEndpoint:
         """A long text goes in pieces that share an id, and the last of them is not full."""
         text = said.text.encode() + b"\t" * self._px4  # PX4 marks what it also sends as an event.
         if len(text) <= TEXT_BYTES:
-            self._outbox.send(mav.MAVLink_statustext_message(said.severity, text))
+            self._queue.send(mav.MAVLink_statustext_message(said.severity, text))
             return
         self._long_texts = self._long_texts % 0xFFFF + 1
         for index, start in enumerate(range(0, len(text) + 1, TEXT_BYTES)):
             piece = (text[start : start + TEXT_BYTES], self._long_texts, index)
-            self._outbox.send(mav.MAVLink_statustext_message(said.severity, *piece))
+            self._queue.send(mav.MAVLink_statustext_message(said.severity, *piece))
 
     def _heartbeat(self) -> Message:
         model = self.model

@@ -7,7 +7,7 @@ from pymavlink.dialects.v20 import ardupilotmega as mav
 
 from ras_planner.errors import InputError
 from ras_planner.sim.autopilot.base import AutopilotModel
-from ras_planner.sim.autopilot.mavlink.outbox import Message, Outbox
+from ras_planner.sim.autopilot.mavlink.send_queue import Message, SendQueue
 
 # PX4 sends the bytes of these integers in the place of a float's. ArduPilot converts its own.
 PX4_INTEGERS = ("FW_LND_USETER", "FW_LND_ABORT", "MIS_TKO_LAND_REQ", "GF_ACTION")
@@ -24,9 +24,9 @@ OLD_ARDUPLANE = {
 class ParameterTable:
     """A name that is not known gets no answer. A value that is refused is answered by the old."""
 
-    def __init__(self, model: AutopilotModel, outbox: Outbox, old_names: bool) -> None:
+    def __init__(self, model: AutopilotModel, queue: SendQueue, old_names: bool) -> None:
         self._model = model
-        self._outbox = outbox
+        self._queue = queue
         self._known: dict[str, tuple[str, int]] = {}
         for name in model.parameters:
             shown, scale = OLD_ARDUPLANE.get(name, (name, 1)) if old_names else (name, 1)
@@ -64,4 +64,4 @@ class ParameterTable:
             kind = mav.MAV_PARAM_TYPE_INT32
             (value,) = struct.unpack("<f", struct.pack("<i", int(value)))
         place = (len(self._known), list(self._known).index(shown))
-        self._outbox.send(mav.MAVLink_param_value_message(shown.encode(), value, kind, *place))
+        self._queue.send(mav.MAVLink_param_value_message(shown.encode(), value, kind, *place))

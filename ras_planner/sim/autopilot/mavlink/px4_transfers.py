@@ -10,7 +10,7 @@ from ras_planner.formats.mavlink import FRAME_ABOVE_HOME, FRAME_GLOBAL, FRAME_MI
 from ras_planner.formats.writers.mission import Item
 from ras_planner.sim.autopilot.base import CRITICAL, INFO, RETURN_TO_LAUNCH, FlightMode, number
 from ras_planner.sim.autopilot.fence import CIRCLES, VERTICES
-from ras_planner.sim.autopilot.mavlink.outbox import Message, Outbox, Sender, sender_of
+from ras_planner.sim.autopilot.mavlink.send_queue import Message, Sender, SendQueue, sender_of
 from ras_planner.sim.autopilot.mavlink.transfers import (
     FENCE,
     MISSION,
@@ -63,8 +63,8 @@ class Px4Transfers(Transfers):
 
     _model: Px4Model
 
-    def __init__(self, model: Px4Model, outbox: Outbox) -> None:
-        super().__init__(model, outbox, dict(CAPACITY))
+    def __init__(self, model: Px4Model, queue: SendQueue) -> None:
+        super().__init__(model, queue, dict(CAPACITY))
         self._transfer: IncomingList | OutgoingList | None = None
         self._last: IncomingList | OutgoingList | None = None
         self._taken: dict[int, str] = {}  # Stands for the checksum of each kind's last upload.
@@ -181,7 +181,7 @@ class Px4Transfers(Transfers):
         if upload.expected < upload.end:
             upload.asked_at = self._now
             request = (*upload.sender, upload.expected, upload.kind)
-            self._outbox.send(mav.MAVLink_mission_request_int_message(*request))
+            self._queue.send(mav.MAVLink_mission_request_int_message(*request))
             return None
         self._transfer = None
         return self._swap_in(upload.kind, upload.items, upload.current)

@@ -13,7 +13,7 @@ from pymavlink.dialects.v20 import ardupilotmega as mav
 from ras_planner.errors import InputError
 from ras_planner.sim.autopilot.base import STEP
 from ras_planner.sim.autopilot.mavlink.endpoint import VehicleEndpoint
-from ras_planner.sim.autopilot.mavlink.outbox import Message
+from ras_planner.sim.autopilot.mavlink.send_queue import Message
 from ras_planner.sim.autopilot.px4 import Px4Model
 
 LOOPBACK = "127.0.0.1"

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pymavlink.dialects.v20 import ardupilotmega as mav
 
 from ras_planner.sim.autopilot.base import AutopilotModel
-from ras_planner.sim.autopilot.mavlink.outbox import Message
+from ras_planner.sim.autopilot.mavlink.send_queue import Message
 from ras_planner.sim.autopilot.mavlink.transfers import PER_DEGREE
 from ras_planner.sim.motion import clamp
 

@@ -10,7 +10,7 @@ from ras_planner.errors import PlanningError
 from ras_planner.formats.mavlink import FRAME_MISSION
 from ras_planner.formats.writers.mission import Item
 from ras_planner.sim.autopilot.base import AutopilotModel
-from ras_planner.sim.autopilot.mavlink.outbox import Message, Outbox, Sender
+from ras_planner.sim.autopilot.mavlink.send_queue import Message, Sender, SendQueue
 
 MISSION = mav.MAV_MISSION_TYPE_MISSION
 FENCE = mav.MAV_MISSION_TYPE_FENCE
@@ -39,11 +39,11 @@ class Transfers(ABC):
     to the MAV_MISSION_RESULT that refuses it. Tests may change both.
     """
 
-    def __init__(self, model: AutopilotModel, outbox: Outbox, capacity: dict[int, int]) -> None:
+    def __init__(self, model: AutopilotModel, queue: SendQueue, capacity: dict[int, int]) -> None:
         self.capacity = capacity
         self.rejections: dict[int, int] = {}
         self._model = model
-        self._outbox = outbox
+        self._queue = queue
         self._rally: list[Item] = []
         self._now = 0.0
 
@@ -71,10 +71,10 @@ class Transfers(ABC):
         return {MISSION: self._model.mission, FENCE: self._model.fence.items}.get(kind, self._rally)
 
     def _acknowledge(self, to: Sender, kind: int, result: int) -> None:
-        self._outbox.send(mav.MAVLink_mission_ack_message(*to, result, kind))
+        self._queue.send(mav.MAVLink_mission_ack_message(*to, result, kind))
 
     def _send_count(self, to: Sender, kind: int) -> None:
-        self._outbox.send(mav.MAVLink_mission_count_message(*to, len(self._stored(kind)), kind))
+        self._queue.send(mav.MAVLink_mission_count_message(*to, len(self._stored(kind)), kind))
 
     def _send_item(self, request: Message, to: Sender, item: Item, current: bool) -> None:
         """Answer in the form that was asked for. The older one rounds degrees to 32 bits."""
@@ -87,7 +87,7 @@ class Transfers(ABC):
             y = round(y * scale)
         numbers = [float("nan") if value is None else value for value in item.parameters]
         head = (request.seq, item.frame, item.command, int(current), 1)
-        self._outbox.send(form(*to, *head, *numbers, x, y, z, request.mission_type))
+        self._queue.send(form(*to, *head, *numbers, x, y, z, request.mission_type))
 
     def _off_map(self, item: Item) -> bool:
         """The model's own limit: its Earth is flat, and so only some hundreds of km wide."""

@@ -12,7 +12,7 @@ def sender_of(message: Message) -> Sender:
     return message.get_srcSystem(), message.get_srcComponent()
 
 
-class Outbox:
+class SendQueue:
     """Packs each message, so that it has a sender, a sequence number and its bytes."""
 
     def __init__(self, system: int) -> None:
