@@ -24,7 +24,7 @@ def call(node, kind, name, **fields):
 
 
 def follow(node, plan_id):
-    """Print each visit, until the mission ends, and then what it left out."""
+    """Print each visit, until the mission ends. Say whether it is complete."""
     reports, seen, started = [], set(), False
     latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     node.create_subscription(
@@ -42,7 +42,7 @@ def follow(node, plan_id):
             if started and progress.ended:
                 for target in progress.left_out:
                     print("left out", target.id, "because", target.reason)
-                return
+                return progress.complete
 
 
 def main():
@@ -55,10 +55,11 @@ def main():
     plan = call(node, PlanTours, "ras_planner/plan").plan
     for tour in plan.tours:
         print(tour.vehicle_id, "visits", ", ".join(tour.target_ids) or "nothing")
-    follow(node, plan.id)
-    print("mission complete")
+    complete = follow(node, plan.id)
+    print("mission complete" if complete else "mission ended with work left undone")
     rclpy.shutdown()
+    return 0 if complete else 3
 
 
 if __name__ == "__main__":
-    main()
+    raise SystemExit(main())

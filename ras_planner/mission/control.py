@@ -80,6 +80,12 @@ class MissionControl:
         self.setup = setup
         self.note_change(calls_for_plan)
 
+    def reset(self) -> list[str]:
+        """Begin a new mission, and return the ids of the vehicles that get homes in mid-air."""
+        self.mission.restart()
+        self.changed = True
+        return [name for name in self.setup.ids if self._needs_a_home(name)]
+
     def note_change(self, calls_for_plan: bool = True) -> None:
         self.mission.revision += calls_for_plan
         self.changed = True
@@ -100,8 +106,7 @@ class MissionControl:
             self._clock_setbacks = self.contacts.clock_setbacks
             self.log(Level.WARN, "the clock was set back")
             self.note_change()
-        heard = [name for name in self.setup.ids if name not in self._silent]
-        if self.alarms.check(self.setup, self.contacts, heard, self.zone_changes):
+        if self.alarms.check(self.setup, self.contacts, self._silent, self.zone_changes):
             self.note_change()
 
     def plan_is_due(self) -> bool:
@@ -120,6 +125,8 @@ class MissionControl:
         unheard = [name for name in unusable if not (unusable[name] or self.contacts.latest(name))]
         urgent = self.alarms.urgent and not self.replan_error
         awaited = any(name in mission.flights or not urgent for name in unheard)
+        # A tour from a false position would steer a vehicle off the legal path that it has.
+        awaited |= not urgent and any(map(self.contacts.is_newly_relocated, self.setup.ids))
         wanted = published.live if published else bool(mission.targets.active)
         if not self.setup.setting("auto_replan") or not wanted or awaited or self.plans_requested:
             return False
@@ -133,6 +140,9 @@ class MissionControl:
         if error is not None and not isinstance(error, NoOdometryError):
             self._policy.refused(self._situation)
         self._policy.planned(self.contacts.now)
+
+    def _needs_a_home(self, name: str) -> bool:
+        return self.mission.is_airborne(name) and self.setup.limit(name, "home") is None
 
     def _is_unusable(self, name: str) -> bool:
         """A vehicle that is heard but cannot be placed holds up only a mission not yet begun."""

@@ -238,6 +238,8 @@ def _is_late(control: MissionControl, tried: Attempt, draft: Draft) -> bool:
             continue
         seconds = control.contacts.age(name) + delivery
         before = tried.situations[name]
+        if not before.on_tour and control.contacts.by_name[name].evidence.in_doubt:
+            return True
         if before.on_tour and before.remainder:
             if lateness.passes_the_fork(
                 mission.trackers[name], before.remainder, tour, state.speed * seconds

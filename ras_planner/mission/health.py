@@ -7,6 +7,7 @@ from ras_planner.mission.alarms import Alarm
 from ras_planner.mission.control import Level, MissionControl
 from ras_planner.mission.targets import GIVEN_UP, MISSED_ONCE, key
 from ras_planner.model import Code, Notice, Unassigned
+from ras_planner.model.cost import leg_seconds
 
 COMPLAINT_SHOWN = 10.0  # seconds
 
@@ -14,6 +15,9 @@ _ALARM_LEVELS = {
     Alarm.ZONE_AHEAD: Level.ERROR,
     Alarm.SHORT_OF_RANGE: Level.ERROR,
     Alarm.OFF_TOUR: Level.WARN,
+    Alarm.RANGE_SPENT: Level.ERROR,
+    Alarm.ADRIFT: Level.WARN,
+    Alarm.STALLED: Level.WARN,
 }
 
 
@@ -39,8 +43,7 @@ def vehicle_state(control: MissionControl, name: str) -> str:
         if control.contacts.latest(name) is None:
             return "waiting"
     activity = control.mission.activity(name)
-    in_refuge = any(each.notice.code is Code.NO_WAY_HOME for each in control.alarms.troubles(name))
-    return "idle" if activity == "home" and in_refuge else activity
+    return "idle" if activity == "home" and _is_in_refuge(control, name) else activity
 
 
 def vehicle_health(control: MissionControl, name: str) -> Health:
@@ -86,10 +89,26 @@ def standing(control: MissionControl) -> Standing:
             left_out.append(Unassigned(target.id, reason))
     # After a restart, a vehicle that has not been heard yet may well be flying.
     flying = any(mission.activity(name) == "flying" for name in heard)
+    flying |= any(_may_be_flying_unheard(control, name) for name in absent)
+    complete = not (flying or pending or any(_is_in_refuge(control, name) for name in heard))
     ended = (
         not flying and len(left_out) == len(pending) and not (pending and control.expects_a_plan)
     )
-    return Standing([target.id for target in pending], left_out, not flying and not pending, ended)
+    return Standing([target.id for target in pending], left_out, complete, ended)
+
+
+def _is_in_refuge(control: MissionControl, name: str) -> bool:
+    return any(each.notice.code is Code.NO_WAY_HOME for each in control.alarms.troubles(name))
+
+
+def _may_be_flying_unheard(control: MissionControl, name: str) -> bool:
+    """A silent vehicle that still has its tour is given the time to finish it."""
+    contact = control.contacts.by_name.get(name)
+    if contact is None or control.mission.activity(name) != "flying":
+        return False
+    tracker = control.mission.trackers[name]
+    unheard_for = control.contacts.now - (contact.heard_at or 0.0)
+    return unheard_for < leg_seconds(tracker.left, tracker.tour.speed)
 
 
 def _why_absent(control: MissionControl, name: str) -> str:

@@ -7,6 +7,8 @@ from support.missions.trials import EAST, codes, flying, tour_of, vehicle, visit
 
 from ras_planner import Scenario, Target, Zone
 from ras_planner.mission import health
+from ras_planner.mission.control import Level
+from ras_planner.sim.motion import Command
 
 FLEET = [vehicle("a"), vehicle("b", 0, 3000), vehicle("c", 0, 6000)]
 ONE_EACH = [Target(f"t{each.id}", 2000, each.y) for each in FLEET]
@@ -61,7 +63,7 @@ def test_a_layer_stays_with_its_vehicle():
 def test_a_plan_follows_a_reset():
     world = flying(Scenario([vehicle()], EAST[:1]), 1)
     world.run_to_end()
-    world.mission.restart()
+    world.control.reset()
     world.run(8)
     assert (len(world.plans), tour_of(world).targets) == (2, ("km1",))
 
@@ -113,3 +115,31 @@ def test_a_vehicle_that_comes_back_before_a_zone_is_turned_away_at_once():
     world.reconfigure(keep_out=[Zone("z", center=(750, 0), radius=50)])
     world.run(3)
     assert len(world.plans) == 2
+
+
+def test_a_lone_vehicles_silence_neither_ends_the_mission_nor_hides_a_zone_ahead():
+    world = flying(Scenario([vehicle()], EAST), 10)
+    world.radios["a"].down_until = world.time + 60
+    world.run(8)
+    world.reconfigure(keep_out=[Zone("z", center=(1500, 0), radius=50)])
+    world.run(2)
+    assert not health.standing(world.control).ended
+    assert "its path leads through zone 'z'" in world.health("a").text
+
+
+def test_a_vehicle_that_circles_on_after_its_tour_is_warned_of_its_range():
+    world = flying(Scenario([vehicle(max_range=2600)], EAST[:1]), 1)
+    world.run_to_end()
+    world.aircraft["a"].hold(Command(20, 20 / 70, 0))
+    world.aircraft["a"].fly(0.1)
+    world.run(5)
+    assert world.health("a").level is Level.OK
+    world.run(20)
+    assert "still in the air" in world.health("a").text
+
+
+def test_a_vehicle_that_never_sets_off_is_warned_of():
+    world = flying(Scenario([vehicle()], EAST), 0)
+    world.aircraft["a"].hold(Command(0, 0, 0))
+    world.run(35)
+    assert "has not moved" in world.health("a").text

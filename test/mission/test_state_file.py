@@ -40,7 +40,7 @@ def saved(tmp_path):
 def test_everything_comes_back(saved):
     path, mission, _ = saved
     again, *rest = load(path)
-    assert rest == ["map", (47, 8), [12]]
+    assert rest == ["map", (47, 8), [12], []]
     assert vars(again.targets) == vars(mission.targets)
     assert (again.flights, again.published) == (mission.flights, mission.published)
 
@@ -55,7 +55,7 @@ def test_a_stored_file_of_format_1_opens_whole(saved, tmp_path):
     stored = tmp_path / "stored"
     stored.write_bytes(Path(__file__).with_name("state_format_1.json").read_bytes())
     (mission, *rest), (_, expected, tour) = load(stored), saved
-    assert rest == ["map", (47, 8), [12]]
+    assert rest == ["map", (47, 8), [12], []]
     assert vars(mission.targets) == vars(expected.targets)
     assert mission.published.instructions == expected.published.instructions
     assert mission.flights["a"].flown == pytest.approx(expected.flights["a"].flown, abs=10)

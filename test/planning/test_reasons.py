@@ -127,7 +127,7 @@ def test_a_search_that_is_cut_short_with_targets_left_over_says_so():
 def test_agents_say_that_only_a_targets_own_vehicle_was_tried():
     outer, inner = (shapely.box(-s, -s, s, s).exterior.coords[:-1] for s in (500, 450))
     fleet = [Vehicle("inside", 0, 0, 0, 50), Vehicle("outside", 3000, 0, 0, 50)]
-    scenario = Scenario(fleet, [Target("t", 700, 0)], keep_out=[Zone("wall", outer, [inner])])
+    scenario = Scenario(fleet, [Target("t", 700, 0)], keep_out=[Zone("wall", outer, holes=[inner])])
     assert plan(scenario, "mva").unassigned == ()
     (left,) = plan(scenario, "decentralized").unassigned
     assert "its own vehicle" in left.reason

@@ -140,7 +140,7 @@ def plan_in_flight(
                 text = f"{error}; {name!r} stays where it is"
                 grounded.append(Trouble(name, Notice(Code.VEHICLE_LEFT_OUT, text)))
                 departures[name] = _staying(departures[name].vehicle)
-    draft = _whole(probe, options, departures, rests, unassigned, grounded)
+    draft = _whole(probe, options, departures, rests, _zones_first(probe, unassigned), grounded)
     return replace(draft, plan=replace(draft.plan, planning_time=time.perf_counter() - began))
 
 
@@ -210,6 +210,18 @@ def _plan_the_rest(
     flown = {v.id: replace(rests[v.id], start=Pose(v.x, v.y, v.yaw)) for v in fleet}
     tours, left_over = planning.replan(later, options, flown)
     return rests | {tour.vehicle: tour for tour in tours}, left_over + unassigned
+
+
+def _zones_first(probe: ZoneProbe, unassigned: Sequence[Unassigned]) -> list[Unassigned]:
+    """A target in a zone is left out for that, even if no vehicle is free for it either."""
+    places = {target.id: (target.x, target.y) for target in probe.scenario.targets}
+    reasons = []
+    for left in unassigned:
+        where = code_of(left.reason) is Code.NO_VEHICLE and probe.barred(places[left.id])
+        reasons.append(
+            Unassigned(left.id, Notice(Code.IN_ZONE, f"it lies {where}")) if where else left
+        )
+    return reasons
 
 
 def _after_lead_in(departure: Departure) -> Vehicle:
@@ -282,8 +294,9 @@ def _troubles(probe: ZoneProbe, asked: Vehicle, departure: Departure, tour: Tour
         found.append(Trouble(name, Notice(Code.NO_WAY_HOME, text)))
     if departure.homeward and not in_range(asked, tour):
         text = (
-            f"vehicle {name!r} cannot get home: that takes {tour.length:,.0f} m, and its max_range "
-            f"is {asked.max_range:,.0f} m; {name!r} is sent straight home all the same"
+            f"vehicle {name!r} cannot get home: that takes {tour.length:,.0f} m, and it has "
+            f"{asked.max_range:,.0f} m of its max_range left; {name!r} is sent straight home "
+            "all the same"
         )
         found.append(Trouble(name, Notice(Code.OVER_RANGE, text)))
     return found

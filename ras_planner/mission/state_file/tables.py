@@ -21,6 +21,7 @@ class Saved(NamedTuple):
     frame_id: str
     geo_origin: Point | None = None
     seen: Sequence[int] = ()
+    zones: Sequence[str] = ()  # The names of the parameters' zones, so that a lost one is noticed
 
 
 def tables_of(saved: Saved) -> Tables:
@@ -32,6 +33,7 @@ def tables_of(saved: Saved) -> Tables:
             "frame_id": saved.frame_id,
             "geo_origin": saved.geo_origin,
             "seen": list(saved.seen),
+            "zones": list(saved.zones),
             "revision": mission.revision,
             "uses_stand_in": targets.stand_in is not None,
             "published": mission.published,
@@ -67,7 +69,8 @@ def saved_from(plain: Tables) -> Saved:
     mission.revision = own["revision"]
     if own["published"] is not None:
         mission.resume(reader(Published)(own["published"]))
-    return Saved(mission, own["frame_id"], reader(Point | None)(own["geo_origin"]), own["seen"])
+    origin = reader(Point | None)(own["geo_origin"])
+    return Saved(mission, own["frame_id"], origin, own["seen"], own.get("zones", []))
 
 
 def _key(name: str) -> Key:

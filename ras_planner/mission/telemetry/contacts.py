@@ -7,7 +7,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from ras_planner.errors import InputError, NoOdometryError
-from ras_planner.mission.telemetry.evidence import Evidence, fastest_for
+from ras_planner.mission.telemetry.evidence import RELOCATION_ON_TRIAL, Evidence, fastest_for
 from ras_planner.mission.telemetry.locator import Locator, VehicleState
 from ras_planner.mission.telemetry.own_frame import OwnFrame
 from ras_planner.mission.telemetry.samples import Sample
@@ -105,6 +105,9 @@ class Contacts:
             min(2 * contact.last_wait, self.timeout) if self.simulated_time else self.timeout / 2
         )
         return contact.listened >= max(_LEAST_LISTENING, needed)
+
+    def is_newly_relocated(self, name: str) -> bool:
+        return self.now - self.by_name[name].evidence.relocated_at < RELOCATION_ON_TRIAL
 
     def age(self, name: str) -> float:
         """Return the seconds since the latest state was heard, up to the timeout."""

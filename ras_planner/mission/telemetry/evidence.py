@@ -11,10 +11,13 @@ POSITION_NOISE = 5.0  # metres
 # Reports that agree with each other for this long are believed, wherever they are.
 PERSISTENCE = 1.0  # seconds
 PERSISTENT_REPORTS = 3
+# For so long after that, the vehicle may yet turn out to be where it was, and keeps its path.
+RELOCATION_ON_TRIAL = 5.0  # seconds
 # A clock that moves on by more than both of these between two reports may have leapt.
 LONG_WAIT = 5.0  # seconds
 LONG_WAIT_IN_PERIODS = 3.0
 
+_SPEED_SLACK = 1.2
 _TURN_BASELINE = 0.2  # seconds between the courses that give a rate of turn
 
 
@@ -35,6 +38,8 @@ class Evidence:
         self.complaint = ""  # About the last report that was not taken as it came
         self.complained_at = -math.inf
         self._believed: _Report | None = None
+        self.relocated_at = -math.inf
+        self._before_relocation: _Report | None = None
         self._doubted: list[_Report] = []
         self._period = math.inf
         self._turning_from: VehicleState | None = None
@@ -60,12 +65,19 @@ class Evidence:
                 self._period = elapsed
             return self._believe(report, self._period if leapt else elapsed)
         step = math.dist(last.state[1:3], state[1:3])
+        if self._undoes_relocation(report):
+            self._before_relocation = None
+            self.relocated_at = -math.inf
+            self.complain("is back where it was before its relocation", now)
+            return self._believe(report, elapsed, relocated=True)
         if not self._persists(report):
             self.complain(f"ignored a position that lies {step:,.0f} m from the one before", now)
             return None
         first = self._doubted[0]
         relocated = not self._explains(last, first, self._elapsed(last, first))
         if relocated:
+            self._before_relocation = last
+            self.relocated_at = now
             self.complain(f"was relocated by {step:,.0f} m, which counts as no flight", now)
         return self._believe(report, elapsed, relocated)
 
@@ -84,6 +96,13 @@ class Evidence:
     def _explains(self, earlier: _Report, later: _Report, seconds: float) -> bool:
         step = math.dist(earlier.state[1:3], later.state[1:3])
         return step <= self.fastest * seconds + POSITION_NOISE
+
+    def _undoes_relocation(self, report: _Report) -> bool:
+        before = self._before_relocation
+        if before is None or report.heard_at - self.relocated_at > RELOCATION_ON_TRIAL:
+            return False
+        flown = before.state.speed * _SPEED_SLACK * self._elapsed(before, report)
+        return math.dist(before.state[1:3], report.state[1:3]) <= flown + POSITION_NOISE
 
     def _persists(self, report: _Report) -> bool:
         if self._doubted:

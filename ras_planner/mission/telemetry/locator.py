@@ -1,9 +1,10 @@
 """From a vehicle's reports to its position and course in the common frame."""
 
 import math
+import statistics
 from collections import deque
 from collections.abc import Mapping
-from itertools import combinations
+from itertools import combinations, islice, pairwise
 from typing import NamedTuple
 
 from ras_planner.mission.telemetry.own_frame import (
@@ -21,6 +22,9 @@ COINCIDENT = 5.0  # metres: a few wingspans
 FASTEST = 100.0  # m/s over the ground, for a vehicle whose speed is not known
 
 _COURSE_BASELINE = 2.0  # metres between the samples that give a course, to outweigh jitter
+_LONGEST_BASELINE = 15.0
+_JITTERS_IN_BASELINE = 3.0
+_JITTER_SAMPLES = 16
 _HISTORY = 200  # samples: two seconds of the fastest source
 _FIX_PERIOD = 1.0  # seconds: an origin drifts slowly, and projecting is costly
 _FIX_WEIGHT = 0.3
@@ -140,6 +144,13 @@ class Locator:
             sample.time, x, y, sample.z + self.frame.z, yaw + self.frame.yaw, speed
         )
 
+    def _baseline(self) -> float:
+        """Return how far apart two positions must be to give a course, for their jitter."""
+        places = [complex(s.x, s.y) for s in islice(reversed(self._samples), _JITTER_SAMPLES)]
+        steps = [later - earlier for later, earlier in pairwise(places)]
+        jitter = statistics.median(abs(later - earlier) for later, earlier in pairwise(steps))
+        return min(max(_JITTERS_IN_BASELINE * jitter, _COURSE_BASELINE), _LONGEST_BASELINE)
+
     def _velocity(self) -> Point:
         reported = self._samples[-1].velocity
         if reported is not None and math.hypot(*reported) <= self.fastest:
@@ -151,15 +162,16 @@ class Locator:
         # One jump between two rests is a relocation, not a flight.
         if before[1:3] in (last[1:3], self._samples[-3][1:3]):
             return 0.0, 0.0
+        baseline = self._baseline()
         for earlier in reversed(self._samples):
             elapsed = last.time - earlier.time
             dx = last.x - earlier.x
             dy = last.y - earlier.y
             if math.hypot(dx, dy) > self.fastest * elapsed:
                 continue  # One of the two is out of place.
-            if math.hypot(dx, dy) >= _COURSE_BASELINE:
+            if math.hypot(dx, dy) >= baseline:
                 return dx / elapsed, dy / elapsed
-            if elapsed > _COURSE_BASELINE / FLYING_SPEED:
+            if elapsed > baseline / FLYING_SPEED:
                 break
         return 0.0, 0.0
 

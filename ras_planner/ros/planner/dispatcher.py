@@ -54,7 +54,8 @@ class Dispatcher:
 
     def _first_attempt(self, request: PlanRequest) -> Attempt:
         session = self._session
-        self._start_up.await_topics(positions=not request.vehicles, targets=not request.targets)
+        if not request.automatic:  # That has waited for what it needs, and may be urgent.
+            self._start_up.await_topics(positions=not request.vehicles, targets=not request.targets)
         if not (request.vehicles or request.automatic):
             self._start_up.await_settled_positions()
         with session.lock:

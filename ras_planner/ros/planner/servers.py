@@ -96,11 +96,16 @@ class Servers:
     def _reset(self, _: Any, response: Any) -> Any:
         session = self._session
         with session.lock:
-            session.mission.restart()
-            session.damage = ""
-            session.control.note_change(calls_for_plan=False)
+            in_the_air = session.control.reset()
+            session.damage = session.lost_zones = ""
             response.success = session.save()
         response.message = session.save_error or "visits, homes and distances are forgotten"
+        if in_the_air:
+            warning = (
+                f"{', '.join(in_the_air)}: in the air, where the next plan will put their homes"
+            )
+            session.node.get_logger().warning(warning)
+            response.message += f"; {warning}"
         return response
 
     def _event(self, goal: Any) -> threading.Event:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from rclpy.node import Node
 
-from ras_planner.errors import InputError
+from ras_planner.errors import InputError, PlanningError
 from ras_planner.mission.control import Level, MissionControl
 from ras_planner.mission.mission import Mission
 from ras_planner.mission.state_file import DamagedStateError, Saved, StateFile
@@ -23,6 +23,7 @@ class Session:
         self.node = node
         self.damage = ""
         self.save_error = ""
+        self.lost_zones = ""
         self.last_refusal = ""
         self._scenario_file: Scenario | None = None
         self._state_file: StateFile | None = None
@@ -37,6 +38,8 @@ class Session:
         self.control.standing_warnings = self._standing_warnings
         self.lock = self.control.lock
         self.positions.follow(self.fleet)
+        self._earlier_zones = saved.zones
+        self._note_lost_zones()
         if not self.damage and not self.save():
             raise InputError(self.save_error)
 
@@ -44,12 +47,19 @@ class Session:
     def geo_origin(self) -> Point | None:
         return self.positions.geo_origin
 
+    @property
+    def errors(self) -> list[str]:
+        """What is wrong with the stored mission."""
+        return [text for text in (self.damage, self.save_error, self.lost_zones) if text]
+
     def save(self, whole: bool = False) -> bool:
         """Write the state file, if there is one. A full disk must not stop the mission."""
         if self._state_file is None:
             return True
         with self.lock:
-            saved = Saved(self.mission, self.fleet.frame_id, self.geo_origin, self.seen)
+            saved = Saved(
+                self.mission, self.fleet.frame_id, self.geo_origin, self.seen, self._zone_names()
+            )
             try:
                 self._state_file.save(saved, whole)
             except OSError as error:
@@ -71,7 +81,26 @@ class Session:
         log_at(self.node, level, text)
 
     def _standing_warnings(self) -> list[Notice]:
-        return [Notice(Code.STATE_FILE, text) for text in (self.damage, self.save_error) if text]
+        return [Notice(Code.STATE_FILE, text) for text in self.errors]
+
+    def _zone_names(self) -> list[str]:
+        try:
+            keep_out, fences = self.fleet.zones(self.geo_origin)
+        except PlanningError:  # They are in degrees, and no fix has placed the frame yet.
+            return list(self._earlier_zones)
+        return [zone.id for zone in (*keep_out, *fences)]
+
+    def _note_lost_zones(self) -> None:
+        """Zones that were set while running are not stored, so a restart loses them."""
+        lost = sorted({*self._earlier_zones} - {*self._zone_names()})
+        self._earlier_zones = lost
+        self.lost_zones = ""
+        if lost:
+            self.lost_zones = (
+                f"before the restart, the mission also had the zones {lost}: set them again, or "
+                "call ras_planner/reset"
+            )
+            self._log(Level.ERROR, self.lost_zones)
 
     def _build(self, values: Values) -> Fleet:
         fleet = Fleet(values, self._scenario_file)
@@ -91,6 +120,8 @@ class Session:
                     self.mission.move_origin(name, before.sources[name].origin, source.origin)
             differing = self.fleet.differs_from(before)
             self.positions.follow(self.fleet)
+            if self.lost_zones:
+                self._note_lost_zones()
             self.control.reconfigure(self.fleet, calls_for_plan=bool(differing - OWN_SPECS.keys()))
 
     def _restore(self) -> Saved | None:

@@ -57,7 +57,7 @@ def diagnostics_message(
     mission = session.mission
     positions = session.positions
     heard = {n: s for n, s in positions.latest_states().items() if not positions.silent(n)}
-    errors = [str(e) for e in (session.damage, session.save_error, control.targets_error) if e]
+    errors = [str(error) for error in (*session.errors, control.targets_error) if error]
     warnings: list[str] = [*coincidence_warnings(heard)]
     if control.replan_error:
         warnings.append(f"automatic replanning failed: {control.replan_error}")

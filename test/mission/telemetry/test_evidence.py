@@ -9,7 +9,7 @@ from ras_planner.mission.control import Level
 
 @pytest.fixture
 def world():
-    return flying(Scenario([vehicle(max_range=7500)], EAST), 2)
+    return flying(Scenario([vehicle(max_range=12_000)], EAST), 2)
 
 
 def report_wrong(world, seconds, **errors):
@@ -60,3 +60,11 @@ def test_a_jump_of_the_clock_is_not_charged_and_hides_no_silence(world, jump):
     world.radios["a"].down_until = world.time + 60
     world.run(7)
     assert world.health("a").level is Level.ERROR
+
+
+@pytest.mark.parametrize("seconds", [2, 3, 5])
+def test_a_position_that_is_wrong_for_some_seconds_does_not_change_the_path(world, seconds):
+    report_wrong(world, seconds, y=300)
+    world.run(15)
+    assert len(world.plans) == 1
+    assert abs(charged_beyond_the_truth(world)) < 5

@@ -101,3 +101,10 @@ def test_a_fix_in_flight_is_matched_with_the_position_of_its_own_moment():
     locator.hear(Sample(2.0, 60, 0, 0, 0, (30, 0)))
     locator.use_fix(common.origin)
     assert locator.state[1:3] == pytest.approx((1060, 200), abs=0.01)
+
+
+def test_noisy_positions_give_a_course_only_in_flight():
+    noise = np.random.default_rng(0).normal(0, 1.5, (20, 60, 2))
+    flight = np.arange(60)[:, None] * [2.0, 0.0]
+    assert {course_after(places.tolist()) for places in noise} == {2.0}
+    assert max(abs(course_after((flight + places).tolist())) for places in noise) < 0.6

@@ -74,6 +74,17 @@ def test_targets_visits_homes_and_the_plan_survive_kill_9(graph, tmp_path):
     assert points(planner.path("a"))[-1] == pytest.approx((0, 0), abs=1e-6)
 
 
+def test_a_zone_that_a_restart_loses_is_reported_until_it_is_set_again(graph, tmp_path):
+    planner = start(graph, state_file=str(tmp_path / "mission.json"))
+    zone = {"keep_out.mast.circle": [500.0, 900.0, 50.0]}
+    assert planner.set(zone).successful
+    planner.plan()
+    planner.restart()
+    assert "['mast']" in planner.ready().plan.warnings[0]
+    assert planner.set(zone).successful
+    assert "state_file" not in planner.plan().warning_codes
+
+
 def test_a_damaged_state_file_is_reported_and_kept(graph, tmp_path):
     (tmp_path / "mission.json").write_text('{"format": 1, "sta')
     diagnostics = graph.listen(DiagnosticArray, "/diagnostics", qos.RELIABLE)

@@ -216,7 +216,7 @@ class FaultyMission:
             return None
         airframe.state = state._replace(x=x, y=y)
         self.history.jumps[name].append(self.world.time)
-        self._blind([name], self.world.time + 5)  # To be believed, and then to be seen off its tour
+        self._blind([name], self.world.time + 8)  # To be believed, and then to stand its trial
         return f"{name} is moved to ({x:.0f}, {y:.0f})"
 
     def change_of_fleet(self):
