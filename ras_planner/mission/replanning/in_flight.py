@@ -141,6 +141,7 @@ def plan_in_flight(
                 text = f"{error}; {name!r} stays where it is"
                 grounded.append(Trouble(name, Notice(Code.VEHICLE_LEFT_OUT, text)))
                 departures[name] = _staying(departures[name].vehicle)
+    unassigned = _zones_first(probe, unassigned)
     airborne = {name for name, situation in situations.items() if situation.airborne}
     draft = _whole(probe, options, departures, rests, unassigned, grounded, airborne)
     return replace(draft, plan=replace(draft.plan, planning_time=time.perf_counter() - began))
@@ -234,6 +235,18 @@ def _plan_the_rest(
     return rests | {tour.vehicle: tour for tour in tours}, left_over + unassigned
 
 
+def _zones_first(probe: ZoneProbe, unassigned: Sequence[Unassigned]) -> list[Unassigned]:
+    """A target in a zone is left out for that, even if no vehicle is free for it either."""
+    places = {target.id: (target.x, target.y) for target in probe.scenario.targets}
+    reasons = []
+    for left in unassigned:
+        where = code_of(left.reason) is Code.NO_VEHICLE and probe.barred(places[left.id])
+        reasons.append(
+            Unassigned(left.id, Notice(Code.IN_ZONE, f"it lies {where}")) if where else left
+        )
+    return reasons
+
+
 def _after_lead_in(departure: Departure) -> Vehicle:
     vehicle = departure.vehicle
     x, y, yaw = departure.rest.start
@@ -307,8 +320,9 @@ def _troubles(probe: ZoneProbe, asked: Vehicle, departure: Departure, tour: Tour
         found.append(Trouble(name, Notice(Code.NO_WAY_HOME, text)))
     if departure.homeward and not in_range(asked, tour):
         text = (
-            f"vehicle {name!r} cannot get home: that takes {tour.length:,.0f} m, and its max_range "
-            f"is {asked.max_range:,.0f} m; {name!r} is sent straight home all the same"
+            f"vehicle {name!r} cannot get home: that takes {tour.length:,.0f} m, and it has "
+            f"{asked.max_range:,.0f} m of its max_range left; {name!r} is sent straight home "
+            "all the same"
         )
         found.append(Trouble(name, Notice(Code.OVER_RANGE, text)))
     return found
