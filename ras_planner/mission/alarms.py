@@ -120,12 +120,15 @@ class Alarms:
         return found
 
     def _notes_on(self, name: str, setup: FleetSetup, now: float) -> dict[Alarm, str]:
-        """Return what is wrong with a vehicle that has a tour and stands, or has none and flies."""
+        """Return what is wrong with a vehicle that has a tour and stands, or has none and flies.
+
+        An autopilot stands until it is started, so that is no fault of one.
+        """
         flight = self._mission.flights.get(name)
         if flight is None or flight.last is None:
             return {}
         has_tour = self._mission.activity(name) == "flying"
-        if has_tour and not flight.last.moving:
+        if has_tour and not flight.last.moving and name not in self._mission.stages:
             still = now - self._still_since.setdefault(name, now)
             return {Alarm.STALLED: Alarm.STALLED.value.format(still)} if still > STALLED_FOR else {}
         self._still_since.pop(name, None)

@@ -196,6 +196,9 @@ class Mission:
         ):
             flight.count(state, turn_radius)
             passed = self._step(name, last, state, radius)
+            # It may have flown a whole tour unseen, and would then wait for another for ever.
+            unseen = not in_touch and tracker and seconds >= tracker.tour.duration
+            self.revision += bool(unseen and self.activity(name) == "flying")
         elif tracker and self.activity(name) == "flying" and self.is_followed(name):
             gap = gaps.across(tracker, last, state, seconds, radius)
             flight.charge(state, gap.range_used)

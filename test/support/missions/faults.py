@@ -139,6 +139,8 @@ class FaultyMission:
         return f"{name} reports wrong {radio.glitch} until {radio.glitch_until:.1f}"
 
     def silence(self):
+        if self._has_just_jumped():
+            return None
         name, rng = self._someone(), self.rng
         radio = self.world.radios[name]
         radio.down_until = max(
@@ -192,7 +194,7 @@ class FaultyMission:
         return f"target {name} is removed"
 
     def restart(self):
-        if not self.world.control:
+        if not self.world.control or self._has_just_jumped():
             return None
         self.world.kill_planner()
         self._back_at = self.world.time + self.rng.choice([1, 3, 10, 10, 40, 40, 320])
@@ -241,6 +243,10 @@ class FaultyMission:
             self.world.request_plan()
             return "a plan is asked for"
         return None
+
+    def _has_just_jumped(self):
+        """A silence that began now would hide the jump, which is not yet believed."""
+        return any(self.world.time - 2 < at for each in self.history.jumps.values() for at in each)
 
     def _someone(self):
         return self.rng.choice(self.world.setup.ids)
