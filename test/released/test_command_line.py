@@ -94,7 +94,10 @@ def test_an_interrupt_before_there_is_a_plan_exits_130(tmp_path):
         with suppress(OSError):
             return os.open(pipe, os.O_WRONLY | os.O_NONBLOCK)
 
-    with subprocess.Popen(["ras-planner", "plan", pipe]) as process:
+    def heed_interrupts():  # A shell makes its background jobs ignore them.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with subprocess.Popen(["ras-planner", "plan", pipe], preexec_fn=heed_interrupts) as process:
         try:
             writer = wait_until(opened_by_the_command, "the scenario to be opened")
             process.send_signal(signal.SIGINT)
