@@ -12,7 +12,7 @@ import numpy as np
 
 from ras_planner.decentralized import tree as trees
 from ras_planner.decentralized.chain import Chain
-from ras_planner.decentralized.claims import honoured
+from ras_planner.decentralized.claims import declined_by_all, honoured
 from ras_planner.decentralized.effects import Build, Effect, Outcome, Publish, Send, Warn
 from ras_planner.decentralized.knowledge import Knowledge
 from ras_planner.decentralized.messages import (
@@ -143,8 +143,10 @@ class RoundAttempt:
         for leg, tree in self.chain.sent.items():
             to = self.chain.names[self.chain.place + leg.step]
             if to not in self.peers.latest or leg not in self.peers.latest[to].legs:
-                claims = self.chain.claims if leg >= Handover.TREE_RIGHT else {}
-                yield Parcel(self.round.id, self._name, leg, tree, to, claims)
+                parcel = Parcel(self.round.id, self._name, leg, tree, to)
+                if leg >= Handover.TREE_RIGHT:
+                    parcel = replace(parcel, claims=self.chain.claims, declines=self.chain.declines)
+                yield parcel
         if report := self.reports.get(self._name):
             for to, beacon in self.peers.latest.items():
                 if beacon.wants_reports and self._name not in beacon.reports:
@@ -199,13 +201,14 @@ class RoundAttempt:
             return
         if not self._shares:
             self._remember(memory, chain.finished.targets, complete=True)
-            self._shares = honoured(
-                trees.cut(chain.finished, chain.vehicles), chain.claims, chain.names
-            )
+            by_forest = trees.cut(chain.finished, chain.vehicles)
+            self._shares = honoured(by_forest, chain.claims, chain.declines, chain.vehicles)
             vehicle = chain.vehicles[chain.place]
             share = self._shares[self._name]
-            in_flight = any(member.airborne for member in self.round.members)
-            self._emit(Build(self.round.id, self.round.request, vehicle, share, in_flight))
+            under_way = bool(chain.declines) or any(each.airborne for each in self.round.members)
+            unwanted = declined_by_all(chain.declines, len(chain.names))
+            request = self.round.request
+            self._emit(Build(self.round.id, request, vehicle, share, under_way, unwanted))
         self._check_reports()
         needed = chain.names if self.wants_reports else [self._name]
         if all(name in self.reports for name in needed):

@@ -33,13 +33,15 @@ class Callers:
             self.waiting[0].rounds += 1
             if self.waiting[0].rounds > MAX_ROUNDS:
                 failure = Failure(ErrorCode.ROUND_FAILED, "other rounds kept taking its place")
-                self._emit(Answer((self.waiting.pop(0).ticket,), failure))
+                first = self.waiting.pop(0)
+                self._emit(Answer((first.ticket,), failure, (first.request,)))
         for caller in self.waiting:
             caller.served = caller.request == request
         return [caller for caller in self.waiting if caller.served]
 
     def answer(self, result: Outcome | Failure, *, everyone: bool = False) -> None:
-        tickets = tuple(caller.ticket for caller in self.waiting if caller.served or everyone)
+        answered = [caller for caller in self.waiting if caller.served or everyone]
         self.waiting = [caller for caller in self.waiting if not (caller.served or everyone)]
-        if tickets:
-            self._emit(Answer(tickets, result))
+        if answered:
+            tickets = tuple(caller.ticket for caller in answered)
+            self._emit(Answer(tickets, result, tuple(caller.request for caller in answered)))

@@ -7,7 +7,7 @@ finished tree passes back.
 import numpy as np
 
 from ras_planner.decentralized import tree as trees
-from ras_planner.decentralized.claims import VISITED, Claims, combined
+from ras_planner.decentralized.claims import VISITED, Claims, Declines, combined
 from ras_planner.decentralized.knowledge import Knowledge
 from ras_planner.decentralized.messages import Handover, Parcel, Round
 from ras_planner.decentralized.rules import Rules
@@ -26,6 +26,9 @@ class Chain:
         self.sent: dict[Handover, Tree] = {}
         self.finished: Tree | None = None
         self.claims: Claims = dict.fromkeys(known.keeps, self.place)
+        # A round that is called tries each target afresh: its zones may differ.
+        declined = known.declined if round.request.automatic else ()
+        self.declines: Declines = frozenset((mark, self.place) for mark in declined)
         self._known = known
         self._roster_size = len(rules.roster)
         knowing_own = {m.vehicle.id for m in round.members if m.knows_own}
@@ -46,6 +49,8 @@ class Chain:
         targets.check(self._roster_size)
         if not all(VISITED <= place < len(self.names) for place in parcel.claims.values()):
             raise InputError("it holds a claim by a vehicle that is not in the round")
+        if not all(0 <= place < len(self.names) for _, place in parcel.declines):
+            raise InputError("it holds a target declined by a vehicle that is not in the round")
         beyond = (slab_of(targets.xy, self.vehicles) - self.place) * parcel.leg.step
         if parcel.leg is Handover.TREE_RIGHT:
             trees.check(parcel.tree, len(self.vehicles), roots=self.place)
@@ -61,8 +66,10 @@ class Chain:
         self.received[parcel.leg] = parcel.tree
         if parcel.leg is Handover.TREE_RIGHT:
             self.claims = combined(parcel.claims, self.claims)
+            self.declines |= parcel.declines
         elif parcel.leg is Handover.TREE_LEFT:
             self.claims = parcel.claims
+            self.declines = parcel.declines
 
     def advance(self) -> None:
         """Do every step whose inputs have come."""

@@ -39,7 +39,8 @@ class Build(NamedTuple):
     request: Request
     vehicle: Vehicle
     targets: PackedTargets
-    in_flight: bool = False  # Some member of the round is in the air.
+    under_way: bool = False  # Some member is in the air, or passes on targets of an earlier round.
+    declined_by_all: frozenset[int] = frozenset()  # The marks of targets that no member could take
 
 
 class Publish(NamedTuple):
@@ -56,6 +57,7 @@ class Answer(NamedTuple):
 
     tickets: tuple[int, ...]
     result: Outcome | Failure
+    requests: tuple[Request, ...] = ()  # What they asked for
 
 
 class Warn(NamedTuple):

@@ -26,6 +26,7 @@ class Knowledge:
     keeps: Collection[int] = ()
     visited: Collection[int] = ()
     just_visited: Collection[int] = ()
+    declined: Collection[int] = ()  # The marks of those that its vehicle could not take
 
     def fault(self) -> Failure | None:
         """Return what must stop a round. Lack of a position only leaves this agent out of it."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
-from ras_planner.decentralized.claims import Claims
+from ras_planner.decentralized.claims import Claims, Declines
 from ras_planner.decentralized.tree import Tree
 from ras_planner.errors import ErrorCode, InputError, PlanningError
 from ras_planner.model import Algorithm, Plan, Point, Tour, Unassigned, Vehicle, Zone, checks
@@ -155,6 +155,7 @@ class Parcel:
     tree: Tree
     recipient: str = ""  # Empty for whichever agent it comes to
     claims: Claims = field(default_factory=dict)
+    declines: Declines = frozenset()
 
 
 @dataclass(frozen=True)

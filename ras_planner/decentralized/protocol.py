@@ -106,6 +106,10 @@ class Agent:
         self._known.airborne = airborne
         self._known.keeps = keeps
 
+    def set_declined(self, marks: frozenset[int]) -> None:
+        """Automatic rounds give these targets to another vehicle, while any has not declined."""
+        self._known.declined = marks
+
     def set_shared(self, targets: PackedTargets | Failure, *, initial: bool = False) -> None:
         """An `initial` set, as from a file, gives way to any that another agent has heard."""
         self._known.shared = targets

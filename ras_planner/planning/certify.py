@@ -15,20 +15,26 @@ from ras_planner.model.scenario import cruise_speed
 from ras_planner.planning.final_check import Waiver, first_fault
 
 CLOSE_PAIRS_NAMED = 5
-NOT_BY_ITS_OWN_VEHICLE = Notice(
-    Code.NO_PATH,
-    "its own vehicle found no path that reaches it and leaves again clear of the zones; "
-    "a central planner would try the others too",
-)
+# The reasons for leaving out a target that hold only for the one vehicle that was tried
+NOT_BY_ITS_OWN_VEHICLE = {
+    Code.NO_PATH: (
+        "its own vehicle found no path that reaches it and leaves again clear of the zones"
+    ),
+    Code.BEYOND_RANGE: "it is beyond the max_range of its own vehicle",
+    Code.NO_ROOM: "its own vehicle found no tour with room for it within max_range",
+    Code.NO_VEHICLE: "its own vehicle lacks the range or the way to take it on",
+}
 
 
 def as_shares(unassigned: Sequence[Unassigned], vehicles: int) -> list[Unassigned]:
     """Reword the reasons of vehicles that each planned alone, and so tried no other vehicle."""
+    reworded = {
+        code: Notice(code, f"{text}; a central planner would try the others too")
+        for code, text in NOT_BY_ITS_OWN_VEHICLE.items()
+        if vehicles > 1
+    }
     return [
-        Unassigned(left.id, NOT_BY_ITS_OWN_VEHICLE)
-        if vehicles > 1 and code_of(left.reason) is Code.NO_PATH
-        else left
-        for left in unassigned
+        Unassigned(left.id, reworded.get(code_of(left.reason), left.reason)) for left in unassigned
     ]
 
 

@@ -5,7 +5,7 @@ each event, and carries out what comes back.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -16,11 +16,14 @@ from ras_planner.decentralized.targets import PackedTargets, mark
 from ras_planner.errors import ErrorCode, PlanningError
 from ras_planner.mission import dispatch
 from ras_planner.mission.control import Level
+from ras_planner.mission.onboard.leftovers import Leftovers
 from ras_planner.mission.onboard.own_flight import OwnFlight
 from ras_planner.mission.onboard.own_setup import (
     OwnSetup,
+    airspace_of,
     instructions_of,
     with_own_zones,
+    with_zones_of,
     without_own_zones,
 )
 from ras_planner.mission.onboard.round_policy import RoundPolicy
@@ -28,7 +31,7 @@ from ras_planner.mission.replanning.in_flight import Draft
 from ras_planner.mission.setup import FleetSetup
 from ras_planner.mission.targets import key
 from ras_planner.mission.telemetry.contacts import Contacts
-from ras_planner.model import Algorithm, Code, Notice, Tour
+from ras_planner.model import Algorithm, Code, Notice, Tour, Unassigned
 from ras_planner.model.algorithms import searches
 from ras_planner.model.notices import code_of
 from ras_planner.planning.paper import plan_by_paper
@@ -82,6 +85,12 @@ class Companion:
         self._mending: Solve | None = None
         self._round: RoundId | None = None
         self._standing: Request | None = None  # What automatic rounds keep to
+        self._unshared: Request | None = None  # Its zones came with calls whose rounds failed.
+        self._has_new_zones = False  # No published round has carried them yet.
+        self._must_check_tour = False
+        self._airspace: object = None  # That of the last round
+        self._setup_at_call = self.flight.setup
+        self._leftovers = Leftovers(agent.name, log)
         self._stand_in: PackedTargets | None = None
         self._shared: PackedTargets | None = None
         self._own: PackedTargets | None = None
@@ -110,8 +119,14 @@ class Companion:
             self._own = targets
 
     def reconfigure(self, fleet: FleetSetup, calls_for_plan: bool = True) -> None:
+        zone_changes = self.flight.zone_changes
         self.flight.reconfigure(OwnSetup(fleet, self.agent.name), calls_for_plan)
-        self._policy.changes += calls_for_plan
+        if calls_for_plan:
+            self._policy.changes += 1
+            self._leftovers.forget()
+        if self.flight.zone_changes != zone_changes:
+            self._has_new_zones = True
+            self._policy.hurry()
 
     def poll(self, now: float) -> list[Task]:
         """Act on all that has happened. `now` is in real seconds, as for `Agent.poll`."""
@@ -122,6 +137,8 @@ class Companion:
                 self._build(effect)
             elif isinstance(effect, Publish):
                 self._publish(effect)
+            elif isinstance(effect, Answer):
+                self._answer(effect)
             else:
                 self._tasks.append(effect)
         self._note_round()
@@ -163,6 +180,7 @@ class Companion:
         active = self.agent.active_round
         if active is not None and active != self._round:
             self._policy.called()
+            self._setup_at_call = self.flight.setup
         self._round = active
 
     def _brief_agent(self, now: float) -> None:
@@ -170,6 +188,7 @@ class Companion:
         if self._resets != self.agent.logbooks.resets:
             self._resets = self.agent.logbooks.resets
             self._policy.changes += 1
+            self._leftovers.forget()
             flight.start_afresh()
         if flight.changed:
             flight.changed = False
@@ -178,10 +197,19 @@ class Companion:
             flight.resume_from_log()
         vehicle = flight.vehicle()
         if not informed and not isinstance(vehicle, Failure):
-            text = f"{flight.name} is still learning the mission from the other agents"
-            vehicle = Failure(ErrorCode.ROUND_FAILED, text)
+            vehicle = Failure(ErrorCode.ROUND_FAILED, self._why_uninformed())
+        if flight.is_on_old_path:
+            flight.count_old_path(PackedTargets.join(filter(None, (self._shared, self._own))))
         keeps = self._tour_marks if flight.is_flying_a_tour else frozenset()
         self.agent.set_vehicle(vehicle, airborne=flight.is_airborne, keeps=keeps)
+        self.agent.set_declined(self._leftovers.declined)
+
+    def _why_uninformed(self) -> str:
+        name = self.flight.name
+        if self.agent.heard:
+            return f"{name} is still learning the mission from the other agents"
+        silent = "; ".join(f"{each} is silent" for each in self.agent.rules.roster if each != name)
+        return f"{name} has just started, and hears no agent to learn the mission from: {silent}"
 
     def _is_informed(self, now: float) -> bool:
         """An agent that has just started may be in a mission, and lack its home and the visits."""
@@ -207,6 +235,9 @@ class Companion:
         self._withdraw_if_replaced()
         if self._round is not None:
             self._policy.busy(now)
+        if self._must_check_tour and flight.alarms.urgent:
+            self._mend()
+        self._must_check_tour = False
         own = self.agent.member
         if own is None or not flight.setup.setting("auto_replan"):
             return
@@ -226,22 +257,73 @@ class Companion:
         usual = Request(
             name if searches(name) else Algorithm.MVA.value, setup.setting("time_limit")
         )
-        request = with_own_zones(self._standing or usual, setup, self.flight.contacts.geo_origin)
-        if self.agent.propose(request, self._stand_in):
+        if self.agent.propose(self._with_all_zones(self._standing or usual), self._stand_in):
             self._policy.started()
             self._policy.busy(now)
             self._note_round()
 
+    def _with_all_zones(self, request: Request) -> Request:
+        request = with_zones_of(request, self._unshared)
+        return with_own_zones(request, self.flight.setup, self.flight.contacts.geo_origin)
+
     def _kept_of(self, request: Request) -> Request:
-        return without_own_zones(request, self.flight.setup, self.flight.contacts.geo_origin)
+        """Return a round's request as this agent goes by it, beside its own settings."""
+        if request.automatic:
+            request = with_zones_of(request, self._unshared)
+        # A zone that has left the settings during the round must not live on in its request.
+        for setup in (self._setup_at_call, self.flight.setup):
+            request = without_own_zones(request, setup, self.flight.contacts.geo_origin)
+        return request
+
+    def _answer(self, answer: Answer) -> None:
+        """A zone is no less real because the others could not be told of it."""
+        result = answer.result
+        if isinstance(result, Failure) and result.code is ErrorCode.ROUND_FAILED:
+            kept = [self._keep_zones(each) for each in answer.requests if not each.dry_run]
+            if any(kept):
+                text = f"{self.flight.name} keeps to the request's zones, but the others may not"
+                self.flight.log(Level.ERROR, text)
+                answer = answer._replace(result=Failure(result.code, f"{result.text}. {text}"))
+        self._tasks.append(answer)
+
+    def _keep_zones(self, request: Request) -> bool:
+        """Take on the zones of a request whose round has failed, and say whether it had any."""
+        flight = self.flight
+        asked = without_own_zones(request, flight.setup, flight.contacts.geo_origin)
+        if not any(airspace_of(asked)):
+            return False
+        self._unshared = with_zones_of(self._unshared or asked, asked)
+        self._has_new_zones = self._must_check_tour = True
+        self._policy.changes += 1
+        if self._mending:  # It knows nothing of these zones.
+            self._mending.attempt.request.cancel.set()
+            self._mending = None
+            flight.note_change()
+        flight.keep_to(instructions_of(with_zones_of(self._standing or asked, self._unshared)))
+        return True
+
+    def _note_zones(self, published: Request) -> None:
+        """See to it that the fleet hears of new zones, even if another's round came first."""
+        if not published.automatic:  # The zones of a call replace those of all calls before it.
+            self._unshared = None
+        if airspace_of(self._with_all_zones(published)) == airspace_of(published):
+            self._unshared = None
+            self._has_new_zones = False
+        elif self._has_new_zones:
+            self._policy.hurry()
+        if not published.automatic or airspace_of(published) != self._airspace:
+            self._leftovers.forget()
+        self._airspace = airspace_of(published)
 
     def _build(self, job: Build) -> None:
         flight = self.flight
         if self._building:
             self._building.attempt.request.cancel.set()
         self._building = self._draft = None
-        resumed = job.request.automatic and bool(self.agent.logbooks.visited)
-        flight.fleet_under_way = job.in_flight or resumed
+        # Between flights too, a share that is out of range is trimmed and not refused.
+        limited = job.vehicle.max_range is not None
+        resumed = flight.has_begun and (job.request.automatic or limited)
+        flight.fleet_under_way = job.under_way or resumed
         try:
             instructions = instructions_of(self._kept_of(job.request))
             number = next(flight.request_numbers)
@@ -270,6 +352,8 @@ class Companion:
         self._standing = self._kept_of(round.request)
         self._stand_in = effect.targets if round.request.targets else None
         self._policy.published(round)
+        self._leftovers.declined_by_all = task.build.declined_by_all
+        self._note_zones(round.request)
         self.flight.write_log()
         self.flight.take(task.build.targets.unpack())
         self._accept(task.attempt, draft)
@@ -301,7 +385,14 @@ class Companion:
             return
         self._tour_marks = frozenset(mark(*key(target)) for target in outcome.targets)
         flight.write_log()
+        self._note_leftovers(outcome.plan.unassigned)
         self._tasks.append(Follow(outcome.plan.tours[0]))
+
+    def _note_leftovers(self, unassigned: Sequence[Unassigned]) -> None:
+        share = self.flight.mission.targets.listed
+        wanted = [left for left in unassigned if left.id in share]
+        offers = self.flight.setup.setting("auto_replan") and len(self.agent.rules.roster) > 1
+        self._policy.changes += self._leftovers.note(share, wanted, offers)
 
     def _could_not_mend(self, why: str) -> None:
         if why != self.flight.replan_error:

@@ -8,17 +8,19 @@ from dataclasses import replace
 
 from ras_planner.decentralized.logbooks import Logbooks
 from ras_planner.decentralized.messages import Checkpoint, Failure
-from ras_planner.decentralized.targets import mark
+from ras_planner.decentralized.targets import PackedTargets, mark
 from ras_planner.errors import PlanningError
 from ras_planner.mission import dispatch
 from ras_planner.mission.control import Level, MissionControl
 from ras_planner.mission.flight import Flight
 from ras_planner.mission.layers import in_layer
-from ras_planner.mission.mission import Instructions, Mission
+from ras_planner.mission.mission import VISIT_RADIUS, Instructions, Mission
+from ras_planner.mission.onboard.old_path import OldPath
 from ras_planner.mission.onboard.own_setup import OwnSetup
 from ras_planner.mission.setup import FleetSetup
 from ras_planner.mission.targets import by_id, key
 from ras_planner.mission.telemetry.contacts import Contacts
+from ras_planner.mission.telemetry.locator import VehicleState
 from ras_planner.model import Target, Vehicle
 from ras_planner.model.cost import range_used
 from ras_planner.model.scenario import DEFAULT_SPEED
@@ -39,6 +41,8 @@ class OwnFlight(MissionControl):
         self._layer = fleet.ids.index(name)
         self._logbooks = logbooks
         self._written: tuple[object, ...] = ()
+        self._old_path = OldPath()
+        self._resumed_in_flight = False
         self.mission.layers[name] = self._layer
 
     @property
@@ -53,6 +57,16 @@ class OwnFlight(MissionControl):
     @property
     def is_flying_a_tour(self) -> bool:
         return self.is_airborne and self.mission.activity(self.name) == "flying"
+
+    @property
+    def is_on_old_path(self) -> bool:
+        """Whether the vehicle was last given a path before this agent restarted."""
+        return self._resumed_in_flight and self.mission.published is None
+
+    @property
+    def has_begun(self) -> bool:
+        """Whether any vehicle has made a visit, or this one has flown, since the last reset."""
+        return bool(self._logbooks.visited or self.mission.flights.get(self.name, Flight()).flown)
 
     def vehicle(self) -> Vehicle | Failure:
         """Return the vehicle where it is, with its home and the range left, or else why not."""
@@ -94,11 +108,30 @@ class OwnFlight(MissionControl):
         )
         self.mission.begin(nothing, {})
 
+    def keep_to(self, instructions: Instructions) -> None:
+        """Hold the tour in hand, and any that mends it, to other zones."""
+        if self.mission.published is not None:
+            self.mission.published = replace(self.mission.published, instructions=instructions)
+        self.zone_changes += 1
+
+    def count_old_path(self, known: PackedTargets) -> None:
+        """With its share forgotten, any target that the vehicle passes over is a visit."""
+        state = self.contacts.latest(self.name)
+        if state is None or not len(known):
+            return
+        turn_radius = self.setup.vehicle(self.name, state.pose).turn_radius
+        radius = self.setup.setting("visit_radius", self.name) or VISIT_RADIUS * turn_radius
+        passed = self._old_path.passed(known, radius, turn_radius).without(self._logbooks.visited)
+        if len(passed):
+            self.write_log(passed.marks)
+            self.log(Level.OK, f"{self.name} has visited {', '.join(map(repr, passed.ids))}")
+
     def start_afresh(self) -> None:
         """Forget visits, the home and the distance flown. A tour in the air goes on."""
         targets = self.mission.targets
         self.take(targets.pending(targets.listed.values()) if self.is_flying_a_tour else ())
-        self.mission.restart()
+        if self.reset():
+            self.log(Level.WARN, f"{self.name}: in the air, where the next plan will put its home")
         self.mission.layers[self.name] = self._layer
         self.fleet_under_way = False
         self._written = ()
@@ -128,3 +161,9 @@ class OwnFlight(MissionControl):
         unseen = max(state.time - checkpoint.time, 0.0) if checkpoint.flying else 0.0
         flight = self.mission.flights[self.name] = Flight(checkpoint.home)
         flight.charge(state, checkpoint.flown + range_used(unseen, speed))
+        self._resumed_in_flight = checkpoint.flying
+
+    def _observe(self, name: str, state: VehicleState) -> None:
+        super()._observe(name, state)
+        if self.mission.published is None:
+            self._old_path.follow(state)

@@ -67,6 +67,22 @@ def without_own_zones(request: Request, setup: FleetSetup, geo_origin: Point | N
     )
 
 
+def with_zones_of(request: Request, later: Request | None) -> Request:
+    """Add a later request's zones. Each replaces one of its id, and its geofence any other."""
+    if later is None:
+        return request
+    return replace(
+        request,
+        keep_out=tuple({zone.id: zone for zone in (*request.keep_out, *later.keep_out)}.values()),
+        geofences=later.geofences or request.geofences,
+        clearance=max(request.clearance, later.clearance),
+    )
+
+
+def airspace_of(request: Request) -> tuple[frozenset[Zone], frozenset[Zone], float]:
+    return frozenset(request.keep_out), frozenset(request.geofences), request.clearance
+
+
 def instructions_of(request: Request) -> Instructions:
     options = {
         "algorithm": request.algorithm,

@@ -24,6 +24,12 @@ class RoundPolicy:
         self._plan = 0
         self._situation: object = None
         self._intervals = 1
+        self._urgent_change: int | None = None
+
+    def hurry(self) -> None:
+        """Note a change that, while any vehicle flies, waits neither for calm nor the interval."""
+        self.changes += 1
+        self._urgent_change = self.changes
 
     def called(self) -> None:
         """Note that a round has begun. It knows nothing of later changes."""
@@ -36,9 +42,12 @@ class RoundPolicy:
         self._changes_planned = self._changes_at_call
         self._left_out = frozenset(self._rules.roster) - {m.vehicle.id for m in round.members}
         self._plan = round.id.number
+        if self._urgent_change is not None and self._urgent_change <= self._changes_at_call:
+            self._urgent_change = None
         self._intervals = 1
 
     def started(self) -> None:
+        self._urgent_change = None  # If this round fails, the next waits as any would.
         self._intervals = min(2 * self._intervals, LONGEST_WAIT)
 
     def due(self, now: float, ready: Mapping[str, Member], interval: float, begun: bool) -> bool:
@@ -52,7 +61,8 @@ class RoundPolicy:
             self._situation = situation
             self._intervals = 1
         planned_for = (self._changes_planned, self._left_out, frozenset[str]())
-        stale = self._policy.due(now, situation, planned_for, interval * self._intervals)
+        urgent = self._urgent_change is not None and any(m.airborne for m in ready.values())
+        stale = self._policy.due(now, situation, planned_for, interval * self._intervals, urgent)
         # One that missed the last round would start the next without that round's zones.
         informed = all(member.plan <= self._plan for member in ready.values())
         return stale and informed and len(ready) >= (rules.fewest if begun else len(rules.roster))

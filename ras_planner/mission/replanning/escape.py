@@ -69,6 +69,14 @@ def refuge(probe: ZoneProbe, vehicle: Vehicle, start: Pose) -> Point:
     return start.x, start.y
 
 
+def will_do_as_refuge(probe: ZoneProbe, vehicle: Vehicle, place: Point, best: Point) -> bool:
+    """Say whether a place is so nearly as good as the best that to move would gain nothing."""
+    radius = vehicle.turn_radius
+    needed = probe.airspace.clearance + (2 - FINE_STEP) * radius
+    near = math.dist(place, vehicle.end) <= math.dist(best, vehicle.end) + radius
+    return near and bool(probe.airspace.room(np.array([place]))[0] > needed)
+
+
 def _can_fly_on(probe: ZoneProbe, vehicle: Vehicle, pose: Pose) -> bool:
     if probe.barred(pose[:2]):
         return False

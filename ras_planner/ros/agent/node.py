@@ -106,10 +106,17 @@ class VehicleAgent(Node):
         self._companion.reconfigure(fleet, calls_for_plan=bool(changed))
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        members = [self._agent.member, *(beacon.member for beacon in self._agent.heard.values())]
+        flying = sorted(each.vehicle.id for each in members if each and each.airborne)
         self._agent.logbooks.reset()
         self._poll()
         response.success = True
         response.message = "visits, homes and distances are forgotten; the other agents follow"
+        if flying:
+            response.message += (
+                f"; {', '.join(flying)}: in the air, where the next plan will put any home that "
+                "is not set"
+            )
         return response
 
     def _log(self, text: str) -> None:
@@ -233,7 +240,7 @@ class VehicleAgent(Node):
             local = serialized_path(frame.to_own(poses), altitude - frame.z, header)
             self._local_path.publish(local)
         if tour is None:
-            self.get_logger().warning("withdrew the path: the others have taken over its targets")
+            self.get_logger().warning("withdrew the path: the vehicle is silent, and the others have planned without it")
         else:
             self._log(f"path: published {len(tour.targets)} targets, {tour.length:,.0f} m")
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ras_planner import msg
+from ras_planner.decentralized.claims import VISITED
 from ras_planner.decentralized.messages import (
     Beacon,
     Checkpoint,
@@ -37,6 +38,9 @@ from ras_planner.ros.common.convert import (
 
 # Leaves room in 64 bits for all the rounds that can follow.
 _LAST_ROUND = 2**63
+
+# Among a tree's claimants, this less a place stands for the vehicle there declining the target.
+_DECLINED = VISITED - 1
 
 _BEACON_FIELDS = (
     "sender",
@@ -196,6 +200,8 @@ def round_from(round: msg.AgentRound) -> Round:
 
 def parcel_message(parcel: Parcel) -> msg.AgentTree:
     targets = parcel.tree.targets
+    declines = [(mark, _DECLINED - place) for mark, place in parcel.declines]
+    claims = [*parcel.claims.items(), *declines]
     return msg.AgentTree(
         round=_id_message(parcel.round),
         sender=parcel.sender,
@@ -205,8 +211,8 @@ def parcel_message(parcel: Parcel) -> msg.AgentTree:
         xy=_packed("d", targets.xy),
         knowers=_packed("h", targets.finders),
         edges=_packed("I", parcel.tree.edges),
-        claimed=array("Q", parcel.claims),
-        claimants=array("h", parcel.claims.values()),
+        claimed=array("Q", [mark for mark, _ in claims]),
+        claimants=array("h", [claimant for _, claimant in claims]),
     )
 
 
@@ -215,9 +221,11 @@ def parcel_from(tree: msg.AgentTree) -> Parcel:
     targets = PackedTargets(tuple(tree.ids), _pairs(tree.xy, float, "xy"), finders)
     edges = _pairs(tree.edges, np.intp, "edges")
     round = _id_from(tree.round)
-    claims = dict(zip(tree.claimed, tree.claimants, strict=True))
+    pairs = list(zip(tree.claimed, tree.claimants, strict=True))
+    claims = {mark: claimant for mark, claimant in pairs if claimant > _DECLINED}
+    declines = frozenset((mark, _DECLINED - each) for mark, each in pairs if each <= _DECLINED)
     leg = Handover(tree.leg)
-    return Parcel(round, tree.sender, leg, Tree(targets, edges), tree.recipient, claims)
+    return Parcel(round, tree.sender, leg, Tree(targets, edges), tree.recipient, claims, declines)
 
 
 def report_message(report: Report) -> msg.AgentReport:

@@ -54,6 +54,7 @@ class AgentWorld(Simulation):
         self.tracks = {name: [] for name in self.aircraft}
         self.paths = {name: [] for name in self.aircraft}
         self.visits = []  # (target's id, vehicle) each time that an agent counted one
+        self.logs = []  # (level, text)
         self.rounds = set()  # Those that any agent has published in
         self.silent = set()  # Vehicles that send no reports...
         self.frozen = set()  # ...and those that do not move
@@ -72,11 +73,12 @@ class AgentWorld(Simulation):
         contacts.by_name = {name: Contact(Locator(OwnFrame()), f"/{name}/odom")}
         contacts.by_name[name].expect_speed(self.setup.limit(name, "speed"))
 
-        def note_visits(level, text):
+        def log(level, text):
+            self.logs.append((level, text))
             if " has visited " in text:
                 self.visits += [(target, name) for target in text.split("'")[1::2]]
 
-        self.companions[name] = Companion(agent, self.setup, contacts, note_visits)
+        self.companions[name] = Companion(agent, self.setup, contacts, log)
         self.companions[name].set_shared(PackedTargets.of(self.targets))
         return agent
 
