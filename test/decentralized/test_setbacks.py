@@ -1,7 +1,6 @@
 """Missions with agents alone that meet new zones, short ranges, lost quorums and restarts."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -69,6 +68,19 @@ def test_a_zone_that_is_withdrawn_during_its_round_does_not_live_on():
     world.reconfigure(["a"], keep_out=[])
     world.run(5)
     assert "e2" in world.paths["b"][-1][1].targets
+
+
+def test_a_zone_that_is_moved_on_one_agent_after_another_fails_no_round():
+    world = launched()
+    world.reconfigure(keep_out=[Zone("z", center=(400, 0), radius=30)])
+    world.run(2)
+    moved = Zone("z", center=(800, 250), radius=30)
+    world.reconfigure(["a"], keep_out=[moved])
+    world.run(2)
+    assert len(world.rounds) == 3
+    world.reconfigure(["b"], keep_out=[moved])
+    world.run(20)
+    assert is_kept_out(world, "b", moved)
 
 
 def test_a_takeover_passes_over_a_vehicle_that_lacks_the_range():
@@ -147,16 +159,15 @@ def test_a_restarted_agent_counts_the_visits_on_its_old_path():
     assert len(world.visits) == len(dict(world.visits))
 
 
-@pytest.mark.parametrize("short_by", [50, 70, 90])
+@pytest.mark.parametrize("short_by", [25, 50, 70])
 def test_the_first_path_after_a_restart_takes_a_target_just_ahead_with_no_circle(short_by):
-    bend = Target("bend", 870, 60)
-    world = launched(targets=[bend, *EAST], seconds=0, auto_replan=False)
+    world = launched(targets=EAST, auto_replan=False)
     world.boot("b")
-    target = replace(EAST[0]) if short_by > 70 else bend
-    world.run(60, lambda: math.dist(world.tracks["b"][-1], (target.x, target.y)) < short_by + 15)
+    assert world.run(60, lambda: math.dist(world.tracks["b"][-1], (800, 350)) < short_by)
     world.call("a")
-    world.run_to_end()
-    assert passes(world.tracks["b"], target, 10) == 1
+    world.run(25)
+    assert "e1" in world.paths["b"][-1][1].targets
+    assert passes(world.tracks["b"], EAST[0], 10) == 1
 
 
 def test_an_agent_that_restarts_alone_names_the_silent():

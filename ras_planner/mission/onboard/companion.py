@@ -235,7 +235,7 @@ class Companion:
         self._withdraw_if_replaced()
         if self._round is not None:
             self._policy.busy(now)
-        if self._must_check_tour and flight.alarms.urgent:
+        if self._must_check_tour and flight.alarms.urgent and self._mending is None:
             self._mend()
         self._must_check_tour = False
         own = self.agent.member
@@ -282,6 +282,11 @@ class Companion:
             kept = [self._keep_zones(each) for each in answer.requests if not each.dry_run]
             if any(kept):
                 text = f"{self.flight.name} keeps to the request's zones, but the others may not"
+                if self.flight.mission.published is None:
+                    text = (
+                        f"{self.flight.name} keeps the request's zones for its next automatic "
+                        "round, but knows of no path to check against them"
+                    )
                 self.flight.log(Level.ERROR, text)
                 answer = answer._replace(result=Failure(result.code, f"{result.text}. {text}"))
         self._tasks.append(answer)
@@ -295,11 +300,10 @@ class Companion:
         self._unshared = with_zones_of(self._unshared or asked, asked)
         self._has_new_zones = self._must_check_tour = True
         self._policy.changes += 1
-        if self._mending:  # It knows nothing of these zones.
-            self._mending.attempt.request.cancel.set()
-            self._mending = None
-            flight.note_change()
-        flight.keep_to(instructions_of(with_zones_of(self._standing or asked, self._unshared)))
+        instructions = instructions_of(with_zones_of(self._standing or asked, self._unshared))
+        flight.keep_to(instructions)
+        if self._mending:  # The change of zones has it planned again.
+            self._mending.attempt.request.instructions = instructions
         return True
 
     def _note_zones(self, published: Request) -> None:

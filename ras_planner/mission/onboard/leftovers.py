@@ -26,7 +26,9 @@ class Leftovers:
         """Be willing to try every target again, as when limits or zones have changed."""
         self.declined = self.declined_by_all = frozenset()
 
-    def note(self, share: Mapping[str, Target], unassigned: Sequence[Unassigned], offers: bool) -> bool:
+    def note(
+        self, share: Mapping[str, Target], unassigned: Sequence[Unassigned], offers: bool
+    ) -> bool:
         """Warn of what a new tour leaves out. Say whether there is more to offer the others."""
         declined = set()
         reasons = {}

@@ -39,10 +39,25 @@ class OwnSetup:
         geofence: Zone | None = None,
         clearance: float = 0.0,
     ) -> Scenario:
-        return self._fleet.scenario(vehicles, targets, geo_origin, keep_out, geofence, clearance)
+        own, _ = self.zones(geo_origin)
+        others = _named_apart([zone for zone in keep_out if zone not in own], own)
+        return self._fleet.scenario(vehicles, targets, geo_origin, others, geofence, clearance)
 
     def stranger_warnings(self, others: Iterable[str] = ()) -> list[Notice]:
         return self._fleet.stranger_warnings(others)
+
+
+def _named_apart(zones: Iterable[Zone], own: Iterable[Zone]) -> list[Zone]:
+    """While a zone is moved on one agent after another, its id stands for two. Both hold."""
+    taken = {zone.id for zone in own}
+    renamed = []
+    for zone in zones:
+        name = zone.id
+        while name in taken:
+            name += "'"
+        taken.add(name)
+        renamed.append(zone if name == zone.id else replace(zone, id=name))
+    return renamed
 
 
 def with_own_zones(request: Request, setup: FleetSetup, geo_origin: Point | None) -> Request:

@@ -6,7 +6,7 @@ with a lead-in: what the vehicle flies meanwhile in any case.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,13 +14,14 @@ import numpy as np
 from ras_planner.dubins.paths import fly_through, legs_of, shortest_path, start_of
 from ras_planner.mission.replanning.probe import ZoneProbe, track
 from ras_planner.mission.telemetry.locator import VehicleState
-from ras_planner.model import Pose, Segment, Tour, Trajectory, Vehicle
+from ras_planner.model import Pose, Segment, Target, Tour, Trajectory, Vehicle
 from ras_planner.model.trajectory import joined
 
 # In turn radii. From just short of a target or of home, the least change would cost a circle.
 JUST_SHORT = 0.5
 # A vehicle that is off its tour gets a straight line this long on which to settle on the new one.
 SETTLING = 1.0
+SLIGHT_TURN = math.radians(30)
 SHRINKING = 0.6  # Each lead-in that is tried is this share of the one before.
 
 
@@ -55,6 +56,8 @@ def depart(
 ) -> Departure:
     """Choose a lead-in of `wanted` seconds, or else the longest legal one of `least` or more."""
     course = Trajectory(_course(vehicle, situation, least))
+    if situation.remainder is None and situation.state.moving and len(probe.scenario.vehicles) == 1:
+        course = _onto_a_target_ahead(vehicle, course, probe.scenario.targets)
     options = [
         _departure(vehicle, situation, course, length, seconds)
         for length, seconds in _lead_ins(course, situation, wanted, least)
@@ -112,6 +115,27 @@ def _course(vehicle: Vehicle, situation: Situation, least: float) -> Tour:
     return track(
         vehicle, start_of(vehicle), [meanwhile, Segment("S", SETTLING * vehicle.turn_radius)]
     )
+
+
+def _onto_a_target_ahead(
+    vehicle: Vehicle, course: Trajectory, targets: Sequence[Target]
+) -> Trajectory:
+    """Let a lone vehicle whose tour is unknown settle by flying to any target just ahead of it.
+
+    A straight line past that target, or to just beside it, would cost a circle.
+    """
+    radius = vehicle.turn_radius
+    meanwhile, _ = course.split(course.length - SETTLING * radius)
+    start = Trajectory(meanwhile).end
+    reach = (SETTLING + 1) * radius
+    near = [target for target in targets if math.dist(start[:2], (target.x, target.y)) <= reach]
+    for target in sorted(near, key=lambda each: math.dist(start[:2], (each.x, each.y))):
+        onward = track(vehicle, start, fly_through(start, [(target.x, target.y)], radius)[0])
+        turned = sum(length for kind, length in onward.segments if kind != "S") / radius
+        if turned <= SLIGHT_TURN:
+            onward = replace(onward, targets=(target.id,), arrivals=(len(onward.segments),))
+            return Trajectory(joined(meanwhile, onward))
+    return course
 
 
 def _lead_ins(

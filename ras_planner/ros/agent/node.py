@@ -240,7 +240,9 @@ class VehicleAgent(Node):
             local = serialized_path(frame.to_own(poses), altitude - frame.z, header)
             self._local_path.publish(local)
         if tour is None:
-            self.get_logger().warning("withdrew the path: the vehicle is silent, and the others have planned without it")
+            self.get_logger().warning(
+                "withdrew the path: the vehicle is silent, and the others have planned without it"
+            )
         else:
             self._log(f"path: published {len(tour.targets)} targets, {tour.length:,.0f} m")
 

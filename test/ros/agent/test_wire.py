@@ -9,6 +9,7 @@ from ras_planner import Zone
 from ras_planner.decentralized.messages import (
     Beacon,
     Checkpoint,
+    Handover,
     LogNews,
     Parcel,
     Relayed,
@@ -18,7 +19,8 @@ from ras_planner.decentralized.messages import (
     RoundId,
 )
 from ras_planner.decentralized.simulation import LinkFaults
-from ras_planner.decentralized.targets import PackedTargets
+from ras_planner.decentralized.targets import NO_TARGETS, PackedTargets
+from ras_planner.decentralized.tree import Tree
 from ras_planner.model import Code, Notice, Pose, Tour, Unassigned
 from ras_planner.ros.agent import wire
 
@@ -63,6 +65,14 @@ def test_every_message_of_a_round_comes_back_equal():
         sent = write(message)
         heard = read(deserialize_message(serialize_message(sent), type(sent)))
         assert comparable(heard) == comparable(message)
+
+
+def test_declines_travel_beside_claims():
+    declines = frozenset({(7, 0), (7, 1), (9, 2)})
+    tree = Tree(NO_TARGETS)
+    parcel = Parcel(RoundId(1, "a", 7), "a", Handover.TREE_LEFT, tree, "b", {7: 2, 8: -1}, declines)
+    heard = wire.parcel_from(wire.parcel_message(parcel))
+    assert (heard.claims, heard.declines) == (parcel.claims, declines)
 
 
 def test_warnings_and_reasons_keep_their_codes():
