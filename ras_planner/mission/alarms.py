@@ -5,6 +5,7 @@ from collections.abc import Container
 from enum import Enum
 
 from ras_planner.errors import PlanningError
+from ras_planner.flight.limits import range_reserve
 from ras_planner.mission.mission import Mission, Published, Trouble
 from ras_planner.mission.replanning.probe import ZoneProbe
 from ras_planner.mission.setup import FleetSetup
@@ -100,12 +101,17 @@ class Alarms:
         if name in self._zones_ahead:
             found[Alarm.ZONE_AHEAD] = Alarm.ZONE_AHEAD.value.format(self._zones_ahead[name])
         max_range = setup.limit(name, "max_range")
-        if max_range and not any(each.notice.code is Code.OVER_RANGE for each in planned):
+        known = any(each.notice.code is Code.OVER_RANGE for each in planned)
+        if max_range and not known and self._mission.is_followed(name):
             over = flight.range_used + tracker.left - max_range
+            if name in self._mission.stages:
+                tour = tracker.tour
+                over += range_reserve(setup.vehicle(name, tour.start), tour.altitude, tour.altitude)
             if over > RANGE_SLACK * tracker.tour.turn_radius:
                 found[Alarm.SHORT_OF_RANGE] = Alarm.SHORT_OF_RANGE.value.format(over)
         on_trial = contacts.is_newly_relocated(name)
-        if tracker.on_tour or not self._mission.is_airborne(name):
+        # An autopilot flies beside its tour to climb and to land, and steers back by itself.
+        if tracker.on_tour or name in self._mission.stages or not self._mission.is_airborne(name):
             self._off_since.pop(name, None)
         elif now - self._off_since.setdefault(name, now) >= OFF_TOUR_FOR and not on_trial:
             found[Alarm.OFF_TOUR] = Alarm.OFF_TOUR.value
@@ -114,12 +120,15 @@ class Alarms:
         return found
 
     def _notes_on(self, name: str, setup: FleetSetup, now: float) -> dict[Alarm, str]:
-        """Return what is wrong with a vehicle that has a tour and stands, or has none and flies."""
+        """Return what is wrong with a vehicle that has a tour and stands, or has none and flies.
+
+        An autopilot stands until it is started, so that is no fault of one.
+        """
         flight = self._mission.flights.get(name)
         if flight is None or flight.last is None:
             return {}
         has_tour = self._mission.activity(name) == "flying"
-        if has_tour and not flight.last.moving:
+        if has_tour and not flight.last.moving and name not in self._mission.stages:
             still = now - self._still_since.setdefault(name, now)
             return {Alarm.STALLED: Alarm.STALLED.value.format(still)} if still > STALLED_FOR else {}
         self._still_since.pop(name, None)

@@ -40,6 +40,7 @@ from ras_planner.planning.repair import visits
 
 OVERRUN = 1.1  # A search may take this many times its limit.
 NO_SEARCH = 1e-9  # As a time limit
+_SAME_HOME = 1e-4  # metres
 _RANGE_ROUNDING = 1e-6  # metres: rounding must not lift a joined tour over its range
 
 UNDER_WAY = Notice(Code.NO_GUARANTEE, "no guarantee factor: the tours go on from earlier ones")
@@ -66,12 +67,13 @@ class Draft:
     waivers: Mapping[str, Waiver] = field(default_factory=dict)
     troubles: Sequence[Trouble] = ()
     search_seconds: float = 0.0  # The most that the search was given
+    airborne: Container[str] = ()
 
     def without_targets(self, gone: Container[str]) -> "Draft":
         """Strike targets from the plan. The paths stay, and the whole is checked again."""
         targets = [target for target in self.scenario.targets if target.id not in gone]
         scenario = replace(self.scenario, targets=targets)
-        made_anew = (Code.NO_GUARANTEE, Code.CLOSE_PASS)
+        made_anew = (Code.NO_GUARANTEE, Code.CLOSE_PASS, Code.SHARED_LAYER)
         plan = certify(
             scenario,
             Algorithm(self.plan.algorithm),
@@ -84,6 +86,7 @@ class Draft:
             objective=Objective(self.plan.objective),
             voided=[UNDER_WAY],
             waivers=self.waivers,
+            airborne=self.airborne,
         )
         plan = replace(plan, planning_time=self.plan.planning_time)
         return replace(self, scenario=scenario, plan=plan)
@@ -120,9 +123,7 @@ def plan_in_flight(
     wanted = timing.clock_rate * (OVERRUN * _search_seconds(scenario, options) + timing.usual)
     least = timing.clock_rate * timing.least
     departures = {
-        vehicle.id: depart(probe, vehicle, situations[vehicle.id], wanted, least)
-        if situations[vehicle.id].airborne
-        else _from_the_ground(vehicle, situations[vehicle.id])
+        vehicle.id: _departure_of(probe, vehicle, situations[vehicle.id], wanted, least)
         for vehicle in scenario.vehicles
     }
     _keep_true_visits(departures, scenario)
@@ -140,7 +141,9 @@ def plan_in_flight(
                 text = f"{error}; {name!r} stays where it is"
                 grounded.append(Trouble(name, Notice(Code.VEHICLE_LEFT_OUT, text)))
                 departures[name] = _staying(departures[name].vehicle)
-    draft = _whole(probe, options, departures, rests, _zones_first(probe, unassigned), grounded)
+    unassigned = _zones_first(probe, unassigned)
+    airborne = {name for name, situation in situations.items() if situation.airborne}
+    draft = _whole(probe, options, departures, rests, unassigned, grounded, airborne)
     return replace(draft, plan=replace(draft.plan, planning_time=time.perf_counter() - began))
 
 
@@ -160,6 +163,22 @@ def _within_lead_ins(
     if limit >= _search_seconds(scenario, options):
         return options
     return replace(options, time_limit=max(limit, NO_SEARCH))
+
+
+def _departure_of(
+    probe: ZoneProbe, vehicle: Vehicle, situation: Situation, wanted: float, least: float
+) -> Departure:
+    if situation.final and situation.remainder is None:
+        return _staying(vehicle)
+    if situation.final and (tour := situation.remainder):
+        end = Trajectory(tour).end
+        if math.dist(end[:2], vehicle.end) > _SAME_HOME:
+            vehicle = replace(vehicle, home=end[:2])
+        escapes = bool(probe.broken_zone(tour))
+        return Departure(vehicle, tour, track(vehicle, end, []), escapes=escapes, homeward=True)
+    if situation.airborne:
+        return depart(probe, vehicle, situation, wanted, least)
+    return _from_the_ground(vehicle, situation)
 
 
 def _from_the_ground(vehicle: Vehicle, situation: Situation) -> Departure:
@@ -191,6 +210,9 @@ def _keep_true_visits(departures: dict[str, Departure], scenario: Scenario) -> N
             for target, pose in zip(tour.targets, poses, strict=True)
         ]
         departures[name] = replace(departure, lead_in=_keeping(tour, kept))
+        # Two autopilots may both hold a target, if one of them missed a plan.
+        for target in departures[name].lead_in.targets:
+            del wanted[target]
 
 
 def _plan_the_rest(
@@ -204,7 +226,8 @@ def _plan_the_rest(
     targets, unassigned = without_vehicles(targets, homeward, "unable to take on more")
     fleet = [_after_lead_in(each) for each in departures.values() if not each.homeward]
     if not fleet:
-        no_one = Notice(Code.NO_VEHICLE, "no vehicle has the range or the way left to take it on")
+        text = "no vehicle has the range or the way left to take it on, or can take a new tour now"
+        no_one = Notice(Code.NO_VEHICLE, text)
         return rests, unassigned + [Unassigned(target.id, no_one) for target in targets]
     later = replace(scenario, vehicles=fleet, targets=targets)
     flown = {v.id: replace(rests[v.id], start=Pose(v.x, v.y, v.yaw)) for v in fleet}
@@ -242,6 +265,7 @@ def _whole(
     rests: Mapping[str, Tour],
     unassigned: Sequence[Unassigned],
     grounded: Sequence[Trouble],
+    airborne: Container[str],
 ) -> Draft:
     """Join the lead-ins to the rest, say what is not legal, and check all else."""
     tours = [joined(departure.lead_in, rests[name]) for name, departure in departures.items()]
@@ -271,9 +295,11 @@ def _whole(
         objective=options.objective,
         voided=[UNDER_WAY],
         waivers=waivers,
+        airborne=airborne,
     )
     lead_ins = {name: departure.lead_in for name, departure in departures.items()}
-    return Draft(scenario, plan, lead_ins, waivers, troubles, _search_seconds(scenario, options))
+    seconds = _search_seconds(scenario, options)
+    return Draft(scenario, plan, lead_ins, waivers, troubles, seconds, airborne)
 
 
 def _troubles(probe: ZoneProbe, asked: Vehicle, departure: Departure, tour: Tour) -> list[Trouble]:

@@ -1,11 +1,9 @@
 """The protocol's messages as ROS messages, and back. Reading raises on what is malformed."""
 
 from array import array
-from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ras_planner import msg
 from ras_planner.decentralized.claims import VISITED
@@ -28,13 +26,14 @@ from ras_planner.decentralized.messages import (
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.decentralized.tree import Tree
 from ras_planner.errors import ErrorCode, InputError
-from ras_planner.model import Pose, Segment, Tour, Vehicle, Zone, checks
+from ras_planner.model import Pose, Segment, Tour, Vehicle, checks
 from ras_planner.ros.common.convert import (
     unassigned_from,
     unassigned_message,
     warning_fields,
     warnings_from,
 )
+from ras_planner.ros.common.packing import packed, pairs, ringed_zone_from, ringed_zone_message
 
 # Leaves room in 64 bits for all the rounds that can follow.
 _LAST_ROUND = 2**63
@@ -62,17 +61,6 @@ _VEHICLE_FIELDS = ("id", *_POSE_FIELDS, "turn_radius", "altitude")
 
 def _fields(source: Any, names: tuple[str, ...]) -> dict[str, Any]:
     return {name: getattr(source, name) for name in names}
-
-
-def _packed(code: str, values: NDArray[Any]) -> array:
-    """Return the array that rclpy takes whole, with no look at each element."""
-    return array(code, values.astype(code).tobytes())
-
-
-def _pairs(values: Any, kind: type, name: str) -> NDArray[Any]:
-    if len(values) % 2:
-        raise InputError(f"{name} has an odd length")
-    return np.array(values, dtype=kind).reshape(-1, 2)
 
 
 def _id_message(round: RoundId) -> msg.AgentRoundId:
@@ -104,24 +92,6 @@ def _member_from(member: msg.AgentMember) -> Member:
         **_fields(member, _VEHICLE_FIELDS),
     )
     return Member(vehicle, **_fields(member, _MEMBER_FIELDS))
-
-
-def _zone_message(zone: Zone) -> msg.AgentZone:
-    rings = [] if zone.polygon is None else [zone.polygon, *zone.holes]
-    return msg.AgentZone(
-        id=zone.id,
-        xy=_packed("d", np.vstack(rings) if rings else np.array(zone.center)),
-        corners=[len(ring) for ring in rings],
-        radius=zone.radius or 0.0,
-    )
-
-
-def _zone_from(zone: msg.AgentZone) -> Zone:
-    if not zone.corners:
-        return Zone(zone.id, center=checks.point(zone.xy, "a centre"), radius=zone.radius)
-    points = _pairs(zone.xy, float, "a zone's xy").tolist()
-    outline, *holes = (points[a:b] for a, b in pairwise([0, *accumulate(zone.corners)]))
-    return Zone(zone.id, outline, holes=holes)
 
 
 def beacon_message(beacon: Beacon) -> msg.AgentBeacon:
@@ -174,8 +144,8 @@ def round_message(round: Round) -> msg.AgentRound:
         restarts=round.restarts,
         time_limit=request.time_limit or 0.0,
         iterations=request.iterations or 0,
-        keep_out=[_zone_message(zone) for zone in request.keep_out],
-        geofences=[_zone_message(zone) for zone in request.geofences],
+        keep_out=[ringed_zone_message(zone) for zone in request.keep_out],
+        geofences=[ringed_zone_message(zone) for zone in request.geofences],
         members=[_member_message(member) for member in round.members],
         source=round.source,
         **warning_fields(round.warnings),
@@ -188,8 +158,8 @@ def round_from(round: msg.AgentRound) -> Round:
     request = Request(
         time_limit=checks.not_negative(round.time_limit, "time_limit") or None,
         iterations=round.iterations or None,
-        keep_out=tuple(map(_zone_from, round.keep_out)),
-        geofences=tuple(map(_zone_from, round.geofences)),
+        keep_out=tuple(map(ringed_zone_from, round.keep_out)),
+        geofences=tuple(map(ringed_zone_from, round.geofences)),
         **_fields(round, _REQUEST_FIELDS),
     )
     members = tuple(map(_member_from, round.members))
@@ -208,9 +178,9 @@ def parcel_message(parcel: Parcel) -> msg.AgentTree:
         recipient=parcel.recipient,
         leg=int(parcel.leg),
         ids=list(targets.ids),
-        xy=_packed("d", targets.xy),
-        knowers=_packed("h", targets.finders),
-        edges=_packed("I", parcel.tree.edges),
+        xy=packed("d", targets.xy),
+        knowers=packed("h", targets.finders),
+        edges=packed("I", parcel.tree.edges),
         claimed=array("Q", [mark for mark, _ in claims]),
         claimants=array("h", [claimant for _, claimant in claims]),
     )
@@ -218,12 +188,12 @@ def parcel_message(parcel: Parcel) -> msg.AgentTree:
 
 def parcel_from(tree: msg.AgentTree) -> Parcel:
     finders = np.array(tree.knowers, dtype=np.int16)
-    targets = PackedTargets(tuple(tree.ids), _pairs(tree.xy, float, "xy"), finders)
-    edges = _pairs(tree.edges, np.intp, "edges")
+    targets = PackedTargets(tuple(tree.ids), pairs(tree.xy, float, "xy"), finders)
+    edges = pairs(tree.edges, np.intp, "edges")
     round = _id_from(tree.round)
-    pairs = list(zip(tree.claimed, tree.claimants, strict=True))
-    claims = {mark: claimant for mark, claimant in pairs if claimant > _DECLINED}
-    declines = frozenset((mark, _DECLINED - each) for mark, each in pairs if each <= _DECLINED)
+    entries = list(zip(tree.claimed, tree.claimants, strict=True))
+    claims = {mark: claimant for mark, claimant in entries if claimant > _DECLINED}
+    declines = frozenset((mark, _DECLINED - each) for mark, each in entries if each <= _DECLINED)
     leg = Handover(tree.leg)
     return Parcel(round, tree.sender, leg, Tree(targets, edges), tree.recipient, claims, declines)
 
@@ -234,9 +204,9 @@ def report_message(report: Report) -> msg.AgentReport:
         round=_id_message(report.round),
         sender=tour.vehicle,
         target_ids=list(tour.targets),
-        arrivals=_packed("I", np.array(tour.arrivals)),
+        arrivals=packed("I", np.array(tour.arrivals)),
         types="".join(segment.type for segment in tour.segments),
-        lengths=_packed("d", np.array([segment.length for segment in tour.segments])),
+        lengths=packed("d", np.array([segment.length for segment in tour.segments])),
         unassigned=[unassigned_message(left) for left in report.unassigned],
         visited=list(report.visited),
         **warning_fields(report.warnings),

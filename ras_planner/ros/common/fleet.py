@@ -1,6 +1,6 @@
 """The parameters that describe a fleet and its airspace, for the planner and the agents."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rclpy.exceptions import InvalidTopicNameException
@@ -8,7 +8,7 @@ from rclpy.validate_topic_name import validate_topic_name
 
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.positions import lat_lon
-from ras_planner.formats.scenario import SETTINGS, TURN_KEYS, read_scenario
+from ras_planner.formats.scenario import RATE_KEYS, SETTINGS, TURN_KEYS, read_scenario
 from ras_planner.mission.telemetry.own_frame import OwnFrame, px4_frame_at
 from ras_planner.model import Code, Notice, Point, Pose, Scenario, Target, Vehicle, Zone, checks
 from ras_planner.model import scenario as model
@@ -67,10 +67,14 @@ FLEET_SPECS = {
     "max_bank_deg": Spec(None, checks.positive, "With speed, gives the radius", "both"),
     "turn_radius_margin": Spec(1.0, _margin, "Plan turns this many times wider; 1 to 10", "both"),
     "max_range": Spec(None, checks.positive, "Metres of flight for the whole mission", "both"),
+    "max_climb_rate": Spec(None, model.valid_speed, "Fastest climb, in m/s; 3 if not set", "both"),
+    "max_sink_rate": Spec(None, model.valid_speed, "Fastest descent, in m/s; 2 if not set", "both"),
     "home": Spec(None, checks.point, "[x, y] where its tours end", "vehicle"),
     "altitude": Spec(model.DEFAULT_ALTITUDE, checks.coordinate, "The lowest layer", "both"),
     "layer_spacing": Spec(model.DEFAULT_LAYER_SPACING, checks.not_negative, "Between layers"),
     "min_separation": Spec(model.DEFAULT_MIN_SEPARATION, checks.not_negative, "Warn below this"),
+    "ceiling": Spec(None, checks.positive, "No vehicle is planned above this"),
+    "launch_interval": Spec(0.0, model.valid_interval, "Seconds between departures from one base"),
     "clearance": Spec(0.0, checks.not_negative, "Metres to keep from every zone"),
     "position_source": Spec("odometry", _SOURCES, "odometry, pose or px4", "both"),
     "position_topic": Spec("{id}/odom", _topic, "Where the position is published", "both"),
@@ -107,6 +111,8 @@ class Fleet:
     def __init__(self, values: Values, file: Scenario | None = None) -> None:
         """`file` is the scenario file where it has been read already."""
         self.values = values
+        # By vehicle, the `speed` and `max_bank_deg` of its autopilot, for where none is set
+        self.reported: Mapping[str, Mapping[str, float]] = {}
         self.file = file or (read_scenario(values["scenario"]) if values["scenario"] else None)
         if self.file is not None:
             values.fill_in({name: getattr(self.file, name) for name in SETTINGS})
@@ -145,7 +151,10 @@ class Fleet:
                 raise InputError(f"parameters name the vehicle {name!r}: did you mean {meant!r}?")
         for name in self.ids:
             if self._turn(name, {}):
-                self.vehicle(name, _ANY_POSE)
+                vehicle = self.vehicle(name, _ANY_POSE)
+                model.require_under_ceiling(
+                    vehicle, self.values["altitude"], self.values["ceiling"]
+                )
         topics = [source.topic for source in self.sources.values()]
         if len(set(topics)) < len(topics) or "" in topics:
             raise InputError("each vehicle needs a position_topic of its own: put {id} in it")
@@ -187,6 +196,7 @@ class Fleet:
             {key: given.get(f"{name}.{key}") for key in TURN_KEYS},
             {key: given.get(key) for key in TURN_KEYS},
             {"turn_radius": getattr(self._listed.get(name), "turn_radius", None)},
+            {"max_bank_deg": self.reported.get(name, {}).get("max_bank_deg")},
         ):
             if found := {key: value for key, value in level.items() if value is not None}:
                 return found
@@ -197,13 +207,15 @@ class Fleet:
 
     def limit(self, name: str, key: str) -> Any:
         """Return a vehicle's `speed`, `max_range` or `home`, or None."""
-        return self.values.of(name, key) or getattr(self._listed.get(name), key, None)
+        stated = self.values.of(name, key) or getattr(self._listed.get(name), key, None)
+        return stated or self.reported.get(name, {}).get(key)
 
     def vehicle(self, name: str, pose: Pose, **stated: Any) -> Vehicle:
         """Make a vehicle, margin included, taking from the parameters what is not stated."""
         listed = self._listed.get(checks.vehicle_id(name))
         options: dict[str, Any] = {
-            key: stated.get(key) or self.limit(name, key) for key in ("speed", "max_range", "home")
+            key: stated.get(key) or self.limit(name, key)
+            for key in ("speed", "max_range", "home", *RATE_KEYS)
         }
         turn = self._turn(name, stated)
         if not turn:

@@ -98,9 +98,9 @@ def _typed(value: Any) -> Any:
     return value
 
 
-def planner(given: Arguments, *presets: str) -> list[Node]:
+def planner(given: Arguments, *presets: str, **fixed: Any) -> list[Node]:
     """Return the planner, and RViz if it is asked for."""
-    nodes = [node(given, PLANNER, "ras_planner", presets)]
+    nodes = [node(given, PLANNER, "ras_planner", presets, **fixed)]
     if given.flag("rviz"):
         nodes.append(_rviz(given, config_file("planner.rviz")))
     return nodes
