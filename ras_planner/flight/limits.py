@@ -1,8 +1,10 @@
 """The sizes of a vehicle's take-off, climb and landing, and the range to keep for them."""
 
 import math
+from collections.abc import Sequence
 
-from ras_planner.model import Vehicle
+from ras_planner.model import Code, Notice, Unassigned, Vehicle
+from ras_planner.model.notices import code_of
 from ras_planner.model.scenario import climb_slope, cruise_speed, sink_slope
 
 SHORTEST_FLIGHT = 0.1  # Metres. A shorter tour is at its targets already.
@@ -60,6 +62,19 @@ def approach_length(vehicle: Vehicle, height: float) -> float:
     glide = height / min(STEEPEST_GLIDE, RATE_SHARE * sink_slope(vehicle))
     # PX4 waits to face the runway before it leaves its circle only if home is well outside that.
     return max(glide, vehicle.turn_radius)
+
+
+def after_reserve(unassigned: Sequence[Unassigned]) -> tuple[Unassigned, ...]:
+    """Reword the reasons of a plan whose ranges were cut by a reserve, which proves nothing."""
+    short = Notice(
+        Code.NO_ROOM,
+        "no tour was found with room for it within max_range, less a reserve for take-off and "
+        "landing",
+    )
+    return tuple(
+        Unassigned(left.id, short) if code_of(left.reason) is Code.BEYOND_RANGE else left
+        for left in unassigned
+    )
 
 
 def range_reserve(vehicle: Vehicle, altitude: float, height: float | None = None) -> float:

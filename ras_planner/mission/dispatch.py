@@ -12,6 +12,7 @@ from typing import Any
 
 from ras_planner import planning
 from ras_planner.errors import InfeasibleError, InputError, NoOdometryError, PlanningError
+from ras_planner.flight.limits import after_reserve
 from ras_planner.mission import layers
 from ras_planner.mission.control import Level, MissionControl
 from ras_planner.mission.mission import Instructions, Published
@@ -104,6 +105,9 @@ class Attempt:
     def record(self, control: MissionControl, draft: Draft, time: float) -> Published:
         """Return the draft as it would be published, with all that the mission has to add."""
         plan = draft.plan
+        if control.holdings.by_name:
+            warnings = (*plan.warnings, *layers.landing_warnings(plan.tours))
+            plan = replace(plan, warnings=warnings, unassigned=after_reserve(plan.unassigned))
         assigned = {name for tour in plan.tours for name in tour.targets}
         frames = {tour.vehicle: control.contacts.own_frame(tour.vehicle) for tour in plan.tours}
         return Published(

@@ -26,12 +26,15 @@ class Holdings:
         self._respites: dict[str, float] = {}
         self._spared_until: dict[str, float] = {}
         self._passed_over: set[str] = set()  # Those that the last plan could give nothing new
+        self._launches: dict[str, float] = {}  # When each that waits its turn is due to leave
         self._now = 0.0
 
     def hear(self, name: str, holding: Holding) -> None:
         before = self.by_name.get(name, holding)
         if holding.stage is FlightStage.LANDED and before.stage is not FlightStage.LANDED:
             self._spared_until.pop(name, None)  # A mission from the ground may well fit.
+        if before.stage.on_the_ground and holding.stage.on_a_mission:
+            self._note_launch(name, before)
         self.by_name[name] = holding
         self._mission.stages[name] = holding.stage
         self.note_doubts()
@@ -72,6 +75,8 @@ class Holdings:
         is_free = self._is_free(name)
         (self._passed_over.discard if is_free else self._passed_over.add)(name)
         if holding.stage.on_the_ground:
+            if name in self._launches:
+                seen = replace(seen, wait=max(self._launches[name] - self._now, 0.0))
             return (
                 replace(seen, airborne=False) if is_free else Situation(state, 0, False, final=True)
             )
@@ -109,6 +114,19 @@ class Holdings:
         height = None if holding.stage.on_the_ground else state.z
         reserve = range_reserve(vehicle, vehicle.altitude or 0.0, height)
         return replace(vehicle, max_range=max(vehicle.max_range - reserve, 0.0))
+
+    def _note_launch(self, name: str, leaving: Holding) -> None:
+        """The first to leave sets the clock for the others, as it does in the link."""
+        was_due = self._launches.pop(name, None) is not None
+        others_fly = any(each.stage.on_a_mission for each in self.by_name.values())
+        if leaving.tour is None or (was_due and others_fly):
+            return
+        if not others_fly:
+            self._launches.clear()
+        for other, holding in self.by_name.items():
+            if other != name and holding.stage is FlightStage.WAITING and holding.tour:
+                wait = holding.tour.departure - leaving.tour.departure
+                self._launches.setdefault(other, self._now + wait)
 
     def _is_free(self, name: str) -> bool:
         """Say whether a vehicle could take a new tour."""

@@ -51,19 +51,20 @@ def certify(
     voided: Sequence[Notice] = (),
     waivers: Mapping[str, Waiver] | None = None,
     airborne: Container[str] = (),
+    waits: Mapping[str, float] | None = None,
 ) -> Plan:
     """Make the plan of one tour for each vehicle, or raise if they do not fly the scenario.
 
     `bounds` are proven for total length and makespan. `voided` gives any reasons, beyond
     the scenario's geometry, why the paper's factor does not apply. Those not `airborne` wait
-    their turn to leave.
+    their turn to leave, or for the seconds in `waits`.
     """
     vehicles = scenario.vehicles
     tours = tuple(
         replace(tour, speed=cruise_speed(vehicle), altitude=scenario.altitude_of(index))
         for index, (vehicle, tour) in enumerate(zip(vehicles, tours, strict=True))
     )
-    tours = share_layers(scenario, with_departures(scenario, tours, objective, airborne))
+    tours = share_layers(scenario, with_departures(scenario, tours, objective, airborne, waits))
     traffic = [
         *layer_warnings(scenario, tours, airborne),
         *close_calls(as_flown(scenario, tours, airborne), scenario.min_separation),

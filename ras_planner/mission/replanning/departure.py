@@ -38,6 +38,7 @@ class Situation:
     remainder: Tour | None = None
     on_tour: bool = False
     final: bool = False  # Its autopilot can be given nothing but `remainder`.
+    wait: float | None = None  # Seconds until a launch that is already due
 
 
 @dataclass(frozen=True)

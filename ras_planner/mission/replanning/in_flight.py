@@ -37,6 +37,7 @@ from ras_planner.planning.certify import certify
 from ras_planner.planning.final_check import Waiver
 from ras_planner.planning.options import DEFAULT_TIME_LIMIT, Options
 from ras_planner.planning.repair import visits
+from ras_planner.planning.traffic.layers import refuse_launches_into_traffic
 
 OVERRUN = 1.1  # A search may take this many times its limit.
 NO_SEARCH = 1e-9  # As a time limit
@@ -87,6 +88,7 @@ class Draft:
             voided=[UNDER_WAY],
             waivers=self.waivers,
             airborne=self.airborne,
+            waits={tour.vehicle: tour.departure for tour in self.plan.tours},
         )
         plan = replace(plan, planning_time=self.plan.planning_time)
         return replace(self, scenario=scenario, plan=plan)
@@ -132,6 +134,9 @@ def plan_in_flight(
     while True:
         try:
             rests, unassigned = _plan_the_rest(scenario, options, departures)
+            unassigned = _zones_first(probe, unassigned)
+            draft = _whole(probe, options, departures, rests, unassigned, grounded, situations)
+            refuse_launches_into_traffic(draft.scenario, draft.plan.tours, draft.airborne)
             break
         except InfeasibleError as error:
             name = error.vehicle
@@ -141,9 +146,6 @@ def plan_in_flight(
                 text = f"{error}; {name!r} stays where it is"
                 grounded.append(Trouble(name, Notice(Code.VEHICLE_LEFT_OUT, text)))
                 departures[name] = _staying(departures[name].vehicle)
-    unassigned = _zones_first(probe, unassigned)
-    airborne = {name for name, situation in situations.items() if situation.airborne}
-    draft = _whole(probe, options, departures, rests, unassigned, grounded, airborne)
     return replace(draft, plan=replace(draft.plan, planning_time=time.perf_counter() - began))
 
 
@@ -265,10 +267,12 @@ def _whole(
     rests: Mapping[str, Tour],
     unassigned: Sequence[Unassigned],
     grounded: Sequence[Trouble],
-    airborne: Container[str],
+    situations: Mapping[str, Situation],
 ) -> Draft:
     """Join the lead-ins to the rest, say what is not legal, and check all else."""
     tours = [joined(departure.lead_in, rests[name]) for name, departure in departures.items()]
+    airborne = {name for name, each in situations.items() if each.airborne}
+    waits = {name: each.wait for name, each in situations.items() if each.wait is not None}
     troubles = list(grounded)
     waivers = {}
     for asked, departure, tour in zip(
@@ -296,6 +300,7 @@ def _whole(
         voided=[UNDER_WAY],
         waivers=waivers,
         airborne=airborne,
+        waits=waits,
     )
     lead_ins = {name: departure.lead_in for name, departure in departures.items()}
     seconds = _search_seconds(scenario, options)

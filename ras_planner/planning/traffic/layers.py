@@ -76,6 +76,20 @@ def layer_warnings(
     return [Notice(Code.SHARED_LAYER, f"under the ceiling, these share a layer: {text}; {how}")]
 
 
+def refuse_launches_into_traffic(
+    scenario: Scenario, tours: Sequence[Tour], airborne: Container[str]
+) -> None:
+    """Raise for a vehicle that has yet to leave, and would meet another in a shared layer."""
+    flying = {tour.vehicle: tour for tour in tours if tour.segments}
+    for pair in _sharing(scenario, list(flying.values())) if scenario.ceiling else ():
+        other, name = sorted(pair, key=lambda each: (each not in airborne, flying[each].departure))
+        if name not in airborne:
+            first, second = (TimedTrack(_in_its_layer(flying[each])) for each in pair)
+            nearest = closest(first, second, math.inf)
+            if nearest and nearest.distance < scenario.min_separation:
+                raise _no_layer(scenario, name, [other])
+
+
 def _thickness(scenario: Scenario) -> float:
     """Return how far apart two altitudes must be to count as two layers."""
     return max(min(scenario.min_separation, scenario.layer_spacing) - 1e-6, 1e-6)

@@ -1,7 +1,7 @@
 """When each vehicle leaves, and which pairs then come too close."""
 
-from collections import Counter
-from collections.abc import Container, Sequence
+import math
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,20 +16,29 @@ CLOSE_PAIRS_NAMED = 5
 
 
 def with_departures(
-    scenario: Scenario, tours: Sequence[Tour], objective: Objective, airborne: Container[str] = ()
+    scenario: Scenario,
+    tours: Sequence[Tour],
+    objective: Objective,
+    airborne: Container[str] = (),
+    waits: Mapping[str, float] | None = None,
 ) -> tuple[Tour, ...]:
-    """Send off the vehicles of each base in the order listed, or for makespan the longest first."""
+    """Send off the vehicles of each base in the order listed, or for makespan the longest first.
+
+    Those in `waits` are already due to leave after so many seconds, and go before the others.
+    """
     waiting = [tour for tour in tours if tour.segments and tour.vehicle not in airborne]
-    departures = {}
+    waits = waits or {}
+    departures = {tour.vehicle: waits[tour.vehicle] for tour in waiting if tour.vehicle in waits}
     if scenario.launch_interval and waiting:
         if objective is Objective.MAKESPAN:
             waiting.sort(key=lambda tour: -tour.duration)
+        waiting.sort(key=lambda tour: waits.get(tour.vehicle, math.inf))
         starts = np.array([complex(*tour.start[:2]) for tour in waiting])
         _, bases = connected_components(np.abs(starts - starts[:, None]) <= BASE_WIDTH)
-        gone: Counter[int] = Counter()
+        free_at: dict[int, float] = {}
         for tour, base in zip(waiting, bases.tolist(), strict=True):
-            departures[tour.vehicle] = gone[base] * scenario.launch_interval
-            gone[base] += 1
+            departure = departures.setdefault(tour.vehicle, free_at.get(base, 0.0))
+            free_at[base] = departure + scenario.launch_interval
     return tuple(replace(tour, departure=departures.get(tour.vehicle, 0.0)) for tour in tours)
 
 

@@ -25,6 +25,7 @@ class Session:
         self.save_error = ""
         self.lost_zones = ""
         self.last_refusal = ""
+        self._is_running = False
         self.reported: dict[str, dict[str, float]] = {}
         self._scenario_file: Scenario | None = None
         self._state_file: StateFile | None = None
@@ -43,6 +44,7 @@ class Session:
         self._note_lost_zones()
         if not self.damage and not self.save():
             raise InputError(self.save_error)
+        self._is_running = True
 
     @property
     def geo_origin(self) -> Point | None:
@@ -107,9 +109,22 @@ class Session:
         fleet = Fleet(values, self._scenario_file)
         for source in fleet.sources.values():
             message_type(source.kind)
+        self._require_fleet_below(values["ceiling"])
         self._scenario_file = fleet.file
         fleet.reported = self.reported
         return fleet
+
+    def _require_fleet_below(self, ceiling: float | None) -> None:
+        """A layer stays with its vehicle in the air, so a ceiling below it could not be kept."""
+        if ceiling is None or not self._is_running or ceiling == self.fleet.values["ceiling"]:
+            return
+        with self.lock:
+            for name, flight in self.mission.flights.items():
+                if (flight.altitude or 0.0) > ceiling and self.mission.is_airborne(name):
+                    raise InputError(
+                        f"ceiling cannot be {ceiling:g} m while {name!r} flies at "
+                        f"{flight.altitude:g} m: set it once that has landed"
+                    )
 
     def _reconfigure(self) -> None:
         with self.lock:
