@@ -1,7 +1,10 @@
 """Missions replaced in flight on the models of PX4 and ArduPlane, over radios that fail.
 
 A fifth of the messages is lost each way, a round trip takes 200 ms, and half of the replacements
-have their link cut. Each failure prints its seed; `--first SEED --count 1 --verbose` replays it.
+have their link cut. Zones are laid across the missions on board too: an entry is excused, and
+counted, only if the link was cut or no circle could avoid it.
+
+Each failure prints its seed; `--first SEED --count 1 --verbose` replays it.
 """
 
 import argparse

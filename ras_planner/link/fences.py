@@ -16,31 +16,31 @@ class FenceKeeper:
     def __init__(self, peer: Peer) -> None:
         self.withheld: list[str] = []
         self._peer = peer
-        self._on_board: Scenario | None = None  # Until it sends one, the link leaves any other be.
+        self.on_board: Scenario | None = None  # Until it sends one, the link leaves any other be.
         self._in_doubt = False
 
     def forget(self) -> None:
-        self._in_doubt = self._on_board is not None
+        self._in_doubt = self.on_board is not None
 
     def make_way(self, track: list[Point], home: Point) -> Procedure[None]:
         """Take out of the fence whatever a new mission would break."""
-        if self._on_board is not None and (self._in_doubt or broken_zone(self._on_board, track)):
-            yield from self._send(_without_broken(self._on_board, track)[0], home)
+        if self.on_board is not None and (self._in_doubt or broken_zone(self.on_board, track)):
+            yield from self._send(_without_broken(self.on_board, track)[0], home)
 
     def update(self, wanted: Scenario, track: list[Point], home: Point) -> Procedure[None]:
         """Send those of the wanted zones that the track of the mission on board keeps to."""
         allowed, self.withheld = _without_broken(wanted, track)
-        before = self._on_board or replace(wanted, keep_out=(), geofence=None)
+        before = self.on_board or replace(wanted, keep_out=(), geofence=None)
         if self._in_doubt or _zones(before) != _zones(allowed):
             yield from self._send(allowed, home)
 
     def _send(self, scenario: Scenario, home: Point) -> Procedure[None]:
         self._in_doubt = True
-        self._on_board = self._on_board or scenario
+        self.on_board = self.on_board or scenario
         yield from load_fence(
             self._peer, fence_items(fence_shapes(scenario, Ground(scenario), home))
         )
-        self._on_board = scenario
+        self.on_board = scenario
         self._in_doubt = False
 
 

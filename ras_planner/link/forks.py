@@ -63,16 +63,24 @@ def _overlap_from(held: Trajectory, new: Trajectory, offset: float) -> Overlap:
     return Overlap(offset, common, abs(held.length - offset - new.length) < _SAME_PLACE)
 
 
+def goes_on_from(start: Tour, tour: Tour) -> bool:
+    """Say whether a tour begins with all of another, and is longer."""
+    shared = _overlap_from(Trajectory(start), Trajectory(tour), 0.0)
+    return shared.length > start.length - _SAME_PLACE and tour.length > start.length + _SAME_PLACE
+
+
 def last_fork(held: HeldMission, shared: float) -> int | None:
     """Return the last step that lies within the first `shared` metres of the tour."""
     steps = [step for step in held.forks if 0 <= held.items[step].distance <= shared]
     return max(steps, default=None)
 
 
+def near_airspace(scenario: Scenario) -> Airspace:
+    return Airspace(replace(scenario, clearance=_CLEARANCE_KEPT * scenario.clearance))
+
+
 def broken_zone(scenario: Scenario, line: list[Point]) -> str | None:
-    if not scenario.has_zones:
-        return None
-    return Airspace(replace(scenario, clearance=_CLEARANCE_KEPT * scenario.clearance)).breach(line)
+    return near_airspace(scenario).breach(line) if scenario.has_zones else None
 
 
 def tail_items(

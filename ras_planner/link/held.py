@@ -90,7 +90,7 @@ class HeldMission:
 
     def stray(self, step: int, place: Point) -> float:
         """Return how much longer a leg of the tour would be by way of a place."""
-        if step == 0 or not self.items[step].on_tour:
+        if step == 0 or not self.items[step].on_tour or not self.items[step - 1].point:
             return 0.0
         start, end = self._points[step - 1], self._points[step]
         return math.dist(start, place) + math.dist(place, end) - math.dist(start, end)

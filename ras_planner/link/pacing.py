@@ -16,6 +16,7 @@ _SPARE_ROUND_TRIPS = 20  # A new tail is longer than the old, by a few targets.
 _CAUTION = 1.3  # A lead-in covers this many times the expected upload. It grows if that fails.
 _MOST_CAUTION = 5.0
 _PLANNING_SECONDS = 4.0
+_SETTLES_IN_HOLD = 15.0  # seconds
 
 
 class TooLateError(LinkError):
@@ -61,13 +62,21 @@ class Pacing:
 
     def next_fork(self, held: HeldMission, here: Whereabouts, round_trips: int) -> float | None:
         """Return the distance of the first fork that a plan made now could be sent in time for."""
-        upload = (round_trips + _SPARE_ROUND_TRIPS) * self._peer.item_seconds
+        upload = self._upload_seconds(round_trips)
         wait = max(self.busy_until - self._peer.now, 0.0)
         needed = (
             self._caution * (upload + self.build_seconds + _PLANNING_SECONDS) + wait + LAST_MOMENT
         )
         steps = (step for step in held.forks if self.seconds_to(held, step, here) > needed)
         return next((held.items[step].distance for step in steps), None)
+
+    def hold_seconds(self, round_trips: int) -> float:
+        """Return about how long a hold lasts: a mission is planned, sent and read back."""
+        upload = 2 * self._upload_seconds(round_trips)
+        return _CAUTION * (upload + self.build_seconds + _PLANNING_SECONDS) + _SETTLES_IN_HOLD
+
+    def _upload_seconds(self, round_trips: int) -> float:
+        return (round_trips + _SPARE_ROUND_TRIPS) * self._peer.item_seconds
 
     def require_time(self, held: HeldMission, fork: int) -> None:
         """Raise unless a message sent now is sure to arrive before the fork, or not at all."""

@@ -40,6 +40,7 @@ class Peer:
         self.address: tuple[int, int] | None = None  # System and component
         self.other_systems: set[int] = set()
         self.item_seconds = _FIRST_ITEM_SECONDS
+        self.on_message: Callable[[Message], None] = lambda message: None
         self._items_timed = 0
         self._outbox: list[Message] = []
         self._round_trips: deque[float] = deque(maxlen=_ROUND_TRIPS_KEPT)
@@ -50,11 +51,15 @@ class Peer:
         return self.now - self.telemetry.heard_at < SILENCE
 
     @property
+    def round_trip(self) -> float:
+        """The least of the last few is the one in which nothing was lost."""
+        return min(self._round_trips, default=_LEAST_WAIT)
+
+    @property
     def retry_wait(self) -> float:
         if not self._round_trips:
             return _FIRST_WAIT
-        # The least of them is the one in which nothing was lost.
-        return min(max(_WAIT_IN_ROUND_TRIPS * min(self._round_trips), _LEAST_WAIT), _LONGEST_WAIT)
+        return min(max(_WAIT_IN_ROUND_TRIPS * self.round_trip, _LEAST_WAIT), _LONGEST_WAIT)
 
     def step(
         self, procedure: Procedure[Any], now: float, messages: Iterable[Message]
@@ -67,6 +72,7 @@ class Peer:
             self._outbox.append(mav.MAVLink_heartbeat_message(*station))
         for message in filter(self._is_ours, messages):
             self.telemetry.hear(message, now)
+            self.on_message(message)
             procedure.send(message)
         procedure.send(None)
         return self.take_outbox()

@@ -12,6 +12,7 @@ from itertools import pairwise
 from ras_planner.formats.autopilots import Autopilot
 from ras_planner.formats.mavlink import MavCommand
 from ras_planner.formats.writers.mission import Item
+from ras_planner.link.commands import set_current
 from ras_planner.link.dialect import LinkError, RefusedError, mav
 from ras_planner.link.held import HeldMission, StoredItem, in_slots
 from ras_planner.link.loading import await_feasibility
@@ -68,6 +69,8 @@ class Swap(ABC):
 class WholeSwap(Swap):
     """PX4 takes a whole new list at its last item, and keeps its index if none is flagged."""
 
+    _flags_tail = False
+
     @staticmethod
     def round_trips(held: HeldMission, step: int) -> int:
         return len(held.items)
@@ -88,7 +91,8 @@ class WholeSwap(Swap):
                 self.in_doubt = True
                 self._accepted = self.peer.now
 
-        write = ListWrite(self.peer, _plain(self.new), before_item=before_item)
+        current = len(kept) if self._flags_tail else None
+        write = ListWrite(self.peer, _plain(self.new), current=current, before_item=before_item)
         yield from write.run()
         if not write.doubt:
             self.held = self.new
@@ -143,7 +147,7 @@ class JumpSwap(Swap):
         gaps = self._gaps(self._count + len(tail))
         first = next(gap.start for gap in gaps if len(gap) >= len(tail))
         tail = in_slots(tail, first)
-        kept = self.new.items[self._first_kept : self.fork + 1]
+        kept = self._kept
         self.new = replace(self.new, items=[*kept, *tail])
         within = [each for each in tail if each.slot < self._count]
         for part in (within, *([each] for each in tail[len(within) :])):
@@ -159,7 +163,10 @@ class JumpSwap(Swap):
             if first_difference({each.slot: each.item for each in kept}, read):
                 self.held = None
             raise LinkError(f"the mission that was read back is not the one sent: {how}")
+        yield from self._change(in_time)
+        yield from self.settle()
 
+    def _change(self, in_time: Callable[[], None]) -> Procedure[None]:
         def before_jump(index: int) -> None:
             in_time()
             self.in_doubt = True
@@ -167,7 +174,6 @@ class JumpSwap(Swap):
         yield from ListWrite(
             self.peer, [self._jump], first=self._jump_slot, before_item=before_jump
         ).run()
-        yield from self.settle()
 
     def settle(self) -> Procedure[None]:
         peer = self.peer
@@ -176,11 +182,18 @@ class JumpSwap(Swap):
             self.in_doubt = False
             return
         # Where it flies after the jump is known to be there tells whether that came in time.
-        current = yield from peer.next_current()
+        yield from self._settle_by_index()
+
+    def _settle_by_index(self) -> Procedure[None]:
+        current = yield from self.peer.next_current()
         if current is None:
             raise LinkError("it does not say which item it flies to")
         self.held = self.new if current.number in self.new.step_of else self.old
         self.in_doubt = False
+
+    @property
+    def _kept(self) -> Sequence[StoredItem]:
+        return self.new.items[self._first_kept : self.fork + 1]
 
     @property
     def _first_kept(self) -> int:
@@ -201,6 +214,35 @@ class JumpSwap(Swap):
         jumps = [each.slot + 1 for each in ahead if each.item.command != MavCommand.LAND]
         used = sorted({_HOME_SLOT, *(each.slot for each in ahead), *jumps})
         return [range(low + 1, high) for low, high in pairwise([*used, max(end, used[-1] + 1)])]
+
+
+class WholeSwapInHold(WholeSwap):
+    """The tail's first item is flagged as the one to go on from."""
+
+    _flags_tail = True
+
+
+class JumpSwapInHold(JumpSwap):
+    """The old mission stays whole, for a pilot who selects it. Setting the index is the change."""
+
+    @property
+    def _kept(self) -> Sequence[StoredItem]:
+        return []
+
+    def _change(self, in_time: Callable[[], None]) -> Procedure[None]:
+        in_time()
+        self.in_doubt = True
+        yield from set_current(self.peer, self.new.items[0].slot, in_time)
+
+    def settle(self) -> Procedure[None]:
+        yield from self._settle_by_index()
+
+
+def swap_in_hold(peer: Peer, autopilot: Autopilot, old: HeldMission, new: HeldMission, step: int) -> Swap:
+    """Return the swap that replaces everything from `step` on, for a vehicle that is held."""
+    flown = [each._replace(on_tour=False) for each in old.items[:step]]
+    kind = JumpSwapInHold if autopilot.stores_home else WholeSwapInHold
+    return kind(peer, old, replace(new, items=flown), step, step - 1)
 
 
 def swap_for(autopilot: Autopilot) -> type[Swap]:

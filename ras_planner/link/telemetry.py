@@ -11,7 +11,9 @@ from ras_planner.mission.telemetry.locator import AIRBORNE_HEIGHT
 from ras_planner.model import Point
 
 ARDUPLANE_AUTO = 10
-_PX4_MISSION = (4, 4)  # Main mode and sub-mode
+_ARDUPLANE_GUIDED = 15
+PX4_MISSION = (4, 4)  # Main mode and sub-mode
+_PX4_HOLD = (4, 3)
 _PX4_MODES = {1: "manual", 2: "altitude", 3: "position", 5: "acro", 6: "offboard", 7: "stabilized"}
 _PX4_AUTO_MODES = {1: "ready", 2: "takeoff", 3: "hold", 4: "mission", 5: "return", 6: "land"}
 _KINDS = {autopilot.firmware_type: kind for kind, autopilot in AUTOPILOTS.items()}
@@ -58,6 +60,7 @@ class Telemetry:
         self.kind: str | None = None  # A key of AUTOPILOTS
         self.armed = False
         self.mode = 0
+        self.mode_heard_at = -math.inf
         self.landed: bool | None = None
         self.fix: GlobalFix | None = None
         self.home: Point | None = None
@@ -73,14 +76,21 @@ class Telemetry:
     @property
     def in_mission_mode(self) -> bool:
         if self.kind == "px4":
-            return self._px4_mode() == _PX4_MISSION
+            return self._px4_mode() == PX4_MISSION
         return self.mode == ARDUPLANE_AUTO
+
+    @property
+    def in_hold_mode(self) -> bool:
+        """Say whether it has the mode in which it circles a place that it was given."""
+        if self.kind == "px4":
+            return self._px4_mode() == _PX4_HOLD
+        return self.mode == _ARDUPLANE_GUIDED
 
     @property
     def mode_name(self) -> str:
         if self.kind == "px4":
             main, sub = self._px4_mode()
-            name = _PX4_AUTO_MODES.get(sub) if main == _PX4_MISSION[0] else _PX4_MODES.get(main)
+            name = _PX4_AUTO_MODES.get(sub) if main == PX4_MISSION[0] else _PX4_MODES.get(main)
             return name or f"mode {main}.{sub}"
         entry = mav.enums["PLANE_MODE"].get(self.mode) if self.kind else None
         return entry.name.removeprefix("PLANE_MODE_") if entry else f"mode {self.mode}"
@@ -109,6 +119,7 @@ class Telemetry:
                 self.kind = _KINDS.get(message.autopilot)
                 self.armed = bool(message.base_mode & mav.MAV_MODE_FLAG_SAFETY_ARMED)
                 self.mode = message.custom_mode
+                self.mode_heard_at = now
             case "GLOBAL_POSITION_INT" if message.lat or message.lon:
                 self._hear_position(message, now)
             case "MISSION_CURRENT":

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -12,13 +13,15 @@ from ras_planner.formats.autopilots import AUTOPILOTS, Autopilot
 from ras_planner.formats.geodesy import Projection
 from ras_planner.formats.writers.mission import Item
 from ras_planner.formats.writers.missions import tour_mission
-from ras_planner.link import commands, forks, loading
+from ras_planner.link import circles, commands, forks, loading
 from ras_planner.link.dialect import LinkError, Message, RefusedError, mav
 from ras_planner.link.fences import FenceKeeper
-from ras_planner.link.held import HeldMission, in_slots, stored_items
+from ras_planner.link.guard import ZoneGuard
+from ras_planner.link.held import HeldMission, StoredItem, in_slots, stored_items
+from ras_planner.link.holds import Hold
 from ras_planner.link.pacing import LAST_MOMENT, Pacing, TooLateError, Whereabouts
 from ras_planner.link.peer import SILENCE, Peer, Procedure
-from ras_planner.link.swaps import Swap, swap_for
+from ras_planner.link.swaps import Swap, swap_for, swap_in_hold
 from ras_planner.mission.control import Level
 from ras_planner.mission.holding import FlightStage, Holding, Orders
 from ras_planner.model import Point, Tour, Trajectory
@@ -30,6 +33,10 @@ _STARTING = "starting"
 _FENCE_RECHECK = 10.0
 _STARTS_WITHIN = 50.0  # metres of where the vehicle stands
 _STRAYS_WITHIN = 4.0  # turn radii
+
+
+class _OvertakenError(Exception):
+    """A plan was made before the hold was known. That is no failure of the link."""
 
 
 class VehicleLink:
@@ -56,6 +63,8 @@ class VehicleLink:
         self._worker = worker
         self._orders: Orders | None = None
         self._pacing = Pacing(self.peer)
+        self.guard = ZoneGuard(self.peer, self._pacing, self.fence, log)
+        self.peer.on_message = self.guard.hear
         self.held: HeldMission | None = None
         self._plan_id = ""  # Of a plan in which it has nothing to fly
         self.swap: Swap | None = None
@@ -92,9 +101,14 @@ class VehicleLink:
         outbox = self.peer.step(self._procedure, now, messages)
         if self.held is not None and self.telemetry.is_aloft:
             self._has_flown = True
-        return outbox
+        held = self.swap.held if self.swap else self.held
+        if self.guard.step(held, self.swap, self.limits, self._round_trips):
+            self._break_off()
+        return outbox + self.peer.take_outbox()
 
     def order(self, orders: Orders) -> None:
+        """Orders for a plan that it has already bring only the zones up to date."""
+        self.guard.learn(orders.scenario)
         if self._orders is None or orders.plan_id != self._orders.plan_id:
             self._orders = orders
             self._retries = False
@@ -116,7 +130,7 @@ class VehicleLink:
         stage = self._stage(held)
         here = self._whereabouts(held) if stage.on_a_mission else None
         answered, refusal, lasting = self._answer
-        return Holding(
+        holding = Holding(
             stage,
             held.plan_id if held else self._plan_id,
             held.tour if held else None,
@@ -128,6 +142,11 @@ class VehicleLink:
             self.limits.speed,
             self.limits.max_bank_deg,
         )
+        hold = self.guard.hold
+        if hold is None or not hold.is_taken:
+            return holding
+        way = hold.way_off
+        return replace(holding, plan_id=hold.id, tour=way, distance=0.0, fork=way and way.length)
 
     def _stage(self, held: HeldMission | None) -> FlightStage:
         telemetry = self.telemetry
@@ -136,6 +155,8 @@ class VehicleLink:
             return FlightStage.UNKNOWN
         if not telemetry.under_way:
             return FlightStage.LANDED if self._has_flown else FlightStage.WAITING
+        if self.guard.hold is not None and self.guard.hold.is_taken:
+            return FlightStage.HELD
         here = self._whereabouts(held)
         if self.doing == _STARTING and held is not None:
             return FlightStage.CLIMBING
@@ -150,8 +171,20 @@ class VehicleLink:
         return self._pacing.whereabouts(held, starting=self.doing == _STARTING)
 
     def _next_fork(self, held: HeldMission, here: Whereabouts) -> float | None:
-        trips = swap_for(self._autopilot).round_trips(held, here.step)
+        trips = self._round_trips(held, here.step)
         return self._pacing.next_fork(held, here, 2 * trips if self.swap else trips)
+
+    def _round_trips(self, held: HeldMission, step: int) -> int:
+        return swap_for(self._autopilot).round_trips(held, step)
+
+    def _break_off(self) -> None:
+        """Drop the work in hand, as a cut of the link would."""
+        self._procedure.close()
+        if self.doing:
+            self._pacing.busy_until = self.peer.now + _COOLING
+        self.doing = ""
+        self._procedure = self._run()
+        next(self._procedure)
 
     @property
     def _autopilot(self) -> Autopilot:
@@ -162,7 +195,7 @@ class VehicleLink:
     def _run(self) -> Procedure[None]:
         while True:
             yield
-            if not self.peer.is_heard:
+            if not self.peer.is_heard or self.peer.now < self._pacing.busy_until:
                 continue
             try:
                 yield from self._next_job()
@@ -171,7 +204,6 @@ class VehicleLink:
                 self._failed_at = self.doing
                 self.doing = ""
                 self._pacing.busy_until = self.peer.now + _COOLING
-                yield from self.peer.pause(_COOLING)
             if self.doing and self.doing == self._failed_at:
                 self.fault = self._failed_at = ""
             self.doing = ""
@@ -185,11 +217,14 @@ class VehicleLink:
         peer = self.peer
         fix = self.telemetry.fix
         orders = self._orders
+        hold = self.guard.hold
         self._notice_changes()
         if (not self._introduced or not fix or peer.now - fix.heard_at > SILENCE) and (
             peer.now >= self._next_streams
         ):
             yield from self._introduce()
+        elif hold is not None and not hold.is_taken:
+            return
         elif self.swap is not None:
             self.doing = "finding out which mission it has"
             yield from self._settle(self.swap)
@@ -197,7 +232,7 @@ class VehicleLink:
             yield from self._obey(orders)
         elif self.start_wanted is not None:
             yield from self._start()
-        elif orders and self.held and peer.now >= self._next_fence:
+        elif orders and self.held and not hold and peer.now >= self._next_fence:
             yield from self._update_fence(orders, self.held)
 
     def _introduce(self) -> Procedure[None]:
@@ -228,10 +263,14 @@ class VehicleLink:
     def _obey(self, orders: Orders) -> Procedure[None]:
         self._retries = False
         try:
-            if self.telemetry.under_way:
+            if self.guard.hold is not None:
+                yield from self._leave_hold(orders, self.guard.hold)
+            elif self.telemetry.under_way:
                 yield from self._replace(orders)
             else:
                 yield from self._load(orders)
+        except _OvertakenError as error:
+            self._answer = (orders.plan_id, str(error), False)
         except (RefusedError, InputError) as error:
             self._answer = (orders.plan_id, str(error), True)
             raise
@@ -289,6 +328,7 @@ class VehicleLink:
         assert self.kind is not None
         yield from loading.load_mission(self.peer, self._stored(held), self.kind)
         self.held = held
+        self.guard.trust(orders.scenario)
         self._log(Level.OK, f"holds plan {orders.plan_id}: {'; '.join(mission.notes)}")
         fenced = self._sends_fence and orders.scenario.has_zones
         for caution in autopilot.cautions(fenced=fenced, lands=True):
@@ -328,6 +368,64 @@ class VehicleLink:
         if swap.held is not swap.new:
             raise TooLateError("it did not take the new mission in time")
 
+    def _leave_hold(self, orders: Orders, hold: Hold) -> Procedure[None]:
+        """Give a vehicle that circles a mission from its circle, and put it on that."""
+        tour = orders.tour
+        way = hold.way_off
+        if way is None or tour is None or not _flies(tour):
+            return  # It circles on.
+        if not forks.goes_on_from(way, tour):
+            raise _OvertakenError("it holds short of a zone, and its tour must begin there")
+        if orders.escape:
+            raise RefusedError("it holds, as its new tour would enter a zone too. Take it over.")
+        old = self.held
+        here = self._whereabouts(old)
+        if old is None or here is None:
+            raise RefusedError("it holds, with a mission that the link does not know. Take it over.")
+
+        def in_hold() -> None:
+            hold.require_standing()
+            if hold.way_off is not way:
+                raise _OvertakenError("the zones have changed during its hold")
+
+        self.doing = "replacing its mission"
+        yield from commands.require_resumable(self.peer)
+        in_hold()
+        hold.is_resuming = False
+        assert hold.circle is not None
+        first = circles.leaving_items(hold.circle, way, hold.projection)
+        new = HeldMission(orders.plan_id, tour, first, old.runway_yaw)
+        swap = self.swap = swap_in_hold(self.peer, self._autopilot, old, new, here.step)
+        try:
+            room = yield from swap.room(self._autopilot)
+            tail = yield from self._tail(orders, new, len(first) - 1, room - len(first))
+            yield from swap.run([*first, *tail], in_hold)
+        finally:
+            self._conclude(swap)
+        if swap.held is not swap.new:
+            raise LinkError("it did not take the mission that leads out of its hold")
+        yield from self.peer.wait_until(lambda: hold.is_flown or hold.ended, math.inf)
+        in_hold()
+        self.guard.trust(orders.scenario)
+        hold.is_resuming = True
+        try:
+            yield from commands.resume_mission(self.peer, in_hold)
+        finally:
+            # Until its mode is heard again, the last try may have arrived.
+            hold.is_resuming = bool(hold.ended) or not self.peer.is_heard
+        self._log(Level.OK, f"holds plan {orders.plan_id}, and leaves its hold")
+
+    def _tail(
+        self, orders: Orders, new: HeldMission, fork: int, room: int
+    ) -> Procedure[list[StoredItem]]:
+        """Work out what follows a fork, and take out of the fence what that would break."""
+        autopilot = self._autopilot._replace(max_items=room)
+        tail = yield from self._compute(partial(forks.tail_items, orders, new, fork, autopilot))
+        if self._sends_fence:
+            track = HeldMission("", new.tour, tail, 0.0).track(0)
+            yield from self.fence.make_way(track, _home(new.tour))
+        return tail
+
     def _last_fork_clear(self, orders: Orders, held: HeldMission, here: Whereabouts) -> int | None:
         ahead = [step for step in held.forks if step >= here.step]
         line = [point for step in ahead if (point := held.items[step].point)]
@@ -341,12 +439,7 @@ class VehicleLink:
         in_time = partial(self._pacing.require_time, swap.old, swap.fork)
         in_time()
         room = yield from swap.room(self._autopilot)
-        autopilot = self._autopilot._replace(max_items=room)
-        build = partial(forks.tail_items, orders, swap.new, swap.fork, autopilot)
-        tail = yield from self._compute(build)
-        if self._sends_fence:
-            track = HeldMission("", swap.new.tour, tail, 0.0).track(0)
-            yield from self.fence.make_way(track, _home(swap.new.tour))
+        tail = yield from self._tail(orders, swap.new, swap.fork, room)
         yield from swap.run(tail, in_time)
         if swap.held is swap.new:
             self._pacing.note_success()

@@ -11,6 +11,7 @@ class FlightStage(Enum):
     WAITING = "waiting"  # On the ground
     CLIMBING = "climbing"  # From its start until it is on its tour, at its height
     TOURING = "touring"
+    HELD = "held"  # The link has it circle, short of a zone. Its tour is the way off the circle.
     LANDING = "landing"
     LANDED = "landed"  # It has flown its mission, and has no new one.
     ELSEWHERE = "elsewhere"  # A pilot or a failsafe has it, or it flies another's mission.
@@ -21,7 +22,7 @@ class FlightStage(Enum):
 
     @property
     def on_a_mission(self) -> bool:
-        return self in (FlightStage.CLIMBING, FlightStage.TOURING, FlightStage.LANDING)
+        return self.value in ("climbing", "touring", "held", "landing")
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ class Holdings:
         self._mission = mission
         self._warn = warn
         self._heeded: dict[str, str] = {}  # By vehicle, the last plan whose outcome was acted on
+        self._holds: dict[str, str] = {}  # By vehicle, the last hold that was planned for
         self._respites: dict[str, float] = {}
         self._spared_until: dict[str, float] = {}
         self._passed_over: set[str] = set()  # Those that the last plan could give nothing new
@@ -75,7 +76,8 @@ class Holdings:
             return (
                 replace(seen, airborne=False) if is_free else Situation(state, 0, False, final=True)
             )
-        if holding.tour is None or not holding.stage.on_a_mission:
+        circles_on = holding.stage is FlightStage.HELD and not is_free
+        if holding.tour is None or not holding.stage.on_a_mission or circles_on:
             return Situation(state, 0.0, True, final=True)
         _, remainder = Trajectory(holding.tour).split(holding.distance)
         # Even one that is still on the runway flies its tour at this speed.
@@ -126,6 +128,10 @@ class Holdings:
         if self._heeded.get(name) != published.id and holding.stage is not FlightStage.UNKNOWN:
             self._heeded[name] = published.id
             calls = self._heed(name, holding, published)
+        if holding.stage is FlightStage.HELD and self._holds.get(name) != holding.plan_id:
+            self._holds[name] = holding.plan_id
+            self._spared_until.pop(name, None)  # Only a new mission ends a hold.
+            calls = True
         if holding.stage is FlightStage.LANDED:
             mission.land(name, has_flown_tour=holding.plan_id == published.id)
         if holding.stage is FlightStage.ELSEWHERE and name not in self._passed_over:

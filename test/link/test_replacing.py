@@ -23,7 +23,7 @@ def track_of(vehicle):
 
 
 def commands_sent(vehicle, since=0):
-    sent = [each.command for each in vehicle.sent[since:] if each.get_type() == "COMMAND_LONG"]
+    sent = [each.command for each in vehicle.sent[since:] if each.get_type().startswith("COMMAND")]
     return set(sent) - {mav.MAV_CMD_SET_MESSAGE_INTERVAL}
 
 

@@ -80,7 +80,7 @@ class VehicleChannel:
             armed=telemetry.armed,
             ready=not (link.why_not_ready() or link.start_wanted),
             doing=link.doing,
-            error=link.fault,
+            error=link.guard.alarm or link.fault,
             home=point_message(*home),
             wind=Vector3(x=east, y=north),
             battery=or_nan(telemetry.battery),
@@ -106,13 +106,16 @@ class VehicleChannel:
         link = self.link
         telemetry = link.telemetry
         holding = link.holding()
-        errors = [text for text in (self._silence(), link.fault, self._place_fault) if text]
+        faults = (self._silence(), link.guard.alarm, link.fault, self._place_fault)
+        errors = [text for text in faults if text]
         complaints = telemetry.complaints_since(link.peer.now - _COMPLAINTS_SHOWN)
         warnings = [f'its autopilot says "{text}"' for text in complaints]
         if link.peer.is_heard and telemetry.fix is None:
             warnings.append("it has no position yet")
         if holding.stage is FlightStage.ELSEWHERE:
             warnings.append(f"it is not flying the link's mission ({telemetry.mode_name})")
+        if holding.stage is FlightStage.HELD:
+            warnings.append("it holds short of a zone")
         if link.fence.withheld:
             warnings.append(f"its fence lacks {', '.join(map(repr, link.fence.withheld))}")
         if link.peer.other_systems:

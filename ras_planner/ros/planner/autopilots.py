@@ -33,9 +33,10 @@ class AutopilotTopics:
         node.create_subscription(LinkStatusArray, STATUS_TOPIC, self._hear, qos.RELIABLE)
 
     def send_orders(self) -> None:
+        """Send each new plan; and when the zones change, the same plan again with those."""
         session = self._session
         published = session.mission.published
-        news = (published and published.id, session.geo_origin)
+        news = (published and published.id, session.geo_origin, session.control.zone_changes)
         if not session.control.holdings.by_name or news == self._sent:
             return
         self._sent = news

@@ -24,6 +24,7 @@ class LinkedVehicle:
         self.cut_when = None
         self.cut_for = 0.0
         self.cuts = 0
+        self.outages = []  # (from, until)
         self.sent = []
         self.delay = round_trip / 2
         self._random = random.Random(seed)
@@ -46,6 +47,7 @@ class LinkedVehicle:
                 self.cut_when = None
                 self.down_until = self.time + self.cut_for
                 self.cuts += 1
+                self.outages.append((self.time, self.down_until))
 
     def run(self, seconds, until=lambda: False):
         for _ in range(round(seconds / STEP)):

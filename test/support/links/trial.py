@@ -9,6 +9,7 @@ import shapely
 
 from ras_planner import Scenario, Target, Vehicle, Zone
 from ras_planner.link.dialect import mav
+from ras_planner.link.holds import LOWEST_HOLD
 from ras_planner.mission.holding import FlightStage
 from ras_planner.sim.autopilot.base import FlightMode
 from support.links.radio import nth, place_of
@@ -21,6 +22,11 @@ LOSS = 0.2  # Each way
 CUT_SHARE = 0.5
 LONGEST_MISSION = 8000.0
 _TRANSFER = ("MISSION_COUNT", "MISSION_ITEM_INT", "MISSION_WRITE_PARTIAL_LIST")
+_CHANGES = (*_TRANSFER, "COMMAND_LONG")
+# An entry was avoidable if, for this many seconds on end, the radio was up and a disc beside the
+# track was clear. The disc is so many turn radii wide.
+CHANCE_SECONDS = 3.0
+CHANCE_RADII = 1.35
 
 
 def shape_of(zone):
@@ -60,6 +66,7 @@ class Trial:
             origin=(rng.uniform(-60, 60), rng.uniform(-170, 170)),
         )
         self.world = LinkedWorld(linked_setup(scenario), self.autopilot, LOSS, seed)
+        self._holds = {}
         self._swaps = dict.fromkeys(self.world.fleet)
 
     def fly(self):
@@ -108,24 +115,56 @@ class Trial:
         elif roll < 0.3 and (zone := self._harmless_zone()):
             self.zones[zone] = [world.time, math.inf]
             world.reconfigure(keep_out=[*standing, zone])
+        elif roll < 0.55 and (zone := self._zone_across()):
+            self.zones[zone] = [world.time, math.inf]
+            self.counts["zones across"] += 1
+            self.events.append((world.time, f"{zone.id} is laid across a mission"))
+            world.reconfigure(keep_out=[*standing, zone])
         name = f"new{self.changes}"
         self.targets[name] = (self._free_place(), world.time)
         world.update_targets([Target(name, *self.targets[name][0])])
         self.events.append((world.time, f"{name} is added; {len(world.setup.file.keep_out)} zones"))
 
     def _harmless_zone(self):
-        """A zone across a mission is entered if the link is cut, whatever any planner does."""
         zone = self._zone(f"late{self.changes}")
         places = [place for place, _ in self.targets.values()]
         parts = [shapely.MultiPoint(places)]
         for vehicle in self.world.fleet.values():
-            degrees = [(lat / 1e7, lon / 1e7) for _, lat, lon in vehicle.ahead() if lat]
-            here = vehicle.model.track[-1][1:3]
-            parts.append(shapely.LineString([here, here, *self.world.map.to_xy(degrees)]))
+            parts.append(self._line_ahead(vehicle))
         return zone if min(shape_of(zone).distance(part) for part in parts) > 250 else None
+
+    def _line_ahead(self, vehicle):
+        degrees = [(lat / 1e7, lon / 1e7) for _, lat, lon in vehicle.ahead() if lat]
+        here = vehicle.model.track[-1][1:3]
+        return shapely.LineString([here, here, *self.world.map.to_xy(degrees)])
+
+    def _zone_across(self):
+        """Return a zone on a mission on board, which leaves the targets and the runways free."""
+        rng = self.random
+        vehicle = rng.choice(list(self.world.fleet.values()))
+        targets = shapely.MultiPoint([place for place, _ in self.targets.values()])
+        bases = shapely.MultiPoint([(each.x, each.y) for each in self.world.setup.file.vehicles])
+        flying = shapely.MultiPoint([v.model.track[-1][1:3] for v in self.world.fleet.values()])
+        for _ in range(5):
+            centre = self._line_ahead(vehicle).interpolate(rng.uniform(200, 1500))
+            zone = zone_at(rng, f"across{self.changes}", centre.x, centre.y, rng.uniform(60, 200))
+            shape = shape_of(zone)
+            is_free = shape.distance(targets) > 250 and shape.distance(bases) > 1200
+            if is_free and shape.distance(flying) > 50:
+                if rng.random() < CUT_SHARE:
+                    vehicle.cut_for = self._cut_seconds()
+                    vehicle.cut_when = nth(rng.randint(1, 3), "COMMAND_INT", "COMMAND_LONG")
+                return zone
+        return None
+
+    def _cut_seconds(self):
+        return self.random.choice([2, 4, 7, 15, 40, 120]) * self.random.uniform(0.8, 1.2)
 
     def _watch_swaps(self):
         for name, vehicle in self.world.fleet.items():
+            hold = vehicle.link.guard.hold
+            self.counts["holds"] += hold is not None and hold is not self._holds.get(name)
+            self._holds[name] = hold
             swap = vehicle.link.swap
             before, began = self._swaps[name] or (None, 0.0)
             if swap is before:
@@ -143,9 +182,9 @@ class Trial:
 
     def _plan_cut(self, vehicle, swap):
         rng = self.random
-        vehicle.cut_for = rng.choice([2, 4, 7, 15, 40, 120]) * rng.uniform(0.8, 1.2)
+        vehicle.cut_for = self._cut_seconds()
         if rng.random() < 0.35:  # At the very message that changes the mission
-            vehicle.cut_when = lambda message: swap.in_doubt and message.get_type() in _TRANSFER
+            vehicle.cut_when = lambda message: swap.in_doubt and message.get_type() in _CHANGES
         else:
             vehicle.cut_when = nth(rng.randint(1, len(swap.old.items)), *_TRANSFER)
 
@@ -153,7 +192,8 @@ class Trial:
         """What each model is going to fly must be the end of a mission that its link knows of."""
         for name, vehicle in self.world.fleet.items():
             model = vehicle.model
-            if model.armed and model.mode is not FlightMode.MISSION and not model.plane.on_ground:
+            holds = vehicle.link.guard.hold and model.mode in (FlightMode.HOLD, FlightMode.GUIDED)
+            if model.mode is not FlightMode.MISSION and not (holds or model.plane.on_ground):
                 self._fault("left its mission", f"{name} is in {model.mode}: {model.texts[-3:]}")
             if model.plane.on_ground:
                 continue
@@ -180,8 +220,11 @@ class Trial:
                 self._fault("zone", f"{name} left the fence")
             for zone, (since, until) in self.zones.items():
                 apart = shape_of(zone).distance(_line(track, since, until))
-                self.nearest = min(self.nearest, apart)
-                if apart <= 0:
+                if apart > 0:
+                    self.nearest = min(self.nearest, apart)
+                elif since and (excuse := self._excuse(name, track, zone)):
+                    self.counts[excuse] += 1
+                else:
                     self._fault("zone", f"{name} entered {zone.id}")
         for name, (place, since) in self.targets.items():
             miss = min(_line(t, since).distance(shapely.Point(place)) for t in tracks.values())
@@ -190,6 +233,32 @@ class Trial:
                 self._fault("lost", f"{name} is missed by {miss:.0f} m")
         self.counts["cuts"] = sum(each.cuts for each in world.fleet.values())
         self.counts["targets"] = len(self.targets)
+
+    def _excuse(self, name, track, zone):
+        """Say why a vehicle could not be kept out of a zone that was added, if so."""
+        rows = track[track[:, 0] >= self.zones[zone][0]]
+        entry = int(np.argmax(shapely.contains_xy(shape_of(zone), rows[:, 1], rows[:, 2])))
+        radius = next(v.turn_radius for v in self.world.setup.file.vehicles if v.id == name)
+        outages = self.world.fleet[name].outages
+        fence = shape_of(self.world.setup.file.geofence).boundary
+        excuse = "entries that no circle could avoid"
+        chance = 0.0
+        for (time, x, y, height), after in zip(rows[:entry], rows[1:], strict=False):
+            left = 1j * complex(after[1] - x, after[2] - y)
+            centres = [complex(x, y) + side * radius * left / abs(left) for side in (1, -1)]
+            walls = [shape_of(z) for z, (begin, end) in self.zones.items() if begin <= time < end]
+            room = max(
+                shapely.distance(shapely.Point(c.real, c.imag), [*walls, fence]).min()
+                for c in centres
+            )
+            could = room > CHANCE_RADII * radius and height > LOWEST_HOLD
+            is_cut = any(begin <= time < end for begin, end in outages)
+            if could and is_cut:
+                excuse = "entries while the link was cut"
+            chance = chance + after[0] - time if could and not is_cut else 0.0
+            if chance >= CHANCE_SECONDS:
+                return None
+        return excuse
 
     def story(self):
         world = self.world

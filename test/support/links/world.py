@@ -48,6 +48,11 @@ class LinkedWorld(World):
         self.control.contacts.geo_origin = self.setup.file.origin
         self.control.log = lambda level, text: self.warnings.append((self.time, level, text))
 
+    def reconfigure(self, **changes):
+        super().reconfigure(**changes)
+        if self.mission.published:
+            self._send(self.mission.published)
+
     def step(self):
         self._steps += 1
         self.time = self._steps * STEP
