@@ -75,10 +75,11 @@ def way_off(
     circle: HoldCircle, flown: Tour, seconds: float, goal: Point, airspaces: Sequence[Scenario]
 ) -> Tour | None:
     """Return what a new tour must begin with: laps for `seconds`, and then a clear tangent."""
-    if not circle.is_roomy(airspaces):
-        return None
     lap = math.tau * flown.turn_radius
-    laps = Segment("L" if circle.side == LEFT else "R", lap * math.ceil(seconds * flown.speed / lap))
+    circling = lap * math.ceil(seconds * flown.speed / lap)
+    # A planner would take laps within the clearance for a breach. Its odometer still counts them.
+    letter = "L" if circle.side == LEFT else "R"
+    laps = [Segment(letter, circling)] if circle.is_roomy(airspaces) else []
     straight = max(_EXIT_SECONDS * flown.speed, 2 * circle.radius)
     exits = list(_clear_exits(circle, straight, airspaces))
     if not exits:
@@ -90,9 +91,7 @@ def way_off(
         turn_radius=flown.turn_radius,
         speed=flown.speed,
         altitude=flown.altitude,
-        segments=(laps, Segment("S", straight)),
-        targets=(),
-        arrivals=(),
+        segments=(*laps, Segment("S", straight)),
     )
 
 
@@ -123,8 +122,9 @@ def _clear_exits(
     circle: HoldCircle, straight: float, airspaces: Sequence[Scenario]
 ) -> Iterator[tuple[Pose, complex]]:
     """Yield the start and end of each tangent that is clear, with room to turn at its end."""
-    wide = [Airspace(replace(each, clearance=airspaces[0].clearance)) for each in airspaces]
-    stray = (circle.reach - circle.radius) / 2
+    clearance = airspaces[0].clearance
+    wide = [Airspace(replace(each, clearance=clearance)) for each in airspaces]
+    stray = max((circle.reach - circle.radius - clearance) / 2, _PLANNERS_MARGIN)
     for course in np.linspace(-math.pi, math.pi, _EXITS_TRIED, endpoint=False).tolist():
         start = circle.centre - circle.side * 1j * cmath.rect(circle.radius, course)
         end = start + cmath.rect(straight, course)

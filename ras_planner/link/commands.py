@@ -199,7 +199,9 @@ def require_resumable(peer: Peer) -> Procedure[None]:
             raise RefusedError("with MIS_RESTART set it cannot leave its hold. Take it over.")
 
 
-def set_current(peer: Peer, index: int, check: Callable[[], None] = lambda: None) -> Procedure[None]:
+def set_current(
+    peer: Peer, index: int, check: Callable[[], None] = lambda: None
+) -> Procedure[None]:
     """`check` raises to stop the repeats."""
 
     def send_message() -> None:

@@ -9,7 +9,7 @@ from ras_planner.link.commands import FlightLimits
 from ras_planner.link.dialect import Message
 from ras_planner.link.fences import FenceKeeper
 from ras_planner.link.held import HeldMission
-from ras_planner.link.holds import Hold
+from ras_planner.link.holds import LOWEST_HOLD, Hold
 from ras_planner.link.pacing import Pacing
 from ras_planner.link.peer import Peer
 from ras_planner.link.swaps import Swap
@@ -65,7 +65,11 @@ class ZoneGuard:
             self.hold.hear(message)
 
     def step(
-        self, held: HeldMission | None, swap: Swap | None, limits: FlightLimits, round_trips: RoundTrips
+        self,
+        held: HeldMission | None,
+        swap: Swap | None,
+        limits: FlightLimits,
+        round_trips: RoundTrips,
     ) -> bool:
         """Say whether a hold has just been commanded, which outdates any upload."""
         if self.hold is not None:
@@ -118,6 +122,10 @@ class ZoneGuard:
         self._next_look = self._peer.now + _LOOK_WHEN_BARRED
         if not self._must_hold(held, swap, ahead, round_trips):
             return False
+        fix = self._peer.telemetry.fix
+        takes_off = fix is not None and fix.height < LOWEST_HOLD and fix.velocity[2] > 0
+        if takes_off and ahead.way > _HOLDS_WITHIN * held.tour.speed:
+            return False
         if self._overruled:
             self._raise(f"its mission leads into zone {ahead.name!r}, and its hold was overruled")
             return False
@@ -142,7 +150,9 @@ class ZoneGuard:
             return True
         if swap is not None and swap.fork >= here.step:
             fork = swap.old.items[swap.fork].distance - swap.old.distance(here.step, here.place)
-        elif (distance := self._pacing.next_fork(held, here, round_trips(held, here.step))) is not None:
+        elif (
+            distance := self._pacing.next_fork(held, here, round_trips(held, here.step))
+        ) is not None:
             fork = distance - held.distance(here.step, here.place)
             fork += _ROOM_TO_TURN * held.tour.turn_radius
         else:
@@ -167,6 +177,8 @@ class ZoneGuard:
         if not self._is_news:
             return False
         if hold.circle.room(self._airspaces) < hold.circle.reach:
+            if hold.way_off is not None:
+                hold.offer(None)
             other = Hold(self._peer, hold.projection, hold.tour, limits)
             # Only a hold that is known to be the link's own may be moved.
             is_own = hold.is_flown and not hold.is_resuming
@@ -185,7 +197,7 @@ class ZoneGuard:
         self.alarm = ""
         self._next_look = 0.0
         in_mission_mode = self._peer.telemetry.in_mission_mode
-        if hold.is_resuming and in_mission_mode:
+        if hold.has_lapsed or (hold.is_resuming and in_mission_mode):
             return
         # To hold it again would take the mode from whoever has chosen the mission.
         self._overruled = in_mission_mode

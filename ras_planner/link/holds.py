@@ -10,7 +10,7 @@ from ras_planner.link import commands
 from ras_planner.link.circles import HoldCircle, circles_beside
 from ras_planner.link.dialect import Message, enum_name, mav
 from ras_planner.link.pacing import TooLateError
-from ras_planner.link.peer import PATIENCE, Peer
+from ras_planner.link.peer import PATIENCE, SILENCE, Peer
 from ras_planner.model import Scenario, Tour
 
 _GRAVITY = 9.81
@@ -43,6 +43,7 @@ class Hold:
         self.is_taken = False  # The autopilot has accepted it.
         self.is_flown = False  # The vehicle has been seen to go round it.
         self.is_resuming = False
+        self.has_lapsed = False  # It never arrived, and may no longer be needed.
         self.ended = ""
         self.tour = tour
         self.projection = projection
@@ -96,7 +97,11 @@ class Hold:
             elif message.result != mav.MAV_RESULT_IN_PROGRESS and not self.is_taken:
                 self.ended = f"the autopilot refused it: {enum_name('MAV_RESULT', message.result)}"
         elif message.get_type() == "HEARTBEAT":
-            if telemetry.in_hold_mode and telemetry.armed and self.circle is not None:
+            is_lost = not self.is_taken and self._peer.now - self._sent_at > SILENCE
+            if is_lost and (telemetry.in_mission_mode or not self._from_mission):
+                self.has_lapsed = telemetry.in_mission_mode and self._from_mission
+                self.ended = "the command got no answer"
+            elif telemetry.in_hold_mode and telemetry.armed and self.circle is not None:
                 self.is_taken |= self._from_mission
                 self._has_mode = True
             elif self._has_mode or not telemetry.in_mission_mode or self._is_overdue():

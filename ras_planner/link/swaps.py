@@ -238,7 +238,9 @@ class JumpSwapInHold(JumpSwap):
         yield from self._settle_by_index()
 
 
-def swap_in_hold(peer: Peer, autopilot: Autopilot, old: HeldMission, new: HeldMission, step: int) -> Swap:
+def swap_in_hold(
+    peer: Peer, autopilot: Autopilot, old: HeldMission, new: HeldMission, step: int
+) -> Swap:
     """Return the swap that replaces everything from `step` on, for a vehicle that is held."""
     flown = [each._replace(on_tour=False) for each in old.items[:step]]
     kind = JumpSwapInHold if autopilot.stores_home else WholeSwapInHold

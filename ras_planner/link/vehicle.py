@@ -285,7 +285,8 @@ class VehicleLink:
             raise
         else:
             self._answer = (orders.plan_id, "", False)
-            self.fault = ""
+            if self.guard.hold is None or self.guard.hold.ended:  # Else it may say why it circles.
+                self.fault = ""
         finally:
             self._total = None
             self._written_at = self.peer.now
@@ -381,7 +382,9 @@ class VehicleLink:
         old = self.held
         here = self._whereabouts(old)
         if old is None or here is None:
-            raise RefusedError("it holds, with a mission that the link does not know. Take it over.")
+            raise RefusedError(
+                "it holds, with a mission that the link does not know. Take it over."
+            )
 
         def in_hold() -> None:
             hold.require_standing()

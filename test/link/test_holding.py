@@ -114,6 +114,16 @@ def test_with_no_clear_circle_it_reports_an_error_and_commands_nothing(autopilot
 
 
 @both
+def test_a_hold_that_never_arrived_is_not_sent_once_the_zone_is_behind(autopilot):
+    world, vehicle, _ = zone_ahead(autopilot, 250)
+    vehicle.down_until = vehicle.time + 35
+    world.run(35)
+    assert vehicle.link.guard.hold is not None
+    assert not world.run(20, lambda: vehicle.model.mode is not FlightMode.MISSION)
+    assert vehicle.link.guard.hold is None
+
+
+@both
 def test_a_hold_is_moved_when_a_zone_appears_on_it(autopilot):
     world, vehicle, zone = zone_ahead(autopilot, 500 if autopilot == "px4" else 400)
     assert world.run(60, lambda: vehicle.link.guard.hold and vehicle.link.guard.hold.is_flown)
@@ -136,6 +146,17 @@ def test_the_circling_counts_against_the_range(autopilot):
     assert "leaves its hold" in said(vehicle)
     assert track_of(vehicle).length < limit
     assert track_of(vehicle).distance(shape_of(zone)) > 0
+
+
+def test_px4_with_no_way_home_is_held_short_of_the_zone_with_an_error():
+    world, vehicle = world_at("touring", "px4")
+    closed = Zone("closed", center=(0, 0), radius=150)
+    since = world.time
+    world.reconfigure(keep_out=[*SITE.keep_out, closed])
+    world.run(500)
+    assert vehicle.model.mode is FlightMode.HOLD
+    assert "Take it over" in vehicle.link.fault
+    assert track_of(vehicle, since).distance(shape_of(closed)) > 0
 
 
 def test_arduplane_that_would_restart_its_mission_is_left_circling():

@@ -18,6 +18,7 @@ from ras_planner.ros.autopilot_link.settings import SPECS
 from ras_planner.ros.autopilot_link.sitl import sitl_links
 from ras_planner.ros.common import qos
 from ras_planner.ros.common.launch_arguments import Arguments
+from ras_planner.sim.autopilot.base import FlightMode
 from ras_planner.sim.autopilot.flying import make_model
 from ras_planner.sim.autopilot.mavlink.endpoint import VehicleEndpoint
 from ras_planner.sim.autopilot.mavlink.server import serve
@@ -59,6 +60,23 @@ def test_a_mixed_fleet_is_planned_for_with_nothing_typed_but_its_links(graph):
         wait_until(lambda: statuses[-1].vehicles[1].stage == "climbing", "the take-off")
         assert second.armed
         assert not first.armed
+
+
+def test_a_new_zone_reaches_the_link_with_no_plan_and_the_vehicle_is_held(graph):
+    model = make_model("ardupilot", ORIGIN, Pose(0, 0, 0))
+    with serve(VehicleEndpoint(model)) as url:
+        graph.start("planner", {"vehicles": ["a"], "auto_replan": False})
+        graph.start("autopilot_link", {"vehicles": ["a"], "a.link": url})
+        statuses = graph.listen(LinkStatusArray, "autopilot_link/status", qos.RELIABLE)
+        request = PlanTours.Request(targets=[target("far", 3000, 0)], iterations=10)
+        wait_until(lambda: graph.call(PlanTours, "ras_planner/plan", request).plan.tours, "a plan")
+        wait_until(lambda: statuses and statuses[-1].vehicles[0].ready, "the mission")
+        assert graph.call(Trigger, "a/start").success
+        wait_until(lambda: model.plane.height > 25, "the climb")
+        crane = [model.plane.place.real + 450, 0.0, 100.0]
+        graph.set_parameters("ras_planner", {"keep_out.crane.circle": crane})
+        wait_until(lambda: statuses[-1].vehicles[0].stage == "held", "the hold")
+        assert model.mode is FlightMode.GUIDED
 
 
 def test_a_closed_port_is_named_in_the_log_and_the_diagnostics(graph):

@@ -3,6 +3,7 @@
 import math
 import random
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -21,6 +22,7 @@ VISITED_WITHIN = 15.0  # metres
 LOSS = 0.2  # Each way
 CUT_SHARE = 0.5
 LONGEST_MISSION = 8000.0
+LONGEST_HOLD = 1200.0
 _TRANSFER = ("MISSION_COUNT", "MISSION_ITEM_INT", "MISSION_WRITE_PARTIAL_LIST")
 _CHANGES = (*_TRANSFER, "COMMAND_LONG")
 # An entry was avoidable if, for this many seconds on end, the radio was up and a disc beside the
@@ -67,6 +69,7 @@ class Trial:
         )
         self.world = LinkedWorld(linked_setup(scenario), self.autopilot, LOSS, seed)
         self._holds = {}
+        self._free_at = 0.0  # When no vehicle was last held
         self._swaps = dict.fromkeys(self.world.fleet)
 
     def fly(self):
@@ -76,6 +79,8 @@ class Trial:
                 world.step()
                 self._watch_swaps()
             self._check_missions()
+            if world.time - self._free_at > LONGEST_HOLD:
+                break
             if self.changes and self._can_change() and self.random.random() < 0.7:
                 self.changes -= 1
                 self._change()
@@ -161,6 +166,8 @@ class Trial:
         return self.random.choice([2, 4, 7, 15, 40, 120]) * self.random.uniform(0.8, 1.2)
 
     def _watch_swaps(self):
+        if not any(each.guard.hold for each in self.world.links.values()):
+            self._free_at = self.world.time
         for name, vehicle in self.world.fleet.items():
             hold = vehicle.link.guard.hold
             self.counts["holds"] += hold is not None and hold is not self._holds.get(name)
@@ -220,7 +227,7 @@ class Trial:
                 self._fault("zone", f"{name} left the fence")
             for zone, (since, until) in self.zones.items():
                 apart = shape_of(zone).distance(_line(track, since, until))
-                if apart > 0:
+                if apart > 0 or math.isnan(apart):  # NaN if it did not fly meanwhile
                     self.nearest = min(self.nearest, apart)
                 elif since and (excuse := self._excuse(name, track, zone)):
                     self.counts[excuse] += 1
@@ -243,7 +250,7 @@ class Trial:
         fence = shape_of(self.world.setup.file.geofence).boundary
         excuse = "entries that no circle could avoid"
         chance = 0.0
-        for (time, x, y, height), after in zip(rows[:entry], rows[1:], strict=False):
+        for (time, x, y, height), after in pairwise(rows[: entry + 1]):
             left = 1j * complex(after[1] - x, after[2] - y)
             centres = [complex(x, y) + side * radius * left / abs(left) for side in (1, -1)]
             walls = [shape_of(z) for z, (begin, end) in self.zones.items() if begin <= time < end]
