@@ -10,6 +10,7 @@ from contextlib import closing
 from ras_planner.cli.progress import CLEAR_LINE
 from ras_planner.errors import InputError, PlanningError
 from ras_planner.formats.autopilots import AUTOPILOTS
+from ras_planner.formats.geodesy import Projection
 from ras_planner.formats.mavlink import MavCommand
 from ras_planner.formats.readers.mission_file import MissionFile, read_mission_file, with_jumps_from
 from ras_planner.formats.text import counted, printable
@@ -77,6 +78,8 @@ class _Uploader:
         file = self._file
         kind = yield from self._connect()
         autopilot = AUTOPILOTS[kind]
+        if self._arguments.start and file.home:
+            yield from self._require_at(file.home)
         if file.fence:  # First, as PX4 checks a mission against the fence that it has.
             yield from loading.load_fence(peer, file.fence, self._show)
             self._done(f"Fence: {counted(len(file.fence), 'item')} sent and read back.")
@@ -117,6 +120,21 @@ class _Uploader:
                 "way onto this mission cannot be checked. autopilot_link changes missions in flight"
             )
         return kind
+
+    def _require_at(self, home: tuple[float, float]) -> Procedure[None]:
+        """From anywhere else, the way to the first waypoint has not been checked."""
+        peer = self._peer
+        if peer.telemetry.fix is None:
+            yield from commands.request_streams(peer)
+            yield from peer.wait_until(lambda: peer.telemetry.fix, HEARTBEAT_WAIT)
+        if (fix := peer.telemetry.fix) is None:
+            raise RefusedError("the vehicle reports no position, and nothing was sent")
+        apart = math.hypot(*Projection(*home).to_xy(fix.place)[0])
+        if apart > loading.STARTS_WITHIN:
+            raise RefusedError(
+                f"the vehicle stands {apart:,.0f} m from the file's home, and nothing was sent: "
+                "plan again from where it is, or leave out --start"
+            )
 
     def _kind(self) -> str:
         said = {

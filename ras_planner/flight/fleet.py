@@ -25,11 +25,13 @@ _ABOUT_TRAFFIC = (Code.CLOSE_PASS, Code.SHARED_LAYER)
 
 
 def plan_flights(scenario: Scenario, options: Options, *, lands: bool = True) -> Plan:
-    """Plan tours that leave range for the rest of each flight, and then those flights.
+    """Plan tours that leave range for the rest of each flight, and then those flights."""
+    result = _with_reserves(scenario, options, lands)
+    return replace(result, unassigned=limits.after_reserve(result.unassigned))
 
-    The first plan keeps ample range. If that costs a target, quick plans look for how little
-    will do.
-    """
+
+def _with_reserves(scenario: Scenario, options: Options, lands: bool) -> Plan:
+    """Keep ample range. If that costs a target, quick plans look for how little will do."""
     ample = [
         limits.range_reserve(vehicle, scenario.altitude_of(index))
         for index, vehicle in enumerate(scenario.vehicles)

@@ -14,6 +14,7 @@ from ras_planner.link.transfer import FENCE, MISSION, NOUNS, ListWrite, download
 
 OnProgress = Callable[[str, int, int], None]  # What is being done; how many items, and of how many
 
+STARTS_WITHIN = 50.0  # metres between a vehicle and the start of its mission
 _CHECK_TAKES = 1.0  # seconds, until what PX4 reports is about the new mission
 _VERDICT_WAIT = 4.0
 _NO_VALID_MISSION = (mav.MISSION_STATE_UNKNOWN, mav.MISSION_STATE_NO_MISSION)

@@ -31,7 +31,6 @@ T = TypeVar("T")
 _COOLING = 8.5  # seconds, after which both autopilots have dropped a transfer that broke off
 _STARTING = "starting"
 _FENCE_RECHECK = 10.0
-_STARTS_WITHIN = 50.0  # metres of where the vehicle stands
 _STRAYS_WITHIN = 4.0  # turn radii
 
 
@@ -311,7 +310,7 @@ class VehicleLink:
         projection = self._projection_of(orders)
         assert self.telemetry.fix is not None
         apart = math.dist(projection.to_xy(self.telemetry.fix.place)[0], tour.start[:2])
-        if apart > _STARTS_WITHIN:
+        if apart > loading.STARTS_WITHIN:
             raise TooLateError(f"it stands {apart:,.0f} m from the start of its tour")
         self.doing = "sending its mission"
         self.held = None

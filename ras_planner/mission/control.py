@@ -76,6 +76,11 @@ class MissionControl:
         )
         return stale and self.setup.setting("auto_replan") and not self.replan_error
 
+    @property
+    def plan_is_void(self) -> bool:
+        """Whether the plan is out of date, could not be replaced, and has yet to be flown."""
+        return bool(self.replan_error) and not self.in_flight
+
     def reconfigure(self, setup: FleetSetup, calls_for_plan: bool = True) -> None:
         if self._airspace_of(setup) != self._airspace_of(self.setup):
             self.zone_changes += 1

@@ -214,6 +214,14 @@ def orders_of(published: Published, setup: FleetSetup) -> dict[str, Orders]:
     }
 
 
+def withdrawn(orders: dict[str, Orders]) -> dict[str, Orders]:
+    """Return orders that take a plan back from a fleet on the ground, so that none can start."""
+    return {
+        name: replace(each, plan_id=f"{each.plan_id}-withdrawn", tour=None)
+        for name, each in orders.items()
+    }
+
+
 def _flyer(setup: FleetSetup, tour: Tour) -> Vehicle:
     """The plan has counted the range, with what was flown before."""
     end = Trajectory(tour).end

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations, pairwise
 
+from ras_planner.flight.runway import RUNWAY_SECONDS
 from ras_planner.mission.control import MissionControl
 from ras_planner.mission.setup import FleetSetup
 from ras_planner.model import Code, Notice, Pose, Tour, Trajectory, Vehicle
 from ras_planner.model.scenario import DEFAULT_SINK_RATE, layer_altitude
 from ras_planner.planning.traffic.timetable import BASE_WIDTH
-from ras_planner.flight.runway import RUNWAY_SECONDS
 
 PAIRS_NAMED = 5
 

@@ -43,6 +43,16 @@ def test_the_mission_and_fence_arrive_and_only_start_arms(send, files, autopilot
     assert model.armed == bool(flags)
 
 
+def test_a_vehicle_away_from_the_files_home_is_not_started(send, files, tmp_path):
+    document = json.loads(files["px4"].read_text())
+    document["mission"]["plannedHomePosition"][0] += 0.005
+    (path := tmp_path / "elsewhere.plan").write_text(json.dumps(document))
+    model = model_of("px4")
+    status, _, err = send(path, VehicleEndpoint(model), "--start")
+    assert (status, model.armed, model.mission) == (1, False, [])
+    assert "stands 556 m from the file's home" in err
+
+
 @both
 def test_a_full_store_is_named(send, files, autopilot):
     endpoint = VehicleEndpoint(model_of(autopilot))

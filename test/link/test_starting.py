@@ -1,5 +1,9 @@
 """A vehicle on the ground: its parameters, its mission, and its start."""
 
+import math
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from support.autopilot import BOTH, model_of
 from support.links.radio import LinkedVehicle
@@ -7,8 +11,10 @@ from support.links.site import SITE, said, world_at
 from support.links.world import LinkedWorld, linked_setup
 
 from ras_planner import Target, Vehicle
+from ras_planner.errors import InfeasibleError
 from ras_planner.link.dialect import RefusedError
 from ras_planner.link.launches import start_fleet
+from ras_planner.mission.holdings import orders_of, withdrawn
 from ras_planner.sim.autopilot.base import FlightMode
 
 both = pytest.mark.parametrize("autopilot", BOTH)
@@ -90,3 +96,45 @@ def test_a_speed_that_the_autopilot_would_drop_is_refused():
     world.reconfigure(vehicles=[Vehicle("a", 0, 0, 0, 200, speed=40)])
     world.run(30)
     assert "planned for 40 m/s, and its autopilot flies only 10 to 30" in said(world.fleet["a"])
+
+
+@both
+def test_a_launch_that_a_replan_puts_in_anothers_way_does_not_happen(autopilot):
+    def on_the_line(name, x, yaw, vehicle):
+        return Target(name, x, 0, yaw=yaw, vehicles=[vehicle])
+
+    targets = [on_the_line("a0", 700, 0, "a"), on_the_line("a1", 1400, 0, "a")]
+    targets.append(Target("p", 1200, -900, vehicles=["b"]))
+    one_layer = {"altitude": 60, "ceiling": 60, "launch_interval": 90, "targets": targets}
+    fleet = {"vehicles": PAIR["vehicles"][::-1]}
+    scenario = replace(SITE, keep_out=(), geofence=None, **one_layer, **fleet)
+    world = LinkedWorld(linked_setup(scenario, objective="total"), autopilot, starts=False)
+    assert world.run(120, lambda: world.plans and world.is_settled())
+    assert start_fleet(world.links) == {"b": 0, "a": 90}
+    world.run(20)
+    world.update_targets(add=[on_the_line(f"n{x}", x, math.pi, "b") for x in (1350, 750)])
+    assert world.run(30, lambda: len(world.plans) > 1)
+    waiting = world.plans[-1][1].plan.tours[1]
+    assert not waiting.segments or 55 < waiting.departure < 85
+    gaps = []
+    for _ in range(250):
+        world.run(1)
+        first, second = (each.model.track[-1] for each in world.fleet.values())
+        gaps.append(np.linalg.norm(np.subtract(first[1:], second[1:])))
+    assert min(gaps) > scenario.min_separation
+
+
+def test_a_plan_that_cannot_be_brought_up_to_date_is_taken_back():
+    world, _ = world_at("waiting", "px4", starts=False, **PAIR)
+    assert not world.control.plan_is_void
+    world.control.tried(InfeasibleError("no room", "b"))
+    assert world.control.plan_is_void
+    for name, orders in withdrawn(orders_of(world.mission.published, world.setup)).items():
+        world.links[name].order(orders)
+    with pytest.raises(RefusedError, match="no vehicle on the ground has a tour"):
+        start_fleet(world.links)
+
+
+def test_tours_that_end_together_at_one_home_are_warned_of():
+    world, _ = world_at("waiting", "px4", starts=False, **PAIR)
+    assert any("may meet on the runway" in text for text in world.plans[-1][1].plan.warnings)

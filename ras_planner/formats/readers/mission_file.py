@@ -32,6 +32,7 @@ class MissionFile(NamedTuple):
     fence: list[Item]
     made_for: str | None  # A key of AUTOPILOTS, where the file says
     notes: list[str]
+    home: tuple[float, float] | None = None  # The (lat, lon) that it was planned from
 
 
 def read_mission_file(path: Path) -> MissionFile:
@@ -75,7 +76,8 @@ def _read_wpl(text: str) -> MissionFile:
     has_home = bool(rows) and rows[0].sequence == 0 and rows[0].command == MavCommand.WAYPOINT
     numbers = [row.sequence for row in rows]
     notes = ["The first row is the home position, and is not flown."] * has_home
-    return MissionFile(_resolved(items[has_home:], numbers[has_home:]), [], None, notes)
+    home = _home_at(items[0].position) if has_home else None
+    return MissionFile(_resolved(items[has_home:], numbers[has_home:]), [], None, notes, home)
 
 
 def _read_fence(text: str) -> list[Item]:
@@ -124,7 +126,16 @@ def _read_plan(document: dict[str, Any]) -> MissionFile:
     kinds = (kind for kind, pilot in AUTOPILOTS.items() if pilot.firmware_type == firmware)
     rally = qgc_plan.list_in(document.get("rallyPoints") or {}, "points")
     notes = ["Its rally points are not sent."] * bool(rally)
-    return MissionFile(_resolved(items, numbers), fence, next(kinds, None), notes)
+    home = _home_at(mission.get("plannedHomePosition"))
+    return MissionFile(_resolved(items, numbers), fence, next(kinds, None), notes, home)
+
+
+def _home_at(position: Any) -> tuple[float, float] | None:
+    """Stations write zeros, or nothing, for a home that they do not know."""
+    place = position[:2] if isinstance(position, list | tuple) else ()
+    numbers = [each for each in place if isinstance(each, int | float)]
+    known = len(numbers) == 2 and any(numbers) and abs(numbers[0]) <= 90 and abs(numbers[1]) <= 180
+    return (numbers[0], numbers[1]) if known else None
 
 
 def _simple_items(entry: dict[str, Any]) -> list[dict[str, Any]]:

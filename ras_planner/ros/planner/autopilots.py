@@ -6,7 +6,7 @@ from std_msgs.msg import Header
 
 from ras_planner.errors import PlanningError
 from ras_planner.mission.holding import Holding
-from ras_planner.mission.holdings import orders_of
+from ras_planner.mission.holdings import orders_of, withdrawn
 from ras_planner.model import Pose, Vehicle
 from ras_planner.msg import FleetOrders, LinkStatusArray
 from ras_planner.ros.common import qos
@@ -36,7 +36,8 @@ class AutopilotTopics:
         """Send each new plan; and when the zones change, the same plan again with those."""
         session = self._session
         published = session.mission.published
-        news = (published and published.id, session.geo_origin, session.control.zone_changes)
+        void = session.control.plan_is_void
+        news = (published and published.id, session.geo_origin, session.control.zone_changes, void)
         if not session.control.holdings.by_name or news == self._sent:
             return
         self._sent = news
@@ -47,6 +48,8 @@ class AutopilotTopics:
         except PlanningError as error:
             session.node.get_logger().error(f"the plan cannot go to the autopilots: {error}")
             return
+        if void:
+            orders = withdrawn(orders)
         origin = (published and published.geo_origin) or session.geo_origin
         self._orders.publish(orders_message(header, origin, orders))
 

@@ -47,6 +47,14 @@ def test_a_vehicle_under_way_flies_on_for_as_long_as_planning_may_take(graph):
     assert plan.tours[0].segments[0].length > 20 * 0.5
 
 
+def test_a_ceiling_below_a_flying_vehicle_is_refused(graph):
+    planner = start(graph)
+    planner.plan()
+    planner.place("b", 8300, 0, forward=20)
+    assert "while 'b' flies at 120 m" in planner.set({"ceiling": 110.0}).reason
+    assert planner.set({"ceiling": 120.0}).successful
+
+
 def test_a_silent_vehicles_targets_go_to_the_others_without_a_request(graph):
     planner = start(graph)
     planner.plan()
