@@ -146,7 +146,9 @@ class VehicleLink:
         if hold is None or not hold.is_taken:
             return holding
         way = hold.way_off
-        return replace(holding, plan_id=hold.id, tour=way, distance=0.0, fork=way and way.length)
+        return replace(
+            holding, plan_id=hold.id, tour=way, distance=0.0, fork=way.length if way else None
+        )
 
     def _stage(self, held: HeldMission | None) -> FlightStage:
         telemetry = self.telemetry
