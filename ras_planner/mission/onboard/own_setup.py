@@ -39,10 +39,25 @@ class OwnSetup:
         geofence: Zone | None = None,
         clearance: float = 0.0,
     ) -> Scenario:
-        return self._fleet.scenario(vehicles, targets, geo_origin, keep_out, geofence, clearance)
+        own, _ = self.zones(geo_origin)
+        others = _named_apart([zone for zone in keep_out if zone not in own], own)
+        return self._fleet.scenario(vehicles, targets, geo_origin, others, geofence, clearance)
 
     def stranger_warnings(self, others: Iterable[str] = ()) -> list[Notice]:
         return self._fleet.stranger_warnings(others)
+
+
+def _named_apart(zones: Iterable[Zone], own: Iterable[Zone]) -> list[Zone]:
+    """While a zone is moved on one agent after another, its id stands for two. Both hold."""
+    taken = {zone.id for zone in own}
+    renamed = []
+    for zone in zones:
+        name = zone.id
+        while name in taken:
+            name += "'"
+        taken.add(name)
+        renamed.append(zone if name == zone.id else replace(zone, id=name))
+    return renamed
 
 
 def with_own_zones(request: Request, setup: FleetSetup, geo_origin: Point | None) -> Request:
@@ -65,6 +80,22 @@ def without_own_zones(request: Request, setup: FleetSetup, geo_origin: Point | N
         geofences=tuple(zone for zone in request.geofences if zone not in fences),
         clearance=request.clearance if request.clearance > setup.setting("clearance") else 0.0,
     )
+
+
+def with_zones_of(request: Request, later: Request | None) -> Request:
+    """Add a later request's zones. Each replaces one of its id, and its geofence any other."""
+    if later is None:
+        return request
+    return replace(
+        request,
+        keep_out=tuple({zone.id: zone for zone in (*request.keep_out, *later.keep_out)}.values()),
+        geofences=later.geofences or request.geofences,
+        clearance=max(request.clearance, later.clearance),
+    )
+
+
+def airspace_of(request: Request) -> tuple[frozenset[Zone], frozenset[Zone], float]:
+    return frozenset(request.keep_out), frozenset(request.geofences), request.clearance
 
 
 def instructions_of(request: Request) -> Instructions:
