@@ -1,7 +1,7 @@
 # One vehicle as autopilot_link knows it. NaN is a figure that its autopilot has not given.
 
 string vehicle_id
-string stage  # unknown, waiting, climbing, touring, landing, landed or elsewhere
+string stage  # unknown, waiting, climbing, touring, held, landing, landed or elsewhere
 string mode   # In the autopilot's own terms
 bool armed
 bool ready    # The start service would start it
