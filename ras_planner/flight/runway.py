@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from ras_planner.flight.whole import vehicle_of
-from ras_planner.model import Code, Notice, Scenario, WholeFlight
+from ras_planner.model import Code, Notice, Scenario, Tour, Trajectory, WholeFlight
 from ras_planner.model.scenario import DEFAULT_SINK_RATE
-from ras_planner.planning.traffic.timetable import BASE_WIDTH, CLOSE_PAIRS_NAMED
+from ras_planner.planning.traffic.timetable import BASE_WIDTH, PAIRS_NAMED
 
 # Two in trail keep their separation in the air, and lose it when the first one brakes.
 RUNWAY_SECONDS = 30.0
@@ -29,9 +29,26 @@ def landing_warnings(scenario: Scenario, flights: Sequence[WholeFlight]) -> list
                 f"{leader.id} and {follower.id} land {gap:.0f} s apart at one home, and may meet "
                 "on the runway: set launch_interval, or change it"
             )
-    if (more := len(warnings) - CLOSE_PAIRS_NAMED) > 0:
-        warnings[CLOSE_PAIRS_NAMED:] = [f"{more:,} more pairs may meet on the runway"]
+    if (more := len(warnings) - PAIRS_NAMED) > 0:
+        warnings[PAIRS_NAMED:] = [f"{more:,} more pairs may meet on the runway"]
     return [Notice(Code.CLOSE_PASS, text) for text in warnings]
+
+
+def homecoming_warnings(tours: Sequence[Tour]) -> list[Notice]:
+    """Where no landings are planned yet, warn of tours that end so close that theirs may meet."""
+    flying = [tour for tour in tours if tour.segments]
+    homes = {tour.vehicle: Trajectory(tour).end[:2] for tour in flying}
+    pairs = []
+    for first, second in combinations(flying, 2):
+        gap = abs(first.departure + first.duration - second.departure - second.duration)
+        descent = max(first.altitude, second.altitude) / DEFAULT_SINK_RATE
+        one_home = math.dist(homes[first.vehicle], homes[second.vehicle]) <= BASE_WIDTH
+        if one_home and gap < RUNWAY_SECONDS + descent:
+            pairs.append(f"{first.vehicle} and {second.vehicle} come to one home {gap:.0f} s apart")
+    return [
+        Notice(Code.CLOSE_PASS, f"{pair}, and may meet on the runway")
+        for pair in pairs[:PAIRS_NAMED]
+    ]
 
 
 def _touchdown(flight: WholeFlight) -> float:

@@ -13,6 +13,7 @@ from typing import Any
 from ras_planner import planning
 from ras_planner.errors import InfeasibleError, InputError, NoOdometryError, PlanningError
 from ras_planner.flight.limits import after_reserve
+from ras_planner.flight.runway import homecoming_warnings
 from ras_planner.mission import layers
 from ras_planner.mission.control import Level, MissionControl
 from ras_planner.mission.mission import Instructions, Published
@@ -106,7 +107,7 @@ class Attempt:
         """Return the draft as it would be published, with all that the mission has to add."""
         plan = draft.plan
         if control.holdings.by_name:
-            warnings = (*plan.warnings, *layers.landing_warnings(plan.tours))
+            warnings = (*plan.warnings, *homecoming_warnings(plan.tours))
             plan = replace(plan, warnings=warnings, unassigned=after_reserve(plan.unassigned))
         assigned = {name for tour in plan.tours for name in tour.targets}
         frames = {tour.vehicle: control.contacts.own_frame(tour.vehicle) for tour in plan.tours}
@@ -156,7 +157,7 @@ def attempt(control: MissionControl, request: PlanRequest) -> Attempt:
         for name, state in states.items()
     ]
     if request.vehicles is None:
-        warnings += layers.shared_layer_warnings(control, vehicles, chosen_layers)
+        warnings += layers.shared_layer_warnings(control, vehicles)
     warnings += setup.stranger_warnings(vehicle.id for vehicle in vehicles)
     targets, unassigned = _targets(control, request, left_out, warnings)
     origin = request.geo_origin or control.contacts.geo_origin

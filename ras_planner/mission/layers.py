@@ -1,18 +1,14 @@
 """Altitude layers, which keep apart vehicles whose tours cross."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations, pairwise
+from itertools import pairwise
 
-from ras_planner.flight.runway import RUNWAY_SECONDS
 from ras_planner.mission.control import MissionControl
 from ras_planner.mission.setup import FleetSetup
-from ras_planner.model import Code, Notice, Pose, Tour, Trajectory, Vehicle
-from ras_planner.model.scenario import DEFAULT_SINK_RATE, layer_altitude
-from ras_planner.planning.traffic.timetable import BASE_WIDTH
-
-PAIRS_NAMED = 5
+from ras_planner.model import Code, Notice, Pose, Vehicle
+from ras_planner.model.scenario import layer_altitude
+from ras_planner.planning.traffic.timetable import PAIRS_NAMED
 
 
 def in_layer(setup: FleetSetup, name: str, pose: Pose, layer: int) -> Vehicle:
@@ -23,9 +19,7 @@ def in_layer(setup: FleetSetup, name: str, pose: Pose, layer: int) -> Vehicle:
     return replace(vehicle, altitude=_altitude(setup, layer))
 
 
-def shared_layer_warnings(
-    control: MissionControl, planned: Sequence[Vehicle], layers: Mapping[str, int]
-) -> list[Notice]:
+def shared_layer_warnings(control: MissionControl, planned: Sequence[Vehicle]) -> list[Notice]:
     """Warn of vehicles at one height, counting those that are left out but may be in the air."""
     mission = control.mission
     heights = {vehicle.id: vehicle.altitude or 0.0 for vehicle in planned}
@@ -43,21 +37,6 @@ def shared_layer_warnings(
     )
     more = f", and {len(pairs) - PAIRS_NAMED:,} more pairs" * (len(pairs) > PAIRS_NAMED)
     return [Notice(Code.SHARED_LAYER, text + more)] if pairs else []
-
-
-def landing_warnings(tours: Sequence[Tour]) -> list[Notice]:
-    """Warn of tours that end so close together that their landings may meet."""
-    pairs = []
-    for first, second in combinations([tour for tour in tours if tour.segments], 2):
-        gap = abs(first.departure + first.duration - second.departure - second.duration)
-        descent = max(first.altitude, second.altitude) / DEFAULT_SINK_RATE
-        one_home = math.dist(Trajectory(first).end[:2], Trajectory(second).end[:2]) <= BASE_WIDTH
-        if one_home and gap < RUNWAY_SECONDS + descent:
-            pairs.append(f"{first.vehicle} and {second.vehicle} come to one home {gap:.0f} s apart")
-    return [
-        Notice(Code.CLOSE_PASS, f"{pair}, and may meet on the runway")
-        for pair in pairs[:PAIRS_NAMED]
-    ]
 
 
 def _altitude(setup: FleetSetup, layer: int) -> float:

@@ -38,11 +38,6 @@ class AutopilotMission(NamedTuple):
     distances: Sequence[float]  # For each item, about how far along the tour it lies
     fence: Sequence[Item] = ()
 
-    @property
-    def extra_range(self) -> float:
-        """The metres of range that the flight uses beyond its tour."""
-        return self.flight.range_used - Trajectory(self.tour).range_used
-
 
 def build_mission(
     scenario: Scenario,

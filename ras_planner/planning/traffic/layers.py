@@ -10,11 +10,11 @@ from ras_planner.airspace.separation import Separation, TimedTrack, closest, lea
 from ras_planner.errors import InfeasibleError
 from ras_planner.model import Code, Notice, Scenario, Tour, Trajectory
 from ras_planner.model.scenario import layer_altitude, layer_count
+from ras_planner.planning.traffic.timetable import PAIRS_NAMED
 
 # No vehicle keeps exactly to its times, so those that share a layer are kept as far apart as
 # they can be: the first of these that works, or else min_separation.
 BERTHS = (1000.0, 500.0, 250.0, 120.0, 60.0, 30.0)
-PAIRS_NAMED = 5
 _MOST_RETREATS = 2_000  # Bounds the search for layers, which is hard in general.
 
 

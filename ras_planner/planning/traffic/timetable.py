@@ -12,7 +12,7 @@ from ras_planner.model import Code, Notice, Objective, Scenario, Tour, Trajector
 from ras_planner.model.scenario import climb_slope, sink_slope
 
 BASE_WIDTH = 100.0  # Metres. Vehicles that start this close together use one runway.
-CLOSE_PAIRS_NAMED = 5
+PAIRS_NAMED = 5
 
 
 def with_departures(
@@ -65,10 +65,10 @@ def close_calls(tours: Sequence[Tour], minimum: float) -> list[Notice]:
     warnings = [
         f"{pair.first} and {pair.second} pass {pair.distance:.1f} m apart after {pair.time:.0f} s, "
         f"under min_separation of {minimum:g} m: {_remedy(pair, by_name)}"
-        for pair in close[:CLOSE_PAIRS_NAMED]
+        for pair in close[:PAIRS_NAMED]
     ]
-    if len(close) > CLOSE_PAIRS_NAMED:
-        warnings.append(f"{len(close) - CLOSE_PAIRS_NAMED} more pairs pass under min_separation")
+    if len(close) > PAIRS_NAMED:
+        warnings.append(f"{len(close) - PAIRS_NAMED} more pairs pass under min_separation")
     return [Notice(Code.CLOSE_PASS, text) for text in warnings]
 
 
