@@ -5,6 +5,7 @@ string algorithm
 string objective
 Tour[] tours
 Unassigned[] unassigned
+Target[] pieces         # The lines, named <id>#<n>, into which lines and areas were cut
 string[] warnings
 string[] warning_codes  # One for each warning
 

@@ -10,3 +10,10 @@ geometry_msgs/Pose start  # z is the altitude of the whole tour
 Segment[] segments
 uint32[] arrivals         # It is over target_ids[i] after arrivals[i] segments
 float64 departure         # Seconds that it waits for others to leave its base
+uint32 sortie             # How many flights this vehicle makes before this one
+Wind wind                 # In which duration is true. Segments and turn_radius are over the ground
+float64[] spans           # Metres flown along target_ids[i]; empty where all are points
+
+# Over terrain: heights above sea level at distances along the tour, linear between.
+float64[] profile_distances
+float64[] profile_heights

@@ -25,3 +25,6 @@ float64 home_lon
 
 float64 max_climb_rate  # m/s
 float64 max_sink_rate
+
+bool has_turnaround
+float64 turnaround  # Seconds at home between sorties; without it, one sortie

@@ -4,7 +4,7 @@ from pkgutil import extend_path
 
 from ras_planner.errors import PlanningError
 from ras_planner.formats.scenario import read_scenario
-from ras_planner.model import Plan, Scenario, Target, Tour, Vehicle, Zone
+from ras_planner.model import Plan, Scenario, Target, Tour, Vehicle, Wind, Zone
 from ras_planner.planning import plan
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "Target",
     "Tour",
     "Vehicle",
+    "Wind",
     "Zone",
     "plan",
     "read_scenario",

@@ -146,7 +146,9 @@ class Environment:
         if not Path(self.python).exists():
             shutil.rmtree(self.venv, ignore_errors=True)
         step(self.venv / "created.stamp", self.venv, self.create_venv)
-        libraries = contents("requirements/runtime.txt", "requirements/pins.txt")
+        libraries = contents(
+            *(f"requirements/{name}.txt" for name in ("runtime", "extras", "pins"))
+        )
         libraries += contents(f"requirements/{self.wheels.requirements}.txt")
         step(self.venv / "libraries.stamp", libraries, self.install_libraries)
         if dev:
@@ -185,10 +187,10 @@ class Environment:
 
     def install_libraries(self) -> None:
         if self.distribution:
-            self.pip("Installing the libraries that are missing", "runtime")
+            self.pip("Installing the libraries that are missing", "runtime", "extras")
         else:
             what = "Installing ROS 2 and the libraries (a few minutes, once)"
-            self.pip(what, "runtime", self.wheels.requirements)
+            self.pip(what, "runtime", "extras", self.wheels.requirements)
             self.mend_wheels()
 
     def install_tools(self) -> None:

@@ -10,8 +10,8 @@ PACKAGE = Path(__file__).parents[1] / "ras_planner"
 # A part may import from the layers before its own, and from itself.
 LAYERS = [
     {"errors"},
-    {"model"},
-    {"dubins", "ways"},
+    {"model", "extras"},
+    {"dubins", "ways", "terrain"},
     {"jit", "allocation"},
     {"airspace", "decentralized"},
     {"search"},

@@ -2,9 +2,10 @@
 
 import json
 import math
+from dataclasses import asdict
 from typing import Any
 
-from ras_planner.model import Plan, Tour, WholeFlight
+from ras_planner.model import Plan, Target, Tour, WholeFlight
 from ras_planner.model.notices import code_of
 
 FORMAT = 1
@@ -31,6 +32,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         ],
         "tours": [_tour(tour) for tour in plan.tours],
         **({"flights": [_flight(flight) for flight in plan.flights]} if plan.flights else {}),
+        **({"pieces": [_piece(piece) for piece in plan.pieces]} if plan.pieces else {}),
     }
 
 
@@ -59,6 +61,10 @@ def _flight(flight: WholeFlight) -> dict[str, Any]:
     }
 
 
+def _piece(piece: Target) -> dict[str, Any]:
+    return {"id": piece.id, "line": [list(corner) for corner in piece.corners]}
+
+
 def _tour(tour: Tour) -> dict[str, Any]:
     return {
         "vehicle": tour.vehicle,
@@ -72,4 +78,8 @@ def _tour(tour: Tour) -> dict[str, Any]:
         "start": tour.start._asdict(),
         "arrivals": list(tour.arrivals),
         "segments": [{"type": kind, "length": length} for kind, length in tour.segments],
+        **({"sortie": tour.sortie} if tour.sortie else {}),
+        **({"wind": asdict(tour.wind)} if tour.wind else {}),
+        **({"spans": list(tour.spans)} if tour.spans else {}),
+        **({"profile": [list(corner) for corner in tour.profile]} if tour.profile else {}),
     }

@@ -10,8 +10,9 @@ from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.json_text import parse_json
 from ras_planner.formats.positions import Frame, Position, lat_lon
 from ras_planner.formats.text import FilePath, blaming, decode, read_bytes
-from ras_planner.model import Point, Scenario, Target, Vehicle, Zone, checks
+from ras_planner.model import Point, Scenario, Target, Vehicle, Wind, Zone, checks
 from ras_planner.model.scenario import MAX_TARGETS, MAX_VEHICLES, MAX_ZONES, turn_radius_from
+from ras_planner.model.zone import HEIGHT_LIMITS
 
 Entry = dict[Any, Any]
 
@@ -26,16 +27,23 @@ SETTINGS = (
     "ceiling",
     "launch_interval",
 )
+GROUND_KEYS = ("terrain", "elevation")
 RATE_KEYS = ("max_climb_rate", "max_sink_rate")
 TURN_KEYS = ("turn_radius", "max_yaw_rate", "max_bank_deg")
 MAX_CORNERS = 200_000
 
 _PLACE_KEYS = frozenset({"x", "y", "lat", "lon"})
 _POSE_KEYS = _PLACE_KEYS | {"id", "yaw", "heading_deg", SOURCE}
-_VEHICLE_KEYS = _POSE_KEYS | {*TURN_KEYS, *RATE_KEYS, "speed", "max_range", "home", "altitude"}
-_TARGET_KEYS = _POSE_KEYS | {"priority", "vehicles"}
-_ZONE_KEYS = frozenset({"id", "polygon", "holes", "center", "radius", SOURCE})
-_TOP_KEYS = frozenset({"vehicles", "targets", "keep_out", "geofence", "origin", *SETTINGS})
+_VEHICLE_OPTIONS = ("speed", "max_range", "altitude", "turnaround", *RATE_KEYS)
+_VEHICLE_KEYS = _POSE_KEYS | {*TURN_KEYS, *_VEHICLE_OPTIONS, "home"}
+_PASS_OPTIONS = ("spacing", "direction_deg", "run_in", "trigger_distance")
+_TARGET_OPTIONS = ("priority", "vehicles", "radius", *_PASS_OPTIONS)
+_TARGET_KEYS = _POSE_KEYS | {*_TARGET_OPTIONS, "line", "area", "holes"}
+_ZONE_OPTIONS = (*HEIGHT_LIMITS, "dates")
+_ZONE_KEYS = frozenset({"id", "polygon", "holes", "center", "radius", *_ZONE_OPTIONS, SOURCE})
+_TOP_KEYS = frozenset(
+    {"vehicles", "targets", "keep_out", "geofence", "origin", "wind", *GROUND_KEYS, *SETTINGS}
+)
 _LIMITS = {"vehicles": MAX_VEHICLES, "targets": MAX_TARGETS, "keep_out": MAX_ZONES}
 
 
@@ -69,6 +77,10 @@ def read_document(path: FilePath, encoding: str | None = None) -> Entry:
         for key in _LIMITS:
             listed = document.get(key)
             document[key] = [] if listed is None else list(checks.sequence(listed, key))
+        if (terrain := document.get("terrain")) is not None:
+            # A scenario names its files from its own folder.
+            names = [terrain] if isinstance(terrain, str) else checks.sequence(terrain, "terrain")
+            document["terrain"] = [Path(path).parent / checks.text(n, "terrain") for n in names]
         return document
 
 
@@ -84,7 +96,9 @@ def build_scenario(document: Entry) -> Scenario:
     items = vehicles + targets + keep_out + fence
     positions = [position for item in items for group in item.positions for position in group]
     if len(positions) - len(targets) > MAX_CORNERS:
-        raise TooLargeError(f"the zones have more corners than the limit of {MAX_CORNERS:,}")
+        raise TooLargeError(
+            f"the zones, lines and areas have more corners than the limit of {MAX_CORNERS:,}"
+        )
     frame = Frame(positions, _origin(document.get("origin")))
     points = frame.points([item.positions[0][0] for item in targets])
     return Scenario(
@@ -93,7 +107,8 @@ def build_scenario(document: Entry) -> Scenario:
         keep_out=[_zone(item, frame) for item in keep_out],
         geofence=_zone(fence[0], frame) if fence else None,
         origin=frame.origin,
-        **_given(document, *SETTINGS),
+        wind=_wind(document.get("wind")),
+        **_given(document, *GROUND_KEYS, *SETTINGS),
     )
 
 
@@ -179,6 +194,15 @@ def _origin(value: Any) -> Position | None:
     return Position(*lat_lon(pair[0], pair[1], "origin: "), True, "the origin")
 
 
+def _wind(value: Any) -> Wind | None:
+    if value is None:
+        return None
+    _check_keys(_mapping(value, "wind"), ("speed", "from_deg"), "wind")
+    if len(value) < 2:
+        raise InputError("wind needs speed (m/s) and from_deg (compass)")
+    return Wind(**value)
+
+
 def _vehicle_item(name: str, owner: str, entry: Entry) -> _Unplaced:
     _check_keys(entry, _VEHICLE_KEYS, owner)
     positions = [_position(entry, owner)]
@@ -189,7 +213,24 @@ def _vehicle_item(name: str, owner: str, entry: Entry) -> _Unplaced:
 
 def _target_item(name: str, owner: str, entry: Entry) -> _Unplaced:
     _check_keys(entry, _TARGET_KEYS, owner)
-    return _Unplaced(name, owner, entry, [[_position(entry, owner)]])
+    shape = _given(entry, "line", "area", "holes")
+    if not shape:
+        return _Unplaced(name, owner, entry, [[_position(entry, owner)]])
+    if _PLACE_KEYS & entry.keys() or shape.keys() not in ({"line"}, {"area"}, {"area", "holes"}):
+        raise InputError(f"{owner}: give one of a position, a line, or an area with its holes")
+    return _Unplaced(
+        name, owner, entry, _corners(shape, "line" if "line" in shape else "area", owner)
+    )
+
+
+def _corners(shape: Entry, key: str, owner: str) -> list[list[Position]]:
+    """Read the corners under `key`, and then those of each hole."""
+    rings = [shape[key], *checks.sequence(shape.get("holes", ()), f"{owner}: holes")]
+    label = f"{owner}: {key}"
+    corners = [[_place(c, f"{label} corner") for c in checks.sequence(r, label)] for r in rings]
+    if not corners[0]:
+        raise InputError(f"{label} has no corners")
+    return corners
 
 
 def _zone_item(name: str, owner: str, entry: Entry) -> _Unplaced:
@@ -199,10 +240,7 @@ def _zone_item(name: str, owner: str, entry: Entry) -> _Unplaced:
         return _Unplaced(name, owner, entry, [[_place(shape["center"], f"{owner}: center")]])
     if shape.keys() - {"holes"} != {"polygon"}:
         raise InputError(f"{owner}: give either polygon, or center with radius")
-    rings = [shape["polygon"], *checks.sequence(shape.get("holes", ()), f"{owner}: holes")]
-    label = f"{owner}: polygon"
-    corners = [[_place(c, f"{label} corner") for c in checks.sequence(r, label)] for r in rings]
-    return _Unplaced(name, owner, entry, corners)
+    return _Unplaced(name, owner, entry, _corners(shape, "polygon", owner))
 
 
 def _yaw(item: _Unplaced, frame: Frame) -> Any:
@@ -222,17 +260,23 @@ def _vehicle(item: _Unplaced, frame: Frame) -> Vehicle:
     if yaw is None:
         raise InputError(f"{item.owner}: yaw (radians) or heading_deg (compass) is missing")
     radius = turn_radius_from(item.id, **_given(item.entry, "speed", *TURN_KEYS))
-    options = _given(item.entry, "speed", "max_range", "altitude", *RATE_KEYS)
+    options = _given(item.entry, *_VEHICLE_OPTIONS)
     return Vehicle(item.id, *start, yaw, radius, home=home[0] if home else None, **options)
 
 
 def _target(item: _Unplaced, point: Point, frame: Frame) -> Target:
-    options = _given(item.entry, "priority", "vehicles")
+    options = _given(item.entry, *_TARGET_OPTIONS)
+    if item.entry.get("line") is not None:
+        options["line"] = frame.points(item.positions[0])
+    if item.entry.get("area") is not None:
+        options["area"], *options["holes"] = (frame.ring(ring) for ring in item.positions)
     return Target(item.id, *point, yaw=_yaw(item, frame), **options)
 
 
 def _zone(item: _Unplaced, frame: Frame) -> Zone:
+    options = _given(item.entry, *_ZONE_OPTIONS)
     if item.entry.get("center") is not None:
-        return Zone(item.id, center=frame.points(item.positions[0])[0], radius=item.entry["radius"])
+        center = frame.points(item.positions[0])[0]
+        return Zone(item.id, center=center, radius=item.entry["radius"], **options)
     outline, *holes = (frame.ring(ring) for ring in item.positions)
-    return Zone(item.id, outline, holes=holes)
+    return Zone(item.id, outline, holes=holes, **options)

@@ -5,7 +5,8 @@ from enum import Enum
 from typing import NamedTuple
 
 from ras_planner.errors import TooLargeError, UnsupportedError
-from ras_planner.model.scenario import MAX_TARGETS, Scenario, Target
+from ras_planner.model.scenario import MAX_TARGETS, Scenario
+from ras_planner.model.target import Target
 
 
 class Objective(str, Enum):

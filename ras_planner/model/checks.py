@@ -55,6 +55,14 @@ def coordinate(value: Any, name: str) -> float:
     return within(value, name, -MAX_COORDINATE, MAX_COORDINATE)
 
 
+def distance(value: Any, name: str) -> float:
+    return coordinate(not_negative(value, name), name)
+
+
+def compass(value: Any, name: str) -> float:
+    return within(value, name, -360, 360)
+
+
 def angle(value: Any, name: str) -> float:
     """Return radians, wrapped only when so large that sums with them would lose digits."""
     clean = number(value, name)

@@ -8,8 +8,11 @@ from typing import NamedTuple
 
 from ras_planner.model.algorithms import Objective
 from ras_planner.model.cost import objective_value
-from ras_planner.model.scenario import DEFAULT_ALTITUDE, DEFAULT_SPEED, Point
+from ras_planner.model.fields import Point
+from ras_planner.model.scenario import DEFAULT_ALTITUDE, DEFAULT_SPEED
+from ras_planner.model.target import Target
 from ras_planner.model.trajectory import Pose, Segment, Trajectory
+from ras_planner.model.wind import Wind
 
 _ROUNDING = 1e-12
 
@@ -32,7 +35,10 @@ class Tour:
     """One vehicle's flight. It is over `targets[i]` after `arrivals[i]` of its segments.
 
     It sets off `departure` seconds into the plan. It is level at `altitude`, unless `heights`
-    gives pairs of a distance and a height above home, linear between.
+    gives pairs of a distance and a height above home, linear between. Over terrain, `profile`
+    gives such pairs above sea level. Its path lies over the ground, and is timed in `wind`.
+    `sortie` counts the vehicle's flights before this one. Where targets are lines, `spans[i]` is
+    the metres flown along `targets[i]`, which end at its arrival.
     """
 
     vehicle: str
@@ -45,12 +51,16 @@ class Tour:
     altitude: float = DEFAULT_ALTITUDE
     departure: float = 0.0
     heights: tuple[tuple[float, float], ...] = ()
+    profile: tuple[tuple[float, float], ...] = ()
+    wind: Wind | None = None
+    sortie: int = 0
+    spans: tuple[float, ...] = ()
 
     @cached_property
     def length(self) -> float:
         return math.fsum(segment.length for segment in self.segments)
 
-    @property
+    @cached_property
     def duration(self) -> float:
         return Trajectory(self).duration
 
@@ -85,11 +95,12 @@ class WholeFlight:
 
 @dataclass(frozen=True)
 class Plan:
-    """Tours in the order of the scenario's vehicles.
+    """Tours in the order of the scenario's vehicles, and each vehicle's in that of its sorties.
 
     No plan that visits the assigned targets is shorter in total than `lower_bound`, or ends
     sooner than `makespan_bound`. `guarantee` is the proven factor on total length, if any.
     A plan that was made for autopilots has the `flights` of the vehicles that leave the ground.
+    `pieces` are the lines into which it has cut the scenario's lines and areas.
     """
 
     algorithm: str
@@ -103,12 +114,13 @@ class Plan:
     warnings: tuple[str, ...] = ()
     unassigned: tuple[Unassigned, ...] = ()
     flights: tuple[WholeFlight, ...] = ()
+    pieces: tuple[Target, ...] = ()
 
     @property
     def paths(self) -> tuple[Tour, ...]:
-        """For each vehicle, its whole flight where that is planned, or else its tour."""
-        whole = {flight.path.vehicle: flight.path for flight in self.flights}
-        return tuple(whole.get(tour.vehicle, tour) for tour in self.tours)
+        """For each tour, its whole flight where that is planned, or else the tour itself."""
+        whole = {(f.path.vehicle, f.path.sortie): f.path for f in self.flights}
+        return tuple(whole.get((tour.vehicle, tour.sortie), tour) for tour in self.tours)
 
     @property
     def total_length(self) -> float:

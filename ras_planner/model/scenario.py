@@ -1,14 +1,17 @@
 """The problem: vehicles, targets and airspace. Each class validates itself."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+import os
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
-from ras_planner.errors import InputError, TooLargeError
+from ras_planner.errors import InfeasibleError, InputError, TooLargeError
 from ras_planner.model import checks
-
-Point = tuple[float, float]
+from ras_planner.model.fields import Point, clean, clean_optional
+from ras_planner.model.target import Target
+from ras_planner.model.wind import Wind
+from ras_planner.model.zone import Zone
 
 MAX_TARGETS = 500_000
 MAX_VEHICLES = 1_000
@@ -26,19 +29,10 @@ DEFAULT_MIN_SEPARATION = 15.0
 DEFAULT_CLIMB_RATE = 3.0  # m/s. These two are what PX4 flies between waypoints by default.
 DEFAULT_SINK_RATE = 2.0
 MAX_LAUNCH_INTERVAL = 1e6  # seconds
+LOWEST_GROUND = -500.0  # Metres above sea level. All dry land lies between these two.
+HIGHEST_GROUND = 9_000.0
 
 GRAVITY = 9.80665
-
-
-def _clean(owner: object, label: str, check: Callable[[Any, str], Any], *fields: str) -> None:
-    for field in fields:
-        object.__setattr__(owner, field, check(getattr(owner, field), f"{label}{field}"))
-
-
-def _clean_optional(
-    owner: object, label: str, check: Callable[[Any, str], Any], *fields: str
-) -> None:
-    _clean(owner, label, check, *(f for f in fields if getattr(owner, f) is not None))
 
 
 def valid_speed(value: Any, name: str) -> float:
@@ -78,7 +72,12 @@ def turn_radius_from(
 
 @dataclass(frozen=True, slots=True)
 class Vehicle:
-    """An aircraft at its starting pose. It ends at `home`, or else where it started."""
+    """An aircraft at its starting pose. It ends at `home`, or else where it started.
+
+    `turn_radius` and `max_range` are those of still air. With `turnaround` it may fly further
+    sorties, each after so many seconds at home and with its whole range. They set off at
+    `launch_yaw`, if that is given. The first has `range_spent` less, as when it is under way.
+    """
 
     id: str
     x: float
@@ -92,17 +91,23 @@ class Vehicle:
     altitude: float | None = None
     max_climb_rate: float | None = None
     max_sink_rate: float | None = None
+    turnaround: float | None = None
+    launch_yaw: float | None = None
+    range_spent: float = 0.0
 
     def __post_init__(self) -> None:
         label = f"vehicle {checks.vehicle_id(self.id)!r}: "
-        _clean(self, label, checks.coordinate, "x", "y")
-        _clean(self, label, checks.angle, "yaw")
-        _clean(self, label, checks.positive, "turn_radius")
+        clean(self, label, checks.coordinate, "x", "y")
+        clean(self, label, checks.angle, "yaw")
+        clean(self, label, checks.positive, "turn_radius")
         checks.within(self.turn_radius, label + "turn_radius", MIN_TURN_RADIUS, MAX_TURN_RADIUS)
-        _clean_optional(self, label, valid_speed, "speed", "max_climb_rate", "max_sink_rate")
-        _clean_optional(self, label, checks.not_negative, "max_range")
-        _clean_optional(self, label, checks.point, "home")
-        _clean_optional(self, label, checks.coordinate, "altitude")
+        clean_optional(self, label, valid_speed, "speed", "max_climb_rate", "max_sink_rate")
+        clean_optional(self, label, checks.not_negative, "max_range")
+        clean_optional(self, label, checks.point, "home")
+        clean_optional(self, label, checks.coordinate, "altitude")
+        clean_optional(self, label, valid_interval, "turnaround")
+        clean_optional(self, label, checks.angle, "launch_yaw")
+        clean(self, label, checks.not_negative, "range_spent")
 
     @classmethod
     def from_limits(
@@ -129,6 +134,24 @@ class Vehicle:
         return (self.x, self.y) if self.home is None else self.home
 
 
+def on_sortie(vehicle: Vehicle, sortie: int, wind: Wind | None) -> Vehicle:
+    """Return a vehicle as it begins one sortie, counted from 0: its pose, and the range it has.
+
+    Later sorties leave at `launch_yaw`; or else as the first did, if that was from home too; or
+    else into the wind.
+    """
+    if sortie == 0:
+        if vehicle.max_range is None or not vehicle.range_spent:
+            return vehicle
+        left = max(vehicle.max_range - vehicle.range_spent, 0.0)
+        return replace(vehicle, max_range=left, range_spent=0.0)
+    yaw = vehicle.launch_yaw
+    if yaw is None:
+        from_home = vehicle.end == (vehicle.x, vehicle.y)
+        yaw = vehicle.yaw if from_home or wind is None else wind.yaw + math.pi
+    return replace(vehicle, x=vehicle.end[0], y=vehicle.end[1], yaw=yaw, range_spent=0.0)
+
+
 def cruise_speed(vehicle: Vehicle) -> float:
     """Return the speed that times a vehicle's flight, whether or not it states one."""
     return vehicle.speed or DEFAULT_SPEED
@@ -148,6 +171,20 @@ def valid_interval(value: Any, name: str) -> float:
     return checks.within(value, name, 0, MAX_LAUNCH_INTERVAL)
 
 
+def valid_elevation(value: Any, name: str) -> float:
+    return checks.within(value, name, LOWEST_GROUND, HIGHEST_GROUND)
+
+
+def _file_names(value: Any, name: str) -> tuple[str, ...]:
+    """One path, or several."""
+    paths = [value] if isinstance(value, str | os.PathLike) else checks.sequence(value, name)
+    if not paths:
+        raise InputError(f"{name} is empty; leave it out for flat ground")
+    return tuple(
+        checks.text(os.fspath(p) if isinstance(p, os.PathLike) else p, name) for p in paths
+    )
+
+
 def layer_altitude(layer: int, lowest: float, spacing: float, ceiling: float | None) -> float:
     """Return a layer's altitude. Those that would lie above the ceiling begin again below it."""
     if ceiling is None:
@@ -164,77 +201,6 @@ def layer_count(lowest: float, spacing: float, ceiling: float) -> int:
 
 
 @dataclass(frozen=True, slots=True)
-class Target:
-    """A point to fly over.
-
-    `yaw` is a required heading, `vehicles` the ids of those allowed to visit. When not all
-    targets can be flown, those of lowest `priority` are left out first.
-    """
-
-    id: str
-    x: float
-    y: float
-    _: KW_ONLY
-    yaw: float | None = None
-    priority: float = 0.0
-    vehicles: Sequence[str] | None = None
-
-    def __post_init__(self) -> None:
-        label = f"target {checks.text(self.id, 'a target id')!r}: "
-        _clean(self, label, checks.coordinate, "x", "y")
-        _clean(self, label, checks.number, "priority")
-        if self.yaw is not None:
-            _clean(self, label, checks.angle, "yaw")
-        if self.vehicles is not None:
-            _clean(self, label, checks.sequence, "vehicles")
-            if not self.vehicles:
-                raise InputError(f"{label}vehicles is empty; leave it out to allow every vehicle")
-            for name in self.vehicles:
-                checks.text(name, label + "each of vehicles")
-
-
-def _ring(value: Any, name: str) -> tuple[Point, ...]:
-    corners = tuple(checks.point(p, f"{name} corner") for p in checks.sequence(value, name))
-    if len(set(corners)) < 3:
-        raise InputError(f"{name} needs at least 3 different corners")
-    return corners[:-1] if corners[0] == corners[-1] else corners
-
-
-@dataclass(frozen=True, slots=True)
-class Zone:
-    """An area: a `polygon` with optional `holes`, or a circle with `center` and `radius`."""
-
-    id: str
-    polygon: Sequence[Point] | None = None
-    _: KW_ONLY
-    holes: Sequence[Sequence[Point]] = ()
-    center: Point | None = None
-    radius: float | None = None
-
-    def __post_init__(self) -> None:
-        label = f"zone {checks.text(self.id, 'a zone id')!r}: "
-        _clean(self, label, checks.sequence, "holes")
-        circle = self.center is not None and self.radius is not None
-        if circle and self.polygon is None and not self.holes:
-            _clean(self, label, checks.point, "center")
-            _clean(self, label, checks.positive, "radius")
-            checks.coordinate(self.radius, label + "radius")
-        elif self.polygon is not None and self.center is None and self.radius is None:
-            _clean(self, label, _ring, "polygon")
-            object.__setattr__(self, "holes", tuple(_ring(h, label + "hole") for h in self.holes))
-            self._require_simple(label)
-        else:
-            raise InputError(f"{label}give either polygon, or center with radius")
-
-    def _require_simple(self, label: str) -> None:
-        import shapely  # Slow to import, and most scenarios have no zone.
-
-        shape = shapely.Polygon(self.polygon, self.holes)
-        if not shape.is_valid:
-            raise InputError(f"{label}polygon is not simple: {shapely.is_valid_reason(shape)}")
-
-
-@dataclass(frozen=True, slots=True)
 class Scenario:
     """Everything that a plan depends on.
 
@@ -243,6 +209,9 @@ class Scenario:
     vehicle listed before it; under a `ceiling`, those that never meet may share a layer.
     Vehicles at one base leave `launch_interval` seconds apart. `origin` is the (latitude,
     longitude) of (0, 0), where known.
+
+    With `terrain`, one or more elevation files, altitudes and the ceiling count from the ground
+    below. Without it the ground is flat, `elevation` above sea level if that is known.
     """
 
     vehicles: Sequence[Vehicle]
@@ -257,6 +226,9 @@ class Scenario:
     origin: tuple[float, float] | None = None
     ceiling: float | None = None
     launch_interval: float = 0.0
+    wind: Wind | None = None
+    terrain: Sequence[str] | None = None
+    elevation: float | None = None
 
     def __post_init__(self) -> None:
         self._check_members("vehicles", Vehicle, MAX_VEHICLES)
@@ -266,13 +238,17 @@ class Scenario:
             raise InputError("vehicles is empty: a scenario needs at least one vehicle")
         if not isinstance(self.geofence, Zone | None):
             raise InputError(f"geofence must be a Zone, not {type(self.geofence).__name__}")
-        _clean(self, "", checks.coordinate, "altitude", "clearance", "layer_spacing")
-        _clean(self, "", checks.not_negative, "clearance", "layer_spacing", "min_separation")
-        _clean(self, "", valid_interval, "launch_interval")
-        _clean_optional(self, "", checks.positive, "ceiling")
+        clean(self, "", checks.coordinate, "altitude", "clearance", "layer_spacing")
+        clean(self, "", checks.not_negative, "clearance", "layer_spacing", "min_separation")
+        clean(self, "", valid_interval, "launch_interval")
+        clean_optional(self, "", checks.positive, "ceiling")
+        clean_optional(self, "", _file_names, "terrain")
+        clean_optional(self, "", valid_elevation, "elevation")
+        if not isinstance(self.wind, Wind | None):
+            raise InputError(f"wind must be a Wind, not {type(self.wind).__name__}")
         for vehicle in self.vehicles:
             require_under_ceiling(vehicle, self.altitude, self.ceiling)
-        _clean_optional(self, "", checks.point, "origin")
+        clean_optional(self, "", checks.point, "origin")
         if self.origin is not None:
             checks.within(self.origin[0], "origin latitude", -90, 90)
             checks.within(self.origin[1], "origin longitude", -180, 180)
@@ -283,7 +259,7 @@ class Scenario:
                     raise InputError(f"target {target.id!r}: vehicles names unknown {name!r}")
 
     def _check_members(self, field: str, kind: type, limit: int) -> None:
-        _clean(self, "", checks.sequence, field)
+        clean(self, "", checks.sequence, field)
         members = getattr(self, field)
         if len(members) > limit:
             raise TooLargeError(f"{field} has {len(members):,} entries; the limit is {limit:,}")
@@ -311,6 +287,32 @@ class Scenario:
         if own is not None:
             return own
         return layer_altitude(index, self.altitude, self.layer_spacing, self.ceiling)
+
+
+def ground_radius(vehicle: Vehicle, wind: Wind | None) -> float:
+    """Return the radius of a vehicle's turns over the ground, or refuse a wind too strong."""
+    if wind is None:
+        return vehicle.turn_radius
+    airspeed = cruise_speed(vehicle)
+    if wind.speed >= airspeed:
+        raise InfeasibleError(
+            f"vehicle {vehicle.id!r} cannot fly against a wind of {wind.speed:g} m/s: its "
+            f"speed is {airspeed:g} m/s",
+            vehicle.id,
+        )
+    return vehicle.turn_radius * wind.widening(airspeed)
+
+
+def over_ground(scenario: Scenario) -> Scenario:
+    """Return the scenario as what lays out paths sees it: turns are widened, and the wind is gone.
+
+    Paths made for it are timed by giving their tours the wind again.
+    """
+    wind = scenario.wind
+    if wind is None:
+        return scenario
+    vehicles = [replace(v, turn_radius=ground_radius(v, wind)) for v in scenario.vehicles]
+    return replace(scenario, vehicles=vehicles, wind=None)
 
 
 def require_under_ceiling(vehicle: Vehicle, lowest_layer: float, ceiling: float | None) -> None:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ras_planner.errors import InputError
-from ras_planner.model.scenario import Zone
 from ras_planner.model.trajectory import Floats
+from ras_planner.model.zone import Zone
 
 if TYPE_CHECKING:
     import shapely

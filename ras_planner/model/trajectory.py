@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ras_planner.model.cost import leg_seconds
+from ras_planner.model.cost import leg_seconds, range_used
 from ras_planner.model.geometry import along_arc
 
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ TURN = {letter: turn for turn, letter in LETTER.items()}
 
 # However coarse a polyline, a chord stands for no more of an arc than this.
 MAX_ARC_STEP = math.pi / 4
+_HALVINGS = 48  # Of a range of distances, which leaves only rounding.
 _NEARLY_ALL = 1 - 1e-15  # Of a segment that is split: rounding must leave something of it.
 
 
@@ -67,16 +68,47 @@ class Trajectory:
 
     @property
     def duration(self) -> float:
-        return leg_seconds(self.length, self.tour.speed)
+        if self.tour.wind is None:
+            return leg_seconds(self.length, self.tour.speed)
+        return float(self.joint_times[-1])
 
     @property
     def range_used(self) -> float:
         """The duration times the speed, which in still air is exactly the length."""
-        return self.length
+        if self.tour.wind is None:
+            return self.length
+        return range_used(self.duration, self.tour.speed)
 
     def times_at(self, distances: ArrayLike) -> Floats:
         """Return the seconds from the start to each distance."""
-        return leg_seconds(np.asarray(distances, dtype=float), self.tour.speed)
+        along = np.asarray(distances, dtype=float)
+        if self.tour.wind is None or not self.tour.segments:
+            return leg_seconds(along, self.tour.speed)
+        begins = self.joint_distances[:-1]
+        index = np.clip(np.searchsorted(begins, along, side="right") - 1, 0, None)
+        return self.joint_times[index] + self._seconds_within(index, along - begins[index])
+
+    def distances_at(self, times: ArrayLike) -> Floats:
+        """Return how far along it is after so many seconds: the inverse of `times_at`."""
+        seconds = np.asarray(times, dtype=float)
+        wind = self.tour.wind
+        if wind is None or not self.tour.segments:
+            return seconds * self.tour.speed
+        index = np.clip(np.searchsorted(self.joint_times[:-1], seconds, side="right") - 1, 0, None)
+        left = seconds - self.joint_times[index]
+        low = left * (self.tour.speed - wind.speed)
+        high = left * (self.tour.speed + wind.speed)
+        for _ in range(_HALVINGS):
+            middle = (low + high) / 2
+            short = np.abs(self._seconds_within(index, middle)) < np.abs(left)
+            low = np.where(short, middle, low)
+            high = np.where(short, high, middle)
+        return self.joint_distances[index] + (low + high) / 2
+
+    @cached_property
+    def joint_times(self) -> Floats:
+        """0, then the seconds at the end of each segment."""
+        return _running_sum(self._seconds_within(np.arange(len(self._lengths)), self._lengths))
 
     def heights_at(self, distances: ArrayLike) -> Floats:
         corners = np.array(self.tour.heights or [(0.0, self.tour.altitude)], dtype=float)
@@ -153,7 +185,7 @@ class Trajectory:
         """Return the tour up to a distance, with the targets reached by then, and the rest."""
         tour = self.tour
         if distance <= 0:
-            return replace(tour, targets=(), segments=(), arrivals=()), tour
+            return replace(tour, targets=(), segments=(), arrivals=(), spans=()), tour
         begins, _ = self._joint_lists
         whole = bisect_right(begins, distance) - 1  # So many segments lie wholly before it.
         before = list(tour.segments[:whole])
@@ -167,6 +199,7 @@ class Trajectory:
             targets=tour.targets[:reached],
             segments=tuple(before),
             arrivals=tour.arrivals[:reached],
+            spans=tour.spans[:reached],
         )
         rest = replace(
             tour,
@@ -174,6 +207,7 @@ class Trajectory:
             targets=tour.targets[reached:],
             segments=tuple(after),
             arrivals=tuple(arrival - whole for arrival in tour.arrivals[reached:]),
+            spans=tour.spans[reached:],
         )
         return first, rest
 
@@ -190,6 +224,13 @@ class Trajectory:
     def _joint_lists(self) -> tuple[list[float], list[list[float]]]:
         """Lists are several times quicker than arrays to read one item from."""
         return self.joint_distances.tolist(), self.joints.tolist()
+
+    def _seconds_within(self, index: NDArray[np.intp], into: Floats) -> Floats:
+        wind = self.tour.wind
+        if wind is None:
+            return leg_seconds(into, self.tour.speed)
+        turns = self._curvatures[index] * into
+        return wind.seconds(self.tour.speed, self.joints[index, 2], turns, into)
 
     def _poses_within(self, index: NDArray[np.intp], into: Floats) -> Floats:
         base = self.joints[index]
@@ -216,7 +257,12 @@ def joined(first: "Tour", rest: "Tour") -> "Tour":
         targets=first.targets + rest.targets,
         segments=first.segments + rest.segments,
         arrivals=first.arrivals + tuple(len(first.segments) + count for count in rest.arrivals),
+        spans=(*_spans(first), *_spans(rest)) if first.spans or rest.spans else (),
     )
+
+
+def _spans(tour: "Tour") -> tuple[float, ...]:
+    return tour.spans or (0.0,) * len(tour.targets)
 
 
 def _displacements(yaws: Floats, curvatures: Floats, lengths: Floats) -> Floats:
