@@ -15,6 +15,7 @@ import scenarios
 from tours_peers import PEERS
 
 from ras_planner import Plan, Scenario, Tour, plan, read_scenario
+from ras_planner.allocation.roster import Roster
 from ras_planner.formats.plan_json import plan_to_json
 from ras_planner.model import Algorithm
 from ras_planner.planning.certify import certify
@@ -33,7 +34,9 @@ def cases(paths: list[Path], seeds: int) -> Iterator[tuple[str, Scenario]]:
 def better_direction(scenario: Scenario, vehicle: int, order: list[int], yaws: list[float]) -> Tour:
     """A solver of straight lines cannot tell which way round suits the vehicle's heading."""
     ways = (order, yaws), (order[::-1], [yaw + math.pi for yaw in reversed(yaws)])
-    return min((fly_polished(scenario, vehicle, *way).tour for way in ways), key=lambda t: t.length)
+    return min(
+        (fly_polished(Roster(scenario), vehicle, *way).tour for way in ways), key=lambda t: t.length
+    )
 
 
 def peer_length(peer: str, scenario: Scenario, seconds: float) -> float | None:

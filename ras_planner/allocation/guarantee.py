@@ -17,6 +17,8 @@ PAIRS_NAMED = 3
 
 def broken_assumptions(scenario: Scenario, forest: Forest) -> list[Notice]:
     """Return a warning for each of the paper's assumptions that the scenario does not meet."""
+    if scenario.wind is not None and scenario.wind.speed:
+        return [Notice(Code.NO_GUARANTEE, "no guarantee factor: it needs still air")]
     warnings = []
     spacing = 2 * max(vehicle.turn_radius for vehicle in scenario.vehicles)
     # The closest pair of all, vehicle to vehicle aside, is an edge of the forest. The tolerance

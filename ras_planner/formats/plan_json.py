@@ -13,6 +13,9 @@ FORMAT = 1
 
 def plan_to_dict(plan: Plan) -> dict[str, Any]:
     """Return the keys and values of the plan's JSON."""
+    in_wind = {}
+    if plan.range_bound is not None:
+        in_wind = {"range_used": plan.range_used, "range_bound": plan.range_bound}
     return {
         "format": FORMAT,
         "algorithm": plan.algorithm,
@@ -20,6 +23,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "total_length": plan.total_length,
         "tree_length": plan.tree_length,
         "lower_bound": plan.lower_bound,
+        **in_wind,
         "makespan": plan.makespan,
         "makespan_bound": plan.makespan_bound,
         "gap": plan.gap if math.isfinite(plan.gap) else None,

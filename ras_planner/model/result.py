@@ -98,7 +98,8 @@ class Plan:
     """Tours in the order of the scenario's vehicles, and each vehicle's in that of its sorties.
 
     No plan that visits the assigned targets is shorter in total than `lower_bound`, or ends
-    sooner than `makespan_bound`. `guarantee` is the proven factor on total length, if any.
+    sooner than `makespan_bound`. In wind, none uses less range than `range_bound`.
+    `guarantee` is the proven factor on total length, if any.
     A plan that was made for autopilots has the `flights` of the vehicles that leave the ground.
     `pieces` are the lines into which it has cut the scenario's lines and areas.
     """
@@ -115,6 +116,7 @@ class Plan:
     unassigned: tuple[Unassigned, ...] = ()
     flights: tuple[WholeFlight, ...] = ()
     pieces: tuple[Target, ...] = ()
+    range_bound: float | None = None
 
     @property
     def paths(self) -> tuple[Tour, ...]:
@@ -127,6 +129,11 @@ class Plan:
         return math.fsum(tour.length for tour in self.tours)
 
     @property
+    def range_used(self) -> float:
+        """What the objective `total` counts: in still air, the total length."""
+        return objective_of(Objective.TOTAL, self.tours)
+
+    @property
     def makespan(self) -> float:
         """Seconds until the last vehicle is home."""
         return objective_of(Objective.MAKESPAN, self.paths)
@@ -135,7 +142,9 @@ class Plan:
     def gap(self) -> float:
         """The most by which the tours can exceed the optimum, as a fraction; may be inf."""
         value = objective_of(self.objective, self.tours)
-        bound = self.makespan_bound if self.objective == Objective.MAKESPAN else self.lower_bound
+        bound = self.lower_bound if self.range_bound is None else self.range_bound
+        if self.objective == Objective.MAKESPAN:
+            bound = self.makespan_bound
         if value <= bound * (1 + _ROUNDING):
             return 0.0
         return value / bound - 1 if bound > 0 else math.inf

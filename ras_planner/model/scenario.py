@@ -266,7 +266,10 @@ class Scenario:
         for member in members:
             if not isinstance(member, kind):
                 raise InputError(f"{field} must hold {kind.__name__}s, not {type(member).__name__}")
-        checks.distinct([member.id for member in members], kind.__name__.lower())
+        self._check_ids([member.id for member in members], kind.__name__.lower())
+
+    def _check_ids(self, ids: list[str], kind: str) -> None:
+        checks.distinct(ids, kind)
 
     @property
     def has_zones(self) -> bool:

@@ -1,7 +1,9 @@
 """A steady wind, and what it does to flight along a track over the ground."""
 
+import cmath
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -36,6 +38,10 @@ class Wind:
     def velocity(self) -> tuple[float, float]:
         return self.speed * math.cos(self.yaw), self.speed * math.sin(self.yaw)
 
+    def in_its_frame(self, places: Any) -> Any:
+        """Turn places, given as x + iy, into metres downwind + i metres to the left of that."""
+        return places * cmath.rect(1.0, -self.yaw)
+
     def widening(self, airspeed: float) -> float:
         """Return the factor on a turn radius that lets it be flown downwind, and so everywhere."""
         return (1 + self.speed / airspeed) ** 2
@@ -61,3 +67,6 @@ class Wind:
         )
         mean_downwind = np.cos(middle) * np.sinc(turns / math.tau)
         return lengths * (mean_root - share * mean_downwind) / (airspeed * (1 - share**2))
+
+
+STILL_AIR = Wind(0.0, 270.0)  # Its frame is the plan's own.

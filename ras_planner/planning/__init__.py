@@ -1,7 +1,7 @@
 """`plan`: the one entry point that the command line and every node call."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from threading import Event
 
@@ -70,18 +70,19 @@ def plan_with(scenario: Scenario, options: Options) -> Plan:
 
 
 def replan(
-    scenario: Scenario, options: Options, flown: Mapping[str, Tour]
+    scenario: Scenario, options: Options, flown: Mapping[str, Tour], later: Sequence[Tour] = ()
 ) -> tuple[list[Tour], list[Unassigned]]:
     """Return tours that are no worse than those being `flown`, mended for the scenario.
 
-    They are not yet certified: the caller puts before them what is flown meanwhile.
+    `later` has the sorties that were to follow, in order. The tours are not yet certified: the
+    caller puts before them what is flown meanwhile.
     """
     algorithm = prepare_for(scenario, options)
     if not algorithm.abilities.searches:
         return replan_by_paper(scenario, algorithm, flown)
     from ras_planner.planning.refine import Refiner
 
-    return Refiner(scenario, options).replan(flown)
+    return Refiner(scenario, options).replan(flown, later)
 
 
 def prepare_for(scenario: Scenario, options: Options) -> Algorithm:

@@ -1,17 +1,17 @@
 """From tours to a plan: verified, with its bounds, guarantee and warnings."""
 
-import math
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from ras_planner.allocation.forest import Forest, spanning_forest
 from ras_planner.allocation.guarantee import MVA_FACTOR, SVA_FACTOR, broken_assumptions
 from ras_planner.errors import PlanningError
 from ras_planner.model import Algorithm, Code, Notice, Objective, Plan, Scenario, Tour, Unassigned
-from ras_planner.model.cost import leg_seconds
 from ras_planner.model.notices import code_of
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.planning.final_check import Waiver, first_fault
+from ras_planner.planning.proof import proof_for
 from ras_planner.planning.traffic.layers import layer_warnings, share_layers
 from ras_planner.planning.traffic.timetable import as_flown, close_calls, with_departures
 
@@ -53,17 +53,18 @@ def certify(
     airborne: Container[str] = (),
     waits: Mapping[str, float] | None = None,
 ) -> Plan:
-    """Make the plan of one tour for each vehicle, or raise if they do not fly the scenario.
+    """Make the plan of tours in `Plan.tours`' order, or raise if they do not fly the scenario.
 
-    `bounds` are proven for total length and makespan. `voided` gives any reasons, beyond
+    `bounds` are proven for the range used and the makespan. `voided` gives any reasons, beyond
     the scenario's geometry, why the paper's factor does not apply. Those not `airborne` wait
     their turn to leave, or for the seconds in `waits`.
     """
     vehicles = scenario.vehicles
-    tours = tuple(
-        replace(tour, speed=cruise_speed(vehicle), altitude=scenario.altitude_of(index))
-        for index, (vehicle, tour) in enumerate(zip(vehicles, tours, strict=True))
-    )
+    settings: dict[str, dict[str, Any]] = {
+        vehicle.id: {"speed": cruise_speed(vehicle), "altitude": scenario.altitude_of(index)}
+        for index, vehicle in enumerate(vehicles)
+    }
+    tours = tuple(replace(t, wind=scenario.wind, **settings.get(t.vehicle, {})) for t in tours)
     tours = share_layers(scenario, with_departures(scenario, tours, objective, airborne, waits))
     traffic = [
         *layer_warnings(scenario, tours, airborne),
@@ -75,14 +76,6 @@ def certify(
     if unassigned:
         left = {target.id for target in unassigned}
         served = spanning_forest(vehicles, [t for t in scenario.targets if t.id not in left])
-    homeward = [math.dist((vehicle.x, vehicle.y), vehicle.end) for vehicle in vehicles]
-    total_bound = max(served.length, math.fsum(homeward), bounds[0])
-    makespan_bound = max(
-        leg_seconds(total_bound, sum(tour.speed for tour in tours)),
-        bounds[1],
-        *(leg_seconds(length, tour.speed) for length, tour in zip(homeward, tours, strict=True)),
-    )
-
     for_total = objective is Objective.TOTAL
     voided = [*broken_assumptions(scenario, forest), *voided] if for_total else []
     proven = for_total and not voided and not unassigned
@@ -91,14 +84,8 @@ def certify(
         objective.value,
         tours,
         tree_length=forest.length,
-        # Where a bound is met exactly, rounding must not lift it over the plan.
-        lower_bound=_at_most(total_bound, math.fsum(tour.length for tour in tours)),
-        makespan_bound=_at_most(makespan_bound, max(tour.duration for tour in tours)),
+        **proof_for(scenario, tours, served.length, bounds)._asdict(),
         guarantee=(SVA_FACTOR if algorithm is Algorithm.SVA else MVA_FACTOR) if proven else None,
         warnings=(*warnings, *voided, *traffic),
         unassigned=tuple(unassigned),
     )
-
-
-def _at_most(bound: float, value: float) -> float:
-    return min(bound, value) if math.isclose(bound, value, rel_tol=1e-6, abs_tol=1e-6) else bound

@@ -1,6 +1,5 @@
 """What a scenario's zones, ranges and allowed vehicles leave open, and why a target is left out."""
 
-import math
 from collections.abc import Container, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -9,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ras_planner.allocation.forest import positions
+from ras_planner.allocation.roster import Roster
 from ras_planner.dubins.paths import Itinerary
 from ras_planner.errors import InfeasibleError
-from ras_planner.model import Code, Notice, Objective, Scenario, Tour, Trajectory, Unassigned
-from ras_planner.model.result import objective_of
+from ras_planner.model import Code, Notice, Objective, Scenario, Tour, Unassigned
 
 if TYPE_CHECKING:
     from ras_planner.airspace.router import Router
@@ -34,19 +33,20 @@ class OutOfRangeError(InfeasibleError):
 class Constraints:
     """Targets and vehicles are known by their indices. Places are x + iy.
 
+    A vehicle is one sortie of the `roster`, and `scenario` is the roster's.
+
     Making it refuses a vehicle whose start or home is barred.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+    def __init__(self, given: Scenario, sorties: Sequence[int] | None = None) -> None:
+        self.roster = Roster(given, sorties)
+        self.scenario = scenario = self.roster.scenario
         self.router = _router_for(scenario)
         self.places = positions(scenario.targets) @ [1, 1j]
-        self.starts = positions(scenario.vehicles) @ [1, 1j]
-        self.homes = np.array([complex(*vehicle.end) for vehicle in scenario.vehicles])
+        self.starts = self.roster.starts
+        self.homes = self.roster.homes
         self.priority = np.array([target.priority for target in scenario.targets])
-        self.ranges = np.array(
-            [math.inf if v.max_range is None else v.max_range for v in scenario.vehicles]
-        )
+        self.ranges = self.roster.ranges
 
     @cached_property
     def who_may_visit(self) -> tuple[NDArray[np.bool_], NDArray[np.int64]]:
@@ -81,7 +81,7 @@ class Constraints:
         return tour_clear(self._whole_airspace, tour)
 
     def in_range(self, vehicle: int, tour: Tour) -> bool:
-        return bool(Trajectory(tour).range_used <= self.ranges[vehicle])
+        return bool(self.roster.range_used(tour) <= self.ranges[vehicle])
 
     def least_wanted(self, vehicle: int, order: Sequence[int]) -> int:
         """Return the place in `order` of the target of lowest priority most out of the way."""
@@ -101,7 +101,7 @@ class Constraints:
     ) -> tuple[list[float], float]:
         """The lesser of two plans leaves out less, by priority, or else scores better."""
         missing = sorted(self.priority[self.left_out(itineraries)].tolist(), reverse=True)
-        return missing, objective_of(objective, [itinerary.tour for itinerary in itineraries])
+        return missing, self.roster.value_of(objective, [each.tour for each in itineraries])
 
     def unassigned(self, targets: Sequence[int], blocked: Container[int]) -> list[Unassigned]:
         """Give each target its reason. For those `blocked`, a tour had room but found no path."""
@@ -114,10 +114,15 @@ class Constraints:
         name = self.scenario.vehicles[vehicle].id
         return InfeasibleError(f"vehicle {name!r} has no way home clear of the zones", name)
 
+    def range_in_words(self, tour: Tour) -> str:
+        return f"{self.roster.range_used(tour):,.0f} m" + (
+            " of range in this wind" if self.roster.wind else ""
+        )
+
     def too_far_from_home(self, vehicle: int, tour: Tour) -> OutOfRangeError:
         return OutOfRangeError(
-            f"vehicle {tour.vehicle!r} cannot get home: that takes {tour.length:,.0f} m, and its "
-            f"max_range is {self.ranges[vehicle]:,.0f} m",
+            f"vehicle {tour.vehicle!r} cannot get home: that takes "
+            f"{self.range_in_words(tour)}, and its max_range is {self.ranges[vehicle]:,.0f} m",
             tour.vehicle,
         )
 
@@ -138,9 +143,7 @@ class Constraints:
         able = self.able(target)
         if blocked or not able.any() or np.isinf(self.ranges[able]).any():
             return NO_PATH
-        place = self.places[target]
-        round_trips = np.abs(self.starts - place) + np.abs(self.homes - place)
-        within = round_trips <= self.ranges
+        within = self.roster.round_trips(self.places[target]) <= self.ranges
         return NO_ROOM if within.any() and within[self._permitted(target)].any() else BEYOND_RANGE
 
 
@@ -156,9 +159,10 @@ def _router_for(scenario: Scenario) -> "Router | None":
         return None
     router = Router(near)
     vehicles = scenario.vehicles
-    homes = np.array([vehicle.end for vehicle in vehicles])
-    for verb, points in (("starts", positions(vehicles)), ("has its home", homes)):
+    firsts = [v for i, v in enumerate(vehicles) if not i or v.id != vehicles[i - 1].id]
+    homes = np.array([vehicle.end for vehicle in firsts])
+    for verb, points in (("starts", positions(firsts)), ("has its home", homes)):
         for index, where in sorted(router.airspace.obstacles(points).items()):
-            name = vehicles[index].id
+            name = firsts[index].id
             raise InfeasibleError(f"vehicle {name!r} {verb} {where}", name)
     return router

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from ras_planner.dubins.paths import Itinerary
 from ras_planner.model import Objective
-from ras_planner.model.cost import leg_seconds, objective_value
-from ras_planner.model.scenario import cruise_speed
+from ras_planner.model.cost import leg_seconds
 from ras_planner.planning.constraints import Constraints
-from ras_planner.planning.splice import EditableTour, leg_length
+from ras_planner.planning.splice import EditableTour
 
 PLACES_TRIED = 4
 # So many targets are tried in their likeliest places while there is time, or at any rate. The
@@ -29,10 +29,11 @@ class Filler:
     def __init__(self, constraints: Constraints, objective: Objective) -> None:
         self.blocked: set[int] = set()
         self._constraints = constraints
-        self._makespan = objective is Objective.MAKESPAN
+        self._objective = objective
+        self._roster = roster = constraints.roster
         vehicles = constraints.scenario.vehicles
-        self._speeds = np.array([cruise_speed(vehicle) for vehicle in vehicles])
-        self._turning = MOST_TURNING * np.array([vehicle.turn_radius for vehicle in vehicles])
+        radii = np.array([vehicle.turn_radius for vehicle in vehicles])
+        self._turning = MOST_TURNING * radii / (1 - roster.wind_shares)
         self._tours: list[EditableTour] = []
         self._last_stops = np.zeros(len(vehicles), dtype=complex)
         self._room_at_end = np.zeros(len(vehicles))
@@ -57,8 +58,10 @@ class Filler:
         waiting.sort(key=lambda target: -constraints.priority[target])
         for count, target in enumerate(waiting[:most]):
             careful = count < LEAST_CAREFUL or (count < MOST_CAREFUL and not spent())
-            if not (careful and self._add(target, self._likely_places(target))):
-                self._add(target, self._sure_places(target))
+            if careful and self._add(target, self._likely_places(target)):
+                continue
+            if not self._add(target, self._sure_places(target)):
+                self._add(target, self._unused_sorties(target))
         return [tour.itinerary() for tour in self._tours]
 
     def _add(self, target: int, places: Sequence[Place]) -> bool:
@@ -71,7 +74,7 @@ class Filler:
             if legs is None:
                 continue
             paths_found += 1
-            added = sum(map(leg_length, legs)) - tour.leg_lengths[place]
+            added = tour.ranges_of(place, legs).sum() - tour.leg_ranges[place]
             if added <= tour.range_left:
                 offers.append((self._cost(vehicle, added), vehicle, place, legs))
         if places and not paths_found:
@@ -83,31 +86,47 @@ class Filler:
         return bool(offers)
 
     def _cost(self, vehicle: int, added: float) -> tuple[float, float]:
-        lengths = np.array([tour.length for tour in self._tours])
-        lengths[vehicle] += added
-        seconds = leg_seconds(lengths, self._speeds)
-        return objective_value(self._makespan, seconds, self._speeds), added
+        ranges = np.array([tour.range_used for tour in self._tours])
+        ranges[vehicle] += added
+        return self._roster.value(self._objective, leg_seconds(ranges, self._roster.speeds)), added
+
+    def _by_way_of(self, vehicles: Any, starts: Any, target: int, ends: Any) -> Any:
+        point = self._constraints.places[target]
+        there = self._roster.straight_range(vehicles, point - starts)
+        return there + self._roster.straight_range(vehicles, ends - point)
 
     def _likely_places(self, target: int) -> list[Place]:
-        point = self._constraints.places[target]
+        makespan = self._objective is Objective.MAKESPAN
         found = []
         for vehicle in np.flatnonzero(self._constraints.able(target)).tolist():
             tour = self._tours[vehicle]
-            by_way_of = np.abs(tour.stops[:-1] - point) + np.abs(tour.stops[1:] - point)
-            least_added = by_way_of - tour.leg_lengths
+            by_way_of = self._by_way_of(vehicle, tour.stops[:-1], target, tour.stops[1:])
+            least_added = by_way_of - tour.leg_ranges
             for place in np.argsort(least_added)[:PLACES_TRIED].tolist():
                 if least_added[place] <= tour.range_left:
-                    finish = leg_seconds(tour.length + least_added[place], self._speeds[vehicle])
-                    found.append((finish if self._makespan else least_added[place], vehicle, place))
+                    finish = leg_seconds(
+                        tour.range_used + least_added[place], self._roster.speeds[vehicle]
+                    )
+                    found.append((finish if makespan else least_added[place], vehicle, place))
         return [(vehicle, place) for _, vehicle, place in sorted(found)[:PLACES_TRIED]]
 
     def _sure_places(self, target: int) -> list[Place]:
-        point = self._constraints.places[target]
-        by_way_of = np.abs(self._last_stops - point) + np.abs(self._constraints.homes - point)
+        by_way_of = self._by_way_of(slice(None), self._last_stops, target, self._roster.homes)
         sure = self._constraints.able(target) & (by_way_of + self._turning <= self._room_at_end)
         nearest = sorted(np.flatnonzero(sure).tolist(), key=lambda vehicle: by_way_of[vehicle])
         return [(vehicle, len(self._tours[vehicle].order)) for vehicle in nearest[:PLACES_TRIED]]
 
+    def _unused_sorties(self, target: int) -> list[Place]:
+        """Return an unused later sortie of each of the nearest aircraft that might reach it."""
+        roster = self._roster
+        trips = roster.round_trips(self._constraints.places[target])
+        able = self._constraints.able(target) & (roster.sorties > 0) & (trips <= roster.ranges)
+        unused = {
+            roster.aircraft[v]: v for v in np.flatnonzero(able).tolist() if not self._tours[v].order
+        }
+        nearest = sorted(unused.values(), key=lambda vehicle: trips[vehicle])
+        return [(vehicle, 0) for vehicle in nearest[:PLACES_TRIED]]
+
     def _note_end(self, tour: EditableTour) -> None:
         self._last_stops[tour.vehicle] = tour.stops[-2]
-        self._room_at_end[tour.vehicle] = tour.range_left + tour.leg_lengths[-1]
+        self._room_at_end[tour.vehicle] = tour.range_left + tour.leg_ranges[-1]

@@ -7,6 +7,7 @@ to have just room for one more target.
 import heapq
 import math
 from collections.abc import Callable, Container, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Fitter:
         """Fly an order at the best headings near `hints`, less any target that zones shut out."""
         constraints = self._constraints
         self._legs_tried += len(order)
-        open_air = fly_polished(constraints.scenario, vehicle, order, hints)
+        open_air = fly_polished(constraints.roster, vehicle, order, hints)
         if constraints.router is None or constraints.is_clear(open_air.tour):
             return open_air
         routed = constraints.router.fly(vehicle, order, hints)
@@ -105,11 +106,13 @@ class Fitter:
             stops = constraints.stops(vehicle, order)
             legs = np.diff(stops)
             must_stay = constraints.priority[order] >= constraints.priority[target]
-            added = np.abs(stops[:-1] - point) + np.abs(stops[1:] - point) - np.abs(legs)
+            straight = partial(constraints.roster.straight_range, vehicle)
+            added = straight(point - stops[:-1]) + straight(stops[1:] - point) - straight(legs)
+            used = constraints.roster.range_used(tour)
             for place in np.argsort(added)[:PLACES_TRIED].tolist():
                 kept = np.insert([True, *must_stay, True], place + 1, True)
-                shortest = np.abs(np.diff(np.insert(stops, place + 1, point)[kept])).sum()
-                over = max(tour.length + added[place] - max_range, 0.0)
+                shortest = straight(np.diff(np.insert(stops, place + 1, point)[kept])).sum()
+                over = max(used + added[place] - max_range, 0.0)
                 # Better headings can save about half a circle; past that, a target has to go.
                 may_fit = over < math.pi * tour.turn_radius or not must_stay.all()
                 if shortest <= max_range and may_fit:

@@ -17,6 +17,7 @@ from ras_planner.model.algorithms import (
     OBJECTIVE_NAMES,
     refuse_unsupported,
 )
+from ras_planner.model.scenario import ground_radius
 
 DEFAULT_TIME_LIMIT = 1.0
 SET_UP_SECONDS = 4e-5  # Per target, roughly, on a present-day core.
@@ -76,6 +77,8 @@ class Options:
 def refuse(scenario: Scenario, options: Options) -> None:
     """Raise if the options cannot be honoured for this scenario."""
     refuse_unsupported(options.algorithm, options.objective, scenario)
+    for vehicle in scenario.vehicles:
+        ground_radius(vehicle, scenario.wind)
     unstated = [vehicle.id for vehicle in scenario.vehicles if vehicle.speed is None]
     if options.objective is Objective.MAKESPAN and 0 < len(unstated) < len(scenario.vehicles):
         raise InputError(

@@ -53,7 +53,7 @@ def replan_by_paper(
     filler = Filler(constraints, Objective.TOTAL)
     chosen = filler.fill(keep_unless_beaten(constraints, Objective.TOTAL, repaired, fresh))
     unassigned = constraints.unassigned(constraints.left_out(chosen), filler.blocked)
-    return [itinerary.tour for itinerary in chosen], unassigned
+    return constraints.roster.flown([itinerary.tour for itinerary in chosen]), unassigned
 
 
 def zones_rule_out_mva(scenario: Scenario) -> list[Notice]:
@@ -62,7 +62,7 @@ def zones_rule_out_mva(scenario: Scenario) -> list[Notice]:
         return []
     constraints = Constraints(scenario)
     orders = visiting_orders(spanning_forest(scenario.vehicles, scenario.targets))
-    return [] if are_clear(constraints, in_open_air(scenario, orders)) else [RULED_OUT]
+    return [] if are_clear(constraints, in_open_air(constraints.scenario, orders)) else [RULED_OUT]
 
 
 def in_open_air(scenario: Scenario, orders: Sequence[Order]) -> list[Itinerary]:
@@ -118,10 +118,12 @@ def _legal_itineraries(
             continue
         if not tour.targets:
             raise constraints.too_far_from_home(vehicle, tour)
+        one_sortie = constraints.scenario.vehicles[vehicle].turnaround is None
         raise unsupported(
             algorithm,
-            f"the max_range of vehicle {tour.vehicle!r} ({constraints.ranges[vehicle]:,.0f} m, "
-            f"against a tour of {tour.length:,.0f} m)",
+            f"the {'max_range' if one_sortie else 'turnaround and max_range'} of vehicle "
+            f"{tour.vehicle!r} ({constraints.ranges[vehicle]:,.0f} m, "
+            f"against a tour of {constraints.range_in_words(tour)})",
         )
     return itineraries, detoured
 

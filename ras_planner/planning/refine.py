@@ -2,16 +2,19 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import pairwise
 from threading import Event
 from typing import Any
 
 import numpy as np
 
 from ras_planner.allocation.balance import balanced_orders
-from ras_planner.allocation.forest import spanning_forest
+from ras_planner.allocation.forest import positions, spanning_forest
 from ras_planner.allocation.mva import visiting_orders
+from ras_planner.allocation.roster import Roster
 from ras_planner.dubins.paths import Itinerary
 from ras_planner.errors import InfeasibleError
 from ras_planner.model import (
@@ -25,10 +28,9 @@ from ras_planner.model import (
     Tour,
     Unassigned,
 )
-from ras_planner.model.cost import leg_seconds, objective_value
+from ras_planner.model.cost import leg_seconds
 from ras_planner.model.notices import code_of
-from ras_planner.model.scenario import cruise_speed
-from ras_planner.planning import paper
+from ras_planner.planning import paper, sorties
 from ras_planner.planning.certify import certify
 from ras_planner.planning.constraints import Constraints
 from ras_planner.planning.filling import Filler
@@ -66,17 +68,14 @@ class Refiner:
         self._options = options
         self._makespan = options.objective is Objective.MAKESPAN
         self._cancel = options.cancel or Event()
-        self._speeds = np.array([cruise_speed(vehicle) for vehicle in scenario.vehicles])
         self._forest = spanning_forest(scenario.vehicles, scenario.targets)
         self._orders = visiting_orders(self._forest)
         self._clock_began = time.perf_counter()
-        self._constraints = Constraints(scenario)
-        self._router = self._constraints.router
-        self._fitter = Fitter(self._constraints)
-        self._filler = Filler(self._constraints, options.objective)
+        self._in_sorties = any(map(sorties.may_fly_again, scenario.vehicles))
         self._routing_time = 0.0
 
     def plan(self) -> Plan:
+        first_orders = self._offer_sorties(self._first_orders())
         by_paper, ruled_out = self._by_paper()
         self._start_clock()
         warnings = []
@@ -85,8 +84,12 @@ class Refiner:
             warnings.append(Notice(Code.NOT_REFINED, text))
             best = self._filler.fill(by_paper, self._spent)
         else:
-            candidates = filter(None, [by_paper, self._searched(self._first_orders())])
+            candidates = filter(None, [by_paper, self._searched(first_orders)])
             best = min(candidates, key=partial(self._constraints.rank, self._options.objective))
+        best = self._completed(best)
+        tours = self._roster.flown([itinerary.tour for itinerary in best])
+        if self._in_sorties:
+            tours = sorties.shared_out(self._scenario, tours)
         unassigned = self._unassigned(best)
         cut_short = self._cancel.is_set() or self._too_little_time()
         if cut_short and any(code_of(left.reason) is Code.NO_ROOM for left in unassigned):
@@ -94,7 +97,7 @@ class Refiner:
         return certify(
             self._scenario,
             Algorithm.REFINE,
-            [itinerary.tour for itinerary in best],
+            tours,
             unassigned=unassigned,
             warnings=warnings,
             objective=self._options.objective,
@@ -103,10 +106,13 @@ class Refiner:
             voided=[paper.RULED_OUT] if ruled_out else [],
         )
 
-    def replan(self, flown: Mapping[str, Tour]) -> tuple[list[Tour], list[Unassigned]]:
+    def replan(
+        self, flown: Mapping[str, Tour], later: Sequence[Tour] = ()
+    ) -> tuple[list[Tour], list[Unassigned]]:
         """Return the repaired tours in `flown`, unless a search from them does clearly better."""
         objective = self._options.objective
-        repaired = repair(self._constraints, objective, flown)
+        self._offer_sorties(self._first_orders() if self._in_sorties else self._orders, later)
+        repaired = repair(self._constraints, objective, flown, later)
         self._start_clock()
         complete = not self._constraints.left_out(repaired)
         try:
@@ -115,8 +121,39 @@ class Refiner:
         except InfeasibleError:  # From a tight spot, the flown tour may be the only known way.
             searched = None
         best = keep_unless_beaten(self._constraints, objective, repaired, searched)
-        best = self._filler.fill(best, self._spent)
-        return [itinerary.tour for itinerary in best], self._unassigned(best)
+        best = self._completed(self._filler.fill(best, self._spent))
+        return self._roster.flown([itinerary.tour for itinerary in best]), self._unassigned(best)
+
+    def _use_sorties(self, counts: Sequence[int] | None) -> None:
+        self._constraints = Constraints(self._scenario, counts)
+        self._roster = self._constraints.roster
+        self._router = self._constraints.router
+        self._fitter = Fitter(self._constraints)
+        self._filler = Filler(self._constraints, self._options.objective)
+
+    def _offer_sorties(self, orders: Sequence[Any], planned: Sequence[Tour] = ()) -> Sequence[Any]:
+        """Decide how many sorties to search among, and cut each aircraft's order for them."""
+        if not self._in_sorties:
+            self._use_sorties(None)
+            return orders
+        parts = sorties.split_orders(self._scenario, orders)
+        later = Counter(tour.vehicle for tour in planned)
+        fleet = zip(self._scenario.vehicles, parts, strict=True)
+        needs = [max(len(own), 1 + later[vehicle.id]) for vehicle, own in fleet]
+        self._use_sorties(sorties.sortie_counts(self._scenario, needs))
+        return sorties.orders_by_sortie(self._roster, parts)
+
+    def _completed(self, itineraries: list[Itinerary]) -> list[Itinerary]:
+        """Add sorties for as long as targets are left out and the aircraft have used all theirs."""
+        while self._in_sorties and self._constraints.left_out(itineraries):
+            counts = sorties.more_sorties(self._roster, itineraries)
+            if counts == self._roster.counts:
+                break
+            own = [itineraries[a:b] for a, b in pairwise(self._roster.firsts)]
+            self._use_sorties(counts)
+            itineraries = sorties.with_unused_sorties(self._roster, own)
+            itineraries = self._filler.fill(itineraries, self._spent)
+        return itineraries
 
     def _start_clock(self) -> None:
         self._limit = self._options.seconds_for(len(self._scenario.targets), self._routing_time)
@@ -131,14 +168,15 @@ class Refiner:
 
     def _by_paper(self) -> tuple[list[Itinerary] | None, bool]:
         """Return what `mva` would, if that is legal; and whether the paper's own tours are not."""
-        itineraries = paper.in_open_air(self._scenario, self._orders)
+        orders = sorties.orders_by_sortie(self._roster, [[order] for order in self._orders])
+        itineraries = paper.in_open_air(self._constraints.scenario, orders)
         began = time.perf_counter()
         detoured = not paper.are_clear(self._constraints, itineraries)
         if detoured and self._router:
-            itineraries = paper.round_zones(self._constraints, self._router, self._orders)
+            itineraries = paper.round_zones(self._constraints, self._router, orders)
         if self._router:
             self._routing_time = time.perf_counter() - began
-        tours = [itinerary.tour for itinerary in itineraries]
+        tours = self._roster.flown([itinerary.tour for itinerary in itineraries])
         if self._scenario.has_constraints and constraint_fault(
             self._scenario, tours, self._unassigned(itineraries)
         ):
@@ -147,15 +185,16 @@ class Refiner:
 
     def _first_orders(self) -> Sequence[Any]:
         if self._makespan and self._scenario.targets:
-            return min(self._orders, balanced_orders(self._scenario), key=self._straight_value)
+            value = partial(self._straight_value, Roster(self._scenario))
+            return min(self._orders, balanced_orders(self._scenario), key=value)
         return self._orders
 
     def _searched(self, orders: Sequence[Any]) -> list[Itinerary]:
-        fleet = range(len(self._scenario.vehicles))
+        fleet = range(len(self._roster.speeds))
         allowed, rows = self._constraints.who_may_visit
         if allowed[rows].any():
             zones = surroundings_of(self._router) if self._router else None
-            layout = lay_out(self._scenario, allowed, rows, self._makespan, zones)
+            layout = lay_out(self._roster, allowed, rows, self._makespan, zones)
             itineraries = self._exact(layout, self._search(layout, orders))
         else:
             itineraries = [self._fitter.fly(vehicle, [], []) for vehicle in fleet]
@@ -183,10 +222,10 @@ class Refiner:
 
     def _report(self, best: Solution) -> None:
         if self._options.progress:
-            total = objective_value(False, best.seconds, self._speeds)
-            makespan = objective_value(True, best.seconds, self._speeds)
+            total = self._roster.value(Objective.TOTAL, best.seconds)
+            makespan = self._roster.value(Objective.MAKESPAN, best.seconds)
             elapsed = time.perf_counter() - self._began
-            self._options.progress(Progress(elapsed, float(total), float(makespan)))
+            self._options.progress(Progress(elapsed, total, makespan))
 
     def _exact(self, layout: Layout, solution: Solution) -> list[Itinerary]:
         if self._router:
@@ -198,22 +237,24 @@ class Refiner:
             if self._router:
                 itineraries.append(self._fitter.fly(vehicle, order, hints))
             else:
-                itineraries.append(fly_polished(self._scenario, vehicle, order, hints, again=False))
+                itineraries.append(fly_polished(self._roster, vehicle, order, hints, again=False))
         for width in HEADING_STEP / 2 ** np.arange(1, TIGHTENINGS + 1):
             for vehicle, itinerary in enumerate(itineraries):
                 if self._router and not self._spent():
                     itineraries[vehicle] = self._router.tighten(vehicle, itinerary, width)
         return itineraries
 
-    def _straight_value(self, orders: Sequence[Any]) -> float:
+    def _straight_value(self, roster: Roster, orders: Sequence[Any]) -> float:
         """Return the objective's value for these orders, flown in straight lines."""
-        stops = (self._constraints.stops(vehicle, order) for vehicle, order in enumerate(orders))
-        lengths = np.array([np.abs(np.diff(places)).sum() for places in stops])
-        seconds = leg_seconds(lengths, self._speeds)
-        return float(objective_value(self._makespan, seconds, self._speeds))
+        places = positions(self._scenario.targets) @ [1, 1j]
+        ranges = []
+        for vehicle, order in enumerate(orders):
+            stops = np.hstack([roster.starts[vehicle], places[list(order)], roster.homes[vehicle]])
+            ranges.append(roster.straight_range(vehicle, np.diff(stops)).sum())
+        return roster.value(self._options.objective, leg_seconds(np.array(ranges), roster.speeds))
 
     def _bounds(self, itineraries: list[Itinerary]) -> Bounds:
-        upper = self._straight_value([itinerary.order for itinerary in itineraries])
+        upper = self._straight_value(self._roster, [itinerary.order for itinerary in itineraries])
         served = self._constraints.places[[t for each in itineraries for t in each.order]]
         points = np.column_stack([served.real, served.imag])
         moves = self._options.iterations
@@ -221,8 +262,7 @@ class Refiner:
         # However long the search was meant to be, an interrupted one is finished promptly.
         effort = BOUND_SHARE * (min(seconds, 2.0) if self._cancel.is_set() else seconds)
         deadline = max(self._deadline, time.perf_counter() + effort / 2)
-        vehicles = self._scenario.vehicles
-        return lower_bounds(vehicles, points, self._makespan, upper, effort, deadline)
+        return lower_bounds(self._roster, points, self._makespan, upper, effort, deadline)
 
     def _unassigned(self, itineraries: list[Itinerary]) -> list[Unassigned]:
         left_out = self._constraints.left_out(itineraries)

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
-from ras_planner.dubins.paths import Itinerary, start_of
-from ras_planner.model import Objective, Pose, Target, Tour, Trajectory
-from ras_planner.model.result import objective_of
+from ras_planner.dubins.paths import Itinerary, fly_through, shortest_path, start_of, tour_of_legs
+from ras_planner.model import Objective, Pose, Target, Tour, Trajectory, Vehicle
+from ras_planner.model.cost import leg_seconds
 from ras_planner.planning.constraints import Constraints
 from ras_planner.planning.filling import MOST_CAREFUL, Filler
 from ras_planner.planning.final_check import HEADING_TOLERANCE, POSITION_TOLERANCE
@@ -20,16 +21,28 @@ _GONE = -1  # In an order: a target that the tour need not, or may not, visit an
 
 
 def repair(
-    constraints: Constraints, objective: Objective, flown: Mapping[str, Tour]
+    constraints: Constraints,
+    objective: Objective,
+    flown: Mapping[str, Tour],
+    later: Sequence[Tour] = (),
 ) -> list[Itinerary]:
     """Return a legal tour for each vehicle that changes its tour in `flown` as little as it can.
 
-    Each of those tours starts at its vehicle's pose. Raise if a vehicle cannot get home.
+    Each of those tours starts at its vehicle's pose, and `later` has the sorties that were to
+    follow them. Raise if a vehicle cannot get home.
     """
     unclaimed = {target.id: index for index, target in enumerate(constraints.scenario.targets)}
     itineraries = []
+    planned = {
+        name: [tour for tour in later if tour.vehicle == name]
+        for name in {t.vehicle for t in later}
+    }
     for vehicle, craft in enumerate(constraints.scenario.vehicles):
-        tour = flown.get(craft.id) or Tour(craft.id, start_of(craft), craft.turn_radius)
+        if constraints.roster.sorties[vehicle] == 0:
+            old = flown.get(craft.id)
+        else:
+            old = planned[craft.id].pop(0) if planned.get(craft.id) else None
+        tour = _as_flown_by(craft, old)
         editable = EditableTour(constraints, vehicle, tour, _order(constraints, tour, unclaimed))
         ends_at_home = math.dist(Trajectory(tour).end[:2], craft.end) < POSITION_TOLERANCE / 2
         _drop_gone_targets(editable)
@@ -56,27 +69,44 @@ def keep_unless_beaten(
     if new_missing != old_missing:
         if new_missing > old_missing:
             return repaired
-    elif old_value - new_value <= _clear_gain(objective, [old.tour for old in repaired]):
+    elif old_value - new_value <= _clear_gain(objective, [old.tour for old in repaired], old_value):
         return repaired
+
+    roster = constraints.roster
+    by_tour_alone = objective is Objective.MAKESPAN and not roster.sorties.any()
 
     def still_good(old: Itinerary, new: Itinerary) -> bool:
         if set(old.order) != set(new.order):
             return False
-        if objective is Objective.MAKESPAN and old.tour.duration <= new_value:
+        if by_tour_alone and roster.timed(old.tour).duration <= new_value:
             return True
-        return old.tour.length - new.tour.length <= _clear_gain(Objective.TOTAL, [old.tour])
+        used = roster.range_used(old.tour)
+        return used - roster.range_used(new.tour) <= _clear_gain(Objective.TOTAL, [old.tour], used)
 
     pairs = zip(repaired, challenger, strict=True)
     return [old if still_good(old, new) else new for old, new in pairs]
 
 
-def _clear_gain(objective: Objective, tours: Sequence[Tour]) -> float:
-    """Return the least gain over these tours that is worth a change of path."""
+def _clear_gain(objective: Objective, tours: Sequence[Tour], value: float) -> float:
+    """Return the least gain on the `value` of these tours that is worth a change of path."""
     widest = max(tours, key=lambda tour: tour.turn_radius)
     least = CLEAR_GAIN_IN_RADII * widest.turn_radius
     if objective is Objective.MAKESPAN:
-        least = float(Trajectory(widest).times_at(least))
-    return max(CLEAR_GAIN * objective_of(objective, tours), least)
+        least = leg_seconds(least, widest.speed)
+    return max(CLEAR_GAIN * value, least)
+
+
+def _as_flown_by(craft: Vehicle, old: Tour | None) -> Tour:
+    """Return the old tour, over the same poses but at another radius if the wind has changed it."""
+    start = start_of(craft)
+    radius = craft.turn_radius
+    if old is None:
+        return Tour(craft.id, start, radius)
+    if old.turn_radius == radius and (old.sortie == 0 or old.start == start):
+        return old
+    poses = [start, *map(Pose._make, Trajectory(old).target_poses.tolist())]
+    legs = [shortest_path(a, b, radius) for a, b in pairwise(poses)]
+    return tour_of_legs(craft, old.targets, [*legs, fly_through(poses[-1], [craft.end], radius)[0]])
 
 
 def _order(constraints: Constraints, tour: Tour, unclaimed: dict[str, int]) -> list[int]:

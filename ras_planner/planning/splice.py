@@ -15,6 +15,9 @@ from ras_planner.dubins.paths import (
     tour_of_legs,
 )
 from ras_planner.model import Pose, Tour, Trajectory
+from ras_planner.model.cost import range_used
+from ras_planner.model.scenario import cruise_speed
+from ras_planner.model.trajectory import Floats
 from ras_planner.planning.constraints import Constraints
 from ras_planner.ways import HEADING_STEP, WAYS
 
@@ -27,7 +30,10 @@ def leg_length(leg: Leg) -> float:
 
 
 class EditableTour:
-    """Leg `i` leaves `poses[i]` for the target `order[i]`; the last leg goes home."""
+    """Leg `i` leaves `poses[i]` for the target `order[i]`; the last leg goes home.
+
+    Legs are measured by the range that they use.
+    """
 
     def __init__(
         self, constraints: Constraints, vehicle: int, tour: Tour, order: Sequence[int]
@@ -40,12 +46,21 @@ class EditableTour:
         self._craft = constraints.scenario.vehicles[vehicle]
         places = [complex(pose.x, pose.y) for pose in self.poses]
         self.stops = np.array([*places, complex(*self._craft.end)])
-        self.leg_lengths = np.array([leg_length(leg) for leg in self.legs])
-        self.length = tour.length
+        self.leg_ranges = self.ranges_of(0, self.legs)
+        self.range_used = math.fsum(self.leg_ranges.tolist())
 
     @property
     def range_left(self) -> float:
-        return float(self._constraints.ranges[self.vehicle]) - self.length - RANGE_ROUNDING
+        return float(self._constraints.ranges[self.vehicle]) - self.range_used - RANGE_ROUNDING
+
+    def ranges_of(self, place: int, legs: Sequence[Leg]) -> Floats:
+        """Return the range of each of these legs, flown in turn from the stop at `place`."""
+        roster = self._constraints.roster
+        if roster.wind is None:
+            return np.array([leg_length(leg) for leg in legs])
+        times = Trajectory(roster.timed(self._stretch(place, legs))).joint_times
+        ends = np.cumsum([0, *map(len, legs)])
+        return range_used(np.diff(times[ends]), roster.speeds[self.vehicle])
 
     def itinerary(self) -> Itinerary:
         ids = [self._constraints.scenario.targets[target].id for target in self.order]
@@ -76,7 +91,7 @@ class EditableTour:
 
     def shorten(self, place: int) -> None:
         legs = self._connect(place, [], place + 1)
-        if legs is not None and leg_length(legs[0]) < self.leg_lengths[place]:
+        if legs is not None and self.ranges_of(place, legs)[0] < self.leg_ranges[place]:
             self._replace_legs(place, place + 1, legs)
 
     def reroute(self, place: int) -> bool:
@@ -88,13 +103,15 @@ class EditableTour:
 
     def _replace_legs(self, first: int, stop: int, legs: list[Leg]) -> None:
         self.legs[first:stop] = legs
-        lengths = [leg_length(leg) for leg in legs]
-        self.leg_lengths = np.hstack([self.leg_lengths[:first], lengths, self.leg_lengths[stop:]])
-        self.length = float(self.leg_lengths.sum())
+        ranges = self.ranges_of(first, legs)
+        self.leg_ranges = np.hstack([self.leg_ranges[:first], ranges, self.leg_ranges[stop:]])
+        self.range_used = float(self.leg_ranges.sum())
 
     def _stretch(self, place: int, legs: Sequence[Leg]) -> Tour:
         segments = tuple(segment for leg in legs for segment in leg)
-        return Tour(self._craft.id, self.poses[place], self._craft.turn_radius, (), segments)
+        craft = self._craft
+        pose = self.poses[place]
+        return Tour(craft.id, pose, craft.turn_radius, (), segments, speed=cruise_speed(craft))
 
     def _connect(self, first: int, targets: list[int], last: int) -> list[Leg] | None:
         """Return legs from one stop to another, by way of one target or none."""

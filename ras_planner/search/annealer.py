@@ -28,7 +28,7 @@ class Solution:
         """Return a key by which the better of two solutions is the lesser."""
         served = problem.level[np.concatenate(self.routes)]
         counts = np.bincount(served, minlength=int(problem.level.max()) + 1)
-        return (-counts).tolist(), float(score(problem.makespan, self.seconds, problem.speed))
+        return (-counts).tolist(), float(score(problem, self.seconds))
 
 
 def stops(problem: Problem, vehicle: int, route: Ints) -> Ints:
@@ -38,18 +38,20 @@ def stops(problem: Problem, vehicle: int, route: Ints) -> Ints:
 
 
 def polished(layout: Layout, solution: Solution, thorough: bool) -> Solution:
-    """Return the solution with better headings, and with exact lengths that ignore zones."""
+    """Return the solution with better headings, and with times that ignore zones."""
     problem = layout.problem
     headings = solution.headings.copy()
-    lengths = []
+    efforts = []
     for vehicle, route in enumerate(solution.routes):
         nodes = stops(problem, vehicle, route)
         points = np.column_stack([problem.x[nodes], problem.y[nodes]])
         own = headings[nodes[:-1]]
         free = layout.ways.adjustable[nodes[:-1]]
-        lengths.append(polish(points, own, free, problem.radius[vehicle], thorough))
+        air = problem.wind_yaw, problem.wind_share[vehicle]
+        efforts.append(polish(points, own, free, problem.radius[vehicle], thorough, air))
         headings[nodes[:-1]] = own
-    return Solution(solution.routes, headings, leg_seconds(np.array(lengths), problem.speed))
+    seconds = leg_seconds(np.array(efforts), problem.speed) + problem.drift_seconds
+    return Solution(solution.routes, headings, seconds)
 
 
 class Annealer:
@@ -85,7 +87,7 @@ class Annealer:
             nodes["next"][ids[:-1]] = ids[1:]
             nodes["prev"][ids[1:]] = ids[:-1]
             nodes["route"][ids] = vehicle
-        work.seconds[:] = 0
+        work.seconds[:] = problem.drift_seconds
         work.missing[:] = np.bincount(problem.level[self.left_out()], minlength=len(work.missing))
         work.best_missing[:] = problem.targets + 1
         self._advance(adopt=True)
@@ -114,7 +116,7 @@ class Annealer:
             routes.append(np.array(route, dtype=np.int64))
             seconds.append(nodes["leg"][[problem.targets + vehicle, *route]].sum())
         headings = self.work.entries[np.arange(len(nodes)), nodes["way"], 2]
-        return Solution(routes, headings, np.array(seconds))
+        return Solution(routes, headings, np.array(seconds) + problem.drift_seconds)
 
     def _advance(
         self,

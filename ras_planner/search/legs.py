@@ -4,7 +4,8 @@ Blocks of costs are computed when first needed, in single precision with SIMD, a
 of bounded size. They only steer the search: the paths of a plan are always computed exactly.
 
 A block holds each leg's excess over the line between the two nodes. That includes half the length
-of the way at either end, so that a leg costs the same in both directions.
+of the way at either end, so that a leg costs the same in both directions. In wind these are
+efforts, counted in that of a radius along the wind, so that they fit in 16 bits in any wind.
 """
 
 import math
@@ -14,6 +15,7 @@ import numpy as np
 from ras_planner.airspace.collision import line_clear
 from ras_planner.dubins.words import to_point
 from ras_planner.jit import inner, vectorised
+from ras_planner.model.cost import effort_series, part_effort, straight_effort
 from ras_planner.search.state import FACED_FIELDS, SearchState
 from ras_planner.ways import REVERSE, WAYS
 
@@ -34,6 +36,10 @@ _X, _Y, _YAW, _SIN, _COS, _HALF_LENGTH = range(FACED_FIELDS)
 _TO = FACED_FIELDS
 _EXCESS = 2 * FACED_FIELDS
 
+# `effort_series` in a block's frame: the mean, and the ripple times the cosine and the sine of
+# twice the wind's direction.
+Series = tuple[f32, f32, f32]
+
 
 @vectorised
 def _atan2(y: f32, x: f32) -> f32:
@@ -53,29 +59,52 @@ def _sweep(angle: f32) -> f32:
 
 
 @vectorised
+def _ripple(x: f32, y: f32, wind: Series) -> tuple[f32, f32]:
+    """Return the ripple times the cosine and the sine of twice the angle from wind to (x, y)."""
+    scale = f32(1) / max(x * x + y * y, f32(1e-20))
+    cos = (x * x - y * y) * scale
+    sin = f32(2) * x * y * scale
+    return cos * wind[1] + sin * wind[2], sin * wind[1] - cos * wind[2]
+
+
+@vectorised
 def _left_first(
-    dx: f32, dy: f32, a: f32, sin_a: f32, cos_a: f32, b: f32, sin_b: f32, cos_b: f32
+    dx: f32, dy: f32, a: f32, sin_a: f32, cos_a: f32, b: f32, sin_b: f32, cos_b: f32, wind: Series
 ) -> f32:
-    """The shortest of LSL, LRL and LSR from (0, 0, a) to (dx, dy, b), with no branch."""
+    """The least effort of LSL, LRL and LSR from (0, 0, a) to (dx, dy, b), with no branch."""
+    mean = wind[0]
+    at_a = _ripple(cos_a, sin_a, wind)[1] * f32(0.5)
+    at_b = _ripple(cos_b, sin_b, wind)[1] * f32(0.5)
     x, y = dx + sin_a - sin_b, dy + cos_b - cos_a
     apart = np.sqrt(x * x + y * y)
     course = _atan2(y, x)
+    ripple = _ripple(x, y, wind)[0]
     lsl = _sweep(course - a) + apart + _sweep(b - course)
     lsl = _sweep(b - a) if apart < _ROUNDING else lsl
-    half = _PI * f32(0.5) + _atan2(np.sqrt(max(f32(16) - apart * apart, f32(0))), apart)
+    lsl = lsl * mean + apart * ripple + at_b - at_a
+    rise = np.sqrt(max(f32(16) - apart * apart, f32(0)))
+    half = _PI * f32(0.5) + _atan2(rise, apart)
     lrl = _sweep(course + half - a) + half + half + _sweep(b - course + half)
+    lrl = lrl * mean - apart * rise * ripple * f32(0.25) + at_b - at_a
     x, y = dx + sin_a + sin_b, dy - cos_b - cos_a
     square = x * x + y * y - f32(4)
     straight = np.sqrt(max(square, f32(0)))
-    course = _atan2(y * straight + x + x, x * straight - y - y)
+    x, y = x * straight - y - y, y * straight + x + x
+    course = _atan2(y, x)
+    ripple, at_course = _ripple(x, y, wind)
     lsr = _sweep(course - a) + straight + _sweep(course - b)
+    lsr = lsr * mean + straight * ripple + at_course - at_a - at_b
     return min(lsl, lrl if apart < f32(4) else _NO_PATH, lsr if square > -_ROUNDING else _NO_PATH)
 
 
 @inner
-def _face(s: SearchState, side: int, node: int, bearing: float, radius: float) -> None:
+def _face(s: SearchState, side: int, node: int, bearing: float, vehicle: int) -> None:
     """Write a node's ways to `faced[side]`: in radii from the node, with x along `bearing`."""
     faced = s.faced
+    radius = s.radius[vehicle]
+    share = s.wind_share[vehicle]
+    wind_x = math.cos(s.wind_yaw)
+    wind_y = math.sin(s.wind_yaw)
     cos = math.cos(bearing) / radius
     sin = math.sin(bearing) / radius
     for way in range(WAYS):
@@ -88,11 +117,14 @@ def _face(s: SearchState, side: int, node: int, bearing: float, radius: float) -
         faced[side, _SIN, way] = np.sin(faced[side, _YAW, way])
         faced[side, _COS, way] = np.cos(faced[side, _YAW, way])
         # The node lies midway along each of its ways.
-        faced[side, _HALF_LENGTH, way] = math.sqrt(x * x + y * y) / radius
+        half = straight_effort(math.sqrt(x * x + y * y), y * wind_x - x * wind_y, share)
+        faced[side, _HALF_LENGTH, way] = half / (s.unit[vehicle] * UNITS_PER_RADIUS)
 
 
 @inner
-def _fill_block(s: SearchState, row: int, d: float) -> None:
+def _fill_block(
+    s: SearchState, row: int, d: float, wind_yaw: float, mean: float, ripple: float
+) -> None:
     """Write the excess of each leg between the two faced nodes, which lie `d` radii apart."""
     faced = s.faced
     pairs = s.pairs
@@ -104,15 +136,18 @@ def _fill_block(s: SearchState, row: int, d: float) -> None:
                 pairs[field, h * WAYS + k] = leaving
                 pairs[_TO + field, h * WAYS + k] = faced[1, field, k]
     apart = f32(min(d, _FAR))
+    wind = f32(mean), f32(ripple * math.cos(2 * wind_yaw)), f32(ripple * math.sin(2 * wind_yaw))
+    mirrored = wind[0], wind[1], -wind[2]
+    direct = apart * (wind[0] + wind[1])
     for p in range(WAYS * WAYS):
         dx = apart + pairs[_TO + _X, p] - pairs[_X, p]
         dy = pairs[_TO + _Y, p] - pairs[_Y, p]
         a, sin_a, cos_a = pairs[_YAW, p], pairs[_SIN, p], pairs[_COS, p]
         b, sin_b, cos_b = pairs[_TO + _YAW, p], pairs[_TO + _SIN, p], pairs[_TO + _COS, p]
-        left = _left_first(dx, dy, a, sin_a, cos_a, b, sin_b, cos_b)
-        right = _left_first(dx, -dy, -a, -sin_a, cos_a, -b, -sin_b, cos_b)
+        left = _left_first(dx, dy, a, sin_a, cos_a, b, sin_b, cos_b, wind)
+        right = _left_first(dx, -dy, -a, -sin_a, cos_a, -b, -sin_b, cos_b, mirrored)
         length = min(left, right) + pairs[_HALF_LENGTH, p] + pairs[_TO + _HALF_LENGTH, p]
-        pairs[_EXCESS, p] = (length - apart) * f32(UNITS_PER_RADIUS) + f32(0.5)
+        pairs[_EXCESS, p] = max(length - direct, f32(0)) * f32(UNITS_PER_RADIUS) + f32(0.5)
     table = s.table
     for h in range(WAYS):
         for k in range(WAYS):
@@ -123,14 +158,20 @@ def _fill_block(s: SearchState, row: int, d: float) -> None:
 
 
 @inner
-def _fill_last_block(s: SearchState, row: int, d: float) -> None:
+def _fill_last_block(
+    s: SearchState, row: int, d: float, wind_yaw: float, mean: float, ripple: float
+) -> None:
     """As `_fill_block`, for a leg home, which may arrive at any heading at all."""
     faced = s.faced
     for h in range(WAYS):
         x = d - faced[0, _X, h ^ REVERSE]
         y = 0.0 - faced[0, _Y, h ^ REVERSE]
-        _, arc, _, rest = to_point(x, y, np.float64(faced[0, _YAW, h]), _HOME_SLACK)
-        cost = int((faced[0, _HALF_LENGTH, h] + arc + rest - d) * UNITS_PER_RADIUS + 0.5)
+        yaw = np.float64(faced[0, _YAW, h])
+        turn, arc, then, rest = to_point(x, y, yaw, _HOME_SLACK)
+        excess = faced[0, _HALF_LENGTH, h] - part_effort(-wind_yaw, 0, d, mean, ripple)
+        excess += part_effort(yaw - wind_yaw, turn, arc, mean, ripple)
+        excess += part_effort(yaw + turn * arc - wind_yaw, then, rest, mean, ripple)
+        cost = int(max(excess, 0.0) * UNITS_PER_RADIUS + 0.5)
         for k in range(WAYS):
             s.table[row + h, k] = cost
             s.table[row + WAYS + k, h ^ REVERSE] = cost
@@ -139,6 +180,15 @@ def _fill_last_block(s: SearchState, row: int, d: float) -> None:
 @inner
 def distance(s: SearchState, a: int, b: int) -> float:
     return math.sqrt((s.x[a] - s.x[b]) ** 2 + (s.y[a] - s.y[b]) ** 2)
+
+
+@inner
+def effort(s: SearchState, vehicle: int, a: int, b: int) -> float:
+    """Return the effort of the straight line between two nodes."""
+    share = s.wind_share[vehicle]
+    if share == 0:
+        return distance(s, a, b)
+    return straight_effort(distance(s, a, b), s.across[a] - s.across[b], share)
 
 
 @inner
@@ -166,14 +216,19 @@ def _fill_slot(s: SearchState, key: int, vehicle: int, a: int, b: int) -> int:
     # A detour is priced as if pulled straight, keeping the bearings at its two ends.
     arriving = _way_round(s, b, a)[1] + math.pi if length > distance(s, a, b) else leaving
     s.slot_key[slot] = key
-    s.slot_distance[slot] = length
-    radius = s.radius[vehicle]
-    _face(s, 0, a, leaving, radius)
-    _face(s, 1, b, arriving, radius)
+    share = s.wind_share[vehicle]
+    across = (abs(math.sin(leaving - s.wind_yaw)) + abs(math.sin(arriving - s.wind_yaw))) / 2
+    s.slot_effort[slot] = length * straight_effort(1.0, across, share)
+    _face(s, 0, a, leaving, vehicle)
+    _face(s, 1, b, arriving, vehicle)
+    mean, ripple = effort_series(share)
+    along = straight_effort(1.0, 0.0, share)
+    row = 2 * WAYS * slot
+    radii = length / s.radius[vehicle]
     if b >= s.targets + len(s.radius):
-        _fill_last_block(s, 2 * WAYS * slot, length / radius)
+        _fill_last_block(s, row, radii, s.wind_yaw - leaving, mean / along, ripple / along)
     else:
-        _fill_block(s, 2 * WAYS * slot, length / radius)
+        _fill_block(s, row, radii, s.wind_yaw - leaving, mean / along, ripple / along)
     return slot
 
 
@@ -183,7 +238,7 @@ def block(s: SearchState, vehicle: int, a: int, b: int) -> int:
     low = min(a, b)
     high = max(a, b)
     count = len(s.x)
-    key = (s.radius_class[vehicle] * count + low) * count + high
+    key = (s.leg_class[vehicle] * count + low) * count + high
     home = (key * 0x61C8864680B583EB) >> 32
     wrap = len(s.slot_of) - 1
     for probe in range(_PROBES):
@@ -204,5 +259,5 @@ def opposite(row: int) -> int:
 
 
 @inner
-def block_distance(s: SearchState, row: int) -> float:
-    return s.slot_distance[row // (2 * WAYS)]
+def block_effort(s: SearchState, row: int) -> float:
+    return s.slot_effort[row // (2 * WAYS)]

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ras_planner.allocation.forest import positions
+from ras_planner.allocation.roster import Roster
 from ras_planner.dubins.paths import (
     Itinerary,
     point_segments,
@@ -13,9 +14,9 @@ from ras_planner.dubins.paths import (
     tour_of_legs,
     word_segments,
 )
-from ras_planner.dubins.words import shortest_word, to_point
+from ras_planner.dubins.words import WORDS, shortest_word, to_point
 from ras_planner.jit import entry, inner
-from ras_planner.model import Scenario
+from ras_planner.model.cost import effort_series, part_effort
 from ras_planner.search.state import Floats, Ints
 
 WINDOW = 5  # Headings tried at a point in one narrowing pass.
@@ -25,19 +26,36 @@ AROUND = 32
 PASSES = 12
 QUICK_PASSES = 3
 
+Air = tuple[float, float, float]  # The wind's direction, and the two terms of `effort_series`
+
 
 @inner
-def _leg(points: Floats, i: int, start: float, end: float, slack: float) -> float:
+def _leg(points: Floats, i: int, start: float, end: float, slack: float, air: Air) -> float:
     x, y = points[i + 1, 0] - points[i, 0], points[i + 1, 1] - points[i, 1]
-    _, first, middle, last = shortest_word(x, y, start, end, slack)
-    return first + middle + last
+    word, first, middle, last = shortest_word(x, y, start, end, slack)
+    wind_yaw, mean, ripple = air
+    if ripple == 0:
+        return (first + middle + last) * mean
+    turns = WORDS[word]
+    effort = part_effort(start - wind_yaw, turns[0], first, mean, ripple)
+    effort += part_effort(start + turns[0] * first - wind_yaw, turns[1], middle, mean, ripple)
+    return effort + part_effort(end - wind_yaw, -turns[2], last, mean, ripple)
+
+
+@inner
+def _last_leg(points: Floats, start: float, slack: float, air: Air) -> float:
+    x, y = points[-1, 0] - points[-2, 0], points[-1, 1] - points[-2, 1]
+    turn, arc, then, rest = to_point(x, y, start, slack)
+    wind_yaw, mean, ripple = air
+    effort = part_effort(start - wind_yaw, turn, arc, mean, ripple)
+    return effort + part_effort(start + turn * arc - wind_yaw, then, rest, mean, ripple)
 
 
 @inner
 def _best_choices(
-    points: Floats, options: Floats, counts: Ints, slack: float, costs: Floats, came: Ints
+    points: Floats, options: Floats, counts: Ints, slack: float, air: Air, costs: Floats, came: Ints
 ) -> tuple[float, int]:
-    """Dynamic programming over each point's options. Return the length, and the last choice."""
+    """Dynamic programming over each point's options. Return the effort, and the last choice."""
     last = len(points) - 2
     costs[0, 0] = 0.0
     for i in range(last):
@@ -50,18 +68,18 @@ def _best_choices(
             for turn in range(counts[i]):
                 h = (cheapest + turn) % counts[i]
                 if costs[i, h] + straight < best:
-                    cost = costs[i, h] + _leg(points, i, options[i, h], options[i + 1, k], slack)
+                    leg = _leg(points, i, options[i, h], options[i + 1, k], slack, air)
+                    cost = costs[i, h] + leg
                     if cost < best:
                         best = cost
                         came[i + 1, k] = h
             costs[i + 1, k] = best
-    x, y = points[last + 1, 0] - points[last, 0], points[last + 1, 1] - points[last, 1]
     best = math.inf
     choice = 0
     for h in range(counts[last]):
-        _, arc, _, rest = to_point(x, y, options[last, h], slack)
-        if costs[last, h] + arc + rest < best:
-            best = costs[last, h] + arc + rest
+        cost = costs[last, h] + _last_leg(points, options[last, h], slack, air)
+        if cost < best:
+            best = cost
             choice = h
     return best, choice
 
@@ -77,10 +95,11 @@ def _improve(
     headings: Floats,
     free: np.ndarray,
     slack: float,
+    air: Air,
     around: int,
     passes: int,
 ) -> float:
-    """Improve `headings` in place, and return the tour's length. Lengths are in turn radii.
+    """Improve `headings` in place, and return the tour's effort. Lengths are in turn radii.
 
     `points` are the start, the targets and the end; the end has no heading. If `around` is not 0,
     one pass first tries that many headings round the circle, and both chords. The others try a
@@ -92,7 +111,7 @@ def _improve(
     costs = np.empty((count, most))
     came = np.zeros((count, most), np.int64)
     counts = np.ones(count, np.int64)
-    length = math.inf
+    effort = math.inf
     for step in range(-1 if around else 0, passes):
         for i in range(count):
             options[i, 0] = headings[i]
@@ -107,32 +126,42 @@ def _improve(
                 for k in range(1, WINDOW):
                     offset = (k + 1) // 2 * (1 if k % 2 else -1) / (WINDOW // 2)
                     options[i, k] = headings[i] + offset * FIRST_WIDTH * NARROWING**step
-        length, choice = _best_choices(points, options, counts, slack, costs, came)
+        effort, choice = _best_choices(points, options, counts, slack, air, costs, came)
         for i in range(count - 1, -1, -1):
             headings[i] = options[i, choice]
             choice = came[i, choice]
-    return length
+    return effort
 
 
 def polish(
-    points: Floats, headings: Floats, free: np.ndarray, radius: float, thorough: bool
+    points: Floats,
+    headings: Floats,
+    free: np.ndarray,
+    radius: float,
+    thorough: bool,
+    wind: tuple[float, float] = (0.0, 0.0),
 ) -> float:
-    """Improve the `free` headings in place, and return the tour's length in metres."""
+    """Improve the `free` headings in place, and return the tour's effort in metres.
+
+    `wind` is its direction, and its share of the airspeed.
+    """
     # Half the slack that the path is built with, so that no rounding can add a loop to it.
     slack = slack_for(float(np.abs(points).max()), radius) / 2
     scaled = np.ascontiguousarray((points - points[0]) / radius)
     around, passes = (AROUND, PASSES) if thorough else (0, QUICK_PASSES)
-    return radius * _improve(scaled, headings, free, slack, around, passes)
+    air = float(wind[0]), *effort_series(float(wind[1]))
+    return radius * _improve(scaled, headings, free, slack, air, around, passes)
 
 
 def fly_polished(
-    scenario: Scenario,
+    roster: Roster,
     vehicle: int,
     order: Sequence[int],
     hints: Sequence[float],
     again: bool = True,
 ) -> Itinerary:
     """Fly an order of targets in open air, at headings polished from `hints` or as they are."""
+    scenario = roster.scenario
     craft = scenario.vehicles[vehicle]
     visits = [scenario.targets[t] for t in order]
     points = np.vstack([(craft.x, craft.y), positions(visits), craft.end])
@@ -140,7 +169,8 @@ def fly_polished(
     headings = np.array([craft.yaw, *wanted])
     radius = craft.turn_radius
     if again:
-        polish(points, headings, np.array([False, *(t.yaw is None for t in visits)]), radius, True)
+        free = np.array([False, *(t.yaw is None for t in visits)])
+        polish(points, headings, free, radius, True, (roster.air.yaw, roster.wind_shares[vehicle]))
     slack = slack_for(float(np.abs(points).max()), radius)
     steps = np.diff((points - points[0]) / radius, axis=0).tolist()
     yaws = headings.tolist()

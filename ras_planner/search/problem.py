@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from ras_planner.allocation.candidates import candidate_edges
-from ras_planner.model import Scenario
-from ras_planner.model.cost import leg_seconds
-from ras_planner.model.scenario import cruise_speed
+from ras_planner.allocation.roster import Roster
+from ras_planner.model.cost import leg_seconds, straight_effort
 from ras_planner.search.compiler.lanes import FORBIDDEN
+from ras_planner.search.legs import UNITS_PER_RADIUS
 from ras_planner.search.state import NOWHERE, Floats, Ints, Problem
 from ras_planner.search.surroundings import Surroundings
 from ras_planner.ways import Ways, job_points, nearest_bearings, ways_of
@@ -80,13 +80,14 @@ def _distant(points: Floats, targets: int, near: NDArray[np.int32]) -> NDArray[n
 
 
 def lay_out(
-    scenario: Scenario,
+    roster: Roster,
     allowed: NDArray[np.bool_],
     allowed_row: Ints,
     makespan: bool,
     zones: Surroundings | None,
 ) -> Layout:
     """`allowed[allowed_row[target], vehicle]` says who may visit. Others are left out."""
+    scenario = roster.scenario
     vehicles = scenario.vehicles
     everywhere = job_points(scenario)
     source = np.flatnonzero(allowed.sum(axis=1)[allowed_row])
@@ -99,12 +100,12 @@ def lay_out(
     ways = (zones.ways if zones else ways_of(scenario)).take(rows)
 
     radius = np.array([vehicle.turn_radius for vehicle in vehicles])
-    speed = np.array([cruise_speed(vehicle) for vehicle in vehicles])
-    max_range = np.array([np.inf if v.max_range is None else v.max_range for v in vehicles])
+    speed = roster.speeds
+    shares = roster.wind_shares
     priority = np.array([target.priority for target in scenario.targets])[source]
     spacing = float(np.median(nearest_bearings(points)[1][:count]))
     turns_matter = radius.max() >= STRAIGHT_LINES_RATIO * spacing
-    straight_lines = zones is None and not turns_matter and np.isinf(max_range).all()
+    straight_lines = zones is None and not turns_matter and np.isinf(roster.ranges).all()
     near = _nearest(points)
     none = np.empty((0, 0))
     problem = Problem(
@@ -120,10 +121,18 @@ def lay_out(
         allowed_row=allowed_row[source],
         allowed=allowed,
         radius=radius,
-        radius_class=np.unique(radius, return_inverse=True)[1].astype(np.int64),
+        leg_class=np.unique(radius + 1j * shares, return_inverse=True)[1].astype(np.int64),
         speed=speed,
         mean_speed=float(speed.mean()),
-        max_seconds=leg_seconds(max_range, speed),
+        max_seconds=leg_seconds(roster.ranges, speed),
+        wind_yaw=roster.air.yaw,
+        across=roster.air.in_its_frame(points @ [1, 1j]).imag.copy(),
+        wind_share=shares,
+        drift_seconds=leg_seconds(roster.drifts, speed),
+        unit=radius * straight_effort(1.0, 0.0, shares) / UNITS_PER_RADIUS,
+        aircraft=roster.aircraft.astype(np.int64),
+        firsts=roster.firsts.astype(np.int64),
+        pause=roster.pauses,
         walls=zones.walls if zones else none,
         wall_groups=zones.wall_groups if zones else none,
         corners=zones.corners if zones else none,

@@ -2,6 +2,7 @@
 
 Nodes are the targets, then each vehicle's start, then each vehicle's end. A route is a doubly
 linked list from a start to an end. Each node is visited in one of its `ways.Ways`.
+A vehicle is one sortie of an aircraft, as in a `Roster`. Legs are priced by their effort.
 """
 
 from typing import Any, NamedTuple
@@ -45,10 +46,18 @@ class Problem(NamedTuple):
     allowed_row: Ints  # [target]: its row in `allowed`
     allowed: NDArray[np.bool_]  # [row, vehicle]
     radius: Floats
-    radius_class: Ints
+    leg_class: Ints  # [vehicle]: the same for those whose legs take the same effort
     speed: Floats
     mean_speed: float
     max_seconds: Floats  # [vehicle]: its range
+    wind_yaw: float
+    across: Floats  # [node]: where it lies across the wind
+    wind_share: Floats  # [vehicle]: the wind's speed over its own
+    drift_seconds: Floats  # [vehicle]: what its route takes beside the effort of its legs
+    unit: Floats  # [vehicle]: the effort that one unit of its blocks stands for
+    aircraft: Ints  # [vehicle]
+    firsts: Ints  # [aircraft]: its first vehicle; then the number of vehicles
+    pause: Floats  # [vehicle]: the seconds at home before it
     walls: Floats
     wall_groups: Floats
     corners: Floats
@@ -75,7 +84,7 @@ class Work(NamedTuple):
     # The cache of leg costs.
     slot_of: NDArray[np.int32]
     slot_key: Ints
-    slot_distance: Floats
+    slot_effort: Floats
     table: Costs
     counters: Ints  # The next slot to fill, and the last stamp given to nodes.
     # Scratch space.
@@ -93,7 +102,7 @@ def new_work(problem: Problem, entries: Floats) -> Work:
     count = len(problem.x)
     fleet = len(problem.radius)
     levels = int(problem.level.max(initial=0)) + 1
-    pairs = count * min(count // 2 + 1, PAIRS_PER_NODE) * (int(problem.radius_class.max()) + 1)
+    pairs = count * min(count // 2 + 1, PAIRS_PER_NODE) * (int(problem.leg_class.max()) + 1)
     slots = 1 if problem.straight_lines else min(max(pairs, 1024), MAX_TABLE_BYTES // (4 * WAYS**2))
 
     def ints(size: int, fill: int = 0) -> Ints:
@@ -114,7 +123,7 @@ def new_work(problem: Problem, entries: Floats) -> Work:
         saved_missing=ints(levels),
         slot_of=np.zeros(1 << (4 * slots).bit_length(), np.int32),
         slot_key=ints(slots, NOWHERE),
-        slot_distance=np.zeros(slots),
+        slot_effort=np.zeros(slots),
         table=_aligned_table(2 * WAYS * slots),
         counters=ints(2),
         seen_at=ints(count),
@@ -136,7 +145,7 @@ def _aligned_table(rows: int) -> Costs:
 
 
 # How many nodes the journal holds and when its move began; the makespan's soft maximum (see
-# `routes.route_cost`); and a vehicle that insertions avoid for the moment.
+# `routes.finish_cost`); and a vehicle that insertions avoid for the moment.
 SCALARS = ("saved", "move_began", "soft_maximum", "softness", "avoided")
 state_of = pointer_maker([*Problem._fields, *Work._fields, *SCALARS])
 

@@ -6,6 +6,8 @@ from support.brute_force import flown_optimum
 from support.flight import random_scenario, scenario_of
 
 from ras_planner import Vehicle, plan
+from ras_planner.allocation.roster import Roster
+from ras_planner.model import Scenario
 from ras_planner.search.bounds import held_karp
 
 
@@ -55,7 +57,7 @@ def test_candidate_edges_only_steer_and_cannot_raise_the_bound(monkeypatch):
 
     monkeypatch.setattr(held_karp, "SECONDS_PER_SPARSE_TARGET", 1e-12)
     monkeypatch.setattr(held_karp, "_tree_of_candidates", lambda _: terrible)
-    proven = held_karp.lower_bounds(scenario.vehicles, points, False, tour.total_length, 1.0)
+    proven = held_karp.lower_bounds(Roster(scenario), points, False, tour.total_length, 1.0)
     assert 0 < proven.total <= tour.total_length
 
 
@@ -63,5 +65,7 @@ def test_a_large_problem_is_bounded_through_candidate_edges():
     points = np.random.default_rng(0).uniform(0, 1e5, (3000, 2))
     scenario = scenario_of([(0, 0)], points)
     forest = plan(scenario, "mva").tree_length
-    proven = held_karp.lower_bounds([Vehicle("a", 0, 0, 0, 1)], points, False, 1.15 * forest, 0.2)
+    proven = held_karp.lower_bounds(
+        Roster(Scenario([Vehicle("a", 0, 0, 0, 1)])), points, False, 1.15 * forest, 0.2
+    )
     assert 1.06 * forest < proven.total < 1.13 * forest

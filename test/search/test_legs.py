@@ -1,18 +1,21 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from support.flight import random_scenario
+from support.flight import air_distance, random_scenario
 
+from ras_planner.allocation.roster import Roster
 from ras_planner.dubins.paths import fly_through, shortest_path
-from ras_planner.model import Pose
+from ras_planner.model import Pose, Wind
 from ras_planner.search.annealer import NO_TARGETS, Annealer
 from ras_planner.search.compiler.lanes import WAYS
 from ras_planner.search.legs import UNITS_PER_RADIUS
 from ras_planner.search.problem import lay_out
 
 
-def annealed(slots=None):
-    scenario = random_scenario(0, 2, 60, side=12)
-    layout = lay_out(scenario, np.ones((1, 2), bool), np.zeros(60, np.int64), False, None)
+def annealed(slots=None, wind=None):
+    scenario = replace(random_scenario(0, 2, 60, side=12), wind=wind)
+    layout = lay_out(Roster(scenario), np.ones((1, 2), bool), np.zeros(60, np.int64), False, None)
     annealer = Annealer(layout, np.random.default_rng(0), 1.0, 1.0)
     if slots:
         annealer.work = annealer.work._replace(slot_key=annealer.work.slot_key[:slots])
@@ -30,8 +33,23 @@ def test_single_precision_blocks_agree_with_exact_paths():
             for (h, k), units in np.ndenumerate(work.table[(2 * slot + way) * WAYS :][:WAYS]):
                 ends = (Pose(*work.entries[n, i]) for n, i in ((a, h), (b, k)))
                 exact = sum(segment.length for segment in shortest_path(*ends, 1.0))
-                errors.append(abs(work.slot_distance[slot] + units / UNITS_PER_RADIUS - exact))
+                errors.append(abs(work.slot_effort[slot] + units / UNITS_PER_RADIUS - exact))
     assert np.quantile(errors, 0.999) < 1e-3
+
+
+@pytest.mark.parametrize("from_deg", [0, 70, 215])
+def test_in_wind_each_leg_is_priced_at_its_effort(from_deg):
+    wind = Wind(10, from_deg)
+    annealer = annealed(wind=wind)
+    work, radius, errors = annealer.work, 1.5**2, []
+    for node in range(60):
+        following = work.nodes["next"][node]
+        a, b = (Pose(*work.entries[n, work.nodes["way"][n]]) for n in (node, following))
+        path = shortest_path(a, b, radius) if following < 60 else fly_through(a, [b[:2]], radius)[0]
+        downwind = wind.in_its_frame(complex(b.x - a.x, b.y - a.y)).real
+        effort = air_distance(a, path, radius, wind, 20) + 0.5 * downwind / 0.75
+        errors.append(abs(work.nodes["leg"][node] * 20 - effort) / radius)
+    assert np.quantile(errors, 0.95) < 0.01
 
 
 @pytest.mark.parametrize("slots", [None, 600])

@@ -1,32 +1,50 @@
 """Optimal plans of tiny scenarios, by trying everything."""
 
 import math
+from dataclasses import replace
 from functools import cache
-from itertools import pairwise, permutations, product
+from itertools import combinations, pairwise, permutations, product
 
 import numpy as np
 
 from ras_planner.dubins.paths import fly_through, shortest_path
 from ras_planner.model import Pose
+from ras_planner.model.scenario import ground_radius
+from support.flight import air_distance
 
 HEADINGS = np.linspace(0, math.tau, 16, endpoint=False).tolist()
 
 
 def _optimum(scenario, tour_length):
-    """Return the least total length and the least makespan over all assignments and orders."""
+    """Return the least total range and the least makespan over all assignments and orders."""
     fleet, targets = scenario.vehicles, scenario.targets
 
     @cache
-    def best(vehicle, share):
-        return min(tour_length(vehicle, order) for order in permutations(share))
+    def sortie(vehicle, share):
+        least = min(tour_length(vehicle, order) for order in permutations(share))
+        return least if least <= (vehicle.max_range or math.inf) else math.inf
+
+    @cache
+    def best(vehicle, share, pause):
+        """The least range, with `pause` metres for each turnaround."""
+        least = sortie(vehicle, share)
+        at_home = replace(vehicle, x=vehicle.end[0], y=vehicle.end[1])
+        for count in range(len(share) if vehicle.turnaround is not None else 0):
+            for first in combinations(share, count):
+                rest = tuple(target for target in share if target not in first)
+                if first or at_home != vehicle:
+                    least = min(least, sortie(vehicle, first) + pause + best(at_home, rest, pause))
+        return least
 
     totals, times = [], []
     for owners in product(fleet, repeat=len(targets)):
-        shares = [tuple(t for t, o in zip(targets, owners, strict=True) if o is v) for v in fleet]
-        lengths = [best(vehicle, share) for vehicle, share in zip(fleet, shares, strict=True)]
-        totals.append(sum(lengths))
+        shares = {
+            v: tuple(t for t, o in zip(targets, owners, strict=True) if o is v) for v in fleet
+        }
+        totals.append(sum(best(v, share, 0.0) for v, share in shares.items()))
+        pauses = {v: (v.turnaround or 0) * (v.speed or 20) for v in fleet}
         times.append(
-            max(length / (v.speed or 20) for v, length in zip(fleet, lengths, strict=True))
+            max(best(v, share, pauses[v]) / (v.speed or 20) for v, share in shares.items())
         )
     return min(totals), min(times)
 
@@ -45,21 +63,25 @@ def flown_optimum(scenario):
     """Over 16 headings a target: flyable, so the true optimum is no worse."""
 
     @cache
-    def leg(a, b, radius):
+    def leg(a, b, radius, speed):
         def poses(site):
             yaws = [site.yaw] if site.yaw is not None else HEADINGS
             return [Pose(site.x, site.y, yaw) for yaw in yaws]
 
+        def used(start, path):
+            return air_distance(start, path, radius, scenario.wind, speed)
+
         if isinstance(b, tuple):
-            paths = [[fly_through(p, [b], radius)[0]] for p in poses(a)]
-        else:
-            paths = [[shortest_path(p, q, radius) for q in poses(b)] for p in poses(a)]
-        return np.array([[sum(s.length for s in path) for path in row] for row in paths])
+            return np.array([[used(p, fly_through(p, [b], radius)[0])] for p in poses(a)])
+        return np.array(
+            [[used(p, shortest_path(p, q, radius)) for q in poses(b)] for p in poses(a)]
+        )
 
     def length(vehicle, order):
         costs = np.zeros(1)
+        radius = ground_radius(vehicle, scenario.wind)
         for a, b in pairwise([vehicle, *order, vehicle.end]):
-            costs = (costs[:, None] + leg(a, b, vehicle.turn_radius)).min(axis=0)
+            costs = (costs[:, None] + leg(a, b, radius, vehicle.speed or 20)).min(axis=0)
         return costs[0]
 
     return _optimum(scenario, length)

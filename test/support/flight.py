@@ -29,6 +29,21 @@ def fly(start, segments, radius, steps=1):
     return states
 
 
+def air_distance(start, segments, radius, wind, speed):
+    """Return the metres flown through the air: the wind triangle, solved in small steps."""
+    if wind is None:
+        return sum(length for _, length in segments)
+    steps = 100
+    blowing = -1j * wind.speed * cmath.exp(-1j * math.radians(wind.from_deg))
+    total, yaw = 0.0, start[2]
+    for kind, length in segments:
+        turn = TURNS[kind] * length / radius
+        seen = blowing * np.exp(-1j * (yaw + turn * (np.arange(steps) + 0.5) / steps))
+        total += (length / steps / (seen.real + np.sqrt(speed**2 - seen.imag**2))).sum() * speed
+        yaw += turn
+    return total
+
+
 def assert_clear(scenario, tour):
     steps = 400
     states = fly(tour.start, tour.segments, tour.turn_radius, steps)
@@ -53,9 +68,18 @@ def assert_flyable(scenario, plan):
     targets = {target.id: target for target in scenario.targets}
     named = [name for tour in plan.tours for name in tour.targets] + [u.id for u in plan.unassigned]
     assert sorted(named) == sorted(targets)
-    for vehicle, tour in zip(scenario.vehicles, plan.tours, strict=True):
-        assert tour.vehicle == vehicle.id
-        states = fly((vehicle.x, vehicle.y, vehicle.yaw), tour.segments, vehicle.turn_radius)
+    vehicles = {vehicle.id: vehicle for vehicle in scenario.vehicles}
+    assert [tour.vehicle for tour in plan.tours if tour.sortie == 0] == list(vehicles)
+    for before, tour in zip([None, *plan.tours], plan.tours, strict=False):
+        vehicle = vehicles[tour.vehicle]
+        start, spent = (vehicle.x, vehicle.y, vehicle.yaw), vehicle.range_spent
+        if tour.sortie:
+            start, spent = (*vehicle.end, tour.start.yaw), 0.0
+            assert (before.vehicle, before.sortie + 1) == (tour.vehicle, tour.sortie)
+            assert tour.departure >= before.departure + before.duration + vehicle.turnaround - 1e-6
+        wind = scenario.wind.speed / tour.speed if scenario.wind else 0.0
+        assert tour.turn_radius == pytest.approx(vehicle.turn_radius * (1 + wind) ** 2)
+        states = fly(start, tour.segments, tour.turn_radius)
         assert abs(states[-1][0] - complex(*(vehicle.home or (vehicle.x, vehicle.y)))) < 1e-4
         assert list(tour.arrivals) == sorted(tour.arrivals)
         for name, arrival in zip(tour.targets, tour.arrivals, strict=True):
@@ -64,11 +88,15 @@ def assert_flyable(scenario, plan):
             assert target.yaw is None or abs(ahead - cmath.exp(1j * target.yaw)) < 1e-7
             assert target.vehicles is None or vehicle.id in target.vehicles
         assert tour.length == pytest.approx(sum(length for _, length in tour.segments))
-        assert vehicle.max_range is None or tour.length <= vehicle.max_range
+        used = air_distance(start, tour.segments, tour.turn_radius, scenario.wind, tour.speed)
+        assert tour.duration * tour.speed == pytest.approx(used, rel=1e-4)
+        slack = 1e-4 * used if wind else 1e-9 * used
+        assert vehicle.max_range is None or spent + used <= vehicle.max_range + slack
         if tour.segments and scenario.has_zones:
             assert_clear(scenario, tour)
     assert plan.lower_bound <= plan.total_length
     assert plan.makespan_bound <= plan.makespan
+    assert (plan.range_bound or 0) <= plan.range_used
     assert all(target.reason for target in plan.unassigned)
 
 

@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ras_planner.model import Pose, Scenario, Target, Tour, Unassigned, Vehicle
+from ras_planner.model import Pose, Scenario, Target, Tour, Unassigned, Vehicle, Wind
+from ras_planner.model.scenario import on_sortie
 from ras_planner.planning.final_check.flight import FlownTour
 
 POSITION_TOLERANCE = 1e-3  # metres
 HEADING_TOLERANCE = 1e-6  # radians
+TIME_TOLERANCE = 1e-6  # Of a time in wind, which is summed here from samples
 
 
 class Waiver(NamedTuple):
@@ -30,7 +32,7 @@ def first_fault(
     unassigned: Sequence[Unassigned] = (),
     waivers: Mapping[str, Waiver] | None = None,
 ) -> str | None:
-    """Say what the tours, one for each vehicle in turn, fail to do, if anything."""
+    """Say what the tours, in the order of `Plan.tours`, fail to do, if anything."""
     waivers = waivers or {}
     return constraint_fault(scenario, tours, unassigned, waivers) or zone_fault(
         scenario, tours, waivers
@@ -53,10 +55,15 @@ def constraint_fault(
         return f"target {error} is unknown, or planned twice"
     if waiting:
         return f"target {next(iter(waiting))!r} is neither planned nor unassigned"
-    for vehicle, own, tour in zip(scenario.vehicles, visits, tours, strict=True):
-        if waivers and waivers.get(vehicle.id, Waiver()).max_range:
+    vehicles = {vehicle.id: vehicle for vehicle in scenario.vehicles}
+    if [tour.vehicle for tour in tours if tour.sortie == 0] != list(vehicles):
+        return "the tours are not those of the vehicles"
+    for own, tour, before in zip(visits, tours, [None, *tours], strict=False):
+        vehicle = on_sortie(vehicles[tour.vehicle], tour.sortie, scenario.wind)
+        if waivers and waivers.get(vehicle.id, Waiver()).max_range and tour.sortie == 0:
             vehicle = replace(vehicle, max_range=None)
-        if fault := _tour_fault(vehicle, own, tour):
+        fault = _sortie_fault(vehicle, before, tour, scenario.wind) if tour.sortie else None
+        if fault := fault or _tour_fault(vehicle, own, tour, scenario.wind):
             return f"vehicle {vehicle.id!r} {fault}"
     return None
 
@@ -70,7 +77,8 @@ def zone_fault(
 
     check = ZoneCheck(scenario)
     for tour in tours:
-        rest = _after(tour, waivers.get(tour.vehicle, Waiver()).escape_segments)
+        waived = 0 if tour.sortie else waivers.get(tour.vehicle, Waiver()).escape_segments
+        rest = _after(tour, waived)
         if rest.segments and (zone := check.broken_zone(FlownTour(rest))):
             return f"vehicle {tour.vehicle!r} breaks a zone, {zone.id!r}"
     return None
@@ -85,9 +93,27 @@ def _after(tour: Tour, segments: int) -> Tour:
     return replace(tour, start=start, segments=tour.segments[segments:])
 
 
-def _tour_fault(vehicle: Vehicle, visits: Sequence[Target], tour: Tour) -> str | None:
-    start = (vehicle.x, vehicle.y, vehicle.yaw)
-    if (tour.vehicle, tour.start, tour.turn_radius) != (vehicle.id, start, vehicle.turn_radius):
+def _sortie_fault(
+    vehicle: Vehicle, before: Tour | None, tour: Tour, wind: Wind | None
+) -> str | None:
+    if vehicle.turnaround is None:
+        return "has several tours and no turnaround"
+    if before is None or (before.vehicle, before.sortie + 1) != (tour.vehicle, tour.sortie):
+        return "has its sorties out of order"
+    seconds = FlownTour(before).range_used(wind) / before.speed
+    if tour.departure < before.departure + seconds * (1 - TIME_TOLERANCE) + vehicle.turnaround:
+        return "sets off again before its turnaround is over"
+    return None
+
+
+def _tour_fault(
+    vehicle: Vehicle, visits: Sequence[Target], tour: Tour, wind: Wind | None
+) -> str | None:
+    fastest = tour.speed + (wind.speed if wind else 0.0)
+    tightest = vehicle.turn_radius * (fastest / tour.speed) ** 2  # At its bank, straight downwind
+    if tour.start != (vehicle.x, vehicle.y, vehicle.yaw) or tour.turn_radius < tightest * (
+        1 - 1e-12
+    ):
         return "has a tour from another pose, or at another turn radius"
     flown = FlownTour(tour)
     if not (flown.lengths >= 0).all():
@@ -100,9 +126,10 @@ def _tour_fault(vehicle: Vehicle, visits: Sequence[Target], tour: Tour) -> str |
     if missed.any():
         index = int(np.argmax(missed))
         return f"misses target {visits[index].id!r}" if index < len(visits) else "misses its home"
-    length = math.fsum(flown.lengths.tolist())
-    if vehicle.max_range is not None and length > vehicle.max_range:
-        return f"flies {length:,.0f} m, past its max_range of {vehicle.max_range:,.0f} m"
+    if vehicle.max_range is not None:
+        used = flown.range_used(wind)
+        if used > vehicle.max_range * (1 + TIME_TOLERANCE if wind else 1):
+            return f"flies {used:,.0f} m, past its max_range of {vehicle.max_range:,.0f} m"
     for stop, target in zip(stops, visits, strict=False):
         if target.vehicles is not None and vehicle.id not in target.vehicles:
             return f"is not allowed at target {target.id!r}"

@@ -1,13 +1,17 @@
 """The final check's own flight of a tour: each arc is a rotation about its centre."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ras_planner.model import Tour
+from ras_planner.model import Tour, Wind
 
 Places = NDArray[np.complex128]  # x + iy
 
 _SIDE = {"L": 1.0, "S": 0.0, "R": -1.0}
+_ARC_STEP = 0.2  # Radians. An arc is timed in steps of at most this, by Gauss's rule.
+_SAMPLES_PER_STEP = 8
 
 
 class FlownTour:
@@ -15,6 +19,7 @@ class FlownTour:
 
     def __init__(self, tour: Tour) -> None:
         self.radius = tour.turn_radius
+        self.speed = tour.speed
         self.sides = np.array([_SIDE.get(kind, np.nan) for kind, _ in tour.segments], dtype=float)
         self.lengths = np.array([length for _, length in tour.segments], dtype=float)
         turned = np.cumsum(self.sides * self.lengths / self.radius)
@@ -25,6 +30,23 @@ class FlownTour:
     def places_at(self, segments: NDArray[np.intp], into: NDArray[np.float64]) -> Places:
         """Return the places that lie so many metres `into` those segments."""
         return self.places[segments] + self._moves(segments, into)
+
+    def range_used(self, wind: Wind | None) -> float:
+        """Return the metres flown through the air, from the wind triangle along the track."""
+        if wind is None:
+            return math.fsum(self.lengths.tolist())
+        turns = self.sides * self.lengths / self.radius
+        counts = 1 + np.nan_to_num(np.abs(turns) / _ARC_STEP).astype(np.intp)
+        segments = np.repeat(np.arange(len(counts)), counts)
+        steps = np.arange(len(segments)) - (np.cumsum(counts) - counts)[segments]
+        from_wind = self.yaws[segments] - math.radians(90 - wind.from_deg)
+        seconds = 0.0
+        for place, weight in zip(*np.polynomial.legendre.leggauss(_SAMPLES_PER_STEP), strict=True):
+            angles = from_wind + (turns / counts)[segments] * (steps + (place + 1) / 2)
+            crabbed = np.sqrt(self.speed**2 - (wind.speed * np.sin(angles)) ** 2)
+            over_ground = crabbed - wind.speed * np.cos(angles)
+            seconds += weight / 2 * ((self.lengths / counts)[segments] / over_ground).sum()
+        return float(seconds * self.speed)
 
     def _moves(self, segments: NDArray[np.intp], into: NDArray[np.float64]) -> Places:
         ahead = np.exp(1j * self.yaws[segments])

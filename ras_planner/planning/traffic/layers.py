@@ -26,7 +26,8 @@ def share_layers(scenario: Scenario, tours: Sequence[Tour]) -> tuple[Tour, ...]:
     count = layer_count(scenario.altitude, scenario.layer_spacing, ceiling)
     flying = [tour for tour in tours if tour.segments]
     own = {each.id: each.altitude for each in scenario.vehicles if each.altitude is not None}
-    free = [tour.vehicle for tour in flying if tour.vehicle not in own]
+    names = list(dict.fromkeys(tour.vehicle for tour in flying))
+    free = [name for name in names if name not in own]
     if not free or not _sharing(scenario, flying):
         return tuple(tours)
     layers = [
@@ -37,10 +38,10 @@ def share_layers(scenario: Scenario, tours: Sequence[Tour]) -> tuple[Tour, ...]:
     least = max(scenario.min_separation, 1e-9)
     berths = [*(berth for berth in BERTHS if berth > least), least]
     gaps = least_separations([_in_its_layer(tour) for tour in flying], below=berths[0])
-    everyone = [(a.vehicle, b.vehicle) for a, b in combinations(flying, 2)]
+    everyone = list(combinations(names, 2))
     for pairs in (everyone, *([p[:2] for p in gaps if p.distance < berth] for berth in berths)):
-        meets: dict[str, list[str]] = {tour.vehicle: [] for tour in flying}
-        for first, second in pairs:
+        meets: dict[str, list[str]] = {name: [] for name in names}
+        for first, second in dict.fromkeys(pairs):
             meets[first].append(second)
             meets[second].append(first)
         chosen, stuck = _choose(free, meets, fixed, layers, _thickness(scenario))
@@ -57,11 +58,12 @@ def layer_warnings(
     if scenario.ceiling is None:
         return []
     flying = [tour for tour in tours if tour.segments]
-    pairs = _sharing(scenario, flying)
-    if not pairs:
+    sharing = _sharing(scenario, flying)
+    if not sharing:
         return []
-    tracks = {tour.vehicle: TimedTrack(_in_its_layer(tour)) for tour in flying}
-    found = (closest(tracks[first], tracks[second], math.inf) for first, second in pairs)
+    pairs = list(dict.fromkeys((flying[a].vehicle, flying[b].vehicle) for a, b in sharing))
+    tracks = [TimedTrack(_in_its_layer(tour)) for tour in flying]
+    found = (closest(tracks[a], tracks[b], math.inf) for a, b in sharing)
     nearest: Separation | None = min(filter(None, found), key=lambda p: p.distance, default=None)
     under_way = any(tour.vehicle in airborne for tour in tours)
     if nearest and nearest.distance < scenario.min_separation and not under_way:
@@ -80,14 +82,18 @@ def refuse_launches_into_traffic(
     scenario: Scenario, tours: Sequence[Tour], airborne: Container[str]
 ) -> None:
     """Raise for a vehicle that has yet to leave, and would meet another in a shared layer."""
-    flying = {tour.vehicle: tour for tour in tours if tour.segments}
-    for pair in _sharing(scenario, list(flying.values())) if scenario.ceiling else ():
-        other, name = sorted(pair, key=lambda each: (each not in airborne, flying[each].departure))
-        if name not in airborne:
-            first, second = (TimedTrack(_in_its_layer(flying[each])) for each in pair)
+    flying = [tour for tour in tours if tour.segments]
+
+    def waits(tour: Tour) -> bool:
+        return tour.vehicle not in airborne or tour.sortie > 0
+
+    for a, b in _sharing(scenario, flying) if scenario.ceiling else ():
+        pair = sorted((flying[a], flying[b]), key=lambda tour: (waits(tour), tour.departure))
+        if waits(pair[1]):
+            first, second = (TimedTrack(_in_its_layer(tour)) for tour in pair)
             nearest = closest(first, second, math.inf)
             if nearest and nearest.distance < scenario.min_separation:
-                raise _no_layer(scenario, name, [other])
+                raise _no_layer(scenario, pair[1].vehicle, [pair[0].vehicle])
 
 
 def _thickness(scenario: Scenario) -> float:
@@ -95,10 +101,14 @@ def _thickness(scenario: Scenario) -> float:
     return max(min(scenario.min_separation, scenario.layer_spacing) - 1e-6, 1e-6)
 
 
-def _sharing(scenario: Scenario, tours: Sequence[Tour]) -> list[tuple[str, str]]:
+def _sharing(scenario: Scenario, tours: Sequence[Tour]) -> list[tuple[int, int]]:
+    """Return the indices of the pairs of tours that different vehicles fly in one layer."""
     thickness = _thickness(scenario)
-    pairs = combinations(tours, 2)
-    return [(a.vehicle, b.vehicle) for a, b in pairs if abs(a.altitude - b.altitude) < thickness]
+    return [
+        (i, j)
+        for (i, a), (j, b) in combinations(enumerate(tours), 2)
+        if a.vehicle != b.vehicle and abs(a.altitude - b.altitude) < thickness
+    ]
 
 
 def _in_its_layer(tour: Tour) -> Tour:

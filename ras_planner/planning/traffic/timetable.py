@@ -1,6 +1,8 @@
 """When each vehicle leaves, and which pairs then come too close."""
 
+import heapq
 import math
+from collections import defaultdict
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 
@@ -25,21 +27,51 @@ def with_departures(
     """Send off the vehicles of each base in the order listed, or for makespan the longest first.
 
     Those in `waits` are already due to leave after so many seconds, and go before the others.
+    A later sortie leaves once its turnaround is over and its base is free.
     """
-    waiting = [tour for tour in tours if tour.segments and tour.vehicle not in airborne]
     waits = waits or {}
-    departures = {tour.vehicle: waits[tour.vehicle] for tour in waiting if tour.vehicle in waits}
-    if scenario.launch_interval and waiting:
-        if objective is Objective.MAKESPAN:
-            waiting.sort(key=lambda tour: -tour.duration)
-        waiting.sort(key=lambda tour: waits.get(tour.vehicle, math.inf))
-        starts = np.array([complex(*tour.start[:2]) for tour in waiting])
-        _, bases = connected_components(np.abs(starts - starts[:, None]) <= BASE_WIDTH)
-        free_at: dict[int, float] = {}
-        for tour, base in zip(waiting, bases.tolist(), strict=True):
-            departure = departures.setdefault(tour.vehicle, free_at.get(base, 0.0))
-            free_at[base] = departure + scenario.launch_interval
-    return tuple(replace(tour, departure=departures.get(tour.vehicle, 0.0)) for tour in tours)
+    grounded = [
+        i for i, t in enumerate(tours) if t.segments and (t.sortie or t.vehicle not in airborne)
+    ]
+    bases = dict(
+        zip(grounded, _bases([tours[i] for i in grounded], scenario.launch_interval), strict=True)
+    )
+    firsts = [i for i in grounded if tours[i].sortie == 0]
+    if objective is Objective.MAKESPAN:
+        work: dict[str, float] = defaultdict(float)
+        for tour in tours:
+            work[tour.vehicle] += tour.duration
+        firsts.sort(key=lambda i: -work[tours[i].vehicle])
+    firsts.sort(key=lambda i: waits.get(tours[i].vehicle, math.inf))
+    departures = [0.0] * len(tours)
+    free_at: dict[int, float] = defaultdict(float)
+    for i in firsts:
+        departures[i] = waits.get(tours[i].vehicle, free_at[bases[i]])
+        free_at[bases[i]] = departures[i] + scenario.launch_interval
+
+    turnarounds = {vehicle.id: vehicle.turnaround or 0.0 for vehicle in scenario.vehicles}
+
+    def ready_for(i: int) -> tuple[float, int]:
+        return departures[i - 1] + tours[i - 1].duration + turnarounds[tours[i].vehicle], i
+
+    queue = sorted(ready_for(i) for i, tour in enumerate(tours) if tour.sortie == 1)
+    while queue:
+        ready, i = heapq.heappop(queue)
+        departures[i] = ready
+        if i in bases:
+            departures[i] = max(ready, free_at[bases[i]])
+            free_at[bases[i]] = departures[i] + scenario.launch_interval
+        if i + 1 < len(tours) and tours[i + 1].sortie:
+            heapq.heappush(queue, ready_for(i + 1))
+    return tuple(replace(t, departure=when) for t, when in zip(tours, departures, strict=True))
+
+
+def _bases(tours: Sequence[Tour], launch_interval: float) -> list[int]:
+    """Number the runways that these tours leave from. With no interval, none waits for another."""
+    if not launch_interval or not tours:
+        return list(range(len(tours)))
+    starts = np.array([complex(*tour.start[:2]) for tour in tours])
+    return connected_components(np.abs(starts - starts[:, None]) <= BASE_WIDTH)[1].tolist()
 
 
 def as_flown(
@@ -53,18 +85,18 @@ def as_flown(
     rates = any(each.max_climb_rate or each.max_sink_rate for each in scenario.vehicles)
     if not (rates or scenario.launch_interval or scenario.ceiling):
         return tours
+    vehicles = {vehicle.id: vehicle for vehicle in scenario.vehicles}
     return [
-        _from_the_ground(vehicle, tour, tour.vehicle in airborne)
-        for vehicle, tour in zip(scenario.vehicles, tours, strict=True)
+        _from_the_ground(vehicles[tour.vehicle], tour, tour.vehicle in airborne and not tour.sortie)
+        for tour in tours
     ]
 
 
 def close_calls(tours: Sequence[Tour], minimum: float) -> list[Notice]:
     close = least_separations(tours, below=minimum - 1e-9)
-    by_name = {tour.vehicle: tour for tour in tours}
     warnings = [
         f"{pair.first} and {pair.second} pass {pair.distance:.1f} m apart after {pair.time:.0f} s, "
-        f"under min_separation of {minimum:g} m: {_remedy(pair, by_name)}"
+        f"under min_separation of {minimum:g} m: {_remedy(pair, tours)}"
         for pair in close[:PAIRS_NAMED]
     ]
     if len(close) > PAIRS_NAMED:
@@ -72,9 +104,11 @@ def close_calls(tours: Sequence[Tour], minimum: float) -> list[Notice]:
     return [Notice(Code.CLOSE_PASS, text) for text in warnings]
 
 
-def _remedy(pair: Separation, by_name: dict[str, Tour]) -> str:
-    for tour in (by_name[pair.first], by_name[pair.second]):
-        height = Trajectory(tour).heights_at((pair.time - tour.departure) * tour.speed)
+def _remedy(pair: Separation, tours: Sequence[Tour]) -> str:
+    begun = {t.vehicle: t for t in tours if t.vehicle in pair[:2] and t.departure <= pair.time}
+    for tour in begun.values():
+        trajectory = Trajectory(tour)
+        height = trajectory.heights_at(trajectory.distances_at(pair.time - tour.departure))
         if height < tour.altitude - 1e-6:
             return "one is climbing or landing, so set launch_interval, or change it"
     return "give them altitudes further apart"

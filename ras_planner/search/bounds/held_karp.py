@@ -12,11 +12,16 @@ and the least of this over k bounds every plan. First and last leg may meet the 
 covers one-target tours. Dividing by the k highest speeds bounds the makespan. Any penalties give a
 proof; subgradient ascent only makes it a good one. It may be steered by a few candidate edges,
 but a value counts only when its forest was found among all edges.
+
+In wind, legs are weighed by the range that they use. Between targets that is at least the effort of
+the fastest vehicle, which is a distance in a stretched plane, and the drift is added for each tour.
+A vehicle with a turnaround may add any number of trees, rooted at its home. A number of trees is
+ruled out if their ranges together are less than its bound.
 """
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -24,11 +29,10 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from ras_planner.allocation.candidates import candidate_edges
+from ras_planner.allocation.roster import Roster
 from ras_planner.dubins.words import SLACK, to_point
 from ras_planner.jit import entry
-from ras_planner.model import Vehicle
-from ras_planner.model.cost import leg_seconds
-from ras_planner.model.scenario import cruise_speed
+from ras_planner.model.cost import drift, leg_seconds, straight_effort
 from ras_planner.search.state import Floats, Ints
 
 MAX_STEPS = 400
@@ -46,7 +50,7 @@ TreeEdges = tuple[Ints, Ints, Floats]
 
 
 class Bounds(NamedTuple):
-    total: float = 0.0
+    total: float = 0.0  # Of the range used
     makespan: float = 0.0
 
 
@@ -112,17 +116,39 @@ def _tree_of_candidates(points: Floats) -> Callable[[Floats, Floats], TreeEdges]
 
 
 class Relaxation:
-    def __init__(self, vehicles: Sequence[Vehicle], points: Floats, makespan: bool) -> None:
-        self.points = np.ascontiguousarray(points)
+    """Rows of `first` and `last` are each aircraft's first sortie, then the later ones of some."""
+
+    def __init__(self, roster: Roster, points: Floats, makespan: bool) -> None:
         self.makespan = makespan
-        starts = np.array([(v.x, v.y, v.yaw, v.turn_radius) for v in vehicles])
-        ends = np.array([v.end for v in vehicles])
-        self.first = _first_legs(starts, self.points)
-        self.last = np.hypot(points[:, 0] - ends[:, :1], points[:, 1] - ends[:, 1:])
-        self.speeds = np.array([cruise_speed(v) for v in vehicles])
+        places = points @ [1, 1j]
+        turned = roster.air.in_its_frame(places)
+        along, across = (straight_effort(1.0, k, roster.wind_shares.min()) for k in (0.0, 1.0))
+        self.points = np.column_stack([turned.real * along, turned.imag * across])
+
+        fleet = roster.firsts[:-1]
+        given = roster.given.vehicles
+        self.fleet = len(fleet)
+        again = [i for i, vehicle in enumerate(given) if vehicle.turnaround is not None]
+        rows = np.concatenate([fleet, fleet[again]])[:, None]
+        starts = np.concatenate([roster.starts[fleet], roster.homes[fleet[again]]])[:, None]
+        self.first = roster.straight_range(rows, places - starts)
+        self.last = roster.straight_range(rows, roster.homes[rows] - places)
+        self.first[: self.fleet] = _with_first_turns(roster, points, self.first[: self.fleet])
+        self.speeds = roster.speeds[rows[:, 0]]
+        # The legs between targets are weighed by effort, so these two carry their drift too.
+        shares = roster.wind_shares[rows]
+        self.first = self.first - drift(turned.real, shares)
+        self.last = self.last + drift(turned.real, shares)
         # A vehicle with no target still flies home; the makespan bound leaves that out.
-        self.idle = np.hypot(*(starts[:, :2] - ends).T) * (not makespan)
-        self.fleet_speed = np.cumsum(np.sort(self.speeds)[::-1])[: len(points)]
+        self.idle = roster.straight_range(rows, roster.homes[rows] - starts)[:, 0] * (not makespan)
+
+        trees = np.arange(1, 1 + (len(points) if again else min(self.fleet, len(points))))
+        fastest = np.cumsum(np.sort(roster.speeds[fleet])[::-1])
+        self.fleet_speed = fastest[np.minimum(trees, self.fleet) - 1]
+        pause = min((given[i].turnaround * roster.speeds[fleet[i]] for i in again), default=0.0)
+        self.pauses = np.maximum(trees - self.fleet, 0) * pause  # In metres not flown
+        most_range = max(math.inf if v.max_range is None else v.max_range for v in given)
+        self.capacity = (trees * most_range + self.idle.sum()) * (1 + ROUNDING)
 
     def furthest_round_trip(self) -> float:
         """Return the time that the hardest target takes the vehicle that is best placed for it."""
@@ -144,19 +170,45 @@ class Relaxation:
         if len(fleet) == 1 and len(penalty) > 1 and out[0] == back[0]:
             out[0], back[0] = _two_different(first[0], last[0])
         depot = first[fleet, out] + last[fleet, back] - self.idle
-        used = np.argsort(depot)[:most]
+        rows = fleet[: self.fleet]
+        if len(fleet) > self.fleet:
+            rows = np.append(rows, np.full(most, self.fleet + depot[self.fleet :].argmin()))
+        used = rows[np.argsort(depot[rows])[:most]]
         heaviest = np.argsort(-weights)
         dropped = np.concatenate([[0.0], np.cumsum(weights[heaviest[: most - 1]])])
         fixed = weights.sum() + self.idle.sum() - 2 * penalty.sum()
         totals = fixed - dropped + np.cumsum(depot[used])
-        times = leg_seconds(totals, self.fleet_speed)
+        possible = totals <= self.capacity
+        possible[-1] = True  # Rounding must not rule out every plan.
+        totals = np.where(possible, totals, np.inf)
+        times = leg_seconds(totals + self.pauses, self.fleet_speed)
         k = int(np.argmin(times if self.makespan else totals))
         legs = np.concatenate(
             [a[heaviest[k:]], b[heaviest[k:]], out[used[: k + 1]], back[used[: k + 1]]]
         )
         surplus = np.bincount(legs, minlength=len(penalty)).astype(float) - 2
-        soonest = times.min() if self.makespan else leg_seconds(totals.min(), self.speeds.sum())
+        soonest = (
+            times.min()
+            if self.makespan
+            else leg_seconds(totals.min(), self.speeds[: self.fleet].sum())
+        )
         return Bounds(totals.min(), soonest), surplus, self.fleet_speed[k] if self.makespan else 1.0
+
+
+def _with_first_turns(roster: Roster, points: Floats, straight: Floats) -> Floats:
+    """Raise the range of each aircraft's straight first legs to what turning must make it."""
+    fleet = roster.firsts[:-1]
+    vehicles = [roster.scenario.vehicles[vehicle] for vehicle in fleet]
+    poses = np.array([(v.x, v.y, v.yaw, v.turn_radius) for v in vehicles])
+    lengths = _first_legs(poses, np.ascontiguousarray(points))
+    if roster.wind is None:
+        return lengths
+    shares = roster.wind_shares[fleet, None]
+    downwind = roster.wind.in_its_frame(points @ [1, 1j] - roster.starts[fleet, None]).real
+    # No metre takes less effort than one across the wind.
+    return np.maximum(
+        straight, lengths * straight_effort(1.0, 1.0, shares) + drift(downwind, shares)
+    )
 
 
 def _two_different(first: Floats, last: Floats) -> tuple[int, int]:
@@ -167,7 +219,7 @@ def _two_different(first: Floats, last: Floats) -> tuple[int, int]:
 
 
 def lower_bounds(
-    vehicles: Sequence[Vehicle],
+    roster: Roster,
     points: Floats,
     makespan: bool,
     upper: float,
@@ -179,10 +231,11 @@ def lower_bounds(
     `upper` is the objective's value for some tours of straight lines. It only sizes the steps.
     """
     count = len(points)
+    vehicles = roster.given.vehicles
     exact_cost = SECONDS_PER_PAIR * count * count / 2
     if not count or exact_cost > effort or count * len(vehicles) > MAX_DEPOT_LEGS:
         return Bounds()
-    relaxation = Relaxation(vehicles, points, makespan)
+    relaxation = Relaxation(roster, points, makespan)
     points = relaxation.points
     exact = exact_cost < 2 * SECONDS_PER_SPARSE_TARGET * count
     tree = _tree_of_all_edges if exact else _tree_of_candidates(points)

@@ -5,8 +5,9 @@ import math
 from ras_planner.jit import inner
 from ras_planner.model.cost import leg_seconds
 from ras_planner.search.compiler.lanes import extend, flip, load, lowest, plus
-from ras_planner.search.legs import UNITS_PER_RADIUS, block, block_distance, distance, opposite
+from ras_planner.search.legs import block, block_effort, effort, opposite
 from ras_planner.search.moves.routes import (
+    added_cost,
     admit,
     end_node,
     link,
@@ -14,7 +15,6 @@ from ras_planner.search.moves.routes import (
     next_stamp,
     random_below,
     random_share,
-    route_cost,
     start_node,
 )
 from ras_planner.search.moves.ways import choose_ways, costs_into, step_back
@@ -46,25 +46,22 @@ def _added_seconds(s: SearchState, a: int, target: int) -> float:
     onward = block(s, vehicle, target, b)
     arriving = plus(extend(at_a, s.table, there), load(s.mask, target))
     leaving = flip(extend(flip(at_b), s.table, opposite(onward)))
-    excess = lowest(plus(arriving, leaving)) * s.radius[vehicle] / UNITS_PER_RADIUS
-    length = block_distance(s, there) + block_distance(s, onward) + excess
+    excess = lowest(plus(arriving, leaving)) * s.unit[vehicle]
+    length = block_effort(s, there) + block_effort(s, onward) + excess
     return leg_seconds(length, s.speed[vehicle]) - old
 
 
 @inner
 def _cost(s: SearchState, vehicle: int, added: float) -> float:
-    seconds = s.seconds[vehicle]
-    if seconds + added > s.max_seconds[vehicle]:
+    if s.seconds[vehicle] + added > s.max_seconds[vehicle]:
         return math.inf
-    if not s.makespan:
-        return route_cost(s, vehicle, added)
-    return route_cost(s, vehicle, seconds + added) - route_cost(s, vehicle, seconds)
+    return added_cost(s, vehicle, added)
 
 
 @inner
 def _offer_after(s: SearchState, a: int, target: int, best: Offer, now: int) -> Offer:
     node = s.nodes[a]
-    straight = distance(s, a, target) + distance(s, target, node.next)
+    straight = effort(s, node.route, a, target) + effort(s, node.route, target, node.next)
     added = leg_seconds(straight, s.speed[node.route]) - node.leg
     if not s.straight_lines:
         # At the very best, the new ways would save all the turning of the legs either side.
@@ -98,8 +95,9 @@ def _offer_in_any_route(s: SearchState, target: int, thorough: bool, now: int) -
     for vehicle in range(len(s.radius)):
         start = start_node(s, vehicle)
         end = end_node(s, vehicle)
-        straight = distance(s, start, target) + distance(s, target, end)
-        in_range = leg_seconds(straight, s.speed[vehicle]) <= s.max_seconds[vehicle]
+        straight = effort(s, vehicle, start, target) + effort(s, vehicle, target, end)
+        least = leg_seconds(straight, s.speed[vehicle]) + s.drift_seconds[vehicle]
+        in_range = least <= s.max_seconds[vehicle]
         a = start if thorough else s.nodes[end].prev
         while a != end and in_range and may_visit(s, vehicle, target):
             best = _offer_after(s, a, target, best, now)

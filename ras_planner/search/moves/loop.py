@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 
 from ras_planner.jit import entry, inner
-from ras_planner.model.cost import objective_value
+from ras_planner.model.cost import range_used
 from ras_planner.search.moves.insertion import insert
 from ras_planner.search.moves.rebuild import recreate, ruin, ruin_route
 from ras_planner.search.moves.reconnect import transplant, two_opt
 from ras_planner.search.moves.routes import (
     begin_move,
+    finish_cost,
+    finish_of,
     link,
     random_below,
     random_share,
-    route_cost,
     score,
     start_node,
     undo_move,
@@ -51,29 +52,37 @@ def _worsening(s: SearchState) -> float:
         if new != old:
             if new > s.max_seconds[vehicle] and s.nodes[start_node(s, vehicle)].next < s.targets:
                 return math.inf
-            change += route_cost(s, vehicle, new) - route_cost(s, vehicle, old)
+            change += 0.0 if s.makespan else range_used(new - old, s.speed[vehicle])
+    for aircraft in range(len(s.firsts) - 1 if s.makespan else 0):
+        new = finish_of(s, s.seconds, aircraft)
+        old = finish_of(s, s.saved_seconds, aircraft)
+        if new != old:
+            change += finish_cost(s, new) - finish_cost(s, old)
     served = _compare(s.missing, s.saved_missing)
     return math.inf * served if served else change
 
 
 @inner
 def _centre_soft_maximum(s: SearchState, least_softness: float, scale: float) -> None:
-    """Centre the makespan's cost so that, on average over vehicles, a metre costs a metre."""
-    fleet = len(s.seconds)
-    longest = objective_value(s.makespan, s.seconds, s.speed) * s.mean_speed
+    """Centre the makespan's cost so that, on average over aircraft, a metre costs a metre."""
+    fleet = len(s.firsts) - 1
+    longest = 0.0
     mean = 0.0
-    for vehicle in range(fleet):
-        mean += s.seconds[vehicle] * s.mean_speed / fleet
+    for aircraft in range(fleet):
+        time = finish_of(s, s.seconds, aircraft) * s.mean_speed
+        longest = max(longest, time)
+        mean += time / fleet
     s.softness = max(least_softness, SPREAD_SOFTNESS * (longest - mean - EVEN_ENOUGH * scale))
     weights = 0.0
-    for vehicle in range(fleet):
-        weights += math.exp((s.seconds[vehicle] * s.mean_speed - longest) / s.softness)
+    for aircraft in range(fleet):
+        time = finish_of(s, s.seconds, aircraft) * s.mean_speed
+        weights += math.exp((time - longest) / s.softness)
     s.soft_maximum = longest + s.softness * math.log(weights / fleet)
 
 
 @inner
 def _keep_if_best(s: SearchState) -> None:
-    value = score(s.makespan, s.seconds, s.speed)
+    value = score(s, s.seconds)
     served = _compare(s.missing, s.best_missing)
     if served < 0 or (served == 0 and value < s.best_score[0] * (1 - 1e-9)):
         s.best_score[0] = value

@@ -8,14 +8,14 @@ import math
 
 from ras_planner.jit import inner
 from ras_planner.model.cost import leg_seconds, range_used
-from ras_planner.search.legs import distance
+from ras_planner.search.legs import effort
 from ras_planner.search.moves.routes import (
+    added_cost,
     cut,
     end_node,
     paste,
     random_below,
     random_share,
-    route_cost,
     start_node,
 )
 from ras_planner.search.state import NOWHERE, SearchState
@@ -54,8 +54,9 @@ def _reverse(s: SearchState, a: int, b: int, budget: float) -> bool:
     """2-opt: reverse the stretch between the legs that leave `a` and `b`."""
     after_a = s.nodes[a].next
     after_b = s.nodes[b].next
-    speed = s.speed[s.nodes[a].route]
-    straight = leg_seconds(distance(s, a, b) + distance(s, after_a, after_b), speed)
+    vehicle = s.nodes[a].route
+    speed = s.speed[vehicle]
+    straight = leg_seconds(effort(s, vehicle, a, b) + effort(s, vehicle, after_a, after_b), speed)
     change = range_used(straight - s.nodes[a].leg - s.nodes[b].leg, speed)
     if change > budget:
         return False
@@ -147,22 +148,20 @@ def _best_splice(s: SearchState, count: int, ring: float) -> tuple[float, int, i
             if other == NOWHERE or s.nodes[other].route == NOWHERE or random_share() < 0.1:
                 continue
             node = s.nodes[other]
-            gap = distance(s, target, int(other))
-            speed = s.speed[node.route]
-            seconds = s.seconds[node.route]
-            now = route_cost(s, node.route, seconds)
+            vehicle = node.route
+            gap = effort(s, vehicle, target, int(other))
+            speed = s.speed[vehicle]
             for step in (-1, 1):
                 last = s.loose[(i - step) % count]
-                opened = ring + gap - distance(s, target, last)
+                opened = ring + gap - effort(s, vehicle, target, last)
                 if node.next != NOWHERE:
-                    added = leg_seconds(opened + distance(s, last, node.next), speed) - node.leg
-                    cost = route_cost(s, node.route, seconds + added) - now
+                    added = leg_seconds(opened + effort(s, vehicle, last, node.next), speed)
+                    cost = added_cost(s, vehicle, added - node.leg)
                     if cost < best[0]:
                         best = (cost, int(other), i, step)
                 if node.prev != NOWHERE:
-                    added = leg_seconds(opened + distance(s, last, node.prev), speed)
-                    added -= s.nodes[node.prev].leg
-                    cost = route_cost(s, node.route, seconds + added) - now
+                    added = leg_seconds(opened + effort(s, vehicle, last, node.prev), speed)
+                    cost = added_cost(s, vehicle, added - s.nodes[node.prev].leg)
                     if cost < best[0]:
                         best = (cost, node.prev, (i - step) % count, -step)
     return best
@@ -180,10 +179,9 @@ def transplant(s: SearchState, seed: int, budget: float) -> bool:
         return False
     vehicle = s.nodes[seed].route
     count = cut(s, first, count, s.loose, 0)
-    ring = distance(s, s.loose[count - 1], first)
+    ring = effort(s, vehicle, s.loose[count - 1], first)
     for i in range(count - 1):
-        ring += distance(s, s.loose[i], s.loose[i + 1])
+        ring += effort(s, vehicle, s.loose[i], s.loose[i + 1])
     cost, after, begin, step = _best_splice(s, count, ring)
-    saving = route_cost(s, vehicle, s.saved_seconds[vehicle])
-    saving -= route_cost(s, vehicle, s.seconds[vehicle])
+    saving = added_cost(s, vehicle, s.saved_seconds[vehicle] - s.seconds[vehicle])
     return cost - saving < budget and paste(s, after, s.loose, count, begin, step)

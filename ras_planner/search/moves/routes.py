@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ras_planner.jit import inner
-from ras_planner.model.cost import leg_seconds, objective_value, range_used
-from ras_planner.search.legs import UNITS_PER_RADIUS, block, block_distance, distance
+from ras_planner.model.cost import NO_FLIGHT, finish_time, leg_seconds, range_used, sorties_value
+from ras_planner.search.legs import block, block_effort, effort
 from ras_planner.search.state import NOWHERE, Floats, SearchState
 from ras_planner.ways import REVERSE
 
@@ -83,8 +83,8 @@ def price_leg(s: SearchState, a: int, row: int) -> None:
     node = s.nodes[a]
     units = s.table[row + node.way, s.nodes[node.next].way]
     speed = s.speed[node.route]
-    node.excess = leg_seconds(units * s.radius[node.route] / UNITS_PER_RADIUS, speed)
-    leg = leg_seconds(block_distance(s, row), speed) + node.excess
+    node.excess = leg_seconds(units * s.unit[node.route], speed)
+    leg = leg_seconds(block_effort(s, row), speed) + node.excess
     s.seconds[node.route] += leg - node.leg
     node.leg = leg
 
@@ -97,7 +97,7 @@ def link(s: SearchState, a: int, b: int) -> None:
     node.next = b
     s.nodes[b].prev = a
     if s.straight_lines:
-        leg = leg_seconds(distance(s, a, b), s.speed[node.route])
+        leg = leg_seconds(effort(s, node.route, a, b), s.speed[node.route])
         s.seconds[node.route] += leg - node.leg
         node.leg = leg
     else:
@@ -155,26 +155,39 @@ def paste(
 
 
 @inner
-def route_cost(s: SearchState, vehicle: int, seconds: float) -> float:
-    """What the annealer minimises, in metres, summed over vehicles.
+def finish_of(s: SearchState, seconds: Floats, aircraft: int) -> float:
+    return finish_time(seconds, s.pause, s.firsts[aircraft], s.firsts[aircraft + 1])
 
-    The makespan itself is blind to every route but the longest, so its stand-in is a soft maximum:
-    a second costs e times as much for each `softness` by which its route is longer. Times count
+
+@inner
+def finish_cost(s: SearchState, finish: float) -> float:
+    """What the annealer minimises for the makespan, in metres, summed over aircraft.
+
+    The makespan itself is blind to all but the last to finish, so its stand-in is a soft maximum:
+    a second costs e times as much for each `softness` by which its aircraft is later. Times count
     as the metres that they are at the fleet's mean speed.
     """
-    if not s.makespan:
-        return range_used(seconds, s.speed[vehicle])
-    time = seconds * s.mean_speed
+    time = finish * s.mean_speed
     late = (time - s.soft_maximum) / s.softness
     steep = math.exp(min(late, STEEPEST)) * (1 + max(late - STEEPEST, 0.0))
     return TOTAL_WEIGHT * time + s.softness * steep
 
 
 @inner
-def score(makespan: bool, seconds: Floats, speeds: Floats) -> float:
+def added_cost(s: SearchState, vehicle: int, seconds: float) -> float:
+    """Return what the annealer is charged, in metres, for so many seconds more in one route."""
+    if not s.makespan:
+        return range_used(seconds, s.speed[vehicle])
+    finish = finish_of(s, s.seconds, s.aircraft[vehicle])
+    pause = s.pause[vehicle] if s.seconds[vehicle] <= NO_FLIGHT else 0.0
+    return finish_cost(s, finish + pause + seconds) - finish_cost(s, finish)
+
+
+@inner
+def score(s: SearchState, seconds: Floats) -> float:
     """Return the objective's value, by which the best routes are told from the others."""
-    value = objective_value(makespan, seconds, speeds)
-    if makespan:
+    value = sorties_value(s.makespan, seconds, s.speed, s.pause, s.firsts)
+    if s.makespan:
         for vehicle in range(len(seconds)):
             value += TIE_BREAK * seconds[vehicle] / len(seconds)
     return value
