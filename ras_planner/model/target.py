@@ -78,6 +78,10 @@ class Target:
         """Those of its line or outline, or else its one place."""
         return self.line or self.area or ((self.x, self.y),)
 
+    @property
+    def is_footprint(self) -> bool:
+        return self.radius > 0 and self.line is None and self.area is None
+
     def _check_extent(self, label: str) -> None:
         if self.line is not None and self.area is not None:
             raise InputError(f"{label}give line or area, but not both")

@@ -68,7 +68,7 @@ def _ripple(x: f32, y: f32, wind: Series) -> tuple[f32, f32]:
 
 
 @vectorised
-def _left_first(
+def left_first(
     dx: f32, dy: f32, a: f32, sin_a: f32, cos_a: f32, b: f32, sin_b: f32, cos_b: f32, wind: Series
 ) -> f32:
     """The least effort of LSL, LRL and LSR from (0, 0, a) to (dx, dy, b), with no branch."""
@@ -144,8 +144,8 @@ def _fill_block(
         dy = pairs[_TO + _Y, p] - pairs[_Y, p]
         a, sin_a, cos_a = pairs[_YAW, p], pairs[_SIN, p], pairs[_COS, p]
         b, sin_b, cos_b = pairs[_TO + _YAW, p], pairs[_TO + _SIN, p], pairs[_TO + _COS, p]
-        left = _left_first(dx, dy, a, sin_a, cos_a, b, sin_b, cos_b, wind)
-        right = _left_first(dx, -dy, -a, -sin_a, cos_a, -b, -sin_b, cos_b, mirrored)
+        left = left_first(dx, dy, a, sin_a, cos_a, b, sin_b, cos_b, wind)
+        right = left_first(dx, -dy, -a, -sin_a, cos_a, -b, -sin_b, cos_b, mirrored)
         length = min(left, right) + pairs[_HALF_LENGTH, p] + pairs[_TO + _HALF_LENGTH, p]
         pairs[_EXCESS, p] = max(length - direct, f32(0)) * f32(UNITS_PER_RADIUS) + f32(0.5)
     table = s.table

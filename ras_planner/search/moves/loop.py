@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ras_planner.jit import entry, inner
-from ras_planner.model.cost import range_used
+from ras_planner.search.moves.acceptance import centre_soft_maximum, keep_if_best, worsening
 from ras_planner.search.moves.insertion import insert
 from ras_planner.search.moves.rebuild import recreate, ruin, ruin_route
 from ras_planner.search.moves.reconnect import transplant, two_opt
@@ -28,68 +28,6 @@ from ras_planner.search.state import NOWHERE, Ints, SearchState, state_of
 TWO_OPT_SHARE = 0.3
 TRANSPLANT_SHARE = 0.1
 MOST_RUINED = 20
-# The makespan's soft maximum stays soft while the routes are more than a few legs from even, or
-# the short ones would count for nothing.
-SPREAD_SOFTNESS = 0.5
-EVEN_ENOUGH = 4.0
-
-
-@inner
-def _compare(missing: Ints, other: Ints) -> int:
-    """Below 0 if `missing` leaves out less than `other`, highest priority first."""
-    for level in range(len(missing)):
-        if missing[level] != other[level]:
-            return missing[level] - other[level]
-    return 0
-
-
-@inner
-def _worsening(s: SearchState) -> float:
-    """Return how much the present move adds to the cost; infinite either way if decisive."""
-    change = 0.0
-    for vehicle in range(len(s.seconds)):
-        new, old = s.seconds[vehicle], s.saved_seconds[vehicle]
-        if new != old:
-            if new > s.max_seconds[vehicle] and s.nodes[start_node(s, vehicle)].next < s.targets:
-                return math.inf
-            change += 0.0 if s.makespan else range_used(new - old, s.speed[vehicle])
-    for aircraft in range(len(s.firsts) - 1 if s.makespan else 0):
-        new = finish_of(s, s.seconds, aircraft)
-        old = finish_of(s, s.saved_seconds, aircraft)
-        if new != old:
-            change += finish_cost(s, new) - finish_cost(s, old)
-    served = _compare(s.missing, s.saved_missing)
-    return math.inf * served if served else change
-
-
-@inner
-def _centre_soft_maximum(s: SearchState, least_softness: float, scale: float) -> None:
-    """Centre the makespan's cost so that, on average over aircraft, a metre costs a metre."""
-    fleet = len(s.firsts) - 1
-    longest = 0.0
-    mean = 0.0
-    for aircraft in range(fleet):
-        time = finish_of(s, s.seconds, aircraft) * s.mean_speed
-        longest = max(longest, time)
-        mean += time / fleet
-    s.softness = max(least_softness, SPREAD_SOFTNESS * (longest - mean - EVEN_ENOUGH * scale))
-    weights = 0.0
-    for aircraft in range(fleet):
-        time = finish_of(s, s.seconds, aircraft) * s.mean_speed
-        weights += math.exp((time - longest) / s.softness)
-    s.soft_maximum = longest + s.softness * math.log(weights / fleet)
-
-
-@inner
-def _keep_if_best(s: SearchState) -> None:
-    value = score(s, s.seconds)
-    served = _compare(s.missing, s.best_missing)
-    if served < 0 or (served == 0 and value < s.best_score[0] * (1 - 1e-9)):
-        s.best_score[0] = value
-        for node in range(len(s.nodes)):
-            s.best_nodes[node] = s.nodes[node]
-        for level in range(len(s.missing)):
-            s.best_missing[level] = s.missing[level]
 
 
 @inner
@@ -142,24 +80,24 @@ def advance(
     for target in pending:
         begin_move(s)
         if s.makespan:
-            _centre_soft_maximum(s, softness, problem_scale)
+            centre_soft_maximum(s, softness, problem_scale)
         insert(s, target, thorough)
-    _keep_if_best(s)
+    keep_if_best(s)
     # Copying out the best takes a pass over the nodes, so large problems look less often.
     look_every = 1 + s.targets // 1000
     sweep = random_below(s.targets)
     for move in range(moves):
         if s.makespan and move % 8 == 0:
-            _centre_soft_maximum(s, softness, problem_scale)
+            centre_soft_maximum(s, softness, problem_scale)
         begin_move(s)
         budget = -temperature * math.log(1.0 - random_share())
         # Targets are numbered along a space-filling curve, so a sweep keeps the cache warm.
         if _propose(s, (sweep + move // 8 + random_below(256)) % s.targets, budget):
             if not s.straight_lines:
                 choose_ways_near_changes(s)
-            if _worsening(s) < budget:
+            if worsening(s) < budget:
                 if move % look_every == 0:
-                    _keep_if_best(s)
+                    keep_if_best(s)
                 continue
         undo_move(s)
-    _keep_if_best(s)
+    keep_if_best(s)
