@@ -1,5 +1,6 @@
 """One annealer, seen from Python: routes go in, are annealed, and come out polished."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -98,8 +99,12 @@ class Annealer:
     def insert(self, targets: Ints, thorough: bool) -> None:
         self._advance(pending=targets, thorough=thorough)
 
-    def anneal(self, moves: int, temperature: float) -> None:
-        self._advance(moves=moves, temperature=temperature)
+    def anneal(self, moves: int, temperature: float, overrun_price: float = math.inf) -> None:
+        """With a finite `overrun_price` routes may pass their ranges, but are not then the best."""
+        self._advance(moves=moves, temperature=temperature, overrun_price=overrun_price)
+
+    def overruns(self) -> bool:
+        return bool((self.work.seconds > self.problem.max_seconds).any())
 
     def best(self) -> Solution:
         problem = self.problem
@@ -125,6 +130,7 @@ class Annealer:
         thorough: bool = False,
         moves: int = 0,
         temperature: float = 0.0,
+        overrun_price: float = math.inf,
     ) -> None:
         seed = int(self.rng.integers(2**31))
         advance(
@@ -135,6 +141,7 @@ class Annealer:
             int(moves),
             float(temperature * self.scale),
             float(self.softness * (temperature + LEAST_TEMPERATURE) * self.scale),
+            float(overrun_price),
             self.scale,
             seed,
         )

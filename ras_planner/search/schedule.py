@@ -40,10 +40,15 @@ COLD = 0.01
 MOVES_FOR_FULL_HEAT = 400
 MOVES_FOR_SEVERAL_STAGES = 200  # Per target. With fewer, there is only one stage.
 # Each restart from full heat needs this many moves: times the square of the targets for the total,
-# and per target for the makespan, where who flies where is settled early.
+# and per target for the makespan or with sorties, where who flies where is settled early.
 MOVES_FOR_A_RESTART = 40
-MOVES_FOR_A_MAKESPAN_RESTART = 600
+MOVES_FOR_A_SHARING_RESTART = 600
 MOST_RESTARTS = 6
+# Full sorties leave no room to shift work from one to the next, so their ranges give at a price
+# per metre. It rises while one is passed and falls while none is, by e in this share of a stage.
+OVERRUN_PRICE = 0.3
+MOST_OVERRUN_PRICE = 300.0
+PRICE_RESPONSE = 0.1
 
 
 class Stage(NamedTuple):
@@ -53,7 +58,7 @@ class Stage(NamedTuple):
     ways: Literal["given", "random", "polished"] = "given"
 
 
-def schedule(moves: float, targets: int, makespan: bool) -> list[Stage]:
+def schedule(moves: float, targets: int, sharing: bool) -> list[Stage]:
     """Return the stages that so many moves allow.
 
     A short one gives an early plan to interrupt with. A small problem then gets several from full
@@ -62,9 +67,7 @@ def schedule(moves: float, targets: int, makespan: bool) -> list[Stage]:
     """
     if moves < MOVES_FOR_SEVERAL_STAGES * targets:
         return [Stage(1.0, HOT, COLD)]
-    enough = (
-        MOVES_FOR_A_MAKESPAN_RESTART * targets if makespan else MOVES_FOR_A_RESTART * targets**2
-    )
+    enough = MOVES_FOR_A_SHARING_RESTART * targets if sharing else MOVES_FOR_A_RESTART * targets**2
     restarts = int(np.clip(moves / enough, 1, MOST_RESTARTS))
     ends = np.linspace(0.04, 0.84, restarts + 1).tolist()
     stages = [Stage(end, HOT, COOL, "random" if i > 1 else "given") for i, end in enumerate(ends)]
@@ -94,6 +97,7 @@ class Search:
         ]
         self.began = time.perf_counter()
         self.abandoned = False
+        self.in_sorties = len(self.problem.firsts) - 1 < len(self.problem.radius)
         count = self.problem.targets
         seconds = max(budget.deadline - self.began, 0.0)
         if budget.moves is None:
@@ -111,11 +115,12 @@ class Search:
         """Improve on `routes`, first inserting the targets that they lack."""
         best = self._complete(routes)
         begins_at = 0.0
+        sharing = self.problem.makespan or self.in_sorties
         with ThreadPoolExecutor(
             len(self.annealers), thread_name_prefix="ras_planner-search"
         ) as pool:
             try:
-                for stage in schedule(self.expected, self.problem.targets, self.problem.makespan):
+                for stage in schedule(self.expected, self.problem.targets, sharing):
                     jobs = [
                         pool.submit(self._anneal, c, best, begins_at, stage) for c in self.annealers
                     ]
@@ -140,7 +145,7 @@ class Search:
         annealer = self.annealers[0]
         problem = self.problem
         annealer.adopt(routes)
-        if (annealer.work.seconds > problem.max_seconds).any():
+        if annealer.overruns():
             # Something must go. Where priorities differ, all start afresh so that the high get in.
             fits = (annealer.work.seconds <= problem.max_seconds) & (not problem.level.any())
             annealer.adopt([r if fit else NO_TARGETS for r, fit in zip(routes, fits, strict=True)])
@@ -186,12 +191,19 @@ class Search:
             seconds = max(ends - self.polish_time - began, (ends - began) / 2, 1e-9)
         step = int(min(1 + share * self.expected / STEPS_PER_STAGE, MAX_MOVES_PER_STEP))
         looked = began
+        price = OVERRUN_PRICE if self.in_sorties and stage.hot == HOT else math.inf
+        last_fraction = 0.0
         while done < moves and not (self.abandoned or self.budget.spent()):
             now = time.perf_counter()
             fraction = max(done / moves, (now - began) / seconds)
             if fraction >= 1:
                 break
-            annealer.anneal(step, hot * (stage.cold / hot) ** fraction)
+            if price < math.inf:
+                rise = math.exp((fraction - last_fraction) / PRICE_RESPONSE)
+                price = price * rise if annealer.overruns() else price / rise
+                price = min(max(price, OVERRUN_PRICE), MOST_OVERRUN_PRICE)
+                last_fraction = fraction
+            annealer.anneal(step, hot * (stage.cold / hot) ** fraction, price)
             done += step
             if now - looked > REPORT_SECONDS + self.polish_time:
                 annealer.snapshot = annealer.best()

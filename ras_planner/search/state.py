@@ -5,6 +5,7 @@ linked list from a start to an end. Each node is visited in one of its `ways.Way
 A vehicle is one sortie of an aircraft, as in a `Roster`. Legs are priced by their effort.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -145,12 +146,13 @@ def _aligned_table(rows: int) -> Costs:
 
 
 # How many nodes the journal holds and when its move began; the makespan's soft maximum (see
-# `routes.finish_cost`); and a vehicle that insertions avoid for the moment.
-SCALARS = ("saved", "move_began", "soft_maximum", "softness", "avoided")
+# `routes.finish_cost`); a vehicle that insertions avoid for the moment; and what a metre over a
+# range costs, which is infinite unless the ranges give for now.
+SCALARS = ("saved", "move_began", "soft_maximum", "softness", "avoided", "overrun_price")
 state_of = pointer_maker([*Problem._fields, *Work._fields, *SCALARS])
 
 SearchState = Any  # In compiled code: every field of a Problem and a Work, and the scalars.
 
 
 def joined_fields(problem: Problem, work: Work) -> tuple[Any, ...]:
-    return (*problem, *work, 0, 0, 0.0, 1.0, NOWHERE)
+    return (*problem, *work, 0, 0, 0.0, 1.0, NOWHERE, math.inf)

@@ -52,13 +52,6 @@ def _added_seconds(s: SearchState, a: int, target: int) -> float:
 
 
 @inner
-def _cost(s: SearchState, vehicle: int, added: float) -> float:
-    if s.seconds[vehicle] + added > s.max_seconds[vehicle]:
-        return math.inf
-    return added_cost(s, vehicle, added)
-
-
-@inner
 def _offer_after(s: SearchState, a: int, target: int, best: Offer, now: int) -> Offer:
     node = s.nodes[a]
     straight = effort(s, node.route, a, target) + effort(s, node.route, target, node.next)
@@ -68,11 +61,11 @@ def _offer_after(s: SearchState, a: int, target: int, best: Offer, now: int) -> 
         added -= s.nodes[node.next].excess
         added -= s.nodes[node.prev].excess if node.prev != NOWHERE else 0.0
     s.seen_at[a] = now
-    cost = _cost(s, node.route, added)
+    cost = added_cost(s, node.route, added)
     if cost >= best[0] or (best[1] != NOWHERE and random_share() < OVERLOOK):
         return best
     if not s.straight_lines:
-        cost = _cost(s, node.route, _added_seconds(s, a, target))
+        cost = added_cost(s, node.route, _added_seconds(s, a, target))
     return (cost, a) if cost < best[0] else best
 
 

@@ -15,6 +15,7 @@ from ras_planner.search.moves.routes import (
     finish_cost,
     finish_of,
     link,
+    overrun_cost,
     random_below,
     random_share,
     score,
@@ -50,7 +51,10 @@ def _worsening(s: SearchState) -> float:
     for vehicle in range(len(s.seconds)):
         new, old = s.seconds[vehicle], s.saved_seconds[vehicle]
         if new != old:
-            if new > s.max_seconds[vehicle] and s.nodes[start_node(s, vehicle)].next < s.targets:
+            overrun = overrun_cost(s, vehicle, old, new)
+            if overrun < math.inf:
+                change += overrun
+            elif s.nodes[start_node(s, vehicle)].next < s.targets:
                 return math.inf
             change += 0.0 if s.makespan else range_used(new - old, s.speed[vehicle])
     for aircraft in range(len(s.firsts) - 1 if s.makespan else 0):
@@ -82,6 +86,9 @@ def _centre_soft_maximum(s: SearchState, least_softness: float, scale: float) ->
 
 @inner
 def _keep_if_best(s: SearchState) -> None:
+    for vehicle in range(len(s.seconds) if s.overrun_price < math.inf else 0):
+        if s.seconds[vehicle] > s.max_seconds[vehicle]:
+            return
     value = score(s, s.seconds)
     served = _compare(s.missing, s.best_missing)
     if served < 0 or (served == 0 and value < s.best_score[0] * (1 - 1e-9)):
@@ -97,6 +104,8 @@ def _propose(s: SearchState, seed: int, budget: float) -> bool:
     draw = random_share()
     vehicle = s.nodes[seed].route
     if vehicle == NOWHERE:
+        if s.overrun_price < math.inf:
+            return False  # While ranges give, any target would fit, and none could leave again.
         if draw < 2.0 / s.targets:
             recreate(s, ruin_route(s, random_below(len(s.radius)), seed), seed, vehicle)
             return True
@@ -128,6 +137,7 @@ def advance(
     moves: int,
     temperature: float,
     softness: float,
+    overrun_price: float,
     problem_scale: float,
     seed: int,
 ) -> None:
@@ -136,6 +146,7 @@ def advance(
     One entry point does all three, as each would compile its own copy of the code under it.
     """
     s = state_of(fields)
+    s.overrun_price = overrun_price
     np.random.seed(seed)  # noqa: NPY002 (numba's own generator, one a thread)
     if adopt:
         _adopt(s)

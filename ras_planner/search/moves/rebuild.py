@@ -3,6 +3,8 @@
 The ruin follows the string removals of Christiaens and Vanden Berghe.
 """
 
+import math
+
 from ras_planner.jit import inner
 from ras_planner.search.legs import distance
 from ras_planner.search.moves.insertion import insert
@@ -44,6 +46,8 @@ def ruin(s: SearchState, seed: int, wanted: int) -> int:
             continue
         if s.nodes[target].route != NOWHERE:
             loose = _cut_string(s, target, min(1 + random_below(longest), wanted - loose), loose)
+        elif s.overrun_price < math.inf:
+            continue
         elif s.saved_at[target] != s.move_began and s.seen_at[target] != now:
             s.loose[loose] = target
             s.seen_at[target] = now

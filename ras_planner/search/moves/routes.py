@@ -174,13 +174,24 @@ def finish_cost(s: SearchState, finish: float) -> float:
 
 
 @inner
+def overrun_cost(s: SearchState, vehicle: int, old: float, new: float) -> float:
+    """Return the charge for a route's seconds changing so, on account of its range."""
+    limit = s.max_seconds[vehicle]
+    if s.overrun_price == math.inf:
+        return math.inf if new > limit else 0.0
+    overrun = max(new - limit, 0.0) - max(old - limit, 0.0)
+    return s.overrun_price * range_used(overrun, s.speed[vehicle])
+
+
+@inner
 def added_cost(s: SearchState, vehicle: int, seconds: float) -> float:
     """Return what the annealer is charged, in metres, for so many seconds more in one route."""
-    if not s.makespan:
-        return range_used(seconds, s.speed[vehicle])
+    overrun = overrun_cost(s, vehicle, s.seconds[vehicle], s.seconds[vehicle] + seconds)
+    if not s.makespan or overrun == math.inf:
+        return overrun + range_used(seconds, s.speed[vehicle])
     finish = finish_of(s, s.seconds, s.aircraft[vehicle])
     pause = s.pause[vehicle] if s.seconds[vehicle] <= NO_FLIGHT else 0.0
-    return finish_cost(s, finish + pause + seconds) - finish_cost(s, finish)
+    return overrun + finish_cost(s, finish + pause + seconds) - finish_cost(s, finish)
 
 
 @inner
