@@ -20,6 +20,7 @@ def without_remote_zones(scenario: Scenario) -> Scenario:
     airspace = Airspace(scenario)
     radius = max(vehicle.turn_radius for vehicle in scenario.vehicles)
     swing = PATH_SWING * radius + scenario.clearance + 2 * MAX_MARGIN
+    swing += max((target.radius for target in scenario.targets), default=0.0)
     cores = np.array([core for core, _ in airspace.cores], dtype=object)
     widths = np.array([width for _, width in airspace.cores])
     gates = widths + GATE_SWING * radius + 2 * scenario.clearance

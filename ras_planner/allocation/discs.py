@@ -52,8 +52,8 @@ def _sifted(vehicle: Vehicle, order: Order, places: np.ndarray, radii: Floats) -
 
 def least_length(vehicles: Sequence[Vehicle], targets: Sequence[Target]) -> float:
     """Return a total length that no plan for these targets can be under."""
-    if not targets:
-        return 0.0
+    if not radii_of(targets).any():
+        return spanning_forest(vehicles, targets).length
     homes = [vehicle.end for vehicle in vehicles]
     points = positions(targets)
     out = KDTree(np.vstack([positions(vehicles), homes])).query(points)[0]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ras_planner.model import Objective, Scenario, Tour, Trajectory, cost
+from ras_planner.model import Objective, Scenario, Target, Tour, Trajectory, cost
 from ras_planner.model.scenario import cruise_speed, on_sortie, over_ground
 from ras_planner.model.wind import STILL_AIR
 
@@ -46,6 +46,10 @@ class Roster:
         downwind = self.air.in_its_frame(self.homes - self.starts).real
         self.drifts = cost.drift(downwind, self.wind_shares)
 
+    def stand_in(self, targets: Sequence[Target]) -> None:
+        """Let `scenario` have others in place of the given targets: anchors for footprints."""
+        self.scenario = replace(self.scenario, targets=targets)
+
     def timed(self, tour: Tour) -> Tour:
         return tour if tour.wind == self.wind else replace(tour, wind=self.wind)
 
@@ -66,6 +70,10 @@ class Roster:
         everyone = slice(None)
         out = self.straight_range(everyone, place - self.starts)
         return out + self.straight_range(everyone, self.homes - place)
+
+    def there_and_back(self, distances: Any) -> Any:
+        """Return the most range that any vehicle uses to fly so far in a line, and back."""
+        return 2 * distances * cost.straight_effort(1.0, 0.0, self.wind_shares.max())
 
     def value(self, objective: Objective, seconds: Any) -> float:
         """Return the objective's value, given each vehicle's seconds in the air."""

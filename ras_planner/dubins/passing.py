@@ -1,14 +1,15 @@
-"""Where a path comes closest to a point, and cutting it there."""
+"""Where a path comes closest to a point, cutting it there, and where else it might pass."""
 
 import math
 from collections.abc import Iterable, Sequence
 
 from ras_planner.dubins.paths import Leg
-from ras_planner.model import Point, Segment
+from ras_planner.model import Point, Pose, Segment, Target
 from ras_planner.model.geometry import along_arc
 from ras_planner.model.trajectory import TURN
 
 _SHORTEST_CUT = 1e-6  # Metres. A cut that is closer to a joint is made at the joint.
+_BEARINGS = (0.0, 0.2, -0.2, 0.5, -0.5, 1.0, -1.0, math.pi / 2, -math.pi / 2, math.pi)
 
 
 def closest_approach(
@@ -48,3 +49,17 @@ def cut_leg(leg: Leg, distances: Iterable[float]) -> list[list[Segment]]:
             flown = distance
         stretches.append(stretch)
     return [*stretches, rest[::-1]]
+
+
+def poses_on_the_edge(footprint: Target, towards: Point) -> list[Pose]:
+    """Return poses that run along a footprint's edge, most of them on the side of a point."""
+    facing = math.atan2(towards[1] - footprint.y, towards[0] - footprint.x)
+    poses = []
+    for bearing in (facing + offset for offset in _BEARINGS):
+        x = footprint.x + footprint.radius * math.cos(bearing)
+        y = footprint.y + footprint.radius * math.sin(bearing)
+        both_ways = bearing + math.pi / 2, bearing - math.pi / 2
+        poses += [
+            Pose(x, y, yaw) for yaw in (both_ways if footprint.yaw is None else [footprint.yaw])
+        ]
+    return poses

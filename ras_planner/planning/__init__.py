@@ -20,7 +20,12 @@ from ras_planner.model.algorithms import DEFAULT_ALGORITHM, DEFAULT_OBJECTIVE, r
 from ras_planner.planning.certify import as_shares, certify
 from ras_planner.planning.options import Options, refuse
 from ras_planner.planning.paper import plan_by_paper, replan_by_paper, zones_rule_out_mva
-from ras_planner.planning.warm_up import needs_compiled_code, prepare
+from ras_planner.planning.warm_up import (
+    needs_compiled_code,
+    needs_footprint_search,
+    prepare,
+    prepare_footprints,
+)
 
 __all__ = ["plan", "plan_with", "prepare", "prepare_for", "replan"]
 
@@ -89,6 +94,8 @@ def prepare_for(scenario: Scenario, options: Options) -> Algorithm:
     """Refuse what cannot be honoured, and return the algorithm that will run: MVA with no numba."""
     refuse(scenario, options)
     compiled = needs_compiled_code(options.algorithm, scenario.has_zones) and prepare()
+    if compiled and needs_footprint_search(options.algorithm, scenario):
+        prepare_footprints()
     if compiled or not options.algorithm.abilities.searches:
         return options.algorithm
     try:

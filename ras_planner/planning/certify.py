@@ -4,6 +4,7 @@ from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ras_planner.allocation import discs
 from ras_planner.allocation.forest import Forest, spanning_forest
 from ras_planner.allocation.guarantee import MVA_FACTOR, SVA_FACTOR, broken_assumptions
 from ras_planner.errors import PlanningError
@@ -72,10 +73,13 @@ def certify(
     ]
     if fault := first_fault(scenario, tours, unassigned, waivers):
         raise PlanningError(f"the plan failed its final check and is withheld: {fault}")
-    forest = served = forest or spanning_forest(vehicles, scenario.targets)
-    if unassigned:
+    forest = forest or spanning_forest(vehicles, scenario.targets)
+    least_length = forest.length
+    if unassigned or any(target.radius for target in scenario.targets):
         left = {target.id for target in unassigned}
-        served = spanning_forest(vehicles, [t for t in scenario.targets if t.id not in left])
+        least_length = discs.least_length(
+            vehicles, [t for t in scenario.targets if t.id not in left]
+        )
     for_total = objective is Objective.TOTAL
     voided = [*broken_assumptions(scenario, forest), *voided] if for_total else []
     proven = for_total and not voided and not unassigned
@@ -84,7 +88,7 @@ def certify(
         objective.value,
         tours,
         tree_length=forest.length,
-        **proof_for(scenario, tours, served.length, bounds)._asdict(),
+        **proof_for(scenario, tours, least_length, bounds)._asdict(),
         guarantee=(SVA_FACTOR if algorithm is Algorithm.SVA else MVA_FACTOR) if proven else None,
         warnings=(*warnings, *voided, *traffic),
         unassigned=tuple(unassigned),

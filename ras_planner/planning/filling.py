@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -90,17 +89,14 @@ class Filler:
         ranges[vehicle] += added
         return self._roster.value(self._objective, leg_seconds(ranges, self._roster.speeds)), added
 
-    def _by_way_of(self, vehicles: Any, starts: Any, target: int, ends: Any) -> Any:
-        point = self._constraints.places[target]
-        there = self._roster.straight_range(vehicles, point - starts)
-        return there + self._roster.straight_range(vehicles, ends - point)
-
     def _likely_places(self, target: int) -> list[Place]:
         makespan = self._objective is Objective.MAKESPAN
         found = []
         for vehicle in np.flatnonzero(self._constraints.able(target)).tolist():
             tour = self._tours[vehicle]
-            by_way_of = self._by_way_of(vehicle, tour.stops[:-1], target, tour.stops[1:])
+            by_way_of = self._constraints.by_way_of(
+                vehicle, tour.stops[:-1], target, tour.stops[1:]
+            )
             least_added = by_way_of - tour.leg_ranges
             for place in np.argsort(least_added)[:PLACES_TRIED].tolist():
                 if least_added[place] <= tour.range_left:
@@ -111,7 +107,9 @@ class Filler:
         return [(vehicle, place) for _, vehicle, place in sorted(found)[:PLACES_TRIED]]
 
     def _sure_places(self, target: int) -> list[Place]:
-        by_way_of = self._by_way_of(slice(None), self._last_stops, target, self._roster.homes)
+        by_way_of = self._constraints.by_way_of(
+            slice(None), self._last_stops, target, self._roster.homes
+        )
         sure = self._constraints.able(target) & (by_way_of + self._turning <= self._room_at_end)
         nearest = sorted(np.flatnonzero(sure).tolist(), key=lambda vehicle: by_way_of[vehicle])
         return [(vehicle, len(self._tours[vehicle].order)) for vehicle in nearest[:PLACES_TRIED]]
@@ -119,7 +117,7 @@ class Filler:
     def _unused_sorties(self, target: int) -> list[Place]:
         """Return an unused later sortie of each of the nearest aircraft that might reach it."""
         roster = self._roster
-        trips = roster.round_trips(self._constraints.places[target])
+        trips = self._constraints.round_trips(target)
         able = self._constraints.able(target) & (roster.sorties > 0) & (trips <= roster.ranges)
         unused = {
             roster.aircraft[v]: v for v in np.flatnonzero(able).tolist() if not self._tours[v].order

@@ -4,6 +4,7 @@ import math
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from threading import Event
@@ -30,7 +31,8 @@ from ras_planner.model import (
 )
 from ras_planner.model.cost import leg_seconds
 from ras_planner.model.notices import code_of
-from ras_planner.planning import paper, sorties
+from ras_planner.model.trajectory import Floats
+from ras_planner.planning import footprints, paper, sorties
 from ras_planner.planning.certify import certify
 from ras_planner.planning.constraints import Constraints
 from ras_planner.planning.filling import Filler
@@ -38,6 +40,7 @@ from ras_planner.planning.final_check import constraint_fault
 from ras_planner.planning.fitting import Fitter
 from ras_planner.planning.options import Options, least_time
 from ras_planner.planning.repair import keep_unless_beaten, repair
+from ras_planner.planning.warm_up import footprints_are_ready
 from ras_planner.search.annealer import Solution, polished
 from ras_planner.search.bounds.held_karp import Bounds, lower_bounds
 from ras_planner.search.polish import fly_polished
@@ -57,6 +60,11 @@ TIGHTENINGS = 4
 CUT_SHORT = Notice(
     Code.NOT_REFINED, "the search was cut short: a longer one may find room for more targets"
 )
+STILL_COMPILING = Notice(
+    Code.NOT_REFINED,
+    "footprints are flown over their centres: their search is being compiled, so plan again in a "
+    "minute for a shorter plan",
+)
 
 
 class Refiner:
@@ -73,12 +81,14 @@ class Refiner:
         self._clock_began = time.perf_counter()
         self._in_sorties = any(map(sorties.may_fly_again, scenario.vehicles))
         self._routing_time = 0.0
+        self._has_footprints = any(target.is_footprint for target in scenario.targets)
+        self._may_shorten = self._has_footprints and footprints_are_ready()
 
     def plan(self) -> Plan:
         first_orders = self._offer_sorties(self._first_orders())
         by_paper, ruled_out = self._by_paper()
         self._start_clock()
-        warnings = []
+        warnings = [STILL_COMPILING] if self._has_footprints and not self._may_shorten else []
         if by_paper and self._too_little_time():
             text = f"not refined: {self._limit:g} s is too short for this scenario"
             warnings.append(Notice(Code.NOT_REFINED, text))
@@ -192,38 +202,55 @@ class Refiner:
     def _searched(self, orders: Sequence[Any]) -> list[Itinerary]:
         fleet = range(len(self._roster.speeds))
         allowed, rows = self._constraints.who_may_visit
+        share = 0.0
+        if self._may_shorten:
+            share = footprints.share_of_budget(self._scenario.targets, self._scale())
         if allowed[rows].any():
             zones = surroundings_of(self._router) if self._router else None
             layout = lay_out(self._roster, allowed, rows, self._makespan, zones)
-            itineraries = self._exact(layout, self._search(layout, orders))
+            itineraries = self._exact(layout, self._search(layout, orders, 1 - share))
         else:
             itineraries = [self._fitter.fly(vehicle, [], []) for vehicle in fleet]
         itineraries = [self._fitter.trim(vehicle, itineraries[vehicle]) for vehicle in fleet]
         self._fitter.top_up(itineraries, self._spent)
+        if share:
+            budget = self._budget(len(self._scenario.targets), 0.0)
+            budget = replace(budget, moves=budget.part(share).moves)
+            itineraries = footprints.shortened(
+                self._constraints, itineraries, self._options, budget, self._scale(), self._report
+            )
         return self._filler.fill(itineraries, self._spent)
 
-    def _search(self, layout: Layout, orders: Sequence[Any]) -> Solution:
-        problem = layout.problem
-        kept_back = problem.targets * FINISH_SECONDS_PER_TARGET
-        kept_back += len(problem.radius) * FINISH_SECONDS_PER_VEHICLE + 2 * self._routing_time
+    def _search(self, layout: Layout, orders: Sequence[Any], share: float) -> Solution:
+        budget = self._budget(layout.problem.targets, self._routing_time).part(share)
+        search = Search(layout, budget, self._scale(), self._options.seed)
+        return search.run(
+            layout.routes_of(orders), self._report if self._options.progress else None
+        )
+
+    def _budget(self, targets: int, routing_time: float) -> Budget:
+        """Return what a search may spend: all but what it takes to finish the plan after it."""
+        kept_back = targets * FINISH_SECONDS_PER_TARGET
+        kept_back += len(self._roster.speeds) * FINISH_SECONDS_PER_VEHICLE + 2 * routing_time
         if math.isfinite(self._limit):
-            ranged = np.isfinite(problem.max_seconds).any()
+            ranged = np.isfinite(self._roster.ranges).any()
             kept_back += self._limit * (BOUND_SHARE + FITTING_SHARE * ranged)
         deadline = self._deadline - min(kept_back, 0.75 * self._limit)
-        budget = Budget(deadline, self._options.iterations, self._cancel)
-        scale = max(float(np.median(problem.radius)), self._typical_leg())
-        search = Search(layout, budget, scale, self._options.seed)
-        return search.run(layout.routes_of(orders), self._options.progress and self._report)
+        return Budget(deadline, self._options.iterations, self._cancel)
+
+    def _scale(self) -> float:
+        radii = [vehicle.turn_radius for vehicle in self._roster.scenario.vehicles]
+        return max(float(np.median(radii)), self._typical_leg())
 
     def _typical_leg(self) -> float:
         """The forest's mean edge, the few longest capped: an outlier must not set the scale."""
         edges = self._forest.edge_lengths
         return float(np.minimum(edges, np.quantile(edges, 0.98)).mean())
 
-    def _report(self, best: Solution) -> None:
+    def _report(self, seconds: Floats) -> None:
         if self._options.progress:
-            total = self._roster.value(Objective.TOTAL, best.seconds)
-            makespan = self._roster.value(Objective.MAKESPAN, best.seconds)
+            total = self._roster.value(Objective.TOTAL, seconds)
+            makespan = self._roster.value(Objective.MAKESPAN, seconds)
             elapsed = time.perf_counter() - self._began
             self._options.progress(Progress(elapsed, total, makespan))
 
@@ -255,14 +282,16 @@ class Refiner:
 
     def _bounds(self, itineraries: list[Itinerary]) -> Bounds:
         upper = self._straight_value(self._roster, [itinerary.order for itinerary in itineraries])
-        served = self._constraints.places[[t for each in itineraries for t in each.order]]
-        points = np.column_stack([served.real, served.imag])
+        if self._has_footprints:
+            tours = [itinerary.tour for itinerary in itineraries]
+            upper = min(upper, self._roster.value_of(self._options.objective, tours))
+        served = [self._scenario.targets[t] for each in itineraries for t in each.order]
         moves = self._options.iterations
         seconds = self._limit if moves is None else max(moves / MOVES_PER_SECOND, 1.0)
         # However long the search was meant to be, an interrupted one is finished promptly.
         effort = BOUND_SHARE * (min(seconds, 2.0) if self._cancel.is_set() else seconds)
         deadline = max(self._deadline, time.perf_counter() + effort / 2)
-        return lower_bounds(self._roster, points, self._makespan, upper, effort, deadline)
+        return lower_bounds(self._roster, served, self._makespan, upper, effort, deadline)
 
     def _unassigned(self, itineraries: list[Itinerary]) -> list[Unassigned]:
         left_out = self._constraints.left_out(itineraries)

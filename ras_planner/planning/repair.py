@@ -114,7 +114,7 @@ def _order(constraints: Constraints, tour: Tour, unclaimed: dict[str, int]) -> l
     order = []
     for name, pose in zip(tour.targets, Trajectory(tour).target_poses.tolist(), strict=True):
         index = unclaimed.get(name)
-        if index is None or not visits(constraints.scenario.targets[index], tour, Pose(*pose)):
+        if index is None or not visits(constraints.roster.given.targets[index], tour, Pose(*pose)):
             order.append(_GONE)
         else:
             order.append(unclaimed.pop(name))
@@ -125,7 +125,7 @@ def visits(target: Target, tour: Tour, pose: Pose) -> bool:
     """Say whether a tour that passes through `pose` meets all that the target now asks."""
     heading_error = 0.0 if target.yaw is None else math.remainder(pose.yaw - target.yaw, math.tau)
     return (
-        math.dist(pose[:2], (target.x, target.y)) < POSITION_TOLERANCE / 2
+        math.dist(pose[:2], (target.x, target.y)) < target.radius + POSITION_TOLERANCE / 2
         and abs(heading_error) < HEADING_TOLERANCE / 2
         and (target.vehicles is None or tour.vehicle in target.vehicles)
     )

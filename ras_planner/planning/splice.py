@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ras_planner.dubins.passing import closest_approach, cut_leg, poses_on_the_edge
 from ras_planner.dubins.paths import (
     Itinerary,
     Leg,
@@ -14,7 +15,7 @@ from ras_planner.dubins.paths import (
     shortest_path,
     tour_of_legs,
 )
-from ras_planner.model import Pose, Tour, Trajectory
+from ras_planner.model import Pose, Target, Tour, Trajectory
 from ras_planner.model.cost import range_used
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.model.trajectory import Floats
@@ -27,6 +28,10 @@ RANGE_ROUNDING = 1e-6
 
 def leg_length(leg: Leg) -> float:
     return math.fsum(segment.length for segment in leg)
+
+
+def _total_length(legs: Sequence[Leg]) -> float:
+    return sum(map(leg_length, legs))
 
 
 class EditableTour:
@@ -72,7 +77,28 @@ class EditableTour:
 
     def legs_by_way_of(self, place: int, target: int) -> list[Leg] | None:
         """Return two legs over `target` that could replace the leg at `place`, if zones allow."""
-        return self._connect(place, [target], place + 1)
+        options = [self._connect(place, [target], place + 1)]
+        if (given := self._constraints.roster.given.targets[target]).is_footprint:
+            options.append(self._past(place, given))
+        return min(filter(None, options), key=_total_length, default=None)
+
+    def _past(self, place: int, footprint: Target) -> list[Leg] | None:
+        """As `legs_by_way_of`: the leg itself if it crosses a footprint, or two by its edge."""
+        start = self.poses[place]
+        end = self.poses[place + 1] if place + 1 < len(self.poses) else None
+        leg = self.legs[place]
+        radius = self._craft.turn_radius
+        away, along = closest_approach(start, leg, radius, (footprint.x, footprint.y))
+        if leg and away <= footprint.radius and footprint.yaw is None:
+            return [*cut_leg(leg, [along])]
+        nearest = Trajectory(self._stretch(place, [leg])).pose_at(along)
+        options = [
+            [self._direct(start, pose), self._direct(pose, end)]
+            for pose in poses_on_the_edge(footprint, nearest[:2])
+        ]
+        options.sort(key=_total_length)
+        clear = (legs for legs in options if self._constraints.is_clear(self._stretch(place, legs)))
+        return next(clear, None)
 
     def insert(self, place: int, target: int, legs: list[Leg]) -> None:
         """Put in the legs that `legs_by_way_of` gave."""
@@ -138,4 +164,4 @@ class EditableTour:
             for yaw in (headings if target.yaw is None else [target.yaw])
         ]
         options = ([self._direct(start, pose), self._direct(pose, end)] for pose in poses)
-        return min(options, key=lambda legs: sum(map(leg_length, legs)))
+        return min(options, key=_total_length)

@@ -1,14 +1,18 @@
 """Compiling the searches, or loading them from the cache, before they are needed."""
 
 import logging
+import math
 import os
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from threading import Lock, Thread
+from threading import Event, Lock, Thread
+
+import numpy as np
 
 from ras_planner.model import Scenario, Target, Vehicle, Zone
 from ras_planner.model.algorithms import searches
+from ras_planner.planning.constraints import Constraints
 from ras_planner.planning.options import Options
 
 NOTICE = "compiling the search{}: this takes up to a minute, once for each installation"
@@ -116,6 +120,10 @@ def prepare_footprints() -> bool:
     return True
 
 
+def footprints_are_ready() -> bool:
+    return _FOOTPRINTS.loaded
+
+
 def _exercise_search() -> None:
     """Plan a problem that takes every compiled path: the search, its bound, and a detour."""
     from ras_planner.planning.refine import Refiner
@@ -127,10 +135,13 @@ def _exercise_search() -> None:
 
 
 def _exercise_footprints() -> None:
-    from ras_planner.planning.refine import Refiner
+    from ras_planner.planning.footprints import shortened
+    from ras_planner.planning.paper import in_open_air
+    from ras_planner.search.schedule import Budget
 
     scenario = Scenario([Vehicle("uav", 0, 0, 0, 100)], [Target("mast", 1000, 0, radius=50)])
-    Refiner(scenario, Options(iterations=10)).plan()
+    over_centre = in_open_air(scenario, [np.array([0])])
+    shortened(Constraints(scenario), over_centre, Options(), Budget(math.inf, 1, Event()), 100.0)
 
 
 _SEARCH = _Kernels("compiled", "", _exercise_search)

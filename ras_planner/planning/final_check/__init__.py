@@ -122,7 +122,8 @@ def _tour_fault(
     if len(stops) != len(visits) + 1 or np.any(np.diff([0, *stops]) < 0):
         return "has arrivals that do not match its targets and segments"
     goals = np.array([*(complex(target.x, target.y) for target in visits), complex(*vehicle.end)])
-    missed = ~(np.abs(flown.places[stops] - goals) <= POSITION_TOLERANCE)
+    radii = np.array([*(target.radius for target in visits), 0.0])
+    missed = ~(np.abs(flown.places[stops] - goals) <= radii + POSITION_TOLERANCE)
     if missed.any():
         index = int(np.argmax(missed))
         return f"misses target {visits[index].id!r}" if index < len(visits) else "misses its home"

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from ras_planner.jit import inner
 from ras_planner.model.cost import NO_FLIGHT, leg_seconds, range_used
 from ras_planner.search.footprints.legs import closest, gap_to, is_end, line_effort
@@ -94,7 +92,7 @@ def _consider_beside(s: FootprintState, node: int, target: int, now: int) -> boo
 @inner
 def _rides_nearby(s: FootprintState, target: int, now: int) -> bool:
     for k in range(s.near.shape[1]):
-        if _consider_beside(s, np.int64(s.near[target, k]), target, now):
+        if _consider_beside(s, s.near[target, k], target, now):
             return True
     for i in range(s.fresh_count):
         if _consider_beside(s, s.fresh[i], target, now):
@@ -128,14 +126,14 @@ def _best_place(s: FootprintState, target: int) -> int:
             break
         a = s.places[rank]
         vehicle = s.nodes[a].route
-        count = open_window(s, a, target, np.int64(1))
+        count = open_window(s, a, target, 1)
         added = leg_seconds(improve(s, count, FIRST_WIDTH, target), s.speed[vehicle])
         for place in range(count - 1):
             added -= s.nodes[s.window[place]].leg
         if added == math.inf or s.seconds[vehicle] + OPTIMISM * added > s.max_seconds[vehicle]:
             continue
         if s.seconds[vehicle] + added > s.max_seconds[vehicle]:
-            effort = improve(s, count, FIRST_WIDTH * NARROWING, np.int64(NOWHERE))
+            effort = improve(s, count, FIRST_WIDTH * NARROWING, NOWHERE)
             added = leg_seconds(effort, s.speed[vehicle])
             for place in range(count - 1):
                 added -= s.nodes[s.window[place]].leg
@@ -164,16 +162,16 @@ def _insert(s: FootprintState, target: int, tidy: bool) -> bool:
     a = _best_place(s, target)
     if a == NOWHERE:
         return False
-    count = open_window(s, a, target, np.int64(1))
+    count = open_window(s, a, target, 1)
     for place in range(count):
         for field in range(POSE_FIELDS):
             s.poses[place, field] = s.best_poses[place, field]
     node = s.nodes[target]
     node.route = s.nodes[a].route
     s.missing[s.level[target]] -= 1
-    narrow(s, count, FIRST_WIDTH * NARROWING, np.int64(PASSES))
+    narrow(s, count, FIRST_WIDTH * NARROWING, PASSES)
     if tidy and cut_if_needless(s, node.prev) | cut_if_needless(s, node.next):
-        relax(s, target, np.int64(1), FIRST_WIDTH * NARROWING, np.int64(PASSES))
+        relax(s, target, 1, FIRST_WIDTH * NARROWING, PASSES)
     return True
 
 

@@ -64,10 +64,10 @@ def _stretches(itinerary: Itinerary, roster: Roster) -> Iterator[_Stretch]:
             first = end
 
 
-def _near(points: Floats) -> NDArray[np.int32]:
+def _near(points: Floats) -> Ints:
     furthest = np.clip(MOST_NEAR_LOOKED_AT // len(points), NEAR, FURTHEST_NEAR)
     ranks = np.geomspace(1, min(furthest, len(points) - 1), 2 * NEAR).round().astype(int)
-    return KDTree(points).query(points, k=np.unique(ranks) + 1)[1].astype(np.int32)
+    return KDTree(points).query(points, k=np.unique(ranks) + 1)[1].astype(np.int64)
 
 
 class Knots:
@@ -146,7 +146,7 @@ class Knots:
         pinned[nodes["next"][self._locked]] = True
         allowed, rows = who_may_visit
         # What this search cannot put into a route counts as a bare knot that is gone.
-        hopeless = (is_line | ~by_node(allowed.any(axis=1)[rows], True)) & (nodes["route"] < 0)
+        hopeless = (is_line | ~by_node(allowed.sum(axis=1)[rows] > 0, True)) & (nodes["route"] < 0)
         priorities = [-target.priority for target in targets]
         radius = np.array([vehicle.turn_radius for vehicle in roster.scenario.vehicles])
         margin = RANGE_MARGIN_IN_WIND if roster.wind else RANGE_MARGIN

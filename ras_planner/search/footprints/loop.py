@@ -96,7 +96,7 @@ def advance_footprints(
         s.avoided = NOWHERE
         budget = -temperature * math.log(1.0 - random_share())
         if move < 0:
-            ruin(s, pending[move], np.int64(1))
+            ruin(s, pending[move], 1)
         proposed = move < 0 or _propose(s, random_below(s.targets + len(s.radius)), budget)
         if not (proposed and _accepted(s, budget)):
             undo_move(s)

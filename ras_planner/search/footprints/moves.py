@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from ras_planner.jit import inner
 from ras_planner.search.footprints.routes import (
     add_loose,
@@ -48,7 +46,7 @@ def _cut_string(s: FootprintState, knot: int, most: int, bare_too: bool) -> int:
             count += 1
     before = s.nodes[first].prev
     cut(s, first, last)
-    relax(s, before, np.int64(1), LOOSE_WIDTH, np.int64(1))
+    relax(s, before, 1, LOOSE_WIDTH, 1)
     return count
 
 
@@ -58,7 +56,7 @@ def ruin(s: FootprintState, seed: int, wanted: int) -> None:
     bare_too = s.bare[seed] or random_share() < CUT_BARE
     longest = 1 + random_below(LONGEST_STRING)
     for k in range(-1, s.near.shape[1]):
-        node = seed if k < 0 else np.int64(s.near[seed, k])
+        node = seed if k < 0 else s.near[seed, k]
         knot = knot_of(s, node)
         if knot != node and knot != NOWHERE and random_share() < 0.5:
             knot = s.nodes[knot].next  # A rider lies between two knots.
@@ -101,12 +99,12 @@ def _move_string(s: FootprintState, first: int, last: int, after: int, backwards
         tail = knot
     link(s, tail, resume)
     for a in (after, tail, before):
-        relax(s, a, np.int64(1), LOOSE_WIDTH, np.int64(2))
+        relax(s, a, 1, LOOSE_WIDTH, 2)
 
 
 @inner
 def two_opt(s: FootprintState, a: int, most: float) -> bool:
-    """Turn round a stretch that begins after `a`, if straight lines say that it costs under `most`."""
+    """Turn round a stretch after `a`, if straight lines say that it costs under `most`."""
     first = s.nodes[a].next
     if s.pinned[first]:
         return False
@@ -123,7 +121,7 @@ def two_opt(s: FootprintState, a: int, most: float) -> bool:
             most = change
         last = beyond
     if best != NOWHERE:
-        _move_string(s, first, best, a, np.bool_(True))
+        _move_string(s, first, best, a, True)
     return best != NOWHERE
 
 
@@ -142,8 +140,8 @@ def transplant(s: FootprintState, first: int, most: float) -> bool:
     best = NOWHERE
     backwards = False
     for k in range(s.near.shape[1]):
-        a = knot_of(s, np.int64(s.near[last if k % 2 else first, k]))
-        if a == NOWHERE or a == before or s.locked[a] or s.nodes[a].next == NOWHERE:
+        a = knot_of(s, s.near[last if k % 2 else first, k])
+        if a in (NOWHERE, before) or s.locked[a] or s.nodes[a].next == NOWHERE:
             continue
         b = s.nodes[a].next
         along = _apart(s, a, first) + _apart(s, last, b)
@@ -172,7 +170,7 @@ def _may_go_behind(s: FootprintState, first: int, beyond: int, a: int) -> bool:
 def pull_tight(s: FootprintState, a: int) -> None:
     """Move the knots round the leg from `a`, coarsely or finely."""
     width = FINEST_WIDTH * (LOOSE_WIDTH / FINEST_WIDTH) ** random_share()
-    relax(s, a, 1 + random_below(4), width, np.int64(3))
+    relax(s, a, 1 + random_below(4), width, 3)
     cut_if_needless(s, a)
 
 
@@ -184,4 +182,4 @@ def finish_move(s: FootprintState) -> None:
     for i in range(s.fresh_count):
         a = s.spare[i]
         if is_knot(s, a) and not cut_if_needless(s, a) and i % 3 == 0:
-            relax(s, a, np.int64(2), FINE_WIDTH, np.int64(3))
+            relax(s, a, 2, FINE_WIDTH, 3)

@@ -1,4 +1,4 @@
-"""Edits of the routes. Each is journalled, and sets loose the riders of the legs that it changes."""
+"""Edits of the routes. Each is journalled, and sets loose the riders of the legs it changes."""
 
 from ras_planner.jit import inner
 from ras_planner.model.cost import NO_FLIGHT

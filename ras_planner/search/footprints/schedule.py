@@ -133,12 +133,12 @@ class FootprintSearch:
         return best.nodes
 
     def _placed_once(self) -> Routes:
-        """Take each knot out and put it back, then add what is left out, by priority."""
+        """Take each footprint out and put it back, then add what is left out, by priority."""
         annealer = self._annealers[0]
         problem = annealer.problem
         annealer.adopt(self._knots.nodes)
         left_out = annealer.left_out()
-        flown = np.flatnonzero((self._knots.nodes["route"] != NOWHERE) & ~problem.pinned)
+        flown = np.flatnonzero((self._knots.nodes["route"] != NOWHERE) & (problem.reach > 0))
         pending = np.concatenate(
             [annealer.rng.permutation(flown), left_out[np.argsort(problem.level[left_out])]]
         )

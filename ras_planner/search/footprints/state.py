@@ -46,7 +46,7 @@ class FootprintProblem(NamedTuple):
     bare: Flags
     pinned: Flags  # [node]: it keeps its pose and its place in its route
     locked: Flags  # [node]: its leg flies a line, and is kept as it is
-    near: NDArray[np.int32]  # [node, k]: the nearest nodes, then ever fewer of those further off
+    near: Ints  # [node, k]: the nearest nodes, then ever fewer of those further off
     level: Ints  # [target]: rank of its priority, 0 the highest
     allowed_row: Ints  # [target]: its row in `allowed`
     allowed: Flags  # [row, vehicle]

@@ -206,7 +206,7 @@ def commit(s: FootprintState, count: int) -> None:
 def narrow(s: FootprintState, count: int, width: float, passes: int) -> None:
     """Improve the window's poses ever more finely, and commit them."""
     for _ in range(passes):
-        improve(s, count, width, np.int64(NOWHERE))
+        improve(s, count, width, NOWHERE)
         width *= NARROWING
     commit(s, count)
 
@@ -215,4 +215,4 @@ def narrow(s: FootprintState, count: int, width: float, passes: int) -> None:
 def relax(s: FootprintState, a: int, span: int, width: float, passes: int) -> None:
     """Pull tight the leg from `a`, and `span` legs on each side of it."""
     if not s.locked[a]:
-        narrow(s, open_window(s, a, np.int64(NOWHERE), span), width, passes)
+        narrow(s, open_window(s, a, NOWHERE, span), width, passes)

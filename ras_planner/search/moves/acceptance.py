@@ -4,7 +4,7 @@ import math
 
 from ras_planner.jit import inner
 from ras_planner.model.cost import range_used
-from ras_planner.search.moves.routes import finish_cost, finish_of, score, start_node
+from ras_planner.search.moves.routes import finish_cost, finish_of, overrun_cost, score, start_node
 from ras_planner.search.state import Ints, SearchState
 
 # The makespan's soft maximum stays soft while the routes are more than a few legs from even, or
@@ -29,7 +29,10 @@ def cost_change(s: SearchState) -> float:
     for vehicle in range(len(s.seconds)):
         new, old = s.seconds[vehicle], s.saved_seconds[vehicle]
         if new != old:
-            if new > s.max_seconds[vehicle] and s.nodes[start_node(s, vehicle)].next < s.targets:
+            overrun = overrun_cost(s, vehicle, old, new)
+            if overrun < math.inf:
+                change += overrun
+            elif s.nodes[start_node(s, vehicle)].next < s.targets:
                 return math.inf
             change += 0.0 if s.makespan else range_used(new - old, s.speed[vehicle])
     for aircraft in range(len(s.firsts) - 1 if s.makespan else 0):
@@ -68,6 +71,9 @@ def centre_soft_maximum(s: SearchState, least_softness: float, scale: float) -> 
 
 @inner
 def keep_if_best(s: SearchState) -> None:
+    for vehicle in range(len(s.seconds) if s.overrun_price < math.inf else 0):
+        if s.seconds[vehicle] > s.max_seconds[vehicle]:
+            return
     value = score(s, s.seconds)
     served = _compare(s.missing, s.best_missing)
     if served < 0 or (served == 0 and value < s.best_score[0] * (1 - 1e-9)):

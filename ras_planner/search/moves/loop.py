@@ -12,13 +12,9 @@ from ras_planner.search.moves.rebuild import recreate, ruin, ruin_route
 from ras_planner.search.moves.reconnect import transplant, two_opt
 from ras_planner.search.moves.routes import (
     begin_move,
-    finish_cost,
-    finish_of,
     link,
     random_below,
     random_share,
-    score,
-    start_node,
     undo_move,
 )
 from ras_planner.search.moves.ways import choose_ways_near_changes
@@ -35,6 +31,8 @@ def _propose(s: SearchState, seed: int, budget: float) -> bool:
     draw = random_share()
     vehicle = s.nodes[seed].route
     if vehicle == NOWHERE:
+        if s.overrun_price < math.inf:
+            return False  # While ranges give, any target would fit, and none could leave again.
         if draw < 2.0 / s.targets:
             recreate(s, ruin_route(s, random_below(len(s.radius)), seed), seed, vehicle)
             return True
@@ -66,6 +64,7 @@ def advance(
     moves: int,
     temperature: float,
     softness: float,
+    overrun_price: float,
     problem_scale: float,
     seed: int,
 ) -> None:
@@ -74,6 +73,7 @@ def advance(
     One entry point does all three, as each would compile its own copy of the code under it.
     """
     s = state_of(fields)
+    s.overrun_price = overrun_price
     np.random.seed(seed)  # noqa: NPY002 (numba's own generator, one a thread)
     if adopt:
         _adopt(s)
