@@ -52,7 +52,7 @@ def test_candidate_edges_only_steer_and_cannot_raise_the_bound(monkeypatch):
     tour = plan(scenario, iterations=5000)
     a, b = np.arange(59), np.arange(1, 60)
 
-    def terrible(_points, penalty):
+    def terrible(points, penalty):
         return a, b, np.hypot(*(points[a] - points[b]).T) + penalty[a] + penalty[b]
 
     monkeypatch.setattr(held_karp, "SECONDS_PER_SPARSE_TARGET", 1e-12)
