@@ -12,6 +12,7 @@ LAYERS = [
     {"errors"},
     {"model", "extras"},
     {"dubins", "ways", "terrain"},
+    {"survey"},
     {"jit", "allocation"},
     {"airspace", "decentralized"},
     {"search"},

@@ -35,8 +35,8 @@ def _offset(shape: shapely.Geometry, by: float, tolerance: float) -> shapely.Geo
     return shape.simplify(tolerance).buffer(wide, join_style="mitre", mitre_limit=MITRE_LIMIT)
 
 
-def _rings(airspace: Airspace, keep: float, tolerance: float) -> list[Floats]:
-    blocked = shapely.union_all(
+def _blocked(airspace: Airspace, keep: float, tolerance: float) -> shapely.Geometry:
+    return shapely.union_all(
         [
             core.buffer((width + keep) / math.cos(math.pi / CIRCLE_SIDES), CIRCLE_SIDES // 4)
             if width
@@ -44,6 +44,23 @@ def _rings(airspace: Airspace, keep: float, tolerance: float) -> list[Floats]:
             for core, width in airspace.cores
         ]
     )
+
+
+def free_region(airspace: Airspace, standoff: float, within: shapely.Polygon) -> shapely.Geometry:
+    """Return what lies `standoff` further in than paths must keep.
+
+    With no geofence, that is a box round the zones and the polygon `within`.
+    """
+    keep = airspace.clearance + airspace.margin + standoff
+    blocked = _blocked(airspace, keep, 0.0)
+    if airspace.fence_shape is not None:
+        return _offset(airspace.fence_shape, -keep, 0.0).difference(blocked)
+    box = shapely.GeometryCollection([within, blocked]).envelope
+    return box.buffer(math.sqrt(within.area), join_style="mitre").difference(blocked)
+
+
+def _rings(airspace: Airspace, keep: float, tolerance: float) -> list[Floats]:
+    blocked = _blocked(airspace, keep, tolerance)
     if airspace.fence_shape is None:
         region = blocked
         side = -1.0

@@ -7,7 +7,7 @@ import shapely
 
 from ras_planner.airspace.zones import MAX_MARGIN, Airspace
 from ras_planner.model import Scenario
-from ras_planner.ways import job_points
+from ras_planner.ways import outermost_points
 
 # A Dubins path stays within this many turn radii of the line between its ends.
 PATH_SWING = 4.0
@@ -25,7 +25,7 @@ def without_remote_zones(scenario: Scenario) -> Scenario:
     gates = widths + GATE_SWING * radius + 2 * scenario.clearance
     boxes = shapely.bounds(cores).reshape(-1, 4) + gates[:, None] * [-1, -1, 1, 1]
 
-    region = shapely.multipoints(job_points(scenario)).convex_hull
+    region = shapely.multipoints(outermost_points(scenario)).convex_hull
     near = np.zeros(len(cores), dtype=bool)
     fence = airspace.fence_shape
     fenced = False

@@ -75,7 +75,10 @@ class Airspace:
 
     def obstacles(self, points: Floats) -> dict[int, str]:
         """Say, by index, why each point that no path may pass through is barred."""
-        shapes = shapely.points(points)
+        return self.barred(shapely.points(points))
+
+    def barred(self, shapes: NDArray[np.object_]) -> dict[int, str]:
+        """As `obstacles`, for points and lines."""
         found = {}
         keep = self.clearance + self.margin
         # Paths keep to the polygon inside a round fence, so points must as well.

@@ -8,15 +8,16 @@ from ras_planner.allocation.forest import positions
 from ras_planner.allocation.mva import Order, order_alone
 from ras_planner.model import Scenario
 from ras_planner.model.scenario import cruise_speed
-from ras_planner.ways import nearest_bearings
+from ras_planner.ways import job_points, line_lengths, nearest_bearings
 
 
 def balanced_orders(scenario: Scenario) -> list[Order]:
     """Halve fleet and area together, again and again, sharing the flying by the halves' speeds."""
-    points = positions(scenario.targets)
+    points = job_points(scenario)[: len(scenario.targets)]
     starts = positions(scenario.vehicles)
     speeds = np.array([cruise_speed(vehicle) for vehicle in scenario.vehicles])
     flying = nearest_bearings(points)[1] + min(v.turn_radius for v in scenario.vehicles)
+    flying += line_lengths(scenario.targets)
 
     def share(fleet: Order, targets: Order) -> Iterator[tuple[int, Order]]:
         if len(fleet) == 1 or not len(targets):

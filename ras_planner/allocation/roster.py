@@ -9,6 +9,7 @@ import numpy as np
 from ras_planner.model import Objective, Scenario, Tour, Trajectory, cost
 from ras_planner.model.scenario import cruise_speed, on_sortie, over_ground
 from ras_planner.model.wind import STILL_AIR
+from ras_planner.survey.visits import Visit, visits_of
 
 
 class _ScenarioOfSorties(Scenario):
@@ -45,6 +46,14 @@ class Roster:
         self.homes = np.array([complex(*vehicle.end) for vehicle in vehicles])
         downwind = self.air.in_its_frame(self.homes - self.starts).real
         self.drifts = cost.drift(downwind, self.wind_shares)
+        self._visits: dict[tuple[float, int], tuple[Visit, Visit]] = {}
+
+    def visits(self, vehicle: int, line: int) -> tuple[Visit, Visit]:
+        """Return the two ways in which a vehicle flies the target at this index."""
+        key = self.scenario.vehicles[vehicle].turn_radius, line
+        if key not in self._visits:
+            self._visits[key] = visits_of(self.scenario.targets[line], key[0])
+        return self._visits[key]
 
     def timed(self, tour: Tour) -> Tour:
         return tour if tour.wind == self.wind else replace(tour, wind=self.wind)
@@ -61,7 +70,7 @@ class Roster:
         effort = cost.straight_effort(np.abs(steps), turned.imag, shares)
         return effort + cost.drift(turned.real, shares)
 
-    def round_trips(self, place: complex) -> Any:
+    def round_trips(self, place: Any) -> Any:
         """By vehicle: the least range that it uses to get home by way of a place."""
         everyone = slice(None)
         out = self.straight_range(everyone, place - self.starts)

@@ -1,6 +1,7 @@
 """Dubins paths in metres, as segments, and tours made of them."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import chain, pairwise
 from typing import NamedTuple
 
@@ -82,14 +83,17 @@ def tour_by_s(vehicle: Vehicle, target_ids: Sequence[str], points: Iterable[Poin
     return _tour(vehicle, target_ids, segments, arrivals[:-1])
 
 
-def tour_of_legs(vehicle: Vehicle, target_ids: Sequence[str], legs: Iterable[Leg]) -> Tour:
-    """Join a leg to each target, and the leg home, into a tour."""
+def tour_of_legs(
+    vehicle: Vehicle, target_ids: Sequence[str], legs: Iterable[Leg], spans: Sequence[float] = ()
+) -> Tour:
+    """Join a leg to each target, and the leg home, into a tour. A leg to a line flies it too."""
     segments: list[Segment] = []
     arrivals = []
     for leg in legs:
         segments += leg
         arrivals.append(len(segments))
-    return _tour(vehicle, target_ids, segments, arrivals[:-1])
+    tour = _tour(vehicle, target_ids, segments, arrivals[:-1])
+    return replace(tour, spans=tuple(spans)) if any(spans) else tour
 
 
 def legs_of(tour: Tour) -> list[Leg]:

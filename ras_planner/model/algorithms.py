@@ -39,6 +39,7 @@ class Abilities(NamedTuple):
     several_vehicles: bool = True
     required_headings: bool = False
     allowed_vehicles: bool = False
+    lines_and_areas: bool = False
     fits_range: bool = False  # Without this, a tour that passes its max_range is refused.
     searches: bool = False  # It takes time, and needs the compiled search.
 
@@ -48,6 +49,7 @@ ABILITIES = {
         objectives=tuple(Objective),
         required_headings=True,
         allowed_vehicles=True,
+        lines_and_areas=True,
         fits_range=True,
         searches=True,
     ),
@@ -104,6 +106,7 @@ def refuse_targets(algorithm: Algorithm, targets: Sequence[Target], fleet: Colle
     refuse_count(algorithm, len(targets))
     for target in targets:
         constrained = target.yaw is not None or target.vehicles is not None
+        constrained = constrained or target.line is not None or target.area is not None
         if constrained and (error := target_refusal(algorithm, target, fleet)):
             raise error
 
@@ -114,6 +117,9 @@ def target_refusal(
     """Return why the algorithm cannot plan this target for the vehicles in `fleet`, if so."""
     if target.yaw is not None and not algorithm.abilities.required_headings:
         return unsupported(algorithm, f"the required heading (yaw) of target {target.id!r}")
+    if (target.line or target.area) and not algorithm.abilities.lines_and_areas:
+        kind = "line" if target.line else "area"
+        return unsupported(algorithm, f"the {kind} of target {target.id!r}")
     restricted = target.vehicles is not None and set(target.vehicles) != set(fleet)
     if restricted and not algorithm.abilities.allowed_vehicles:
         return unsupported(algorithm, f"the allowed vehicles of target {target.id!r}")

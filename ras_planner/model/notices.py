@@ -21,6 +21,8 @@ class Code(str, Enum):
     NO_GUARANTEE = "no_guarantee"
     NOT_REFINED = "not_refined"
     CLOSE_PASS = "close_pass"
+    OWN_PASSES = "own_passes"
+    PARTLY_COVERED = "partly_covered"
     # Warnings about a mission
     VEHICLE_LEFT_OUT = "vehicle_left_out"
     SHARED_LAYER = "shared_layer"

@@ -1,6 +1,7 @@
 """What is to be visited: a point, a footprint, a line or an area."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import groupby
@@ -11,6 +12,7 @@ from ras_planner.model import checks
 from ras_planner.model.fields import Point, clean, clean_optional, require_simple, ring, rings
 
 NOT_GIVEN = math.nan
+_PIECE = re.compile(r"(.+)#[0-9]+", re.DOTALL)
 
 
 def _polyline(value: Any, name: str) -> tuple[Point, ...]:
@@ -97,3 +99,18 @@ class Target:
             raise InputError(f"{label}only an area has holes")
         object.__setattr__(self, "x", self.corners[0][0])
         object.__setattr__(self, "y", self.corners[0][1])
+
+
+def is_piece(target: Target) -> bool:
+    """Say whether it is a line named `<id>#<n>`, which is planned as it is and never cut again."""
+    return target.line is not None and _PIECE.fullmatch(target.id) is not None
+
+
+def needs_cutting(target: Target) -> bool:
+    return target.area is not None or (target.line is not None and not is_piece(target))
+
+
+def whole_id(name: str) -> str:
+    """Return the id of the line or area that a piece is part of. Other names stay as they are."""
+    match = _PIECE.fullmatch(name)
+    return match[1] if match else name

@@ -17,12 +17,14 @@ from ras_planner.model import (
     Unassigned,
 )
 from ras_planner.model.algorithms import DEFAULT_ALGORITHM, DEFAULT_OBJECTIVE, refuse_unsupported
+from ras_planner.model.target import needs_cutting
 from ras_planner.planning.certify import as_shares, certify
+from ras_planner.planning.cut import Cut
 from ras_planner.planning.options import Options, refuse
 from ras_planner.planning.paper import plan_by_paper, replan_by_paper, zones_rule_out_mva
 from ras_planner.planning.warm_up import needs_compiled_code, prepare
 
-__all__ = ["plan", "plan_with", "prepare", "prepare_for", "replan"]
+__all__ = ["pieces_of", "plan", "plan_with", "prepare", "prepare_for", "replan"]
 
 NO_NUMBA = f"{Algorithm.REFINE} needs numba, which is not installed (pip install numba)"
 NOT_COMPILED = Notice(Code.NOT_REFINED, f"this is MVA's plan: {NO_NUMBA}")
@@ -56,7 +58,11 @@ def plan(
 def plan_with(scenario: Scenario, options: Options) -> Plan:
     algorithm = prepare_for(scenario, options)
     began = time.perf_counter()
-    if algorithm.abilities.searches:
+    if any(map(needs_cutting, scenario.targets)):
+        from ras_planner.planning.surveys import plan_survey
+
+        result = plan_survey(scenario, options)
+    elif algorithm.abilities.searches:
         from ras_planner.planning.refine import Refiner
 
         result = Refiner(scenario, options).plan()
@@ -75,14 +81,30 @@ def replan(
     """Return tours that are no worse than those being `flown`, mended for the scenario.
 
     `later` has the sorties that were to follow, in order. The tours are not yet certified: the
-    caller puts before them what is flown meanwhile.
+    caller puts before them what is flown meanwhile. Lines and areas are cut by `pieces_of`.
     """
     algorithm = prepare_for(scenario, options)
+    if any(map(needs_cutting, scenario.targets)):
+        cut = pieces_of(scenario, options)
+        tours, unassigned = replan(cut.scenario, options, flown, later)
+        return tours, [*cut.uncovered, *unassigned]
     if not algorithm.abilities.searches:
         return replan_by_paper(scenario, algorithm, flown)
     from ras_planner.planning.refine import Refiner
 
     return Refiner(scenario, options).replan(flown, later)
+
+
+def pieces_of(scenario: Scenario, options: Options) -> Cut:
+    """Cut the lines and areas into pieces that suit the fleet, the wind and the zones.
+
+    Points and pieces stay as they are. The same scenario is always cut in the same way.
+    """
+    if not any(map(needs_cutting, scenario.targets)):
+        return Cut(scenario, scenario)
+    from ras_planner.planning.pieces import Cutter  # shapely is slow to import.
+
+    return Cutter(scenario, options.objective).cuts(1)[0]
 
 
 def prepare_for(scenario: Scenario, options: Options) -> Algorithm:

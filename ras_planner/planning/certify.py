@@ -10,6 +10,7 @@ from ras_planner.errors import PlanningError
 from ras_planner.model import Algorithm, Code, Notice, Objective, Plan, Scenario, Tour, Unassigned
 from ras_planner.model.notices import code_of
 from ras_planner.model.scenario import cruise_speed
+from ras_planner.planning.cut import NO_FACTOR, Cut
 from ras_planner.planning.final_check import Waiver, first_fault
 from ras_planner.planning.proof import proof_for
 from ras_planner.planning.traffic.layers import layer_warnings, share_layers
@@ -52,12 +53,14 @@ def certify(
     waivers: Mapping[str, Waiver] | None = None,
     airborne: Container[str] = (),
     waits: Mapping[str, float] | None = None,
+    cut: Cut | None = None,
 ) -> Plan:
     """Make the plan of tours in `Plan.tours`' order, or raise if they do not fly the scenario.
 
     `bounds` are proven for the range used and the makespan. `voided` gives any reasons, beyond
     the scenario's geometry, why the paper's factor does not apply. Those not `airborne` wait
-    their turn to leave, or for the seconds in `waits`.
+    their turn to leave, or for the seconds in `waits`. If the scenario is that of a `cut`, the plan
+    is checked and proven against the lines and areas as they were given.
     """
     vehicles = scenario.vehicles
     settings: dict[str, dict[str, Any]] = {
@@ -73,19 +76,30 @@ def certify(
     if fault := first_fault(scenario, tours, unassigned, waivers):
         raise PlanningError(f"the plan failed its final check and is withheld: {fault}")
     forest = served = forest or spanning_forest(vehicles, scenario.targets)
-    if unassigned:
-        left = {target.id for target in unassigned}
+    pieces = tuple(target for target in scenario.targets if target.line)
+    if unassigned or pieces:
+        left = {target.id for target in unassigned} | {piece.id for piece in pieces}
         served = spanning_forest(vehicles, [t for t in scenario.targets if t.id not in left])
+    least_length = served.length
+    if cut or pieces:
+        from ras_planner.planning.coverage import coverage_of  # shapely is slow to import.
+
+        coverage = coverage_of(cut or Cut(scenario, scenario), tours, unassigned)
+        least_length = max(least_length, coverage.least_length)
+        unassigned = [*(cut.uncovered if cut else ()), *unassigned]
+        warnings = [*warnings, *coverage.warnings]
     for_total = objective is Objective.TOTAL
-    voided = [*broken_assumptions(scenario, forest), *voided] if for_total else []
+    broken = [NO_FACTOR] if cut or pieces else broken_assumptions(scenario, forest)
+    voided = [*broken, *voided] if for_total else []
     proven = for_total and not voided and not unassigned
     return Plan(
         algorithm.value,
         objective.value,
         tours,
         tree_length=forest.length,
-        **proof_for(scenario, tours, served.length, bounds)._asdict(),
+        **proof_for(scenario, tours, least_length, bounds)._asdict(),
         guarantee=(SVA_FACTOR if algorithm is Algorithm.SVA else MVA_FACTOR) if proven else None,
         warnings=(*warnings, *voided, *traffic),
         unassigned=tuple(unassigned),
+        pieces=pieces,
     )

@@ -1,8 +1,8 @@
 """What a scenario's zones, ranges and allowed vehicles leave open, and why a target is left out."""
 
 from collections.abc import Container, Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from ras_planner.allocation.roster import Roster
 from ras_planner.dubins.paths import Itinerary
 from ras_planner.errors import InfeasibleError
 from ras_planner.model import Code, Notice, Objective, Scenario, Tour, Unassigned
+from ras_planner.ways import job_points, line_lengths
 
 if TYPE_CHECKING:
     from ras_planner.airspace.router import Router
@@ -42,7 +43,8 @@ class Constraints:
         self.roster = Roster(given, sorties)
         self.scenario = scenario = self.roster.scenario
         self.router = _router_for(scenario)
-        self.places = positions(scenario.targets) @ [1, 1j]
+        self.places = job_points(scenario)[: len(scenario.targets)] @ [1, 1j]
+        self.lengths = line_lengths(scenario.targets)
         self.starts = self.roster.starts
         self.homes = self.roster.homes
         self.priority = np.array([target.priority for target in scenario.targets])
@@ -72,6 +74,23 @@ class Constraints:
         """Return a tour's start, its targets and its home."""
         return np.hstack([self.starts[vehicle], self.places[list(order)], self.homes[vehicle]])
 
+    def by_way_of(self, vehicles: Any, starts: Any, target: int, ends: Any) -> Any:
+        """Return the least range from `starts` over a target to `ends`, in straight lines."""
+        straight = partial(self.roster.straight_range, vehicles)
+        corners = self.scenario.targets[target].line
+        if corners is None:
+            return straight(self.places[target] - starts) + straight(ends - self.places[target])
+        first, last = complex(*corners[0]), complex(*corners[-1])
+        both = [
+            straight(a - starts) + straight(b - a) + straight(ends - b)
+            for a, b in ((first, last), (last, first))
+        ]
+        return np.minimum(*both)
+
+    def round_trips(self, target: int) -> Any:
+        """By vehicle: the least range that it uses to get home by way of a target."""
+        return self.by_way_of(slice(None), self.starts, target, self.homes)
+
     def is_clear(self, tour: Tour) -> bool:
         """Say whether a tour that starts in free space keeps the margin that new paths keep."""
         if not self.scenario.has_zones:
@@ -88,6 +107,7 @@ class Constraints:
         stops = self.stops(vehicle, order)
         legs = np.abs(np.diff(stops))
         saving = legs[:-1] + legs[1:] - np.abs(stops[2:] - stops[:-2])
+        saving += self.lengths[list(order)]
         return int(np.lexsort((-saving, self.priority[list(order)]))[0])
 
     def left_out(self, itineraries: Sequence[Itinerary]) -> list[int]:
@@ -143,7 +163,7 @@ class Constraints:
         able = self.able(target)
         if blocked or not able.any() or np.isinf(self.ranges[able]).any():
             return NO_PATH
-        within = self.roster.round_trips(self.places[target]) <= self.ranges
+        within = self.round_trips(target) <= self.ranges
         return NO_ROOM if within.any() and within[self._permitted(target)].any() else BEYOND_RANGE
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -70,18 +69,18 @@ class Filler:
         paths_found = 0
         for vehicle, place in places:
             tour = self._tours[vehicle]
-            legs = tour.legs_by_way_of(place, target)
-            if legs is None:
+            detour = tour.by_way_of(place, target)
+            if detour is None:
                 continue
             paths_found += 1
-            added = tour.ranges_of(place, legs).sum() - tour.leg_ranges[place]
+            added = tour.ranges_of(place, detour.legs).sum() - tour.leg_ranges[place]
             if added <= tour.range_left:
-                offers.append((self._cost(vehicle, added), vehicle, place, legs))
+                offers.append((self._cost(vehicle, added), vehicle, place, detour))
         if places and not paths_found:
             self.blocked.add(target)
         if offers:
-            _, vehicle, place, legs = min(offers, key=lambda offer: offer[0])
-            self._tours[vehicle].insert(place, target, legs)
+            _, vehicle, place, detour = min(offers, key=lambda offer: offer[0])
+            self._tours[vehicle].insert(place, target, detour)
             self._note_end(self._tours[vehicle])
         return bool(offers)
 
@@ -90,17 +89,13 @@ class Filler:
         ranges[vehicle] += added
         return self._roster.value(self._objective, leg_seconds(ranges, self._roster.speeds)), added
 
-    def _by_way_of(self, vehicles: Any, starts: Any, target: int, ends: Any) -> Any:
-        point = self._constraints.places[target]
-        there = self._roster.straight_range(vehicles, point - starts)
-        return there + self._roster.straight_range(vehicles, ends - point)
-
     def _likely_places(self, target: int) -> list[Place]:
         makespan = self._objective is Objective.MAKESPAN
         found = []
         for vehicle in np.flatnonzero(self._constraints.able(target)).tolist():
             tour = self._tours[vehicle]
-            by_way_of = self._by_way_of(vehicle, tour.stops[:-1], target, tour.stops[1:])
+            by_way_of = self._constraints.by_way_of(vehicle, tour.stops[:-1], target, tour.goals)
+            by_way_of += self._roster.straight_range(vehicle, tour.stops[1:] - tour.goals)
             least_added = by_way_of - tour.leg_ranges
             for place in np.argsort(least_added)[:PLACES_TRIED].tolist():
                 if least_added[place] <= tour.range_left:
@@ -111,7 +106,9 @@ class Filler:
         return [(vehicle, place) for _, vehicle, place in sorted(found)[:PLACES_TRIED]]
 
     def _sure_places(self, target: int) -> list[Place]:
-        by_way_of = self._by_way_of(slice(None), self._last_stops, target, self._roster.homes)
+        by_way_of = self._constraints.by_way_of(
+            slice(None), self._last_stops, target, self._roster.homes
+        )
         sure = self._constraints.able(target) & (by_way_of + self._turning <= self._room_at_end)
         nearest = sorted(np.flatnonzero(sure).tolist(), key=lambda vehicle: by_way_of[vehicle])
         return [(vehicle, len(self._tours[vehicle].order)) for vehicle in nearest[:PLACES_TRIED]]
@@ -119,7 +116,7 @@ class Filler:
     def _unused_sorties(self, target: int) -> list[Place]:
         """Return an unused later sortie of each of the nearest aircraft that might reach it."""
         roster = self._roster
-        trips = roster.round_trips(self._constraints.places[target])
+        trips = self._constraints.round_trips(target)
         able = self._constraints.able(target) & (roster.sorties > 0) & (trips <= roster.ranges)
         unused = {
             roster.aircraft[v]: v for v in np.flatnonzero(able).tolist() if not self._tours[v].order

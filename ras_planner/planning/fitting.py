@@ -13,7 +13,7 @@ import numpy as np
 
 from ras_planner.dubins.paths import Itinerary
 from ras_planner.planning.constraints import Constraints
-from ras_planner.search.polish import fly_polished
+from ras_planner.planning.flying import fly_open
 
 # Each try flies a whole tour again, so they are bounded by the legs flown in all.
 MAX_LEGS_TRIED = 2_000
@@ -30,7 +30,7 @@ class Fitter:
         """Fly an order at the best headings near `hints`, less any target that zones shut out."""
         constraints = self._constraints
         self._legs_tried += len(order)
-        open_air = fly_polished(constraints.roster, vehicle, order, hints)
+        open_air = fly_open(constraints.roster, vehicle, order, hints)
         if constraints.router is None or constraints.is_clear(open_air.tour):
             return open_air
         routed = constraints.router.fly(vehicle, order, hints)

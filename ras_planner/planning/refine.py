@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ras_planner.allocation.balance import balanced_orders
-from ras_planner.allocation.forest import positions, spanning_forest
+from ras_planner.allocation.forest import spanning_forest
 from ras_planner.allocation.mva import visiting_orders
 from ras_planner.allocation.roster import Roster
 from ras_planner.dubins.paths import Itinerary
@@ -25,6 +25,7 @@ from ras_planner.model import (
     Plan,
     Progress,
     Scenario,
+    Target,
     Tour,
     Unassigned,
 )
@@ -33,18 +34,19 @@ from ras_planner.model.notices import code_of
 from ras_planner.planning import paper, sorties
 from ras_planner.planning.certify import certify
 from ras_planner.planning.constraints import Constraints
+from ras_planner.planning.cut import Cut
 from ras_planner.planning.filling import Filler
 from ras_planner.planning.final_check import constraint_fault
 from ras_planner.planning.fitting import Fitter
+from ras_planner.planning.flying import fly_open
 from ras_planner.planning.options import Options, least_time
 from ras_planner.planning.repair import keep_unless_beaten, repair
 from ras_planner.search.annealer import Solution, polished
 from ras_planner.search.bounds.held_karp import Bounds, lower_bounds
-from ras_planner.search.polish import fly_polished
 from ras_planner.search.problem import Layout, lay_out
 from ras_planner.search.schedule import MOVES_PER_SECOND, Budget, Search
 from ras_planner.search.surroundings import surroundings_of
-from ras_planner.ways import HEADING_STEP
+from ras_planner.ways import HEADING_STEP, job_points, line_lengths, lines_among, middle_of
 
 # Shares of the time limit that are kept back from the search.
 BOUND_SHARE = 0.07
@@ -52,6 +54,8 @@ FITTING_SHARE = 0.05
 # Rough costs of making a solution exact, on a present-day core.
 FINISH_SECONDS_PER_TARGET = 1.5e-5
 FINISH_SECONDS_PER_VEHICLE = 3e-4
+FLYING_SECONDS_PER_LINE = 2e-4
+ROUTING_SECONDS_PER_LINE = 8e-4
 TIGHTENINGS = 4
 
 CUT_SHORT = Notice(
@@ -62,17 +66,20 @@ CUT_SHORT = Notice(
 class Refiner:
     """Call `plan` or `replan`, once."""
 
-    def __init__(self, scenario: Scenario, options: Options) -> None:
+    def __init__(self, scenario: Scenario, options: Options, cut: Cut | None = None) -> None:
         self._began = time.perf_counter()
+        self._cut = cut
+        self._lines = len(lines_among(scenario.targets))
         self._scenario = scenario
         self._options = options
         self._makespan = options.objective is Objective.MAKESPAN
         self._cancel = options.cancel or Event()
-        self._forest = spanning_forest(scenario.vehicles, scenario.targets)
+        self._forest = spanning_forest(scenario.vehicles, _as_points(scenario.targets))
         self._orders = visiting_orders(self._forest)
         self._clock_began = time.perf_counter()
         self._in_sorties = any(map(sorties.may_fly_again, scenario.vehicles))
-        self._routing_time = 0.0
+        per_line = ROUTING_SECONDS_PER_LINE if scenario.has_zones else FLYING_SECONDS_PER_LINE
+        self._routing_time = self._lines * per_line
 
     def plan(self) -> Plan:
         first_orders = self._offer_sorties(self._first_orders())
@@ -104,6 +111,7 @@ class Refiner:
             forest=self._forest,
             bounds=self._bounds(best),
             voided=[paper.RULED_OUT] if ruled_out else [],
+            cut=self._cut,
         )
 
     def replan(
@@ -168,6 +176,8 @@ class Refiner:
 
     def _by_paper(self) -> tuple[list[Itinerary] | None, bool]:
         """Return what `mva` would, if that is legal; and whether the paper's own tours are not."""
+        if self._lines:
+            return None, False
         orders = sorties.orders_by_sortie(self._roster, [[order] for order in self._orders])
         itineraries = paper.in_open_air(self._constraints.scenario, orders)
         began = time.perf_counter()
@@ -228,7 +238,7 @@ class Refiner:
             self._options.progress(Progress(elapsed, total, makespan))
 
     def _exact(self, layout: Layout, solution: Solution) -> list[Itinerary]:
-        if self._router:
+        if self._router and not self._lines:
             solution = polished(layout, solution, thorough=False)
         itineraries = []
         for vehicle, route in enumerate(solution.routes):
@@ -237,25 +247,31 @@ class Refiner:
             if self._router:
                 itineraries.append(self._fitter.fly(vehicle, order, hints))
             else:
-                itineraries.append(fly_polished(self._roster, vehicle, order, hints, again=False))
+                itineraries.append(fly_open(self._roster, vehicle, order, hints, again=False))
         for width in HEADING_STEP / 2 ** np.arange(1, TIGHTENINGS + 1):
             for vehicle, itinerary in enumerate(itineraries):
-                if self._router and not self._spent():
+                turnable = self._router and self._router.ways.adjustable[itinerary.order].any()
+                if self._router and turnable and not self._spent():
                     itineraries[vehicle] = self._router.tighten(vehicle, itinerary, width)
         return itineraries
 
     def _straight_value(self, roster: Roster, orders: Sequence[Any]) -> float:
         """Return the objective's value for these orders, flown in straight lines."""
-        places = positions(self._scenario.targets) @ [1, 1j]
+        places = job_points(self._scenario) @ [1, 1j]
+        lengths = line_lengths(self._scenario.targets)
         ranges = []
         for vehicle, order in enumerate(orders):
             stops = np.hstack([roster.starts[vehicle], places[list(order)], roster.homes[vehicle]])
-            ranges.append(roster.straight_range(vehicle, np.diff(stops)).sum())
+            flown = roster.straight_range(vehicle, np.diff(stops)).sum()
+            ranges.append(flown + lengths[list(order)].sum())
         return roster.value(self._options.objective, leg_seconds(np.array(ranges), roster.speeds))
 
     def _bounds(self, itineraries: list[Itinerary]) -> Bounds:
-        upper = self._straight_value(self._roster, [itinerary.order for itinerary in itineraries])
-        served = self._constraints.places[[t for each in itineraries for t in each.order]]
+        """Lines have a bound of their own, and take no part in this one."""
+        lengths = self._constraints.lengths
+        orders = [[t for t in each.order if not lengths[t]] for each in itineraries]
+        upper = self._straight_value(self._roster, orders)
+        served = self._constraints.places[[target for order in orders for target in order]]
         points = np.column_stack([served.real, served.imag])
         moves = self._options.iterations
         seconds = self._limit if moves is None else max(moves / MOVES_PER_SECOND, 1.0)
@@ -268,3 +284,7 @@ class Refiner:
         left_out = self._constraints.left_out(itineraries)
         left_out.sort(key=lambda target: self._constraints.priority[target])
         return self._constraints.unassigned(left_out, self._filler.blocked)
+
+
+def _as_points(targets: Sequence[Target]) -> list[Target]:
+    return [Target(t.id, *middle_of(t)) if t.line else t for t in targets]

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 
-from ras_planner.dubins.paths import Itinerary, fly_through, shortest_path, start_of, tour_of_legs
-from ras_planner.model import Objective, Pose, Target, Tour, Trajectory, Vehicle
+from ras_planner.dubins.paths import Itinerary, start_of, tour_of_legs
+from ras_planner.model import Objective, Pose, Target, Tour, Trajectory
 from ras_planner.model.cost import leg_seconds
 from ras_planner.planning.constraints import Constraints
 from ras_planner.planning.filling import MOST_CAREFUL, Filler
 from ras_planner.planning.final_check import HEADING_TOLERANCE, POSITION_TOLERANCE
-from ras_planner.planning.splice import EditableTour
+from ras_planner.planning.final_check.flight import FlownTour
+from ras_planner.planning.flying import open_legs
+from ras_planner.planning.splice import EditableTour, flown_visits
+from ras_planner.survey.visits import Visit, visits_of
 
 # A new plan replaces the flown one only if it gains this share of the objective...
 CLEAR_GAIN = 0.02
@@ -42,7 +44,7 @@ def repair(
             old = flown.get(craft.id)
         else:
             old = planned[craft.id].pop(0) if planned.get(craft.id) else None
-        tour = _as_flown_by(craft, old)
+        tour = _as_flown_by(constraints, vehicle, old)
         editable = EditableTour(constraints, vehicle, tour, _order(constraints, tour, unclaimed))
         ends_at_home = math.dist(Trajectory(tour).end[:2], craft.end) < POSITION_TOLERANCE / 2
         _drop_gone_targets(editable)
@@ -96,29 +98,51 @@ def _clear_gain(objective: Objective, tours: Sequence[Tour], value: float) -> fl
     return max(CLEAR_GAIN * value, least)
 
 
-def _as_flown_by(craft: Vehicle, old: Tour | None) -> Tour:
+def _as_flown_by(constraints: Constraints, vehicle: int, old: Tour | None) -> Tour:
     """Return the old tour, over the same poses but at another radius if the wind has changed it."""
+    craft = constraints.scenario.vehicles[vehicle]
     start = start_of(craft)
     radius = craft.turn_radius
     if old is None:
         return Tour(craft.id, start, radius)
     if old.turn_radius == radius and (old.sortie == 0 or old.start == start):
         return old
-    poses = [start, *map(Pose._make, Trajectory(old).target_poses.tolist())]
-    legs = [shortest_path(a, b, radius) for a, b in pairwise(poses)]
-    return tour_of_legs(craft, old.targets, [*legs, fly_through(poses[-1], [craft.end], radius)[0]])
+    lines = {target.id: target for target in constraints.scenario.targets if target.line}
+    again = []
+    for name, flown in zip(old.targets, flown_visits(old, [0.0] * len(old.targets)), strict=True):
+        ways = visits_of(lines[name], radius) if name in lines else [Visit.over(flown.exit)]
+        misses = [math.dist(way.exit[:2], flown.exit[:2]) for way in ways]
+        again.append(ways[misses.index(min(misses))])
+    spans = [visit.course.length for visit in again]
+    return tour_of_legs(craft, old.targets, open_legs(craft, again), spans)
 
 
 def _order(constraints: Constraints, tour: Tour, unclaimed: dict[str, int]) -> list[int]:
     """Return the indices of a tour's targets, and take those that it visits from `unclaimed`."""
     order = []
-    for name, pose in zip(tour.targets, Trajectory(tour).target_poses.tolist(), strict=True):
-        index = unclaimed.get(name)
-        if index is None or not visits(constraints.scenario.targets[index], tour, Pose(*pose)):
-            order.append(_GONE)
-        else:
-            order.append(unclaimed.pop(name))
+    targets = constraints.scenario.targets
+    wanted = {name: targets[unclaimed[name]] for name in tour.targets if name in unclaimed}
+    for name, visited in zip(tour.targets, true_visits(wanted, tour), strict=True):
+        order.append(unclaimed.pop(name, _GONE) if visited else _GONE)
     return order
+
+
+def true_visits(wanted: Mapping[str, Target], tour: Tour) -> list[bool]:
+    """Say of each of a tour's targets whether it is wanted, and flown just as it now asks."""
+    flown = FlownTour(tour)
+    poses = map(Pose._make, Trajectory(tour).target_poses.tolist())
+    spans = tour.spans or [0.0] * len(tour.targets)
+    found = []
+    for name, pose, arrival, span in zip(tour.targets, poses, tour.arrivals, spans, strict=True):
+        target = wanted.get(name)
+        if target and target.line:
+            from ras_planner.planning.final_check.lines import line_fault  # It imports shapely.
+
+            allowed = target.vehicles is None or tour.vehicle in target.vehicles
+            found.append(allowed and not line_fault(target, flown, flown.span(arrival, span)))
+        else:
+            found.append(target is not None and not span and visits(target, tour, pose))
+    return found
 
 
 def visits(target: Target, tour: Tour, pose: Pose) -> bool:

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ras_planner.allocation.forest import positions
 from ras_planner.allocation.mva import Order
 from ras_planner.allocation.roster import Roster
 from ras_planner.dubins.paths import Itinerary, tour_of_legs
 from ras_planner.errors import TooLargeError
 from ras_planner.model import Scenario, Tour, Vehicle
 from ras_planner.model.scenario import MAX_VEHICLES, on_sortie
+from ras_planner.ways import job_points, line_lengths
 
 MAX_SORTIES = MAX_VEHICLES
 TURNING_PER_STOP = 1.5  # Turn radii: about what turning adds to a leg
@@ -29,11 +29,14 @@ def may_fly_again(vehicle: Vehicle) -> bool:
 def split_orders(scenario: Scenario, orders: Sequence[Order]) -> list[list[Order]]:
     """Cut each aircraft's order wherever its range would about run out, less the unreachable."""
     roster = Roster(scenario)
-    places = positions(scenario.targets) @ [1, 1j]
-    return [_split(roster, aircraft, order, places) for aircraft, order in enumerate(orders)]
+    places = job_points(scenario) @ [1, 1j]
+    lengths = line_lengths(scenario.targets)
+    return [_split(roster, i, order, places, lengths) for i, order in enumerate(orders)]
 
 
-def _split(roster: Roster, aircraft: int, order: Order, places: np.ndarray) -> list[Order]:
+def _split(
+    roster: Roster, aircraft: int, order: Order, places: np.ndarray, lengths: np.ndarray
+) -> list[Order]:
     full_range = roster.given.vehicles[aircraft].max_range
     if full_range is None or not len(order):
         return [order]
@@ -44,13 +47,15 @@ def _split(roster: Roster, aircraft: int, order: Order, places: np.ndarray) -> l
     order, out, back = order[reachable], out[reachable], back[reachable]
     steps = roster.straight_range(aircraft, np.diff(places[order], prepend=roster.starts[aircraft]))
     turning = TURNING_PER_STOP * roster.scenario.vehicles[aircraft].turn_radius
+    own = lengths[order] / (1 - roster.wind_shares[aircraft] ** 2)
+    at_stops = np.where(own > 0, own + math.pi / TURNING_PER_STOP * turning, turning)
     left = roster.ranges[aircraft]
     cuts = []
-    for index, step in enumerate(steps.tolist()):
-        left -= step + turning
+    for index, (step, added) in enumerate(zip(steps.tolist(), at_stops.tolist(), strict=True)):
+        left -= step + added
         if left < back[index] + turning:
             cuts.append(index)
-            left = full_range - out[index] - turning
+            left = full_range - out[index] - added
     return np.split(order, cuts)
 
 

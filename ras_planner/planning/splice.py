@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from ras_planner.dubins.paths import (
     arrival_heading,
     fly_through,
     legs_of,
-    shortest_path,
     tour_of_legs,
 )
 from ras_planner.model import Pose, Tour, Trajectory
@@ -19,10 +19,20 @@ from ras_planner.model.cost import range_used
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.model.trajectory import Floats
 from ras_planner.planning.constraints import Constraints
+from ras_planner.survey.course import Course
+from ras_planner.survey.visits import Visit, open_leg
 from ras_planner.ways import HEADING_STEP, WAYS
 
 # Metres of range that are kept back, so that the rounding of sums cannot pass it.
 RANGE_ROUNDING = 1e-6
+SPAN_ROUNDING = 1e-7  # Metres
+
+
+class Detour(NamedTuple):
+    """Legs that could replace one leg, and the visit that each of the new ones ends with."""
+
+    legs: list[Leg]
+    visits: list[Visit]
 
 
 def leg_length(leg: Leg) -> float:
@@ -30,9 +40,10 @@ def leg_length(leg: Leg) -> float:
 
 
 class EditableTour:
-    """Leg `i` leaves `poses[i]` for the target `order[i]`; the last leg goes home.
+    """Leg `i` leaves `visits[i]` and flies the target `order[i]`; the last leg goes home.
 
-    Legs are measured by the range that they use.
+    It runs from `stops[i]` to `stops[i + 1]`, and reaches its target at `goals[i]`: those differ
+    for a line. Legs are measured by the range that they use.
     """
 
     def __init__(
@@ -41,11 +52,14 @@ class EditableTour:
         self.vehicle = vehicle
         self.order = list(order)
         self.legs = legs_of(tour)
-        self.poses = [tour.start, *map(Pose._make, Trajectory(tour).target_poses.tolist())]
+        targets = constraints.scenario.targets
+        run_ins = [targets[target].run_in if target >= 0 else 0.0 for target in order]
+        self.visits = [Visit.over(tour.start), *flown_visits(tour, run_ins)]
         self._constraints = constraints
         self._craft = constraints.scenario.vehicles[vehicle]
-        places = [complex(pose.x, pose.y) for pose in self.poses]
-        self.stops = np.array([*places, complex(*self._craft.end)])
+        home = complex(*self._craft.end)
+        self.stops = np.array([*(complex(*visit.exit[:2]) for visit in self.visits), home])
+        self.goals = np.array([*(complex(*visit.entry[:2]) for visit in self.visits[1:]), home])
         self.leg_ranges = self.ranges_of(0, self.legs)
         self.range_used = math.fsum(self.leg_ranges.tolist())
 
@@ -64,42 +78,48 @@ class EditableTour:
 
     def itinerary(self) -> Itinerary:
         ids = [self._constraints.scenario.targets[target].id for target in self.order]
-        tour = tour_of_legs(self._craft, ids, self.legs)
-        return Itinerary(tour, list(self.order), [pose.yaw for pose in self.poses[1:]])
+        visits = self.visits[1:]
+        tour = tour_of_legs(self._craft, ids, self.legs, [visit.course.length for visit in visits])
+        return Itinerary(tour, list(self.order), [visit.entry.yaw for visit in visits])
 
     def is_clear(self, place: int) -> bool:
         return self._constraints.is_clear(self._stretch(place, [self.legs[place]]))
 
-    def legs_by_way_of(self, place: int, target: int) -> list[Leg] | None:
+    def by_way_of(self, place: int, target: int) -> Detour | None:
         """Return two legs over `target` that could replace the leg at `place`, if zones allow."""
         return self._connect(place, [target], place + 1)
 
-    def insert(self, place: int, target: int, legs: list[Leg]) -> None:
-        """Put in the legs that `legs_by_way_of` gave."""
-        pose = Trajectory(self._stretch(place, legs[:1])).end
+    def insert(self, place: int, target: int, detour: Detour) -> None:
+        """Put in the legs that `by_way_of` gave."""
+        pose = Trajectory(self._stretch(place, detour.legs[:1])).end
+        visit = detour.visits[0]
+        course = visit.course._replace(end=pose)
+        visit = visit._replace(course=course) if course.segments else Visit.over(pose)
         self.order.insert(place, target)
-        self.poses.insert(place + 1, pose)
+        self.visits.insert(place + 1, visit)
         self.stops = np.insert(self.stops, place + 1, complex(pose.x, pose.y))
-        self._replace_legs(place, place + 1, legs)
+        self.goals = np.insert(self.goals, place, complex(*visit.entry[:2]))
+        self._replace_legs(place, place + 1, detour.legs)
 
     def skip(self, place: int) -> None:
         """Stop counting the target at `place`. The path stays, and may then be shortened."""
         joined = [*self.legs[place], *self.legs[place + 1]]
-        del self.order[place], self.poses[place + 1]
+        del self.order[place], self.visits[place + 1]
+        self.goals = np.delete(self.goals, place)
         self.stops = np.delete(self.stops, place + 1)
         self._replace_legs(place, place + 2, [joined])
 
     def shorten(self, place: int) -> None:
-        legs = self._connect(place, [], place + 1)
-        if legs is not None and self.ranges_of(place, legs)[0] < self.leg_ranges[place]:
-            self._replace_legs(place, place + 1, legs)
+        direct = self._connect(place, [], place + 1)
+        if direct and self.ranges_of(place, direct.legs)[0] < self.leg_ranges[place]:
+            self._replace_legs(place, place + 1, direct.legs)
 
     def reroute(self, place: int) -> bool:
         """Replace a leg by a clear one between the same poses, and say whether there was one."""
-        legs = self._connect(place, [], place + 1)
-        if legs is not None:
-            self._replace_legs(place, place + 1, legs)
-        return legs is not None
+        direct = self._connect(place, [], place + 1)
+        if direct:
+            self._replace_legs(place, place + 1, direct.legs)
+        return direct is not None
 
     def _replace_legs(self, first: int, stop: int, legs: list[Leg]) -> None:
         self.legs[first:stop] = legs
@@ -110,32 +130,60 @@ class EditableTour:
     def _stretch(self, place: int, legs: Sequence[Leg]) -> Tour:
         segments = tuple(segment for leg in legs for segment in leg)
         craft = self._craft
-        pose = self.poses[place]
+        pose = self.visits[place].exit
         return Tour(craft.id, pose, craft.turn_radius, (), segments, speed=cruise_speed(craft))
 
-    def _connect(self, first: int, targets: list[int], last: int) -> list[Leg] | None:
+    def _connect(self, first: int, targets: list[int], last: int) -> Detour | None:
         """Return legs from one stop to another, by way of one target or none."""
-        start = self.poses[first]
-        end = self.poses[last] if last < len(self.poses) else None
-        legs = self._over(start, targets[0], end) if targets else [self._direct(start, end)]
+        start = self.visits[first]
+        end = self.visits[last] if last < len(self.visits) else None
+        if targets:
+            detour = self._over(start, targets[0], end)
+        else:
+            detour = Detour([self._direct(start, end)], [])
         router = self._constraints.router
-        if router is None or self._constraints.is_clear(self._stretch(first, legs)):
-            return legs
-        goal = None if end is None else np.array(end)
-        return router.connect(self.vehicle, np.array(start), targets, goal)
+        if router is None or self._constraints.is_clear(self._stretch(first, detour.legs)):
+            return detour
+        routed = router.join_visits(self.vehicle, start, targets, end)
+        return routed and Detour(*routed)
 
-    def _direct(self, start: Pose, end: Pose | None) -> Leg:
+    def _direct(self, start: Visit, end: Visit | None) -> Leg:
         if end is None:
-            return fly_through(start, [self._craft.end], self._craft.turn_radius)[0]
-        return shortest_path(start, end, self._craft.turn_radius)
+            return fly_through(start.exit, [self._craft.end], self._craft.turn_radius)[0]
+        return open_leg(start, end, self._craft.turn_radius)
 
-    def _over(self, start: Pose, index: int, end: Pose | None) -> list[Leg]:
+    def _over(self, start: Visit, index: int, end: Visit | None) -> Detour:
+        options = (
+            Detour([self._direct(start, visit), self._direct(visit, end)], [visit])
+            for visit in self._ways_to_visit(start.exit, index)
+        )
+        return min(options, key=lambda detour: sum(map(leg_length, detour.legs)))
+
+    def _ways_to_visit(self, start: Pose, index: int) -> Sequence[Visit]:
         target = self._constraints.scenario.targets[index]
+        if target.line:
+            return self._constraints.roster.visits(self.vehicle, index)
         direct = arrival_heading(start, (target.x, target.y), self._craft.turn_radius)
         headings = [direct + way * HEADING_STEP for way in range(WAYS)]
-        poses = [
-            Pose(target.x, target.y, yaw)
+        return [
+            Visit.over(Pose(target.x, target.y, yaw))
             for yaw in (headings if target.yaw is None else [target.yaw])
         ]
-        options = ([self._direct(start, pose), self._direct(pose, end)] for pose in poses)
-        return min(options, key=lambda legs: sum(map(leg_length, legs)))
+
+
+def flown_visits(tour: Tour, run_ins: Sequence[float]) -> list[Visit]:
+    """Return how a tour visits each of its targets, given the run-in of each."""
+    trajectory = Trajectory(tour)
+    if not tour.spans:
+        return [Visit.over(Pose(*pose)) for pose in trajectory.target_poses.tolist()]
+    begins = trajectory.target_distances - tour.spans - SPAN_ROUNDING
+    firsts = np.searchsorted(trajectory.joint_distances, begins).tolist()
+    poses = list(map(Pose._make, trajectory.joints.tolist()))
+    return [
+        Visit(Course(poses[first], poses[last], tour.segments[first:last]), run_in)
+        if span
+        else Visit.over(poses[last])
+        for first, last, span, run_in in zip(
+            firsts, tour.arrivals, tour.spans, run_ins, strict=True
+        )
+    ]

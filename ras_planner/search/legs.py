@@ -3,20 +3,21 @@
 Blocks of costs are computed when first needed, in single precision with SIMD, and kept in a cache
 of bounded size. They only steer the search: the paths of a plan are always computed exactly.
 
-A block holds each leg's excess over the line between the two nodes. That includes half the length
-of the way at either end, so that a leg costs the same in both directions. In wind these are
+A block holds each leg's excess over the line between the two nodes. In wind these are
 efforts, counted in that of a radius along the wind, so that they fit in 16 bits in any wind.
+The blocks of lines are filled by `line_legs`.
 """
 
 import math
 
 import numpy as np
 
-from ras_planner.airspace.collision import line_clear
 from ras_planner.dubins.words import to_point
 from ras_planner.jit import inner, vectorised
 from ras_planner.model.cost import effort_series, part_effort, straight_effort
-from ras_planner.search.state import FACED_FIELDS, SearchState
+from ras_planner.search.detours import way_round
+from ras_planner.search.line_legs import fill_line_block
+from ras_planner.search.state import FACED_FIELDS, NOWHERE, SearchState
 from ras_planner.ways import REVERSE, WAYS
 
 UNITS_PER_RADIUS = 1024  # Turning adds under 8 radii to a leg, so 8 legs fit in 16 bits.
@@ -32,7 +33,7 @@ _HOME_SLACK = 1e-5  # Radii: the rounding of a heading in single precision must 
 _PROBES = 4  # Places in the hash table at which a block is looked for.
 
 # Rows of `faced`. `pairs` has them for a leg's start, then from `_TO` for its end, then one more.
-_X, _Y, _YAW, _SIN, _COS, _HALF_LENGTH = range(FACED_FIELDS)
+_YAW, _SIN, _COS = range(FACED_FIELDS)
 _TO = FACED_FIELDS
 _EXCESS = 2 * FACED_FIELDS
 
@@ -69,13 +70,13 @@ def _ripple(x: f32, y: f32, wind: Series) -> tuple[f32, f32]:
 
 @vectorised
 def _left_first(
-    dx: f32, dy: f32, a: f32, sin_a: f32, cos_a: f32, b: f32, sin_b: f32, cos_b: f32, wind: Series
+    dx: f32, a: f32, sin_a: f32, cos_a: f32, b: f32, sin_b: f32, cos_b: f32, wind: Series
 ) -> f32:
-    """The least effort of LSL, LRL and LSR from (0, 0, a) to (dx, dy, b), with no branch."""
+    """The least effort of LSL, LRL and LSR from (0, 0, a) to (dx, 0, b), with no branch."""
     mean = wind[0]
     at_a = _ripple(cos_a, sin_a, wind)[1] * f32(0.5)
     at_b = _ripple(cos_b, sin_b, wind)[1] * f32(0.5)
-    x, y = dx + sin_a - sin_b, dy + cos_b - cos_a
+    x, y = dx + sin_a - sin_b, cos_b - cos_a
     apart = np.sqrt(x * x + y * y)
     course = _atan2(y, x)
     ripple = _ripple(x, y, wind)[0]
@@ -86,7 +87,7 @@ def _left_first(
     half = _PI * f32(0.5) + _atan2(rise, apart)
     lrl = _sweep(course + half - a) + half + half + _sweep(b - course + half)
     lrl = lrl * mean - apart * rise * ripple * f32(0.25) + at_b - at_a
-    x, y = dx + sin_a + sin_b, dy - cos_b - cos_a
+    x, y = dx + sin_a + sin_b, -cos_b - cos_a
     square = x * x + y * y - f32(4)
     straight = np.sqrt(max(square, f32(0)))
     x, y = x * straight - y - y, y * straight + x + x
@@ -98,27 +99,14 @@ def _left_first(
 
 
 @inner
-def _face(s: SearchState, side: int, node: int, bearing: float, vehicle: int) -> None:
-    """Write a node's ways to `faced[side]`: in radii from the node, with x along `bearing`."""
+def _face(s: SearchState, side: int, node: int, bearing: float) -> None:
+    """Write a point's headings to `faced[side]`, counted from `bearing`."""
     faced = s.faced
-    radius = s.radius[vehicle]
-    share = s.wind_share[vehicle]
-    wind_x = math.cos(s.wind_yaw)
-    wind_y = math.sin(s.wind_yaw)
-    cos = math.cos(bearing) / radius
-    sin = math.sin(bearing) / radius
     for way in range(WAYS):
-        x = s.entries[node, way, 0] - s.x[node]
-        y = s.entries[node, way, 1] - s.y[node]
         yaw = s.entries[node, way, 2] - bearing
-        faced[side, _X, way] = x * cos + y * sin
-        faced[side, _Y, way] = y * cos - x * sin
         faced[side, _YAW, way] = yaw - math.tau * math.floor(yaw / math.tau)
         faced[side, _SIN, way] = np.sin(faced[side, _YAW, way])
         faced[side, _COS, way] = np.cos(faced[side, _YAW, way])
-        # The node lies midway along each of its ways.
-        half = straight_effort(math.sqrt(x * x + y * y), y * wind_x - x * wind_y, share)
-        faced[side, _HALF_LENGTH, way] = half / (s.unit[vehicle] * UNITS_PER_RADIUS)
 
 
 @inner
@@ -130,8 +118,7 @@ def _fill_block(
     pairs = s.pairs
     for field in range(FACED_FIELDS):
         for h in range(WAYS):
-            # A way is left at the place where its reverse is entered.
-            leaving = faced[0, field, h ^ REVERSE if field <= _Y else h]
+            leaving = faced[0, field, h]
             for k in range(WAYS):
                 pairs[field, h * WAYS + k] = leaving
                 pairs[_TO + field, h * WAYS + k] = faced[1, field, k]
@@ -139,15 +126,13 @@ def _fill_block(
     wind = f32(mean), f32(ripple * math.cos(2 * wind_yaw)), f32(ripple * math.sin(2 * wind_yaw))
     mirrored = wind[0], wind[1], -wind[2]
     direct = apart * (wind[0] + wind[1])
+    units = f32(s.units_per_radius)
     for p in range(WAYS * WAYS):
-        dx = apart + pairs[_TO + _X, p] - pairs[_X, p]
-        dy = pairs[_TO + _Y, p] - pairs[_Y, p]
         a, sin_a, cos_a = pairs[_YAW, p], pairs[_SIN, p], pairs[_COS, p]
         b, sin_b, cos_b = pairs[_TO + _YAW, p], pairs[_TO + _SIN, p], pairs[_TO + _COS, p]
-        left = _left_first(dx, dy, a, sin_a, cos_a, b, sin_b, cos_b, wind)
-        right = _left_first(dx, -dy, -a, -sin_a, cos_a, -b, -sin_b, cos_b, mirrored)
-        length = min(left, right) + pairs[_HALF_LENGTH, p] + pairs[_TO + _HALF_LENGTH, p]
-        pairs[_EXCESS, p] = max(length - direct, f32(0)) * f32(UNITS_PER_RADIUS) + f32(0.5)
+        left = _left_first(apart, a, sin_a, cos_a, b, sin_b, cos_b, wind)
+        right = _left_first(apart, -a, -sin_a, cos_a, -b, -sin_b, cos_b, mirrored)
+        pairs[_EXCESS, p] = max(min(left, right) - direct, f32(0)) * units + f32(0.5)
     table = s.table
     for h in range(WAYS):
         for k in range(WAYS):
@@ -164,14 +149,12 @@ def _fill_last_block(
     """As `_fill_block`, for a leg home, which may arrive at any heading at all."""
     faced = s.faced
     for h in range(WAYS):
-        x = d - faced[0, _X, h ^ REVERSE]
-        y = 0.0 - faced[0, _Y, h ^ REVERSE]
         yaw = np.float64(faced[0, _YAW, h])
-        turn, arc, then, rest = to_point(x, y, yaw, _HOME_SLACK)
-        excess = faced[0, _HALF_LENGTH, h] - part_effort(-wind_yaw, 0, d, mean, ripple)
+        turn, arc, then, rest = to_point(d, 0.0, yaw, _HOME_SLACK)
+        excess = -part_effort(-wind_yaw, 0, d, mean, ripple)
         excess += part_effort(yaw - wind_yaw, turn, arc, mean, ripple)
         excess += part_effort(yaw + turn * arc - wind_yaw, then, rest, mean, ripple)
-        cost = int(max(excess, 0.0) * UNITS_PER_RADIUS + 0.5)
+        cost = int(max(excess, 0.0) * s.units_per_radius + 0.5)
         for k in range(WAYS):
             s.table[row + h, k] = cost
             s.table[row + WAYS + k, h ^ REVERSE] = cost
@@ -192,38 +175,24 @@ def effort(s: SearchState, vehicle: int, a: int, b: int) -> float:
 
 
 @inner
-def _way_round(s: SearchState, a: int, b: int) -> tuple[float, float]:
-    """Return the length of the shortest line from a to b round the zones, and its first bearing."""
-    length = math.inf
-    x = s.x[b]
-    y = s.y[b]
-    if len(s.corners) and not line_clear(s.walls, s.wall_groups, s.x[a], s.y[a], x, y):
-        for c in range(len(s.corners)):
-            if s.sight[a, c] + s.reach[b, c] < length:
-                length = s.sight[a, c] + s.reach[b, c]
-                x = s.corners[c, 0]
-                y = s.corners[c, 1]
-    straight = distance(s, a, b)
-    bearing = math.atan2(y - s.y[a], x - s.x[a])
-    return max(length, straight) if length < math.inf else straight, bearing
-
-
-@inner
 def _fill_slot(s: SearchState, key: int, vehicle: int, a: int, b: int) -> int:
     slot = s.counters[0]
     s.counters[0] = (slot + 1) % len(s.slot_key)
-    length, leaving = _way_round(s, a, b)
-    # A detour is priced as if pulled straight, keeping the bearings at its two ends.
-    arriving = _way_round(s, b, a)[1] + math.pi if length > distance(s, a, b) else leaving
     s.slot_key[slot] = key
+    row = 2 * WAYS * slot
+    if s.line_ends[a] != NOWHERE or s.line_ends[b] != NOWHERE:
+        s.slot_effort[slot] = fill_line_block(s, row, vehicle, a, b)
+        return slot
+    length, leaving = way_round(s, a, b)
+    # A detour is priced as if pulled straight, keeping the bearings at its two ends.
+    arriving = way_round(s, b, a)[1] + math.pi if length > distance(s, a, b) else leaving
     share = s.wind_share[vehicle]
     across = (abs(math.sin(leaving - s.wind_yaw)) + abs(math.sin(arriving - s.wind_yaw))) / 2
     s.slot_effort[slot] = length * straight_effort(1.0, across, share)
-    _face(s, 0, a, leaving, vehicle)
-    _face(s, 1, b, arriving, vehicle)
+    _face(s, 0, a, leaving)
+    _face(s, 1, b, arriving)
     mean, ripple = effort_series(share)
     along = straight_effort(1.0, 0.0, share)
-    row = 2 * WAYS * slot
     radii = length / s.radius[vehicle]
     if b >= s.targets + len(s.radius):
         _fill_last_block(s, row, radii, s.wind_yaw - leaving, mean / along, ripple / along)

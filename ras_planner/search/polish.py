@@ -33,6 +33,15 @@ Air = tuple[float, float, float]  # The wind's direction, and the two terms of `
 def _leg(points: Floats, i: int, start: float, end: float, slack: float, air: Air) -> float:
     x, y = points[i + 1, 0] - points[i, 0], points[i + 1, 1] - points[i, 1]
     word, first, middle, last = shortest_word(x, y, start, end, slack)
+    return word_effort(word, (first, middle, last), start, end, air)
+
+
+@inner
+def word_effort(
+    word: int, parts: tuple[float, float, float], start: float, end: float, air: Air
+) -> float:
+    """Return the effort of a Dubins word between two headings, in turn radii."""
+    first, middle, last = parts
     wind_yaw, mean, ripple = air
     if ripple == 0:
         return (first + middle + last) * mean

@@ -12,9 +12,10 @@ from ras_planner.allocation.roster import Roster
 from ras_planner.model.cost import leg_seconds, straight_effort
 from ras_planner.search.compiler.lanes import FORBIDDEN
 from ras_planner.search.legs import UNITS_PER_RADIUS
+from ras_planner.search.line_nodes import line_efforts, nearest_by_ends, units_per_radius
 from ras_planner.search.state import NOWHERE, Floats, Ints, Problem
 from ras_planner.search.surroundings import Surroundings
-from ras_planner.ways import Ways, job_points, nearest_bearings, ways_of
+from ras_planner.ways import LINE_WAYS, Ways, job_points, lines_among, nearest_bearings, ways_of
 
 # For each node, how many of each kind of neighbour the moves look at.
 NEAR = 32
@@ -33,6 +34,11 @@ class Layout:
     node_of: Ints  # [target in the scenario]: its node, or NOWHERE
     ways: Ways  # By node
     zoned: bool
+
+    @property
+    def can_polish(self) -> bool:
+        """Polishing is blind to zones and lines, so with them the table's lengths are truer."""
+        return not self.zoned and len(self.problem.sites) == len(self.problem.x)
 
     def routes_of(self, orders: Sequence[Sequence[int] | Ints]) -> list[Ints]:
         """Turn orders of the scenario's targets into routes, less what may not be visited."""
@@ -106,12 +112,30 @@ def lay_out(
     spacing = float(np.median(nearest_bearings(points)[1][:count]))
     turns_matter = radius.max() >= STRAIGHT_LINES_RATIO * spacing
     straight_lines = zones is None and not turns_matter and np.isinf(roster.ranges).all()
+    leg_class = np.unique(radius + 1j * shares, return_inverse=True)[1].astype(np.int64)
+
+    every_line = lines_among(scenario.targets)
+    lines = np.flatnonzero(np.isin(source, every_line))
+    ends = ways.entries[lines][:, LINE_WAYS]
+    line_ends = np.full(len(points), NOWHERE)
+    line_ends[lines] = len(points) + 2 * np.arange(len(lines))
+    end_rows = len(everywhere) + 2 * np.searchsorted(every_line, source[lines])
+    site_rows = np.concatenate([rows, (end_rows[:, None] + [0, 1]).ravel()]).astype(np.int64)
+    line_effort = np.zeros((leg_class.max() + 1, len(points)))
+    for kind, vehicle in enumerate(np.unique(leg_class, return_index=True)[1].tolist()):
+        line_effort[kind, lines] = line_efforts(roster, vehicle, source[lines].tolist())
+    run_in = np.zeros(len(points))
+    run_in[lines] = [scenario.targets[line].run_in for line in source[lines]]
+    units = min(UNITS_PER_RADIUS, units_per_radius(ends, radius.min()))
+
     near = _nearest(points)
+    if len(lines):
+        near = nearest_by_ends(points, near, lines, ends, float(np.median(radius)))
     none = np.empty((0, 0))
     problem = Problem(
         targets=count,
         makespan=makespan,
-        straight_lines=bool(straight_lines),
+        straight_lines=bool(straight_lines and not len(lines)),
         x=points[:, 0].copy(),
         y=points[:, 1].copy(),
         mask=np.where(ways.offered, 0, FORBIDDEN).astype(np.uint16),
@@ -121,7 +145,7 @@ def lay_out(
         allowed_row=allowed_row[source],
         allowed=allowed,
         radius=radius,
-        leg_class=np.unique(radius + 1j * shares, return_inverse=True)[1].astype(np.int64),
+        leg_class=leg_class,
         speed=speed,
         mean_speed=float(speed.mean()),
         max_seconds=leg_seconds(roster.ranges, speed),
@@ -129,14 +153,19 @@ def lay_out(
         across=roster.air.in_its_frame(points @ [1, 1j]).imag.copy(),
         wind_share=shares,
         drift_seconds=leg_seconds(roster.drifts, speed),
-        unit=radius * straight_effort(1.0, 0.0, shares) / UNITS_PER_RADIUS,
+        unit=radius * straight_effort(1.0, 0.0, shares) / units,
+        units_per_radius=float(units),
         aircraft=roster.aircraft.astype(np.int64),
         firsts=roster.firsts.astype(np.int64),
         pause=roster.pauses,
+        sites=np.vstack([points, ends[..., :2].reshape(-1, 2)]),
+        line_ends=line_ends,
+        line_effort=line_effort,
+        run_in=run_in,
         walls=zones.walls if zones else none,
         wall_groups=zones.wall_groups if zones else none,
         corners=zones.corners if zones else none,
-        sight=zones.sight[rows] if zones else none.astype(np.float32),
-        reach=zones.reach[rows] if zones else none.astype(np.float32),
+        sight=zones.sight[site_rows] if zones else none.astype(np.float32),
+        reach=zones.reach[site_rows] if zones else none.astype(np.float32),
     )
     return Layout(problem, source, node_of, ways, zones is not None)

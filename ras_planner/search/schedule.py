@@ -154,8 +154,7 @@ class Search:
         return self._finish(annealer.best(), thorough=False)
 
     def _finish(self, solution: Solution, thorough: bool) -> Solution:
-        # Polishing is blind to zones, so with them the table's lengths are the truer ones.
-        return solution if self.layout.zoned else polished(self.layout, solution, thorough)
+        return polished(self.layout, solution, thorough) if self.layout.can_polish else solution
 
     def _ways_for(self, annealer: Annealer, best: Solution, stage: Stage) -> Ways:
         given = self.layout.ways

@@ -26,7 +26,7 @@ NODE = np.dtype(
     align=True,
 )
 
-FACED_FIELDS = 6  # `legs` names them.
+FACED_FIELDS = 3  # `legs` names them.
 MAX_TABLE_BYTES = 128 << 20
 PAIRS_PER_NODE = 200  # More than the search ever looks at, so a small problem never evicts.
 
@@ -55,14 +55,19 @@ class Problem(NamedTuple):
     wind_share: Floats  # [vehicle]: the wind's speed over its own
     drift_seconds: Floats  # [vehicle]: what its route takes beside the effort of its legs
     unit: Floats  # [vehicle]: the effort that one unit of its blocks stands for
+    units_per_radius: float  # Fewer where lines are long, so that their legs fit in 16 bits
     aircraft: Ints  # [vehicle]
     firsts: Ints  # [aircraft]: its first vehicle; then the number of vehicles
     pause: Floats  # [vehicle]: the seconds at home before it
+    sites: Floats  # The places of the nodes, then those at which each line's two ways begin
+    line_ends: Ints  # [node]: the first of its two sites, or NOWHERE if it is no line
+    line_effort: Floats  # [leg class, node]: that of flying it, with a run-in at either end
+    run_in: Floats  # [node]
     walls: Floats
     wall_groups: Floats
     corners: Floats
-    sight: NDArray[np.float32]  # [node, corner]: the straight distance, or inf if hidden
-    reach: NDArray[np.float32]  # [node, corner]: the distance round the zones
+    sight: NDArray[np.float32]  # [site, corner]: the straight distance, or inf if hidden
+    reach: NDArray[np.float32]  # [site, corner]: the distance round the zones
 
 
 class Work(NamedTuple):
@@ -96,6 +101,7 @@ class Work(NamedTuple):
     trail: Ints
     faced: NDArray[np.float32]  # [side, field, way]: the two nodes of a block
     pairs: NDArray[np.float32]  # [field, pair of ways]
+    line_legs: Floats  # [way, way]
 
 
 def new_work(problem: Problem, entries: Floats) -> Work:
@@ -134,6 +140,7 @@ def new_work(problem: Problem, entries: Floats) -> Work:
         trail=ints(count),
         faced=np.zeros((2, FACED_FIELDS, WAYS), np.float32),
         pairs=np.zeros((2 * FACED_FIELDS + 1, WAYS**2), np.float32),
+        line_legs=np.zeros((WAYS, WAYS)),
     )
 
 

@@ -13,13 +13,16 @@ from ras_planner.airspace.outline import MAX_CORNERS, outline
 from ras_planner.airspace.roadmap import STANDOFF
 from ras_planner.airspace.router import Router
 from ras_planner.airspace.zones import Airspace, Floats
-from ras_planner.ways import Ways
+from ras_planner.ways import LINE_WAYS, Ways, lines_among
 
 MAX_SIGHT_LINES = 3_000_000
 
 
 class Surroundings(NamedTuple):
-    """Rows of `sight` and `reach` follow the scenario's targets, starts and ends."""
+    """Rows of `sight` and `reach` follow the scenario's targets, starts and ends.
+
+    Then come two for each line: where its ways begin.
+    """
 
     walls: Floats
     wall_groups: Floats
@@ -50,7 +53,8 @@ def _main_obstacles(router: Router, most_corners: int) -> tuple[Airspace, Floats
 
 def surroundings_of(router: Router) -> Surroundings:
     vehicles = router.scenario.vehicles
-    points = router.points
+    ends = router.ways.entries[lines_among(router.scenario.targets)][:, LINE_WAYS, :2]
+    points = np.vstack([router.points, ends.reshape(-1, 2)])
     airspace, corners = _main_obstacles(router, min(MAX_CORNERS, MAX_SIGHT_LINES // len(points)))
     sight = sight_lines(*airspace.walls, points, corners)
     reach = sight.copy()

@@ -65,6 +65,9 @@ def constraint_fault(
         fault = _sortie_fault(vehicle, before, tour, scenario.wind) if tour.sortie else None
         if fault := fault or _tour_fault(vehicle, own, tour, scenario.wind):
             return f"vehicle {vehicle.id!r} {fault}"
+        under_way = tour.sortie == 0 and vehicle.id in (waivers or ())
+        if fault := _lines_fault(own, tour, under_way):
+            return f"vehicle {vehicle.id!r} {fault}"
     return None
 
 
@@ -106,6 +109,25 @@ def _sortie_fault(
     return None
 
 
+def _lines_fault(visits: Sequence[Target], tour: Tour, under_way: bool) -> str | None:
+    """A vehicle that is `under_way` may be too close to its first line for a whole run-in."""
+    if area := next((target for target in visits if target.area), None):
+        return f"lists the area {area.id!r}, and not its passes"
+    if not any(target.line for target in visits):
+        return None
+    if len(tour.spans) != len(visits):
+        return "has spans that do not match its targets"
+    from ras_planner.planning.final_check.lines import line_fault  # shapely is slow to import.
+
+    flown = FlownTour(tour)
+    for index, target in enumerate(visits):
+        segments = flown.span(tour.arrivals[index], tour.spans[index])
+        run_in = index > 0 or not under_way
+        if target.line and (fault := line_fault(target, flown, segments, run_in)):
+            return fault
+    return None
+
+
 def _tour_fault(
     vehicle: Vehicle, visits: Sequence[Target], tour: Tour, wind: Wind | None
 ) -> str | None:
@@ -123,6 +145,7 @@ def _tour_fault(
         return "has arrivals that do not match its targets and segments"
     goals = np.array([*(complex(target.x, target.y) for target in visits), complex(*vehicle.end)])
     missed = ~(np.abs(flown.places[stops] - goals) <= POSITION_TOLERANCE)
+    missed[:-1] &= np.array([target.line is None for target in visits], dtype=bool)
     if missed.any():
         index = int(np.argmax(missed))
         return f"misses target {visits[index].id!r}" if index < len(visits) else "misses its home"

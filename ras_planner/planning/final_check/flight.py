@@ -9,6 +9,8 @@ from ras_planner.model import Tour, Wind
 
 Places = NDArray[np.complex128]  # x + iy
 
+SPAN_TOLERANCE = 1e-7  # Metres
+
 _SIDE = {"L": 1.0, "S": 0.0, "R": -1.0}
 _ARC_STEP = 0.2  # Radians. An arc is timed in steps of at most this, by Gauss's rule.
 _SAMPLES_PER_STEP = 8
@@ -30,6 +32,24 @@ class FlownTour:
     def places_at(self, segments: NDArray[np.intp], into: NDArray[np.float64]) -> Places:
         """Return the places that lie so many metres `into` those segments."""
         return self.places[segments] + self._moves(segments, into)
+
+    def span(self, arrival: int, length: float) -> range:
+        """Return the segments that make up the last `length` metres before an arrival."""
+        first = arrival
+        while first > 0 and length > SPAN_TOLERANCE:
+            first -= 1
+            length -= self.lengths[first]
+        return range(first, arrival)
+
+    def chords(self, segments: NDArray[np.intp], error: float) -> tuple[Places, Places]:
+        """Return the starts and ends of straight lines within `error` of those segments."""
+        longest = math.sqrt(8 * error * self.radius)
+        arc_lengths = np.abs(self.sides[segments]) * self.lengths[segments]
+        counts = 1 + (arc_lengths // longest).astype(np.intp)
+        owners = np.repeat(segments, counts)
+        steps = self.lengths[owners] / np.repeat(counts, counts)
+        nth = np.arange(len(owners)) - np.repeat(np.cumsum(counts) - counts, counts)
+        return self.places_at(owners, nth * steps), self.places_at(owners, (nth + 1) * steps)
 
     def range_used(self, wind: Wind | None) -> float:
         """Return the metres flown through the air, from the wind triangle along the track."""

@@ -4,7 +4,6 @@ A flight that begins on the right side of every zone, and keeps its distance fro
 stays on the right side. Arcs are tested as chords, with the chords' error added to that distance.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -102,15 +101,7 @@ class ZoneCheck:
         return shapely.STRtree(pieces).query(self._shapes, "dwithin", distance=self._distances)
 
     def _chords(self, flown: FlownTour, segments: NDArray[np.intp]) -> _Chords:
-        longest = math.sqrt(8 * self._error * flown.radius)
-        arc_lengths = np.abs(flown.sides[segments]) * flown.lengths[segments]
-        counts = 1 + (arc_lengths // longest).astype(np.intp)
-        owners = np.repeat(segments, counts)
-        steps = flown.lengths[owners] / np.repeat(counts, counts)
-        nth = np.arange(len(owners)) - np.repeat(np.cumsum(counts) - counts, counts)
-        return _Chords(
-            flown.places_at(owners, nth * steps), flown.places_at(owners, (nth + 1) * steps)
-        )
+        return _Chords(*flown.chords(segments, self._error))
 
 
 def _area(zone: Zone) -> shapely.Polygon | None:

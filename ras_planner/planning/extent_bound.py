@@ -1,0 +1,120 @@
+"""What lines and areas prove of a plan's length, whichever passes it flies.
+
+A metre of straight flight covers no more of an area than its spacing, and a line with no radius
+must be flown at its full length. Where such jobs lie too far apart for one metre to serve two,
+these lengths add up, and so does the flight from a start to the nearest and from there to a home.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+
+from ras_planner.allocation.roster import Roster
+from ras_planner.model import Scenario, Target
+from ras_planner.model.target import whole_id
+from ras_planner.planning.final_check.lines import REACH_TOLERANCE
+from ras_planner.survey.areas import shape_of, swept_by
+
+WITNESSES = 8  # For each job: its furthest corners in so many directions
+
+
+class Extent(NamedTuple):
+    """Every point of `shape` has some of the plan within `reach`."""
+
+    shape: shapely.Geometry
+    reach: float
+    spacing: float | None = None  # Of an area
+
+    @property
+    def is_exact_line(self) -> bool:
+        return self.spacing is None and self.reach == 0
+
+
+def extents_of(given: Scenario, pieces: Sequence[Target], short: Sequence[str]) -> list[Extent]:
+    """Return the lines and areas, or for those that are `short`, what the flown pieces do."""
+    flown: dict[str, list[Target]] = {}
+    for piece in pieces:
+        flown.setdefault(whole_id(piece.id), []).append(piece)
+    names = {piece.id for piece in pieces}
+    extents = []
+    for job in given.targets:
+        own = flown.get(job.id, [])
+        if job.area and job.spacing and own:
+            shape = shape_of(job)
+            if job.id in short:
+                passes = np.array([piece.line for piece in own]) @ [1, 1j]
+                shape = shape.intersection(swept_by(passes, job.spacing))
+            extents.append(Extent(shape, job.spacing / 2 + REACH_TOLERANCE, job.spacing))
+        elif job.line and job.id in short:
+            # A piece's own corners may lie as far from the line as its radius.
+            extents += [Extent(shapely.LineString(piece.line), 2 * job.radius) for piece in own]
+        elif job.line and (own or job.id in names):
+            extents.append(Extent(shapely.LineString(job.line), job.radius))
+    return [extent for extent in extents if not extent.shape.is_empty]
+
+
+def least_length(scenario: Scenario, extents: Sequence[Extent]) -> float:
+    if not extents:
+        return 0.0
+    shapes = np.array([extent.shape for extent in extents])
+    reaches = np.array([extent.reach for extent in extents])
+    roster = Roster(scenario)
+
+    def least_way_from(places: np.ndarray) -> float:
+        bases = shapely.multipoints(np.column_stack([places.real, places.imag]))
+        return max(float((shapely.distance(shapes, bases) - reaches).min()), 0.0)
+
+    again = [vehicle.turnaround is not None for vehicle in scenario.vehicles]
+    transit = least_way_from(np.append(roster.starts, roster.homes[again]))
+    transit += least_way_from(roster.homes)
+    return transit + math.fsum(_length_within(group) for group in _groups(extents))
+
+
+def witnesses(extents: Sequence[Extent]) -> list[Target]:
+    """Return footprints that every plan visits: far corners of the lines and areas."""
+    directions = np.exp(1j * math.tau * np.arange(WITNESSES) / WITNESSES)
+    found: list[Target] = []
+    for extent in extents:
+        corners = shapely.get_coordinates(extent.shape) @ [1, 1j]
+        furthest = np.unique((corners / directions[:, None]).real.argmax(axis=1))
+        for corner in corners[furthest].tolist():
+            found.append(Target(f"{len(found)}", corner.real, corner.imag, radius=extent.reach))
+    return found
+
+
+def _groups(extents: Sequence[Extent]) -> list[list[Extent]]:
+    """Group the extents so that no place is within reach of two groups."""
+    shapes = [extent.shape for extent in extents]
+    reaches = np.array([extent.reach for extent in extents])
+    # Of any two that overlap, the one that reaches further finds the other.
+    a, b = shapely.STRtree(shapes).query(shapes, "dwithin", distance=2 * reaches + REACH_TOLERANCE)
+    touching = coo_matrix((np.ones(len(a)), (a, b)), shape=(len(shapes),) * 2)
+    count, labels = connected_components(touching, directed=False)
+    groups: list[list[Extent]] = [[] for _ in range(count)]
+    for extent, label in zip(extents, labels, strict=True):
+        groups[label].append(extent)
+    return groups
+
+
+def _length_within(group: Sequence[Extent]) -> float:
+    """Return a length that the plan has within reach of these, which may share any of it."""
+    exact = [extent.shape for extent in group if extent.is_exact_line]
+    lengths = [_without_overlaps(exact)]
+    for spacing in {extent.spacing for extent in group if extent.spacing}:
+        finer = [each.shape for each in group if each.spacing and each.spacing <= spacing]
+        lengths.append(shapely.union_all(finer).area / (spacing + 2 * REACH_TOLERANCE))
+    return max(lengths)
+
+
+def _without_overlaps(lines: Sequence[shapely.Geometry]) -> float:
+    """Return the length of some lines, where those that only rounding parts count once."""
+    if not lines:
+        return 0.0
+    near = shapely.union_all(shapely.buffer(lines, REACH_TOLERANCE, cap_style="flat"))
+    # A path that comes within the tolerance of them all is at least so long.
+    return max(near.area / (2 * REACH_TOLERANCE) - 2 * REACH_TOLERANCE * len(lines), 0.0) * 0.999

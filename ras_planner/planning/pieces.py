@@ -1,0 +1,213 @@
+"""Cutting a scenario's lines and areas into pieces: lines that one sortie each can fly."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ras_planner.airspace.outline import free_region
+from ras_planner.airspace.zones import Airspace
+from ras_planner.allocation.roster import Roster
+from ras_planner.model import Code, Notice, Objective, Scenario, Target, Unassigned
+from ras_planner.model.target import needs_cutting
+from ras_planner.planning.cut import Cut, share_in_words
+from ras_planner.survey import areas, lines
+from ras_planner.survey.course import course_along
+from ras_planner.survey.estimate import Flying
+from ras_planner.survey.lanes import polygons_of
+from ras_planner.survey.lines import Corners
+from ras_planner.survey.room import Room
+
+# Turn radii between pieces and the limit that paths keep to, for the router's sake.
+STANDOFF = 0.03
+MOST_THOROUGH = 6  # With more areas than this, each gets a quicker choice of passes.
+NOTHING_LEFT = 1e-6  # Of a line or an area
+# A piece takes no more than this share of the range that is left after flying to it and back...
+SHARE_OF_SPARE_RANGE = 0.5
+# ...or, for the makespan, of one aircraft's even part of the work.
+SHARE_OF_OWN_WORK = 0.34
+# But to fit a range, it is not cut once it is shorter than this share of that range.
+LEAST_SHARE_OF_RANGE = 1 / 16
+LEAST_CUT = 4.0  # Turn radii. Nor is it ever cut once it is shorter than this.
+
+
+class _Part(NamedTuple):
+    """A stretch of a line, or a pass over an area."""
+
+    corners: Corners
+    tolerance: float = 0.0
+
+    @property
+    def length(self) -> float:
+        return float(np.abs(np.diff(self.corners)).sum())
+
+
+class Cutter:
+    """Cuts a scenario in which every zone binds."""
+
+    def __init__(self, scenario: Scenario, objective: Objective) -> None:
+        self._scenario = scenario
+        self._objective = objective
+        self._jobs = [target for target in scenario.targets if needs_cutting(target)]
+        self._areas = [job for job in self._jobs if job.area]
+        areas.refuse_too_many(self._areas)
+        self._roster = Roster(scenario)
+        self._rooms: dict[float, Room] = {}
+
+    def cuts(self, most: int) -> list[Cut]:
+        """Return up to `most` ways to cut the scenario, the likeliest first."""
+        options = {job.id: self._options_for(job, most) for job in self._jobs}
+        return [
+            self._cut({name: own[min(index, len(own) - 1)] for name, own in options.items()})
+            for index in range(max(map(len, options.values())))
+        ]
+
+    def _fleet_for(self, job: Target) -> list[int]:
+        vehicles = self._scenario.vehicles
+        return [i for i, v in enumerate(vehicles) if job.vehicles is None or v.id in job.vehicles]
+
+    def _radius_for(self, job: Target) -> float:
+        """Return the widest turn radius of those allowed: each must be able to fly any piece."""
+        return max(self._roster.scenario.vehicles[i].turn_radius for i in self._fleet_for(job))
+
+    def _options_for(self, job: Target, most: int) -> list[list[_Part]]:
+        radius = self._radius_for(job)
+        room = self._room(radius)
+        if job.area:
+            thorough = len(self._areas) <= MOST_THOROUGH
+            surveyor = areas.Surveyor(job, self._flying(job), room, thorough)
+            return [[_Part(row) for row in passes] for passes in surveyor.patterns(most)]
+        corners, tolerance = lines.smoothed(np.array(job.line) @ [1, 1j], job.radius, radius)
+        parts = lines.clear_parts(corners, tolerance, job.run_in, room) if room else [corners]
+        return [[_Part(part, tolerance) for part in parts]]
+
+    def _flying(self, area: Target) -> Flying:
+        roster = self._roster
+        fleet = self._fleet_for(area)
+        fleet.sort(key=lambda i: abs(roster.homes[i] - complex(area.x, area.y)))
+        flying = fleet if self._objective is Objective.MAKESPAN else fleet[:1]
+        share = float(roster.wind_shares[flying].mean())
+        # Among other targets, an area need not be reached from a base.
+        bases = tuple(roster.homes[flying]) if len(self._scenario.targets) == 1 else ()
+        return Flying(self._radius_for(area), roster.air.yaw, share, bases)
+
+    def _room(self, radius: float) -> Room | None:
+        if not self._scenario.has_zones:
+            return None
+        if radius not in self._rooms:
+            scenario = self._roster.scenario
+            airspace = Airspace(scenario)
+            places = [corner for job in self._jobs for corner in job.corners]
+            starts = shapely.multipoints([(v.x, v.y) for v in scenario.vehicles])
+            beyond = 10 * radius + 2 * max(job.run_in + (job.spacing or 0) for job in self._jobs)
+            within = shapely.union(shapely.multipoints(places), starts).envelope.buffer(beyond)
+            parts = polygons_of(free_region(airspace, STANDOFF * radius, within))
+            # What zones shut off from every vehicle is not free.
+            nearest = [
+                parts[int(np.argmin(shapely.distance(parts, start)))]
+                for start in (starts.geoms if parts else ())
+            ]
+            border = airspace.clearance + airspace.margin + 2 * STANDOFF * radius
+            self._rooms[radius] = Room(shapely.union_all(nearest), radius, border)
+        return self._rooms[radius]
+
+    def _cut(self, parts: Mapping[str, Sequence[_Part]]) -> Cut:
+        if self._areas and sum(len(parts[job.id]) for job in self._areas) > areas.MAX_PASSES:
+            largest = max(self._areas, key=lambda job: len(parts[job.id]))
+            raise areas.too_many(largest, len(parts[largest.id]))
+        work = sum(
+            part.length + math.pi * self._radius_for(job)
+            for job in self._jobs
+            for part in parts[job.id]
+        )
+        taken = {target.id for target in self._scenario.targets}
+        targets = []
+        uncovered = []
+        shares = {}
+        for target in self._scenario.targets:
+            if target.id not in parts:
+                targets.append(target)
+                continue
+            names = (name for n in count() if (name := f"{target.id}#{n}") not in taken)
+            rest = next(names)
+            for whole in parts[target.id]:
+                for part in self._shareable(target, whole, work):
+                    targets.append(_piece(target, next(names), part))
+            if (share := self._share_left(target, parts[target.id])) > NOTHING_LEFT:
+                shares[target.id] = share
+                uncovered.append(Unassigned(rest, _left_by_zones(target, share)))
+        return Cut(self._scenario, replace(self._scenario, targets=targets), uncovered, shares)
+
+    def _share_left(self, job: Target, parts: Sequence[_Part]) -> float:
+        if not parts:
+            return 1.0
+        if not self._scenario.has_zones:
+            return 0.0
+        if job.area and job.spacing:
+            shape = areas.shape_of(job)
+            swept = areas.swept_by(np.array([part.corners for part in parts]), job.spacing)
+            return shape.difference(swept).area / shape.area
+        return lines.share_left(np.array(job.line) @ [1, 1j], job.radius, parts)
+
+    def _shareable(self, job: Target, part: _Part, work: float) -> Iterator[_Part]:
+        """Halve a part until it fits the ranges, and the fleet can share the work evenly."""
+        radius = self._radius_for(job)
+        length = course_along(part.corners.tolist(), part.tolerance, radius).length
+        halves = [part.corners]
+        if length > max(self._longest_piece(job, part, work), LEAST_CUT * radius):
+            halves = lines.halves(part.corners, part.tolerance, radius, job.run_in)
+        room = self._room(radius)
+        if len(halves) == 1 or (room and not lines.can_part(halves, job.run_in, room)):
+            yield part
+            return
+        for corners in halves:
+            yield from self._shareable(job, _Part(corners, part.tolerance), work)
+
+    def _longest_piece(self, job: Target, part: _Part, work: float) -> float:
+        roster = self._roster
+        fleet = self._fleet_for(job)
+        longest = math.inf
+        if self._objective is Objective.MAKESPAN and len(fleet) > 1:
+            longest = SHARE_OF_OWN_WORK * work / len(fleet)
+        for index in fleet:
+            vehicle = self._scenario.vehicles[index]
+            if vehicle.max_range is None:
+                continue
+            full = roster.ranges[index] if vehicle.turnaround is None else vehicle.max_range
+            slowest = 1 - roster.wind_shares[index]
+            trips = roster.round_trips(part.corners[:, None])[:, index]
+            turning = 2 * math.pi * self._radius_for(job) + 2 * job.run_in
+            alone = len(self._jobs) == len(self._scenario.targets) == 1
+            if alone and trips.max() + (work + turning) / slowest < roster.ranges[index]:
+                continue
+            if trips.min() - part.length / slowest < full:
+                spare = (full - trips.max()) * slowest - turning
+                fits = max(SHARE_OF_SPARE_RANGE * spare, LEAST_SHARE_OF_RANGE * full)
+                longest = min(longest, fits)
+        return longest
+
+
+def _piece(job: Target, name: str, part: _Part) -> Target:
+    return Target(
+        name,
+        line=np.column_stack([part.corners.real, part.corners.imag]).tolist(),
+        radius=part.tolerance,
+        priority=job.priority,
+        vehicles=job.vehicles,
+        spacing=job.spacing,
+        run_in=job.run_in,
+        trigger_distance=job.trigger_distance,
+    )
+
+
+def _left_by_zones(job: Target, share: float) -> Notice:
+    verb = "covered" if job.area else "flown"
+    return Notice(
+        Code.IN_ZONE,
+        f"{share_in_words(share)} of {job.id!r} cannot be {verb}: it lies in a zone or outside the "
+        "geofence, or too close to one to turn away",
+    )
