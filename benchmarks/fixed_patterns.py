@@ -14,8 +14,8 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from ras_planner import Pose, Scenario
 from ras_planner.dubins.paths import fly_through, shortest_path
+from ras_planner.model import Pose, Scenario
 
 MOST_SKIPPED = 11
 
