@@ -12,6 +12,7 @@ from ras_planner.allocation.roster import Roster
 from ras_planner.dubins.paths import Itinerary
 from ras_planner.errors import InfeasibleError
 from ras_planner.model import Code, Notice, Objective, Scenario, Tour, Unassigned
+from ras_planner.ways import job_points, line_lengths
 
 if TYPE_CHECKING:
     from ras_planner.airspace.router import Router
@@ -48,7 +49,8 @@ class Constraints:
             self.router = with_anchors(self.router)
             self.roster.stand_in(self.router.scenario.targets)
         self.scenario = scenario = self.roster.scenario
-        self.places = positions(scenario.targets) @ [1, 1j]
+        self.places = job_points(scenario)[: len(scenario.targets)] @ [1, 1j]
+        self.lengths = line_lengths(scenario.targets)
         self.starts = self.roster.starts
         self.homes = self.roster.homes
         self.priority = np.array([target.priority for target in scenario.targets])
@@ -79,15 +81,23 @@ class Constraints:
         return np.hstack([self.starts[vehicle], self.places[list(order)], self.homes[vehicle]])
 
     def by_way_of(self, vehicles: Any, starts: Any, target: int, ends: Any) -> Any:
-        """Return a range that no path from `starts` by way of a target to `ends` is under."""
+        """Return the least range from `starts` over a target to `ends`, in straight lines."""
         straight = partial(self.roster.straight_range, vehicles)
         given = self.roster.given.targets[target]
-        centre = complex(given.x, given.y)
-        over_centre = straight(centre - starts) + straight(ends - centre)
-        if not given.radius:
-            return over_centre
-        spared = self.roster.there_and_back(given.radius)
-        return np.maximum(over_centre - spared, straight(ends - starts))
+        corners = given.line
+        if corners is None:
+            centre = complex(given.x, given.y)
+            over_centre = straight(centre - starts) + straight(ends - centre)
+            if not given.radius:
+                return over_centre
+            spared = self.roster.there_and_back(given.radius)
+            return np.maximum(over_centre - spared, straight(ends - starts))
+        first, last = complex(*corners[0]), complex(*corners[-1])
+        both = [
+            straight(a - starts) + straight(b - a) + straight(ends - b)
+            for a, b in ((first, last), (last, first))
+        ]
+        return np.minimum(*both)
 
     def round_trips(self, target: int) -> Any:
         """By vehicle: the least range that it uses to get home by way of a target."""
@@ -109,6 +119,7 @@ class Constraints:
         stops = self.stops(vehicle, order)
         legs = np.abs(np.diff(stops))
         saving = legs[:-1] + legs[1:] - np.abs(stops[2:] - stops[:-2])
+        saving += self.lengths[list(order)]
         return int(np.lexsort((-saving, self.priority[list(order)]))[0])
 
     def left_out(self, itineraries: Sequence[Itinerary]) -> list[int]:

@@ -69,18 +69,18 @@ class Filler:
         paths_found = 0
         for vehicle, place in places:
             tour = self._tours[vehicle]
-            legs = tour.legs_by_way_of(place, target)
-            if legs is None:
+            detour = tour.by_way_of(place, target)
+            if detour is None:
                 continue
             paths_found += 1
-            added = tour.ranges_of(place, legs).sum() - tour.leg_ranges[place]
+            added = tour.ranges_of(place, detour.legs).sum() - tour.leg_ranges[place]
             if added <= tour.range_left:
-                offers.append((self._cost(vehicle, added), vehicle, place, legs))
+                offers.append((self._cost(vehicle, added), vehicle, place, detour))
         if places and not paths_found:
             self.blocked.add(target)
         if offers:
-            _, vehicle, place, legs = min(offers, key=lambda offer: offer[0])
-            self._tours[vehicle].insert(place, target, legs)
+            _, vehicle, place, detour = min(offers, key=lambda offer: offer[0])
+            self._tours[vehicle].insert(place, target, detour)
             self._note_end(self._tours[vehicle])
         return bool(offers)
 
@@ -94,9 +94,8 @@ class Filler:
         found = []
         for vehicle in np.flatnonzero(self._constraints.able(target)).tolist():
             tour = self._tours[vehicle]
-            by_way_of = self._constraints.by_way_of(
-                vehicle, tour.stops[:-1], target, tour.stops[1:]
-            )
+            by_way_of = self._constraints.by_way_of(vehicle, tour.stops[:-1], target, tour.goals)
+            by_way_of += self._roster.straight_range(vehicle, tour.stops[1:] - tour.goals)
             least_added = by_way_of - tour.leg_ranges
             for place in np.argsort(least_added)[:PLACES_TRIED].tolist():
                 if least_added[place] <= tour.range_left:

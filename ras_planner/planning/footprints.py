@@ -47,11 +47,7 @@ def shortened(
         options.objective is Objective.MAKESPAN,
         scale,
     )
-    found = knots.tours(FootprintSearch(knots, budget, options.seed).run(report))
+    found = knots.itineraries(FootprintSearch(knots, budget, options.seed).run(report))
     # In wind the search times its arcs by a rule that is not quite exact.
-    if not all(constraints.in_range(vehicle, tour) for vehicle, (tour, _) in enumerate(found)):
-        return itineraries
-    return [
-        Itinerary(tour, order, Trajectory(tour).target_poses[:, 2].tolist())
-        for tour, order in found
-    ]
+    in_range = (constraints.in_range(vehicle, each.tour) for vehicle, each in enumerate(found))
+    return found if all(in_range) else itineraries

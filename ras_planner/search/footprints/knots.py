@@ -182,8 +182,8 @@ class Knots:
             wall_groups=walls[1],
         )
 
-    def tours(self, nodes: NDArray[Any]) -> list[tuple[Tour, list[int]]]:
-        """Return each vehicle's tour and order. A rider arrives where its leg comes closest."""
+    def itineraries(self, nodes: NDArray[Any]) -> list[Itinerary]:
+        """Return each vehicle's itinerary. A rider arrives where its leg comes closest."""
         targets = self._roster.given.targets
         following = nodes["next"].tolist()
         riders = nodes["rider"].tolist()
@@ -212,7 +212,8 @@ class Knots:
                 if knot < len(targets):
                     order.append(knot)
                     legs.append([])
-            tour = tour_of_legs(craft, [targets[target].id for target in order], legs)
-            spans = tuple(self._spans.get(target, 0.0) for target in order)
-            found.append((replace(tour, spans=spans if any(spans) else ()), order))
+            names = [targets[target].id for target in order]
+            spans = [self._spans.get(target, 0.0) for target in order]
+            tour = tour_of_legs(craft, names, legs, spans)
+            found.append(Itinerary(tour, order, Trajectory(tour).target_poses[:, 2].tolist()))
         return found
