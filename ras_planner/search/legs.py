@@ -185,10 +185,9 @@ def distance(s: SearchState, a: int, b: int) -> float:
 @inner
 def effort(s: SearchState, vehicle: int, a: int, b: int) -> float:
     """Return the effort of the straight line between two nodes."""
-    share = s.wind_share[vehicle]
-    if share == 0:
-        return distance(s, a, b)
-    return straight_effort(distance(s, a, b), s.across[a] - s.across[b], share)
+    along = (s.in_wind[a, 0] - s.in_wind[b, 0]) * s.stretch[vehicle, 0]
+    across = (s.in_wind[a, 1] - s.in_wind[b, 1]) * s.stretch[vehicle, 1]
+    return math.sqrt(along * along + across * across)
 
 
 @inner

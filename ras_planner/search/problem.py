@@ -107,6 +107,8 @@ def lay_out(
     turns_matter = radius.max() >= STRAIGHT_LINES_RATIO * spacing
     straight_lines = zones is None and not turns_matter and np.isinf(roster.ranges).all()
     near = _nearest(points)
+    turned = roster.air.in_its_frame(points @ [1, 1j])
+    stretch = straight_effort(1.0, np.array([0.0, 1.0]), shares[:, None])
     none = np.empty((0, 0))
     problem = Problem(
         targets=count,
@@ -126,10 +128,11 @@ def lay_out(
         mean_speed=float(speed.mean()),
         max_seconds=leg_seconds(roster.ranges, speed),
         wind_yaw=roster.air.yaw,
-        across=roster.air.in_its_frame(points @ [1, 1j]).imag.copy(),
+        in_wind=np.column_stack([turned.real, turned.imag]),
+        stretch=stretch,
         wind_share=shares,
         drift_seconds=leg_seconds(roster.drifts, speed),
-        unit=radius * straight_effort(1.0, 0.0, shares) / UNITS_PER_RADIUS,
+        unit=radius * stretch[:, 0] / UNITS_PER_RADIUS,
         aircraft=roster.aircraft.astype(np.int64),
         firsts=roster.firsts.astype(np.int64),
         pause=roster.pauses,

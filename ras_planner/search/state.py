@@ -52,7 +52,8 @@ class Problem(NamedTuple):
     mean_speed: float
     max_seconds: Floats  # [vehicle]: its range
     wind_yaw: float
-    across: Floats  # [node]: where it lies across the wind
+    in_wind: Floats  # [node]: where it lies along the wind, and across it
+    stretch: Floats  # [vehicle]: the effort of a metre along the wind, and across it
     wind_share: Floats  # [vehicle]: the wind's speed over its own
     drift_seconds: Floats  # [vehicle]: what its route takes beside the effort of its legs
     unit: Floats  # [vehicle]: the effort that one unit of its blocks stands for
