@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ras_planner.dubins.paths import Itinerary
-from ras_planner.model import Objective, Target, Trajectory
+from ras_planner.model import Objective, Target
 from ras_planner.model.trajectory import Floats
 from ras_planner.planning.constraints import Constraints
 from ras_planner.planning.options import Options

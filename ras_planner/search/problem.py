@@ -131,6 +131,8 @@ def lay_out(
     near = _nearest(points)
     if len(lines):
         near = nearest_by_ends(points, near, lines, ends, float(np.median(radius)))
+    turned = roster.air.in_its_frame(points @ [1, 1j])
+    stretch = straight_effort(1.0, np.array([0.0, 1.0]), shares[:, None])
     none = np.empty((0, 0))
     problem = Problem(
         targets=count,
@@ -150,10 +152,11 @@ def lay_out(
         mean_speed=float(speed.mean()),
         max_seconds=leg_seconds(roster.ranges, speed),
         wind_yaw=roster.air.yaw,
-        across=roster.air.in_its_frame(points @ [1, 1j]).imag.copy(),
+        in_wind=np.column_stack([turned.real, turned.imag]),
+        stretch=stretch,
         wind_share=shares,
         drift_seconds=leg_seconds(roster.drifts, speed),
-        unit=radius * straight_effort(1.0, 0.0, shares) / units,
+        unit=radius * stretch[:, 0] / units,
         units_per_radius=float(units),
         aircraft=roster.aircraft.astype(np.int64),
         firsts=roster.firsts.astype(np.int64),

@@ -92,6 +92,23 @@ class Budget:
         return Budget(min(now + (self.deadline - now) * share, self.deadline), moves, self.cancel)
 
 
+class OverrunPrice:
+    """What a metre over a range costs in one stage: infinite, unless the ranges `give`."""
+
+    def __init__(self, give: bool) -> None:
+        self._price = OVERRUN_PRICE if give else math.inf
+        self._fraction = 0.0
+
+    def at(self, fraction: float, seconds: Floats, max_seconds: Floats) -> float:
+        """Return the price at a fraction of the stage, when the routes take so many seconds."""
+        if self._price < math.inf:
+            rise = math.exp((fraction - self._fraction) / PRICE_RESPONSE)
+            price = self._price * rise if (seconds > max_seconds).any() else self._price / rise
+            self._price = min(max(price, OVERRUN_PRICE), MOST_OVERRUN_PRICE)
+            self._fraction = fraction
+        return self._price
+
+
 class Search:
     def __init__(self, layout: Layout, budget: Budget, scale: float, seed: int) -> None:
         self.layout = layout
@@ -156,7 +173,7 @@ class Search:
         annealer = self.annealers[0]
         problem = self.problem
         annealer.adopt(routes)
-        if annealer.overruns():
+        if (annealer.work.seconds > problem.max_seconds).any():
             # Something must go. Where priorities differ, all start afresh so that the high get in.
             fits = (annealer.work.seconds <= problem.max_seconds) & (not problem.level.any())
             annealer.adopt([r if fit else NO_TARGETS for r, fit in zip(routes, fits, strict=True)])
@@ -201,18 +218,13 @@ class Search:
             seconds = max(ends - self.polish_time - began, (ends - began) / 2, 1e-9)
         step = int(min(1 + share * self.expected / STEPS_PER_STAGE, MAX_MOVES_PER_STEP))
         looked = began
-        price = OVERRUN_PRICE if self.in_sorties and stage.hot == HOT else math.inf
-        last_fraction = 0.0
+        prices = OverrunPrice(self.in_sorties and stage.hot == HOT)
         while done < moves and not (self.abandoned or self.budget.spent()):
             now = time.perf_counter()
             fraction = max(done / moves, (now - began) / seconds)
             if fraction >= 1:
                 break
-            if price < math.inf:
-                rise = math.exp((fraction - last_fraction) / PRICE_RESPONSE)
-                price = price * rise if annealer.overruns() else price / rise
-                price = min(max(price, OVERRUN_PRICE), MOST_OVERRUN_PRICE)
-                last_fraction = fraction
+            price = prices.at(fraction, annealer.work.seconds, self.problem.max_seconds)
             annealer.anneal(step, hot * (stage.cold / hot) ** fraction, price)
             done += step
             if now - looked > REPORT_SECONDS + self.polish_time:

@@ -32,6 +32,12 @@ MOST_TIDIED = 30
 
 
 @inner
+def _room(s: FootprintState, vehicle: int) -> float:
+    """Return the seconds that may be added to a route."""
+    return s.max_seconds[vehicle] - s.seconds[vehicle] if s.overrun_price == math.inf else math.inf
+
+
+@inner
 def _guess(s: FootprintState, a: int, target: int, gap: float, x: float, y: float) -> float:
     """Guess the cost of bending the leg from `a` to (x, y), which is `gap` away from it."""
     here = s.nodes[a]
@@ -40,12 +46,12 @@ def _guess(s: FootprintState, a: int, target: int, gap: float, x: float, y: floa
     by_way_of = line_effort(s, vehicle, x - here.x, y - here.y)
     by_way_of += line_effort(s, vehicle, there.x - x, there.y - y)
     least = leg_seconds(by_way_of, s.speed[vehicle]) - here.leg
-    if s.seconds[vehicle] + OPTIMISM * least > s.max_seconds[vehicle]:
+    if OPTIMISM * least > _room(s, vehicle):
         return math.inf
     added = min(by_way_of - line_effort(s, vehicle, there.x - here.x, there.y - here.y), 2 * gap)
     seconds = leg_seconds(added, s.speed[vehicle])
     # The guess may be too high, so what it puts over the range must not rule the leg out.
-    over = max(s.seconds[vehicle] + seconds - s.max_seconds[vehicle] + NO_FLIGHT, 0.0)
+    over = max(seconds - _room(s, vehicle) + NO_FLIGHT, 0.0)
     return added_cost(s, vehicle, seconds - over) + range_used(over, s.speed[vehicle])
 
 
@@ -117,6 +123,15 @@ def _rides_anywhere(s: FootprintState, target: int, now: int) -> bool:
 
 
 @inner
+def _added_seconds(s: FootprintState, count: int, effort: float) -> float:
+    """Return what legs of this effort take beyond those that the window has now."""
+    added = leg_seconds(effort, s.speed[s.nodes[s.window[0]].route])
+    for place in range(count - 1):
+        added -= s.nodes[s.window[place]].leg
+    return added
+
+
+@inner
 def _best_place(s: FootprintState, target: int) -> int:
     """Price the listed legs. Return the best, with its window's poses in `best_poses`."""
     best = NOWHERE
@@ -127,16 +142,11 @@ def _best_place(s: FootprintState, target: int) -> int:
         a = s.places[rank]
         vehicle = s.nodes[a].route
         count = open_window(s, a, target, 1)
-        added = leg_seconds(improve(s, count, FIRST_WIDTH, target), s.speed[vehicle])
-        for place in range(count - 1):
-            added -= s.nodes[s.window[place]].leg
-        if added == math.inf or s.seconds[vehicle] + OPTIMISM * added > s.max_seconds[vehicle]:
+        added = _added_seconds(s, count, improve(s, count, FIRST_WIDTH, target))
+        if OPTIMISM * added < _room(s, vehicle) < added:
+            added = _added_seconds(s, count, improve(s, count, FIRST_WIDTH * NARROWING, NOWHERE))
+        if added == math.inf:
             continue
-        if s.seconds[vehicle] + added > s.max_seconds[vehicle]:
-            effort = improve(s, count, FIRST_WIDTH * NARROWING, NOWHERE)
-            added = leg_seconds(effort, s.speed[vehicle])
-            for place in range(count - 1):
-                added -= s.nodes[s.window[place]].leg
         cost = added_cost(s, vehicle, added)
         if cost < least:
             best = a

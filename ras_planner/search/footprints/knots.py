@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
@@ -215,5 +214,5 @@ class Knots:
             names = [targets[target].id for target in order]
             spans = [self._spans.get(target, 0.0) for target in order]
             tour = tour_of_legs(craft, names, legs, spans)
-            found.append(Itinerary(tour, order, Trajectory(tour).target_poses[:, 2].tolist()))
+            found.append(Itinerary(tour, order, []))
         return found

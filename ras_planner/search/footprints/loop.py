@@ -79,10 +79,12 @@ def advance_footprints(
     moves: int,
     temperature: float,
     softness: float,
+    overrun_price: float,
     seed: int,
 ) -> None:
     """Adopt new routes if asked, put each `pending` node in its best place, then try `moves`."""
     s = footprint_state_of(fields)
+    s.overrun_price = overrun_price
     np.random.seed(seed)  # noqa: NPY002 (numba's own generator, one a thread)
     if adopt:
         _adopt(s)

@@ -61,7 +61,9 @@ def ruin(s: FootprintState, seed: int, wanted: int) -> None:
         if knot != node and knot != NOWHERE and random_share() < 0.5:
             knot = s.nodes[knot].next  # A rider lies between two knots.
         if knot == NOWHERE:
-            if not s.bare[node] and s.saved_at[node] != s.move_began:
+            # While ranges give, any target would fit, and none could leave again.
+            firm = s.overrun_price == math.inf
+            if firm and not s.bare[node] and s.saved_at[node] != s.move_began:
                 add_loose(s, node)
                 wanted -= 1
         elif _may_cut(s, knot, bare_too):

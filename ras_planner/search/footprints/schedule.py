@@ -14,7 +14,7 @@ from ras_planner.search.annealer import LEAST_TEMPERATURE, NO_TARGETS
 from ras_planner.search.footprints.knots import Knots
 from ras_planner.search.footprints.loop import advance_footprints
 from ras_planner.search.footprints.state import footprint_fields, new_footprint_work
-from ras_planner.search.schedule import REPORT_SECONDS, SOFTNESSES, Budget
+from ras_planner.search.schedule import REPORT_SECONDS, SOFTNESSES, Budget, OverrunPrice
 from ras_planner.search.state import NOWHERE, Floats, Ints
 
 # A rough speed of a present-day core. It shapes the schedule; the clock ends it.
@@ -31,6 +31,7 @@ LAST_SHARE = 0.12  # Of the budget: for cooling the best of all rounds
 MOVES_FOR_FULL_HEAT = 300  # Per knot. With fewer, a round starts cooler.
 MOVES_FOR_A_ROUND = 20  # Times the square of the knots
 MOST_ROUNDS = 8
+GIVE = True
 
 
 class Routes(NamedTuple):
@@ -38,6 +39,12 @@ class Routes(NamedTuple):
 
     rank: tuple[list[int], float]
     nodes: NDArray[Any]
+
+
+class _Heat(NamedTuple):
+    hot: float
+    cold: float
+    ranges_give: bool
 
 
 class _FootprintAnnealer:
@@ -70,6 +77,7 @@ class _FootprintAnnealer:
         pending: Ints = NO_TARGETS,
         moves: int = 0,
         temperature: float = 0.0,
+        overrun_price: float = math.inf,
     ) -> None:
         scale = self.problem.scale
         advance_footprints(
@@ -79,6 +87,7 @@ class _FootprintAnnealer:
             int(moves),
             float(temperature * scale),
             float(self.softness * (temperature + LEAST_TEMPERATURE) * scale),
+            float(overrun_price),
             int(self.rng.integers(2**31)),
         )
 
@@ -109,7 +118,8 @@ class FootprintSearch:
         hot = HOT * min(expected / knots / MOVES_FOR_FULL_HEAT, 1.0)
         cool = min(COOL, hot / 4)
         shares = pairwise([*np.linspace(0, 1 - LAST_SHARE, rounds + 1).tolist(), 1.0])
-        heats = [(hot, cool)] * rounds + [(cool, min(COLD, cool))]
+        in_sorties = GIVE and len(self._knots.problem.firsts) - 1 < len(self._knots.problem.radius)
+        heats = [_Heat(hot, cool, in_sorties)] * rounds + [_Heat(cool, min(COLD, cool), False)]
         with ThreadPoolExecutor(
             len(self._annealers), thread_name_prefix="ras_planner-search"
         ) as pool:
@@ -151,12 +161,13 @@ class FootprintSearch:
         self,
         annealer: _FootprintAnnealer,
         start: Routes,
-        heat: tuple[float, float],
+        heat: _Heat,
         moves: int,
         ends: float,
     ) -> Routes:
         annealer.adopt(start.nodes)
-        hot, cold = heat
+        hot, cold, ranges_give = heat
+        prices = OverrunPrice(ranges_give)
         began = time.perf_counter()
         for done in range(0, moves, MOVES_PER_STEP):
             now = time.perf_counter()
@@ -164,7 +175,9 @@ class FootprintSearch:
                 break
             fraction = max(done / moves, (now - began) / (ends - began))
             step = min(MOVES_PER_STEP, moves - done)
-            annealer.advance(moves=step, temperature=hot * (cold / hot) ** fraction)
+            price = prices.at(fraction, annealer.work.seconds, annealer.problem.max_seconds)
+            temperature = hot * (cold / hot) ** fraction
+            annealer.advance(moves=step, temperature=temperature, overrun_price=price)
         return annealer.best()
 
     def _seconds(self, routes: Routes) -> Floats:
