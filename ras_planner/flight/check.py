@@ -1,14 +1,14 @@
 """The last check of a whole flight. It shares no geometry with the code that plans one."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from ras_planner.model import Pose, Scenario, Tour, Vehicle, WholeFlight
+from ras_planner.model import Scenario, Tour, Vehicle, WholeFlight
 from ras_planner.model.scenario import climb_slope, sink_slope
 from ras_planner.planning.final_check import POSITION_TOLERANCE
 from ras_planner.planning.final_check.flight import FlownTour
+from ras_planner.planning.final_check.volumes import VolumeCheck, over_flat_ground
 from ras_planner.planning.final_check.zones import ZoneCheck
 
 LEAST_STRAIGHT = 200.0  # metres
@@ -23,7 +23,7 @@ def flight_fault(
     return (
         _track_fault(vehicle, tour, flight, flown)
         or _height_fault(vehicle, tour, flight, flown)
-        or _zone_fault(scenario, flight.path, flown, escape)
+        or _zone_fault(scenario, flight.path, escape)
     )
 
 
@@ -73,21 +73,10 @@ def _height_fault(
     return None
 
 
-def _zone_fault(scenario: Scenario, path: Tour, flown: FlownTour, escape: float) -> str | None:
+def _zone_fault(scenario: Scenario, path: Tour, escape: float) -> str | None:
     if not scenario.has_zones:
         return None
-    if escape:
-        flown = FlownTour(_after(path, flown, escape))
-    zone = ZoneCheck(scenario).broken_zone(flown)
+    corners = [*path.heights, (path.length, path.heights[-1][1])]
+    levels = over_flat_ground(corners, scenario.elevation)
+    zone = VolumeCheck(scenario).broken_zone(path, levels, escape)
     return None if zone is None else f"breaks zone {zone.id!r}"
-
-
-def _after(path: Tour, flown: FlownTour, distance: float) -> Tour:
-    ends = np.cumsum(flown.lengths)
-    index = min(int(np.searchsorted(ends, distance, side="right")), len(ends) - 1)
-    left = max(float(ends[index]) - distance, 0.0)
-    into = flown.lengths[index] - left
-    (place,) = flown.places_at(np.array([index]), np.array([into]))
-    yaw = flown.yaws[index] + flown.sides[index] * into / flown.radius
-    rest = (path.segments[index]._replace(length=left), *path.segments[index + 1 :])
-    return replace(path, start=Pose(place.real, place.imag, yaw), segments=rest)

@@ -12,6 +12,7 @@ from ras_planner.model import Pose, Segment, Tour, Trajectory
 from ras_planner.model.result import Circuit
 from ras_planner.model.scenario import sink_slope
 from ras_planner.model.trajectory import LETTER
+from ras_planner.planning.heights import ends
 
 _ENTRIES = 12  # Places round a circle at which it may be joined
 _LEAVES_WITHIN_RADII = 6  # Beyond the length of the approach, back from the tour's end
@@ -52,7 +53,7 @@ def land(path: Tour, earliest: float, height: float, runway_yaw: float, room: Ro
 def loiter(path: Tour, earliest: float, height: float, room: Room) -> Inbound:
     home = room.vehicle.end
     radius = path.turn_radius
-    if zone := room.disc_breaks(home, limits.circle_reach(room.vehicle, radius)):
+    if zone := room.disc_breaks(home, ends.circle_reach(room.vehicle, radius)):
         raise InputError(
             f"{path.vehicle} cannot loiter over its home: a circle of radius "
             f"{math.ceil(radius)} m breaks zone {zone!r}; move its base, or try --ending land"
@@ -78,15 +79,15 @@ def _finals(
     """Yield each clear touchdown with the circles that lead to it, the best first."""
     vehicle = room.vehicle
     radius = path.turn_radius
-    reach = limits.circle_reach(vehicle, radius)
-    tops = [min(top, height) for top in limits.APPROACH_HEIGHTS]
+    reach = ends.circle_reach(vehicle, radius)
+    tops = [min(top, height) for top in ends.APPROACH_HEIGHTS]
     # Room to spare at home itself is preferred, but a base may be where there is none.
     spares = ((limits.ROLL_OUT_SECONDS * path.speed, limits.TOUCHDOWN_WIDTH), (0.0, 0.0))
     found = False
     zone = None
     for (roll_out, width), top, turn in itertools.product(spares, tops, turns_by_size()):
         touchdown = Pose(*vehicle.end, runway_yaw + turn)
-        tangent = ahead(touchdown, -limits.approach_length(vehicle, top))
+        tangent = ahead(touchdown, -ends.approach_length(vehicle, top))
         # An aircraft leaves its circle a little early or wide, and closes on the line from there.
         left, right = (ahead(tangent, 0.0, side * (reach - radius)) for side in (1, -1))
         stop = [ahead(touchdown, roll_out, side * width) for side in (1, -1)]
@@ -107,7 +108,7 @@ def _finals(
     if not found:
         raise InputError(
             f"{path.vehicle} has no room to land: a circle of radius {math.ceil(radius)} m with "
-            f"an approach of {limits.approach_length(vehicle, tops[-1]):.0f} m breaks a zone, such "
+            f"an approach of {ends.approach_length(vehicle, tops[-1]):.0f} m breaks a zone, such "
             f"as {zone!r}, in every direction from its home; move its base, or try --ending loiter"
         )
 
@@ -122,7 +123,7 @@ def _direct_way(
 ) -> _Way | None:
     trajectory = Trajectory(path)
     radius = path.turn_radius
-    approach = limits.approach_length(room.vehicle, limits.APPROACH_HEIGHTS[0])
+    approach = ends.approach_length(room.vehicle, ends.APPROACH_HEIGHTS[0])
     first = max(earliest, path.length - approach - _LEAVES_WITHIN_RADII * radius)
     places = stations(first, path.length, max(radius, (path.length - first) / 12))
     ways = [
@@ -156,7 +157,7 @@ def _landing(way: _Way, height: float, touchdown: Pose, room: Room) -> Inbound:
     turn = (circuit.side * (touchdown.yaw - way.connection.end.yaw)) % math.tau
     circling = turn * vehicle.turn_radius
     circling += max(math.ceil((descent - circling) / lap), 0) * lap
-    approach = limits.approach_length(vehicle, circuit.height)
+    approach = ends.approach_length(vehicle, circuit.height)
     entry = way.connection.length
     segments = (Segment(LETTER[circuit.side], circling), Segment("S", approach))
     heights = (

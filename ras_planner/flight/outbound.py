@@ -12,6 +12,7 @@ from ras_planner.flight import limits
 from ras_planner.flight.room import Room, ahead, stations
 from ras_planner.model import Segment, Tour, Trajectory
 from ras_planner.model.trajectory import LETTER, joined
+from ras_planner.planning.heights import ends
 
 BESIDE_A_TARGET = 1e-3  # Metres. A tour is cut this far from a target, which settles its side.
 MOST_LAPS = 1_000
@@ -32,15 +33,15 @@ class Outbound(NamedTuple):
 def take_off(tour: Tour, room: Room) -> Outbound:
     """Climb straight ahead, then take the shortest way that has the first target at its height."""
     vehicle = room.vehicle
-    straight = limits.straight_ahead(vehicle)
+    straight = ends.straight_ahead(vehicle)
     if zone := room.line_breaks(tour.start, ahead(tour.start, straight)):
         raise InputError(
             f"{tour.vehicle} cannot take off: an autopilot climbs straight ahead for "
             f"{straight:.0f} m, which breaks zone {zone!r}; give it another heading or base"
         )
     run, low = limits.take_off(vehicle, tour.altitude)
-    top = straight + limits.height_change_length(vehicle, tour.altitude - low)
-    heights = [(0.0, 0.0), (limits.GROUND_ROLL_SECONDS * tour.speed, 0.0)]
+    top = straight + ends.height_change_length(vehicle, tour.altitude - low)
+    heights = [(0.0, 0.0), (ends.GROUND_ROLL_SECONDS * tour.speed, 0.0)]
     heights += [(run, low), (straight, low), (top, tour.altitude)]
     refusal = InputError(
         f"{tour.vehicle} has no way from the end of its take-off onto its tour, clear of the "
@@ -63,7 +64,7 @@ def carry_on(tour: Tour, room: Room, height: float, escape: float) -> Outbound:
     change = tour.altitude - height
     if abs(change) <= limits.LEVEL_ENOUGH:
         return Outbound(tour, ((0.0, tour.altitude),), 0.0, ((0.0, 0.0),))
-    heights = ((0.0, height), (limits.height_change_length(room.vehicle, change), tour.altitude))
+    heights = ((0.0, height), (ends.height_change_length(room.vehicle, change), tour.altitude))
     if not tour.targets and change > 0:  # There is nothing to climb for.
         return Outbound(tour, heights[:1], 0.0, ((0.0, 0.0),))
     return _with_laps(Outbound(tour, heights, 0.0, ((0.0, 0.0),)), room, escape)
@@ -84,7 +85,7 @@ def _laps(tour: Tour, top: float, first_target: float) -> int:
 
 def _ways_onto(tour: Tour, room: Room, top: float) -> Iterator[tuple[Tour, float]]:
     """Yield clear paths, the best first, each with the length of the tour that it passes by."""
-    straight = limits.straight_ahead(room.vehicle)
+    straight = ends.straight_ahead(room.vehicle)
     airborne = ahead(tour.start, straight)
     trajectory = Trajectory(tour)
     first_target = _first_target(tour)
@@ -144,7 +145,7 @@ def _room_to_circle(path: Tour, room: Room, first: float, last: float) -> tuple[
         pose = trajectory.pose_at(place)
         turning_left = trajectory.pose_at(place + radius / 2).yaw >= pose.yaw
         options += [(place, pose, side) for side in ((1, -1) if turning_left else (-1, 1))]
-    reach = limits.circle_reach(room.vehicle, radius)
+    reach = ends.circle_reach(room.vehicle, radius)
     for place, pose, side in options:
         if not room.disc_breaks(ahead(pose, 0.0, side * radius)[:2], reach):
             return place, side

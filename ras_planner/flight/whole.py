@@ -7,6 +7,7 @@ from ras_planner.flight import inbound, limits, outbound
 from ras_planner.flight.check import flight_fault
 from ras_planner.flight.room import Room
 from ras_planner.model import Scenario, Tour, Trajectory, Vehicle, WholeFlight
+from ras_planner.planning.heights.binding import with_binding_zones
 
 # A vehicle in the air needs a waypoint or two on its tour before any turn for the landing.
 _STAYS_ON_TOUR_SECONDS = 3.0
@@ -17,6 +18,15 @@ def vehicle_of(scenario: Scenario, tour: Tour) -> Vehicle:
         if vehicle.id == tour.vehicle:
             return vehicle
     raise InputError(f"the scenario has no vehicle {tour.vehicle!r}")
+
+
+def zones_for(scenario: Scenario, tour: Tour, height: float | None) -> Scenario:
+    """Return the scenario with only the zones that bind one tour, begun at `height` if given."""
+    vehicle = vehicle_of(scenario, tour)
+    x, y, _ = tour.start
+    alone = replace(vehicle, x=x, y=y, home=vehicle.end, altitude=tour.altitude, height=height)
+    own = replace(scenario, vehicles=[alone], targets=(), ceiling=None)
+    return replace(scenario, keep_out=with_binding_zones(own, [tour]).keep_out)
 
 
 def range_fault(vehicle: Vehicle, flight: WholeFlight) -> str | None:
@@ -47,7 +57,7 @@ def whole_flight(
             f"{limits.MIN_ALTITUDE:g}"
         )
     vehicle = replace(vehicle_of(scenario, tour), turn_radius=tour.turn_radius, speed=tour.speed)
-    room = Room(scenario, vehicle)
+    room = Room(zones_for(scenario, tour, height), vehicle)
     if height is None:
         out = outbound.take_off(tour, room)
     else:

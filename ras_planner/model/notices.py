@@ -21,6 +21,9 @@ class Code(str, Enum):
     NO_GUARANTEE = "no_guarantee"
     NOT_REFINED = "not_refined"
     CLOSE_PASS = "close_pass"
+    NO_ELEVATION = "no_elevation"
+    TOO_LOW = "too_low"
+    TOO_HIGH = "too_high"
     # Warnings about a mission
     VEHICLE_LEFT_OUT = "vehicle_left_out"
     SHARED_LAYER = "shared_layer"

@@ -77,6 +77,7 @@ class Vehicle:
     `turn_radius` and `max_range` are those of still air. With `turnaround` it may fly further
     sorties, each after so many seconds at home and with its whole range. They set off at
     `launch_yaw`, if that is given. The first has `range_spent` less, as when it is under way.
+    One that is in the air has a `height`, above the ground at its home.
     """
 
     id: str
@@ -94,6 +95,7 @@ class Vehicle:
     turnaround: float | None = None
     launch_yaw: float | None = None
     range_spent: float = 0.0
+    height: float | None = None
 
     def __post_init__(self) -> None:
         label = f"vehicle {checks.vehicle_id(self.id)!r}: "
@@ -104,7 +106,7 @@ class Vehicle:
         clean_optional(self, label, valid_speed, "speed", "max_climb_rate", "max_sink_rate")
         clean_optional(self, label, checks.not_negative, "max_range")
         clean_optional(self, label, checks.point, "home")
-        clean_optional(self, label, checks.coordinate, "altitude")
+        clean_optional(self, label, checks.coordinate, "altitude", "height")
         clean_optional(self, label, valid_interval, "turnaround")
         clean_optional(self, label, checks.angle, "launch_yaw")
         clean(self, label, checks.not_negative, "range_spent")
@@ -149,7 +151,8 @@ def on_sortie(vehicle: Vehicle, sortie: int, wind: Wind | None) -> Vehicle:
     if yaw is None:
         from_home = vehicle.end == (vehicle.x, vehicle.y)
         yaw = vehicle.yaw if from_home or wind is None else wind.yaw + math.pi
-    return replace(vehicle, x=vehicle.end[0], y=vehicle.end[1], yaw=yaw, range_spent=0.0)
+    x, y = vehicle.end
+    return replace(vehicle, x=x, y=y, yaw=yaw, range_spent=0.0, height=None)
 
 
 def cruise_speed(vehicle: Vehicle) -> float:

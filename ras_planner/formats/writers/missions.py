@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ras_planner.errors import InputError
 from ras_planner.flight.limits import SHORTEST_FLIGHT
-from ras_planner.flight.whole import range_fault, vehicle_of, whole_flight
+from ras_planner.flight.whole import range_fault, vehicle_of, whole_flight, zones_for
 from ras_planner.formats.autopilots import HOME_ROW_CAUTION, Autopilot
 from ras_planner.formats.writers.fence import Shape, fence_items, fence_shapes
 from ras_planner.formats.writers.ground import Ground
@@ -39,6 +39,7 @@ def tour_mission(
     too_far = range_fault(vehicle, flight)
     if too_far and height is None:
         raise InputError(too_far)
+    scenario = zones_for(scenario, tour, height)
     mission = build_mission(scenario, vehicle, tour, flight, autopilot, escape)
     if too_far:  # In the air, a mission that is short of range is better than none.
         mission.notes.append(f"WARNING: {too_far}")
@@ -60,7 +61,7 @@ def mission_files(
             notes.append(f"{tour.vehicle}: stays on the ground, and has no mission")
             continue
         mission = tour_mission(scenario, tour, autopilot, ending=ending)
-        fence = fence_shapes(scenario, ground, (vehicle.x, vehicle.y))
+        fence = fence_shapes(zones_for(scenario, tour, None), ground, (vehicle.x, vehicle.y))
         own = path.with_stem(f"{path.stem}-{tour.vehicle}") if len(plan.tours) > 1 else path
         if path.suffix.lower() == ".plan":
             files[own] = to_qgc_plan(mission, fence)

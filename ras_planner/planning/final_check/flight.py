@@ -1,9 +1,11 @@
 """The final check's own flight of a tour: each arc is a rotation about its centre."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ras_planner.model import Tour
+from ras_planner.model import Pose, Tour
 
 Places = NDArray[np.complex128]  # x + iy
 
@@ -14,6 +16,7 @@ class FlownTour:
     """`places` and `yaws` hold the start, then the end of each segment."""
 
     def __init__(self, tour: Tour) -> None:
+        self._tour = tour
         self.radius = tour.turn_radius
         self.sides = np.array([_SIDE.get(kind, np.nan) for kind, _ in tour.segments], dtype=float)
         self.lengths = np.array([length for _, length in tour.segments], dtype=float)
@@ -25,6 +28,24 @@ class FlownTour:
     def places_at(self, segments: NDArray[np.intp], into: NDArray[np.float64]) -> Places:
         """Return the places that lie so many metres `into` those segments."""
         return self.places[segments] + self._moves(segments, into)
+
+    def part(self, begin: float, end: float) -> "FlownTour":
+        """Return what is flown from one distance to another."""
+        ends = np.cumsum(self.lengths)
+        if begin <= 0 and end >= ends[-1]:
+            return self
+        first, last = np.minimum(np.searchsorted(ends, [begin, end], side="right"), len(ends) - 1)
+        begins = ends - self.lengths
+        lengths = np.maximum(np.minimum(ends, end) - np.maximum(begins, begin), 0.0)
+        into = min(begin, ends[first]) - begins[first]
+        (place,) = self.places_at(np.array([first]), np.array([into]))
+        yaw = self.yaws[first] + self.sides[first] * into / self.radius
+        segments = [
+            self._tour.segments[index]._replace(length=lengths[index])
+            for index in range(first, last + 1)
+        ]
+        start = Pose(place.real, place.imag, yaw)
+        return FlownTour(replace(self._tour, start=start, segments=tuple(segments)))
 
     def _moves(self, segments: NDArray[np.intp], into: NDArray[np.float64]) -> Places:
         ahead = np.exp(1j * self.yaws[segments])
