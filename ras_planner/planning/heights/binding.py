@@ -153,6 +153,8 @@ def _side_passed(scenario: Scenario, zone: Zone, band: _Band) -> str:
     ceiling += VERTICAL_MARGIN
     if band.highest > floor and band.lowest < ceiling:
         return ""
+    if ceiling <= 0:
+        return "over"
     vehicle = band.vehicle
     start = (vehicle.x, vehicle.y)
 
