@@ -18,7 +18,7 @@ Flags = NDArray[np.bool_]
 
 MAX_RADIUS_IN_CELLS = 500
 _WINDOW = 256  # Cells. The places within such a square are read together.
-_BLOCKS_IN_A_RADIUS = 8  # Finer cells are merged, so a radius may count an eighth more.
+_BLOCKS_IN_A_RADIUS = 14  # Finer cells are merged, which widens a radius by up to a block.
 _PLACES_AT_ONCE = 4096
 
 
