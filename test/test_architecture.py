@@ -56,11 +56,14 @@ def test_no_class_name_means_two_things():
 
 
 def test_the_final_check_shares_no_geometry_with_what_makes_plans():
-    plain_data = {"Pose", "Scenario", "Target", "Tour", "Unassigned", "Vehicle", "Zone"}
+    plain_data = {"Pose", "Scenario", "Target", "Tour", "Unassigned", "Vehicle", "Wind", "Zone"}
+    plain_data |= {"on_sortie", "DEFAULT_CLIMB_RATE", "DEFAULT_SINK_RATE"}
     for source in (PACKAGE / "planning" / "final_check").glob("*.py"):
         for name in (name for name in imports(source) if name[0] == "ras_planner"):
-            own = name[1:3] == ["planning", "final_check"]
-            assert own or (name[1] == "model" and name[2] in plain_data), f"{source} imports {name}"
+            own = name[1:3] == ["planning", "final_check"] or name[1] == "terrain"
+            assert own or (name[1] == "model" and name[-1] in plain_data), (
+                f"{source} imports {name}"
+            )
 
 
 def test_the_check_of_whole_flights_shares_no_geometry_with_what_plans_them():

@@ -29,7 +29,9 @@ class TimedTrack:
         self.tour = tour
         self.begins = tour.departure
         self.ends = tour.departure + tour.duration
-        heights = [height for _, height in tour.heights] or [tour.altitude]
+        # Homes may lie at different heights, so over terrain all count from sea level.
+        self._corners = tour.profile or tour.heights or ((0.0, tour.altitude),)
+        heights = [height for _, height in self._corners]
         self.lowest = min(heights)
         self.highest = max(heights)
 
@@ -38,10 +40,10 @@ class TimedTrack:
         """Times, and rows of x, of y and of height."""
         trajectory = Trajectory(self.tour)
         line = trajectory.polyline(CHORD_ERROR, max_poses=MAX_SAMPLES)
-        corners = [distance for distance, _ in self.tour.heights if distance < self.tour.length]
+        corners = [distance for distance, _ in self._corners if distance < self.tour.length]
         distances = np.union1d(line.distances, corners)
         x, y = (np.interp(distances, line.distances, axis) for axis in line.points.T)
-        places = np.array([x, y, trajectory.heights_at(distances)])
+        places = np.array([x, y, np.interp(distances, *np.transpose(self._corners))])
         return self.begins + trajectory.times_at(distances), places
 
     @cached_property

@@ -1,18 +1,23 @@
 """The last check of a whole flight. It shares no geometry with the code that plans one."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from ras_planner.model import Scenario, Tour, Vehicle, WholeFlight
-from ras_planner.model.scenario import climb_slope, sink_slope
 from ras_planner.planning.final_check import POSITION_TOLERANCE
 from ras_planner.planning.final_check.flight import FlownTour
-from ras_planner.planning.final_check.volumes import VolumeCheck, over_flat_ground
+from ras_planner.planning.final_check.heights import (
+    HEIGHT_TOLERANCE,
+    levels_of_flight,
+    profile_fault,
+    rate_fault,
+)
+from ras_planner.planning.final_check.volumes import VolumeCheck
 from ras_planner.planning.final_check.zones import ZoneCheck
 
 LEAST_STRAIGHT = 200.0  # metres
-HEIGHT_TOLERANCE = 1e-3  # metres
 
 
 def flight_fault(
@@ -22,6 +27,7 @@ def flight_fault(
     flown = FlownTour(flight.path)
     return (
         _track_fault(vehicle, tour, flight, flown)
+        or _terrain_fault(scenario, vehicle, flight, flown)
         or _height_fault(vehicle, tour, flight, flown)
         or _zone_fault(scenario, flight.path, escape)
     )
@@ -52,31 +58,39 @@ def _track_fault(vehicle: Vehicle, tour: Tour, flight: WholeFlight, flown: Flown
     return None
 
 
+def _terrain_fault(
+    scenario: Scenario, vehicle: Vehicle, flight: WholeFlight, flown: FlownTour
+) -> str | None:
+    path = flight.path
+    # From the ground, it must be at its altitude by its first target, whatever it claims.
+    first = flight.climbs_until
+    if flight.take_off and path.targets:
+        first = min(first, flown.lengths[: path.arrivals[0]].sum() - sum(path.spans[:1]))
+    last = flight.reaches_circuit if flight.lands else path.length
+    return profile_fault(scenario, vehicle, path, (first, last))
+
+
 def _height_fault(
     vehicle: Vehicle, tour: Tour, flight: WholeFlight, flown: FlownTour
 ) -> str | None:
     distances, heights = np.transpose(flight.path.heights)
-    runs = np.diff(distances)
-    rises = np.diff(heights)
-    if (rises > runs * climb_slope(vehicle) + HEIGHT_TOLERANCE).any():
-        return "climbs faster than its max_climb_rate"
-    if (-rises > runs * sink_slope(vehicle) + HEIGHT_TOLERANCE).any():
-        return "sinks faster than its max_sink_rate"
+    if flight.lands and heights[-1] > HEIGHT_TOLERANCE:
+        return "ends in the air"
+    if flight.path.profile:
+        return None
     joints = np.concatenate([[0.0], np.cumsum(flown.lengths)])
-    at_joints = np.interp(joints, distances, heights)
-    if (np.abs(at_joints[list(flight.path.arrivals)] - tour.altitude) > HEIGHT_TOLERANCE).any():
+    ends = joints[list(flight.path.arrivals)]
+    jobs = np.concatenate([ends, ends - (flight.path.spans or 0.0)])
+    if (np.abs(np.interp(jobs, distances, heights) - tour.altitude) > HEIGHT_TOLERANCE).any():
         return "passes a target at another height than its tour's"
     if heights[1:].max(initial=0.0) > max(tour.altitude, heights[0]) + HEIGHT_TOLERANCE:
         return "climbs above its tour"
-    if flight.lands and at_joints[-1] > HEIGHT_TOLERANCE:
-        return "ends in the air"
-    return None
+    return rate_fault(vehicle, flight.path, flight.path.heights)
 
 
 def _zone_fault(scenario: Scenario, path: Tour, escape: float) -> str | None:
     if not scenario.has_zones:
         return None
-    corners = [*path.heights, (path.length, path.heights[-1][1])]
-    levels = over_flat_ground(corners, scenario.elevation)
+    levels = partial(levels_of_flight, scenario, path)
     zone = VolumeCheck(scenario).broken_zone(path, levels, escape)
     return None if zone is None else f"breaks zone {zone.id!r}"

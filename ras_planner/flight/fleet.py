@@ -1,7 +1,7 @@
 """A plan for autopilots: whole flights that fit each vehicle's range, and the fleet's layers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
@@ -10,13 +10,14 @@ from ras_planner.errors import InfeasibleError, InputError, UnsupportedError
 from ras_planner.flight import UnflyableError, limits
 from ras_planner.flight.runway import landing_warnings
 from ras_planner.flight.whole import range_fault, vehicle_of, whole_flight
-from ras_planner.model import Code, Plan, Scenario, Tour, Trajectory, WholeFlight
+from ras_planner.model import Code, Objective, Plan, Scenario, Tour, Trajectory, WholeFlight
 from ras_planner.model.notices import code_of
 from ras_planner.planning import plan_with
 from ras_planner.planning.constraints import OutOfRangeError
+from ras_planner.planning.heights.profiles import with_profiles
 from ras_planner.planning.options import DEFAULT_TIME_LIMIT, Options
 from ras_planner.planning.traffic.layers import layer_warnings, share_layers
-from ras_planner.planning.traffic.timetable import close_calls
+from ras_planner.planning.traffic.timetable import close_calls, with_departures
 
 _MOST_PLANS = 5
 _MOST_SHARINGS = 4
@@ -26,14 +27,14 @@ _ABOUT_TRAFFIC = (Code.CLOSE_PASS, Code.SHARED_LAYER)
 
 def plan_flights(scenario: Scenario, options: Options, *, lands: bool = True) -> Plan:
     """Plan tours that leave range for the rest of each flight, and then those flights."""
-    result = _with_reserves(scenario, options, lands)
+    result = _with_reserves(scenario, replace(options, proves_for=scenario.vehicles), lands)
     return replace(result, unassigned=limits.after_reserve(result.unassigned))
 
 
 def _with_reserves(scenario: Scenario, options: Options, lands: bool) -> Plan:
     """Keep ample range. If that costs a target, quick plans look for how little will do."""
     ample = [
-        limits.range_reserve(vehicle, scenario.altitude_of(index))
+        limits.range_reserve(vehicle, scenario.altitude_of(index), wind=scenario.wind)
         for index, vehicle in enumerate(scenario.vehicles)
     ]
     none = [0.0] * len(ample)
@@ -53,15 +54,18 @@ def _with_reserves(scenario: Scenario, options: Options, lands: bool) -> Plan:
 def with_flights(scenario: Scenario, plan: Plan, *, lands: bool = True) -> Plan:
     """Add the flight of each vehicle that leaves the ground, whatever range that takes."""
     for sharings_left in reversed(range(_MOST_SHARINGS)):
-        flying = [tour for tour in plan.tours if tour.length >= limits.SHORTEST_FLIGHT]
         try:
-            flights = tuple(whole_flight(scenario, tour, lands=lands) for tour in flying)
+            flights = tuple(_flights(scenario, plan.tours, lands))
         except InputError as error:
             raise UnflyableError(str(error), plan) from None
-        paths = replace(plan, flights=flights).paths
+        plan = _timed(scenario, replace(plan, flights=flights))
+        flights = plan.flights
+        paths = plan.paths
+        plan = replace(plan, flights=())
         if not lands:
-            _refuse_shared_circles(scenario, plan, flights)
-            paths = _circling_on(paths, flights)
+            circling = [flight for flight in flights if not flight.lands]
+            _refuse_shared_circles(scenario, plan, circling)
+            paths = _circling_on(paths, circling)
         try:
             traffic = layer_warnings(scenario, paths)
             break
@@ -71,12 +75,29 @@ def with_flights(scenario: Scenario, plan: Plan, *, lands: bool = True) -> Plan:
                 raise
             layered = zip(plan.tours, share_layers(scenario, paths), strict=True)
             tours = tuple(replace(tour, altitude=path.altitude) for tour, path in layered)
-            plan = replace(plan, tours=tours)
+            plan = replace(plan, tours=with_profiles(scenario, tours).tours)
     traffic += close_calls(paths, scenario.min_separation)
-    if lands:
-        traffic += landing_warnings(scenario, flights)
+    traffic += landing_warnings(scenario, [flight for flight in flights if flight.lands])
     others = [each for each in plan.warnings if code_of(each) not in _ABOUT_TRAFFIC]
     return replace(plan, flights=flights, warnings=(*others, *traffic))
+
+
+def _flights(scenario: Scenario, tours: Sequence[Tour], lands: bool) -> Iterator[WholeFlight]:
+    """One that is to fly again lands, however the last sortie ends."""
+    last = {tour.vehicle: tour.sortie for tour in tours}
+    for tour in tours:
+        if tour.length >= limits.SHORTEST_FLIGHT:
+            yield whole_flight(scenario, tour, lands=lands or tour.sortie < last[tour.vehicle])
+
+
+def _timed(scenario: Scenario, plan: Plan) -> Plan:
+    """Put off each later sortie until the whole flight before it, and the turnaround, are over."""
+    firsts = {tour.vehicle: tour.departure for tour in plan.tours if not tour.sortie}
+    paths = with_departures(scenario, plan.paths, Objective(plan.objective), waits=firsts)
+    timed = {(path.vehicle, path.sortie): path for path in paths}
+    tours = (replace(t, departure=timed[t.vehicle, t.sortie].departure) for t in plan.tours)
+    flights = (replace(f, path=timed[f.path.vehicle, f.path.sortie]) for f in plan.flights)
+    return replace(plan, tours=tuple(tours), flights=tuple(flights))
 
 
 def _circling_on(paths: Sequence[Tour], flights: Sequence[WholeFlight]) -> tuple[Tour, ...]:
@@ -86,8 +107,8 @@ def _circling_on(paths: Sequence[Tour], flights: Sequence[WholeFlight]) -> tuple
     for path in (flight.path for flight in flights):
         waiting = (last - path.departure - path.duration) * path.speed
         segments = (*path.segments, path.segments[-1]._replace(length=waiting))
-        longer[path.vehicle] = replace(path, segments=segments)
-    return tuple(longer.get(path.vehicle, path) for path in paths)
+        longer[path.vehicle, path.sortie] = replace(path, segments=segments)
+    return tuple(longer.get((path.vehicle, path.sortie), path) for path in paths)
 
 
 def _refuse_shared_circles(scenario: Scenario, plan: Plan, flights: Sequence[WholeFlight]) -> None:
@@ -97,7 +118,7 @@ def _refuse_shared_circles(scenario: Scenario, plan: Plan, flights: Sequence[Who
     for a, b in combinations(flights, 2):
         reach = a.path.turn_radius + b.path.turn_radius + scenario.min_separation
         overlap = math.dist(a.circuit.center, b.circuit.center) < reach
-        if overlap and a.circuit.height == b.circuit.height:
+        if overlap and a.path.altitude == b.path.altitude:
             raise UnflyableError(
                 f"{a.path.vehicle} and {b.path.vehicle} share a layer under the ceiling, and would "
                 "loiter in it over one home: raise ceiling, or try --ending land",
@@ -115,7 +136,7 @@ def _within_range(
         tours_only = _keeping(scenario, options, kept)
         seconds += tours_only.planning_time
         result = with_flights(scenario, tours_only, lands=lands)
-        lengths = {tour.vehicle: Trajectory(tour).range_used for tour in result.tours}
+        lengths = {(t.vehicle, t.sortie): Trajectory(t).range_used for t in result.tours}
         fault = ""
         for flight in result.flights:
             name = flight.path.vehicle
@@ -123,8 +144,9 @@ def _within_range(
             if too_far := range_fault(vehicle, flight):
                 fault = too_far
                 # A shorter tour may have longer ends, so each attempt adds more for luck.
-                luck = 2 * attempt * vehicle.turn_radius
-                kept[name] = flight.range_used - lengths[name] + luck + limits.SHORTEST_FLIGHT
+                luck = 2 * attempt * flight.path.turn_radius + limits.SHORTEST_FLIGHT
+                beyond = flight.range_used - lengths[name, flight.path.sortie]
+                kept[name] = max(kept[name], beyond + luck)
         if not fault:
             return replace(result, planning_time=seconds)
     raise UnflyableError(fault, tours_only)

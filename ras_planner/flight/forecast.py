@@ -22,7 +22,8 @@ _PATIENCE = 2  # Circles on one leg, after which the aircraft is taken to be los
 class Flyer(NamedTuple):
     law: Law
     speed: float
-    tightest: float  # The most curvature that it can fly
+    tightest: float  # The most curvature that it can fly, through the air
+    wind: complex = 0j  # The air's velocity, as a share of `speed`
 
     @property
     def step(self) -> float:
@@ -45,9 +46,8 @@ def forecast(
 ) -> Forecast:
     """Fly from `start` along the legs between `points`, each left within its radius."""
     flight = _PointMass(flyer, start)
-    step = flyer.step
     settled = round(SETTLING_SECONDS / STEP_SECONDS)
-    lost = settled + _PATIENCE * math.tau / flyer.tightest / step
+    lost = settled + _PATIENCE * math.tau / flyer.tightest / flyer.step
     rows = []
     switch_steps = [0]
     switch_jumps = [0.0]
@@ -64,7 +64,9 @@ def forecast(
         while True:
             offset = (flight.place - end) / direction
             wanted, gain = flight.demand(direction, offset.imag)
-            to_go = min(abs(offset) - radii[leg], -offset.real) / step
+            step = flyer.step * flight.pace
+            radius = radii[leg] * (1.0 if flyer.law.takes_radius else flight.pace)
+            to_go = min(abs(offset) - radius, -offset.real) / step
             # A leg that is over before it begins has no say in when the next one does.
             if not flown and to_go > share:
                 flown = True
@@ -79,7 +81,7 @@ def forecast(
             share = carried = 0.0
             steps += 1
             if steps == settled and to_go > 2 * settled:
-                flight.settle(end - direction * (radii[leg] + settled * step), direction)
+                flight.settle(end - direction * (radius + settled * step), direction)
                 steps = 1
         switch_steps.append(len(rows))
         switch_jumps.append(0.0)
@@ -109,10 +111,13 @@ def response(flyer: Flyer) -> Floats:
 
 
 class _PointMass:
+    """`yaw` is its course over the ground, and `pace` its speed there over its airspeed."""
+
     def __init__(self, flyer: Flyer, start: Pose) -> None:
         law = flyer.law
         self.place = complex(start.x, start.y)
-        self.yaw = start.yaw
+        self._wind = flyer.wind
+        self._face(self._heading_for(start.yaw))
         self._curvature = 0.0
         self._trim = 0.0
         self._capture = 0.0
@@ -126,15 +131,20 @@ class _PointMass:
 
     def demand(self, direction: complex, left: float) -> tuple[float, float]:
         """Return the curvature that it will turn at for a leg, and how that grows with error."""
-        self._capture = self._law.capture(-left / self._look_ahead)
+        self._capture = self._law.capture(-left / (self._look_ahead * self.pace))
         course = cmath.phase(direction) + self._capture + self._trim
-        error = math.remainder(course - self.yaw, math.tau)
+        if self._law.steers_heading:
+            error = math.remainder(self._heading_for(course) - self._heading, math.tau)
+            gain = self._gain
+        else:
+            error = math.remainder(course - self.yaw, math.tau)
+            gain = self._gain * self.pace
         if abs(error) > math.pi / 2:
-            return math.copysign(min(self._gain, self._tightest), error), 0.0
-        wanted = self._gain * math.sin(error)
+            return math.copysign(min(gain, self._tightest), error), 0.0
+        wanted = gain * math.sin(error)
         if abs(wanted) > self._tightest:
             return math.copysign(self._tightest, error), 0.0
-        return wanted, self._gain * math.cos(error)
+        return wanted, gain * math.cos(error)
 
     def advance(self, wanted: float) -> None:
         if self._law.trim_gain and abs(self._capture) < _TRIMS_WITHIN:
@@ -142,11 +152,19 @@ class _PointMass:
             self._trim = min(max(trim, -_MOST_TRIM), _MOST_TRIM)
         self._curvature += self._follows * (wanted - self._curvature)
         turn = self._curvature * self._step
-        self.place += cmath.rect(self._step, self.yaw + turn / 2)
-        self.yaw += turn
+        self.place += cmath.rect(self._step, self._heading + turn / 2) + self._step * self._wind
+        self._face(self._heading + turn)
 
     def settle(self, place: complex, direction: complex) -> None:
         self.place = place
-        self.yaw = cmath.phase(direction)
+        self._face(self._heading_for(cmath.phase(direction)))
         self._curvature = 0.0
         self._trim = 0.0
+
+    def _face(self, heading: float) -> None:
+        self._heading = heading
+        self.pace, drift = cmath.polar(1 + self._wind * cmath.rect(1, -heading))
+        self.yaw = heading + drift
+
+    def _heading_for(self, course: float) -> float:
+        return course - math.asin((self._wind * cmath.rect(1, -course)).imag)

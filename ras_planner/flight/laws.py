@@ -1,7 +1,7 @@
-"""How each autopilot steers between waypoints, with its default tuning, in still air.
+"""How each autopilot steers between waypoints, with its default tuning.
 
 Both turn towards a course that meets the present leg, and know nothing of the legs to come.
-Lengths grow with the speed, so they are given in seconds of flight.
+Lengths grow with the speed over the ground, so they are given in seconds of flight.
 """
 
 import math
@@ -23,6 +23,12 @@ class Law(NamedTuple):
     takes_radius: bool
     roll_lag: float
     max_bank: float
+    # In wind it turns towards the heading that gives a course, or else towards the course itself.
+    steers_heading: bool
+    # It means to have a waypoint's height this many metres before it gets there.
+    level_before: float = 0.0
+    # It makes a smaller change of height than this at once, and not along the leg.
+    least_ramp: float = 0.0
 
 
 def _npfg_capture(off: float) -> float:
@@ -45,6 +51,8 @@ NPFG = Law(
     takes_radius=False,
     roll_lag=0.4,
     max_bank=math.radians(50),
+    steers_heading=True,
+    level_before=80.0,  # NAV_LOITER_RAD
 )
 
 _L1_PERIOD = 17.0
@@ -58,4 +66,6 @@ L1 = Law(
     takes_radius=True,
     roll_lag=0.5,
     max_bank=math.radians(45),
+    steers_heading=False,
+    least_ramp=18.0,  # GLIDE_SLOPE_MIN is 15 m, and a planned change may yet be lessened.
 )

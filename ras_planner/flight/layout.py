@@ -5,9 +5,10 @@ import math
 from bisect import bisect
 
 import numpy as np
+import shapely
 
 from ras_planner.model import Trajectory, WholeFlight
-from ras_planner.model.trajectory import Floats
+from ras_planner.model.trajectory import Corners, Floats
 
 _SAME_PLACE = 0.01  # Metres along the path
 # An autopilot begins a turn before the arc does and ends it after, so it needs waypoints there.
@@ -16,10 +17,11 @@ _LEAST_LEG_SECONDS = 0.7
 _GENTLE_TURN = math.radians(2)  # An arc of less counts as straight.
 
 
-def lay_out(flight: WholeFlight, step: float) -> list[tuple[float, tuple[str, ...]]]:
+def lay_out(flight: WholeFlight, step: float, bump: float) -> list[tuple[float, tuple[str, ...]]]:
     """Return each waypoint's distance along the path, and its targets.
 
     There is one at each target and at the top of the climb, and one every `step` radians of arc.
+    Corners of the profile that stand out by less than `bump` metres get none.
     """
     path = flight.path
     trajectory = Trajectory(path)
@@ -35,7 +37,7 @@ def lay_out(flight: WholeFlight, step: float) -> list[tuple[float, tuple[str, ..
         stops[flight.reaches_circuit] = ()
 
     turns = _turning_stretches(trajectory, spacing)
-    corners = [distance for distance, _ in path.heights] + turns.ravel().tolist()
+    corners = _corners(path.heights, bump) + turns.ravel().tolist()
     taken = sorted(stops)
     for corner in corners:
         after = bisect(taken, corner)
@@ -50,9 +52,16 @@ def lay_out(flight: WholeFlight, step: float) -> list[tuple[float, tuple[str, ..
     return [(distance, stops.get(distance, ())) for distance in distances]
 
 
+def _corners(heights: Corners, bump: float) -> list[float]:
+    if bump:
+        heights = shapely.LineString(heights).simplify(bump, preserve_topology=False).coords
+    return [distance for distance, _ in heights]
+
+
 def _turning_stretches(trajectory: Trajectory, spacing: float) -> Floats:
     """Return rows of where each stretch of turning begins and ends."""
-    beside = _BESIDE_ARC_SECONDS * trajectory.tour.speed
+    tour = trajectory.tour
+    beside = _BESIDE_ARC_SECONDS * (tour.speed + (tour.wind.speed if tour.wind else 0.0))
     turns = np.abs(np.diff(trajectory.joints[:, 2])).tolist()
     spans = itertools.pairwise(trajectory.joint_distances.tolist())
     stretches: list[list[float]] = []

@@ -19,6 +19,7 @@ from ras_planner.flight.laws import Law
 from ras_planner.model import Tour, Trajectory
 from ras_planner.model.scenario import GRAVITY
 from ras_planner.model.trajectory import Floats
+from ras_planner.model.wind import STILL_AIR
 
 Places = NDArray[np.complex128]
 
@@ -77,11 +78,11 @@ class _Trial(NamedTuple):
 
 def flyers(law: Law, path: Tour) -> list[Flyer]:
     """Return an aircraft with its autopilot's default bank limit, and one with little in hand."""
-    least = TURN_IN_HAND / path.turn_radius
+    wind = path.wind or STILL_AIR
+    least = TURN_IN_HAND * wind.widening(path.speed) / path.turn_radius
     usual = GRAVITY * math.tan(law.max_bank) / path.speed**2
-    return [Flyer(law, path.speed, tightest) for tightest in sorted({least, max(least, usual)})][
-        ::-1
-    ]
+    limits = sorted({least, max(least, usual)}, reverse=True)
+    return [Flyer(law, path.speed, each, complex(*wind.velocity) / path.speed) for each in limits]
 
 
 def place(

@@ -1,4 +1,4 @@
-"""The room that zones leave for the ends of one vehicle's flight."""
+"""The room that zones, wind and terrain leave for the ends of one vehicle's flight."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -10,7 +10,12 @@ import numpy as np
 
 from ras_planner.airspace.zones import Airspace
 from ras_planner.dubins.paths import shortest_path
-from ras_planner.model import Point, Pose, Scenario, Segment, Tour, Trajectory, Vehicle
+from ras_planner.flight.airfield import Airfield
+from ras_planner.model import Point, Pose, Scenario, Segment, Tour, Trajectory, Vehicle, Wind
+from ras_planner.planning.heights.contour import longest_run_in
+from ras_planner.planning.heights.corridor import HeightRules, Rates
+from ras_planner.planning.heights.ends import with_tailwind
+from ras_planner.terrain import terrain_of
 
 if TYPE_CHECKING:
     from ras_planner.airspace.roadmap import Roadmap
@@ -45,14 +50,27 @@ def stations(first: float, last: float, spacing: float) -> list[float]:
 
 
 class Room:
-    def __init__(self, scenario: Scenario, vehicle: Vehicle) -> None:
+    """`vehicle` has the turn radius and altitude of its tour. Every zone of `scenario` binds it."""
+
+    def __init__(self, scenario: Scenario, vehicle: Vehicle, wind: Wind | None) -> None:
         self.vehicle = vehicle
-        self._scenario = replace(scenario, vehicles=[vehicle], targets=())
+        self.wind = wind
+        self.downwind = with_tailwind(vehicle, wind)
+        self.run_in = longest_run_in(scenario)
+        self.airfield = None
+        if terrain := terrain_of(scenario):
+            rules = HeightRules(scenario, terrain, vehicle.altitude or 0.0, Rates.of(vehicle))
+            self.airfield = Airfield(rules, vehicle)
+        self._scenario = replace(scenario, vehicles=[vehicle], targets=(), wind=None, ceiling=None)
         # Less than the margin that tours keep, so that a path can join one where it skims a zone.
         margin = Airspace(scenario).margin
         self._chord_error = margin / 10
         self._airspace = Airspace(self._scenario)
         self._margin = 0.75 * margin
+
+    def along(self, course: float) -> Vehicle:
+        """Return the vehicle at the speed for which a take-off or an approach is sized."""
+        return with_tailwind(self.vehicle, self.wind, course)
 
     def line_breaks(self, *points: Sequence[float]) -> str | None:
         """Return the id of a zone that the straight lines through some points or poses break."""

@@ -24,7 +24,7 @@ def landing_warnings(scenario: Scenario, flights: Sequence[WholeFlight]) -> list
         early = descent / (follower.max_sink_rate or DEFAULT_SINK_RATE) - descent / FASTEST_SINK
         gap = _touchdown(second) - _touchdown(first)
         one_home = math.dist(leader.end, follower.end) <= BASE_WIDTH
-        if one_home and gap < RUNWAY_SECONDS + max(early, 0.0):
+        if one_home and leader.id != follower.id and gap < RUNWAY_SECONDS + max(early, 0.0):
             warnings.append(
                 f"{leader.id} and {follower.id} land {gap:.0f} s apart at one home, and may meet "
                 "on the runway: set launch_interval, or change it"
@@ -43,7 +43,7 @@ def homecoming_warnings(tours: Sequence[Tour]) -> list[Notice]:
         gap = abs(first.departure + first.duration - second.departure - second.duration)
         descent = max(first.altitude, second.altitude) / DEFAULT_SINK_RATE
         one_home = math.dist(homes[first.vehicle], homes[second.vehicle]) <= BASE_WIDTH
-        if one_home and gap < RUNWAY_SECONDS + descent:
+        if one_home and first.vehicle != second.vehicle and gap < RUNWAY_SECONDS + descent:
             pairs.append(f"{first.vehicle} and {second.vehicle} come to one home {gap:.0f} s apart")
     return [
         Notice(Code.CLOSE_PASS, f"{pair}, and may meet on the runway")

@@ -5,26 +5,28 @@ from dataclasses import replace
 from ras_planner.errors import InputError, PlanningError
 from ras_planner.flight import inbound, limits, outbound
 from ras_planner.flight.check import flight_fault
+from ras_planner.flight.following import Followed, follow
 from ras_planner.flight.room import Room
 from ras_planner.model import Scenario, Tour, Trajectory, Vehicle, WholeFlight
+from ras_planner.model.scenario import on_sortie
 from ras_planner.planning.heights.binding import with_binding_zones
+from ras_planner.planning.heights.contour import with_profile
 
 # A vehicle in the air needs a waypoint or two on its tour before any turn for the landing.
 _STAYS_ON_TOUR_SECONDS = 3.0
 
 
 def vehicle_of(scenario: Scenario, tour: Tour) -> Vehicle:
+    """Return the vehicle of a tour, with the range that it has for that sortie."""
     for vehicle in scenario.vehicles:
         if vehicle.id == tour.vehicle:
-            return vehicle
+            return on_sortie(vehicle, tour.sortie, scenario.wind)
     raise InputError(f"the scenario has no vehicle {tour.vehicle!r}")
 
 
 def zones_for(scenario: Scenario, tour: Tour, height: float | None) -> Scenario:
     """Return the scenario with only the zones that bind one tour, begun at `height` if given."""
-    vehicle = vehicle_of(scenario, tour)
-    x, y, _ = tour.start
-    alone = replace(vehicle, x=x, y=y, home=vehicle.end, altitude=tour.altitude, height=height)
+    alone = replace(_at_its_start(scenario, tour, height), turnaround=None)
     own = replace(scenario, vehicles=[alone], targets=(), ceiling=None)
     return replace(scenario, keep_out=with_binding_zones(own, [tour]).keep_out)
 
@@ -49,50 +51,82 @@ def whole_flight(
 ) -> WholeFlight:
     """Plan what is flown before and after a tour, or raise why nothing legal was found.
 
-    With a `height` the tour begins in the air, and its first `escape` metres may break zones.
+    With a `height` above home the tour begins in the air, and its first `escape` metres may break
+    zones. It lands along `runway_yaw`, or else the way that it would take off from home.
     """
     if tour.altitude < limits.MIN_ALTITUDE:
         raise InputError(
             f"{tour.vehicle} flies at {tour.altitude:g} m; missions need at least "
             f"{limits.MIN_ALTITUDE:g}"
         )
-    vehicle = replace(vehicle_of(scenario, tour), turn_radius=tour.turn_radius, speed=tour.speed)
-    room = Room(zones_for(scenario, tour, height), vehicle)
+    tour = replace(tour, wind=scenario.wind or tour.wind)
+    vehicle = _at_its_start(scenario, tour, height)
+    if runway_yaw is None:
+        runway_yaw = on_sortie(vehicle, 1, tour.wind).yaw
+    vehicle = replace(vehicle, turn_radius=tour.turn_radius)
+    room = Room(zones_for(scenario, tour, height), vehicle, tour.wind)
     if height is None:
         out = outbound.take_off(tour, room)
     else:
-        out = outbound.carry_on(tour, room, max(height, limits.MIN_ALTITUDE), escape)
-    trajectory = Trajectory(out.path)
-    top, level = out.heights[-1]
-    last_target = max(trajectory.target_distances.tolist(), default=0.0) + outbound.BESIDE_A_TARGET
-    earliest = max(last_target, top, out.joins_tour, escape, _STAYS_ON_TOUR_SECONDS * tour.speed)
-    earliest = min(earliest, out.path.length)
-    if lands:
-        yaw = tour.start.yaw if runway_yaw is None else runway_yaw
-        back = inbound.land(out.path, earliest, level, yaw, room)
-    else:
-        back = inbound.loiter(out.path, earliest, level, room)
-
-    leaves = back.leaves_tour
-    # At the very end, `split` could leave a last target on the far side by rounding.
-    kept = trajectory.split(leaves)[0] if leaves < out.path.length else out.path
-    heights = (*out.heights, *((leaves + distance, at) for distance, at in back.heights))
-    path = replace(kept, segments=kept.segments + back.segments, heights=heights)
-    reaches_circuit = leaves + back.reaches_circuit
-    unflown = out.path.length - leaves
-    along_tour = (*out.along_tour, (leaves, tour.length - unflown), (reaches_circuit, tour.length))
-    flight = WholeFlight(
-        path,
-        take_off=limits.take_off(vehicle, tour.altitude) if height is None else None,
-        joins_tour=out.joins_tour,
-        leaves_tour=leaves,
-        reaches_circuit=reaches_circuit,
-        circuit=back.circuit,
-        lands=lands,
-        along_tour=along_tour,
-    )
+        out = outbound.carry_on(tour, room, height, escape)
+    flight = _completed(tour, out, _way_in(out, room, runway_yaw if lands else None, escape), room)
     if fault := flight_fault(scenario, vehicle, tour, flight, escape):
         raise PlanningError(
             f"the flight of {tour.vehicle} failed its final check and is withheld: it {fault}"
         )
     return flight
+
+
+def _at_its_start(scenario: Scenario, tour: Tour, height: float | None) -> Vehicle:
+    vehicle = vehicle_of(scenario, tour)
+    x, y, yaw = tour.start
+    moved = replace(vehicle, x=x, y=y, yaw=yaw, home=vehicle.end, height=height)
+    return replace(moved, speed=tour.speed, altitude=tour.altitude)
+
+
+def _way_in(
+    out: outbound.Outbound, room: Room, runway_yaw: float | None, escape: float
+) -> inbound.Way:
+    """Return the way to the circle that ends the flight. With no runway it stays in that."""
+    path = out.path
+    top, level = out.heights[-1]
+    if room.airfield:
+        level = path.altitude
+    last_target = max(Trajectory(path).target_distances.tolist(), default=0.0)
+    on_tour = max(out.joins_tour, escape, _STAYS_ON_TOUR_SECONDS * path.speed)
+    earliest = min(max(last_target + limits.BESIDE_A_TARGET, top, on_tour), path.length)
+    if runway_yaw is None:
+        return inbound.way_to_loiter(path, earliest, level, room)
+    return inbound.way_to_land(path, earliest, level, runway_yaw, room)
+
+
+def _completed(tour: Tour, out: outbound.Outbound, way: inbound.Way, room: Room) -> WholeFlight:
+    leaves = way.leaves_tour
+    # At the very end, `split` could leave a last target on the far side by rounding.
+    kept = Trajectory(out.path).split(leaves)[0] if leaves < out.path.length else out.path
+    path = replace(kept, segments=kept.segments + way.connection.segments, heights=(), profile=())
+    unflown = out.path.length - leaves
+    along_tour = (*out.along_tour, (leaves, tour.length - unflown), (path.length, tour.length))
+
+    airfield = room.airfield
+    elevation = airfield.elevation if airfield else 0.0
+    followed = Followed(path, out.heights, 0.0, ())
+    if airfield:
+        followed = follow(path, out.heights, way, room, airfield)
+    path = followed.path
+    reaches_circuit = path.length
+    level = followed.profile[-1][1] - elevation
+    segments, descent = inbound.ending(way, level, room)
+    heights = (*followed.profile, *((reaches_circuit + d, elevation + z) for d, z in descent))
+    path = replace(path, segments=path.segments + segments, heights=heights)
+    return WholeFlight(
+        with_profile(path, heights, elevation) if airfield else path,
+        take_off=out.take_off and (out.take_off[0], out.take_off[1] - elevation),
+        joins_tour=followed.moved(out.joins_tour),
+        leaves_tour=followed.moved(leaves),
+        reaches_circuit=reaches_circuit,
+        circuit=way.circuit if way.touchdown else way.circuit._replace(height=level),
+        lands=way.touchdown is not None,
+        along_tour=followed.moved_pairs(along_tour),
+        climbs_until=followed.climbs_until,
+    )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -85,12 +85,13 @@ class WholeFlight:
     circuit: Circuit
     lands: bool
     along_tour: tuple[tuple[float, float], ...]  # Pairs of a distance and that along the tour
+    climbs_until: float = 0.0  # Over terrain, where it has first reached its altitude for good
 
     @property
     def range_used(self) -> float:
         """An autopilot decides for itself when to leave the circuit, and may take a lap more."""
-        spare_lap = math.tau * self.path.turn_radius if self.lands else 0.0
-        return Trajectory(self.path).range_used + spare_lap
+        spare_lap = (Segment("L", math.tau * self.path.turn_radius),) * self.lands
+        return Trajectory(replace(self.path, segments=self.path.segments + spare_lap)).range_used
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ras_planner.errors import InputError
 from ras_planner.model.trajectory import Floats
-from ras_planner.model.zone import Zone
+from ras_planner.model.zone import HEIGHT_LIMITS, Zone
 
 if TYPE_CHECKING:
     import shapely
@@ -54,4 +54,13 @@ def common_fence(fences: Sequence[Zone], sides: int = 256) -> Zone | None:
     if shared.is_empty or shared.geom_type != "Polygon":
         names = ", ".join(repr(fence.id) for fence in fences[:FENCES_NAMED])
         raise InputError(f"the geofences {names} all apply, but do not overlap in one piece")
-    return Zone("geofence", shared.exterior.coords, holes=[h.coords for h in shared.interiors])
+    holes = [hole.coords for hole in shared.interiors]
+    return Zone("geofence", shared.exterior.coords, holes=holes, **_narrowest_limits(fences))
+
+
+def _narrowest_limits(fences: Sequence[Zone]) -> dict[str, Any]:
+    limits = {}
+    for name in HEIGHT_LIMITS:
+        if given := [getattr(fence, name) for fence in fences if getattr(fence, name) is not None]:
+            limits[name] = max(given) if name.startswith("floor") else min(given)
+    return limits

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ras_planner.model.result import Tour
 
 Floats = NDArray[np.float64]
+Corners = tuple[tuple[float, float], ...]  # Pairs of a distance and a height, linear between
 
 LETTER = {1: "L", 0: "S", -1: "R"}
 TURN = {letter: turn for turn, letter in LETTER.items()}
@@ -138,6 +139,12 @@ class Trajectory:
     def target_poses(self) -> Floats:
         return self.joints[list(self.tour.arrivals)]
 
+    @property
+    def passes(self) -> list[tuple[float, float]]:
+        """The distances at which each pass along a line begins and ends."""
+        ends = zip(self.target_distances.tolist(), self.tour.spans, strict=False)
+        return [(end - span, end) for end, span in ends if span]
+
     def arrivals(self) -> list[Arrival]:
         distances = self.target_distances
         times = self.times_at(distances)
@@ -185,7 +192,8 @@ class Trajectory:
         """Return the tour up to a distance, with the targets reached by then, and the rest."""
         tour = self.tour
         if distance <= 0:
-            return replace(tour, targets=(), segments=(), arrivals=(), spans=()), tour
+            empty = replace(tour, targets=(), segments=(), arrivals=(), spans=())
+            return replace(empty, heights=tour.heights[:1], profile=tour.profile[:1]), tour
         begins, _ = self._joint_lists
         whole = bisect_right(begins, distance) - 1  # So many segments lie wholly before it.
         before = list(tour.segments[:whole])
@@ -194,8 +202,12 @@ class Trajectory:
             before.append(after[0]._replace(length=into))
             after[0] = after[0]._replace(length=after[0].length - into)
         reached = bisect_right(tour.arrivals, whole)
+        heights = _cut(tour.heights, min(distance, self.length))
+        profile = _cut(tour.profile, min(distance, self.length))
         first = replace(
             tour,
+            heights=heights[0],
+            profile=profile[0],
             targets=tour.targets[:reached],
             segments=tuple(before),
             arrivals=tour.arrivals[:reached],
@@ -204,6 +216,8 @@ class Trajectory:
         rest = replace(
             tour,
             start=self.pose_at(distance),
+            heights=heights[1],
+            profile=profile[1],
             targets=tour.targets[reached:],
             segments=tuple(after),
             arrivals=tuple(arrival - whole for arrival in tour.arrivals[reached:]),
@@ -258,7 +272,25 @@ def joined(first: "Tour", rest: "Tour") -> "Tour":
         segments=first.segments + rest.segments,
         arrivals=first.arrivals + tuple(len(first.segments) + count for count in rest.arrivals),
         spans=(*_spans(first), *_spans(rest)) if first.spans or rest.spans else (),
+        heights=_run_on(first.heights, rest.heights, first.length),
+        profile=_run_on(first.profile, rest.profile, first.length),
     )
+
+
+def _cut(corners: Corners, distance: float) -> tuple[Corners, Corners]:
+    if not corners:
+        return (), ()
+    height = float(np.interp(distance, *np.transpose(corners)))
+    before = (corner for corner in corners if corner[0] < distance)
+    after = ((along - distance, at) for along, at in corners if along > distance)
+    return (*before, (distance, height)), ((0.0, height), *after)
+
+
+def _run_on(first: Corners, rest: Corners, length: float) -> Corners:
+    """Heights are known of the whole only if they are of both its parts."""
+    if not (rest and (first or not length)):
+        return ()
+    return (*(c for c in first if c[0] < length), *((length + along, at) for along, at in rest))
 
 
 def _spans(tour: "Tour") -> tuple[float, ...]:

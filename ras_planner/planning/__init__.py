@@ -18,6 +18,11 @@ from ras_planner.model import (
 )
 from ras_planner.model.algorithms import DEFAULT_ALGORITHM, DEFAULT_OBJECTIVE, refuse_unsupported
 from ras_planner.planning.certify import as_shares, certify
+from ras_planner.planning.heights.attempts import plan_over_terrain, replan_over_terrain
+from ras_planner.planning.heights.binding import (
+    refuse_heights_outside_fence,
+    saying_what_would_lift,
+)
 from ras_planner.planning.options import Options, refuse
 from ras_planner.planning.paper import plan_by_paper, replan_by_paper, zones_rule_out_mva
 from ras_planner.planning.warm_up import needs_compiled_code, prepare
@@ -56,6 +61,16 @@ def plan(
 def plan_with(scenario: Scenario, options: Options) -> Plan:
     algorithm = prepare_for(scenario, options)
     began = time.perf_counter()
+    with saying_what_would_lift(scenario):
+        if scenario.terrain:
+            options = replace(options, proves_for=options.proves_for or scenario.vehicles)
+            result = plan_over_terrain(scenario, lambda flat: _plan_by(algorithm, flat, options))
+        else:
+            result = _plan_by(algorithm, scenario, options)
+    return replace(result, planning_time=time.perf_counter() - began)
+
+
+def _plan_by(algorithm: Algorithm, scenario: Scenario, options: Options) -> Plan:
     if algorithm.abilities.searches:
         from ras_planner.planning.refine import Refiner
 
@@ -66,7 +81,7 @@ def plan_with(scenario: Scenario, options: Options) -> Plan:
         result = _by_agents(scenario)
     else:
         result = plan_by_paper(scenario, algorithm)
-    return replace(result, planning_time=time.perf_counter() - began)
+    return result
 
 
 def replan(
@@ -78,6 +93,8 @@ def replan(
     caller puts before them what is flown meanwhile.
     """
     algorithm = prepare_for(scenario, options)
+    if scenario.terrain:
+        return replan_over_terrain(scenario, lambda flat: replan(flat, options, flown, later))
     if not algorithm.abilities.searches:
         return replan_by_paper(scenario, algorithm, flown)
     from ras_planner.planning.refine import Refiner
@@ -88,6 +105,7 @@ def replan(
 def prepare_for(scenario: Scenario, options: Options) -> Algorithm:
     """Refuse what cannot be honoured, and return the algorithm that will run: MVA with no numba."""
     refuse(scenario, options)
+    refuse_heights_outside_fence(scenario)
     compiled = needs_compiled_code(options.algorithm, scenario.has_zones) and prepare()
     if compiled or not options.algorithm.abilities.searches:
         return options.algorithm

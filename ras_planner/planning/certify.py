@@ -11,6 +11,8 @@ from ras_planner.model import Algorithm, Code, Notice, Objective, Plan, Scenario
 from ras_planner.model.notices import code_of
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.planning.final_check import Waiver, first_fault
+from ras_planner.planning.heights.binding import elevation_warnings
+from ras_planner.planning.heights.profiles import CIRCLES, with_profiles
 from ras_planner.planning.proof import proof_for
 from ras_planner.planning.traffic.layers import layer_warnings, share_layers
 from ras_planner.planning.traffic.timetable import as_flown, close_calls, with_departures
@@ -66,6 +68,11 @@ def certify(
     }
     tours = tuple(replace(t, wind=scenario.wind, **settings.get(t.vehicle, {})) for t in tours)
     tours = share_layers(scenario, with_departures(scenario, tours, objective, airborne, waits))
+    tours, circled, off_height, excused = with_profiles(scenario, tours, airborne)
+    if circled:
+        tours = with_departures(scenario, tours, objective, airborne, waits)
+    waivers = dict(waivers or {})
+    waivers |= {name: waivers.get(name, Waiver())._replace(heights=True) for name in excused}
     traffic = [
         *layer_warnings(scenario, tours, airborne),
         *close_calls(as_flown(scenario, tours, airborne), scenario.min_separation),
@@ -77,7 +84,9 @@ def certify(
         left = {target.id for target in unassigned}
         served = spanning_forest(vehicles, [t for t in scenario.targets if t.id not in left])
     for_total = objective is Objective.TOTAL
-    voided = [*broken_assumptions(scenario, forest), *voided] if for_total else []
+    voided = (
+        [*broken_assumptions(scenario, forest), *voided, *[CIRCLES] * circled] if for_total else []
+    )
     proven = for_total and not voided and not unassigned
     return Plan(
         algorithm.value,
@@ -86,6 +95,6 @@ def certify(
         tree_length=forest.length,
         **proof_for(scenario, tours, served.length, bounds)._asdict(),
         guarantee=(SVA_FACTOR if algorithm is Algorithm.SVA else MVA_FACTOR) if proven else None,
-        warnings=(*warnings, *voided, *traffic),
+        warnings=(*warnings, *off_height, *elevation_warnings(scenario), *voided, *traffic),
         unassigned=tuple(unassigned),
     )

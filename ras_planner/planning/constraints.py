@@ -12,6 +12,7 @@ from ras_planner.allocation.roster import Roster
 from ras_planner.dubins.paths import Itinerary
 from ras_planner.errors import InfeasibleError
 from ras_planner.model import Code, Notice, Objective, Scenario, Tour, Unassigned
+from ras_planner.planning.heights.binding import with_binding_zones
 
 if TYPE_CHECKING:
     from ras_planner.airspace.router import Router
@@ -39,7 +40,7 @@ class Constraints:
     """
 
     def __init__(self, given: Scenario, sorties: Sequence[int] | None = None) -> None:
-        self.roster = Roster(given, sorties)
+        self.roster = Roster(with_binding_zones(given), sorties)
         self.scenario = scenario = self.roster.scenario
         self.router = _router_for(scenario)
         self.places = positions(scenario.targets) @ [1, 1j]

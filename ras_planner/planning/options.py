@@ -2,14 +2,14 @@
 
 import math
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from threading import Event
 from typing import Any
 
 from ras_planner.errors import InputError
-from ras_planner.model import Algorithm, Objective, Progress, Scenario, checks
+from ras_planner.model import Algorithm, Objective, Progress, Scenario, Vehicle, checks
 from ras_planner.model.algorithms import (
     ALGORITHM_NAMES,
     DEFAULT_ALGORITHM,
@@ -50,6 +50,8 @@ class Options:
     seed: int = 0
     progress: Callable[[Progress], None] | None = None
     cancel: Event | None = None
+    # Where some range is kept back from the tours, the fleet with all of it: bounds hold for that.
+    proves_for: Sequence[Vehicle] | None = None
 
     @classmethod
     def named(cls, algorithm: str, objective: str, *others: Any, **keywords: Any) -> "Options":

@@ -4,6 +4,7 @@ import math
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from threading import Event
@@ -262,7 +263,9 @@ class Refiner:
         # However long the search was meant to be, an interrupted one is finished promptly.
         effort = BOUND_SHARE * (min(seconds, 2.0) if self._cancel.is_set() else seconds)
         deadline = max(self._deadline, time.perf_counter() + effort / 2)
-        return lower_bounds(self._roster, points, self._makespan, upper, effort, deadline)
+        fleet = self._options.proves_for
+        roster = Roster(replace(self._scenario, vehicles=fleet)) if fleet else self._roster
+        return lower_bounds(roster, points, self._makespan, upper, effort, deadline)
 
     def _unassigned(self, itineraries: list[Itinerary]) -> list[Unassigned]:
         left_out = self._constraints.left_out(itineraries)

@@ -29,7 +29,9 @@ class Guided(NamedTuple):
 class GuidedLine:
     """`waypoints` lie on the path. `placed_for` moves them, which takes far longer."""
 
-    def __init__(self, scenario: Scenario, flight: WholeFlight, step: float, escape: float) -> None:
+    def __init__(
+        self, scenario: Scenario, flight: WholeFlight, step: float, bump: float, escape: float
+    ) -> None:
         self._scenario = replace(scenario, targets=())
         self._flight = flight
         self._escape = escape
@@ -37,7 +39,7 @@ class GuidedLine:
         self._spare = Airspace(scenario).margin / 4
         self._ground = Ground(self._widened(self._spare))
         trajectory = Trajectory(flight.path)
-        distances, targets = zip(*lay_out(flight, step), strict=True)
+        distances, targets = zip(*lay_out(flight, step, bump), strict=True)
         points = self._ground.snap(trajectory.poses_at(distances)[:, :2])
         line = list(map(Waypoint, points, distances, targets))
         escaping = list(itertools.takewhile(lambda each: each.distance < escape, line))

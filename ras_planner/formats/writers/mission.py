@@ -1,20 +1,26 @@
 """A whole flight as the items of an autopilot's mission."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ras_planner.errors import TooLargeError
 from ras_planner.flight.room import ahead
+from ras_planner.flight.waypoint_heights import waypoint_heights
 from ras_planner.formats.autopilots import Autopilot
 from ras_planner.formats.mavlink import FRAME_ABOVE_HOME, FRAME_MISSION, MavCommand
 from ras_planner.formats.writers.ground import Ground
 from ras_planner.formats.writers.guided import GuidedLine
 from ras_planner.model import Point, Scenario, Tour, Trajectory, Vehicle, WholeFlight
+from ras_planner.planning.heights.corridor import HeightRules, Rates
+from ras_planner.terrain import terrain_of
 
-ARC_STEPS_DEG = (20, 30, 45, 60, 90)  # The first that fits the autopilot is used.
+# Degrees of arc between waypoints, and metres of the profile's bumps that may go without one.
+# The first that fits the autopilot is used.
+COARSENINGS = ((20, 0.0), (20, 10.0), (30, 10.0), (45, 20.0), (60, 40.0), (90, 80.0))
+NOTABLE_TAILWIND = 1.0  # m/s
 TAKEOFF_PITCH_DEG = 15.0
 
 
@@ -37,6 +43,7 @@ class AutopilotMission(NamedTuple):
     flight: WholeFlight
     distances: Sequence[float]  # For each item, about how far along the tour it lies
     fence: Sequence[Item] = ()
+    elevation: float = 0.0  # Of `launch`, above sea level, if that is known
 
 
 def build_mission(
@@ -46,53 +53,92 @@ def build_mission(
     flight: WholeFlight,
     autopilot: Autopilot,
     escape: float = 0.0,
+    launch: Point | None = None,
 ) -> AutopilotMission:
-    """Make the mission that flies a tour's whole flight, or say why there can be none."""
+    """Make the mission that flies a tour's whole flight, or say why there can be none.
+
+    Its altitudes count from the ground at `launch`, which is by default where the tour starts.
+    """
     ground = Ground(scenario)
-    first = _opening(vehicle, flight, ground)
-    last = _ending(vehicle, flight, ground, autopilot)
-    for step in ARC_STEPS_DEG:
-        line = GuidedLine(scenario, flight, math.radians(step), escape)
-        count = len(first) + len(line.waypoints) + len(last) + autopilot.stores_home
-        if count <= autopilot.max_items:
-            break
-    else:
-        raise TooLargeError(
-            f"{tour.vehicle} needs {count:,} items for its {len(tour.targets):,} targets, even "
-            f"with arcs in steps of {step}°, and the limit for {autopilot.name} is "
-            f"{autopilot.max_items:,}: share the work with more --vehicles and --objective "
-            "makespan, or raise --max-items"
-        )
+    launch = launch or tour.start[:2]
+    terrain = terrain_of(scenario)
+    elevation = terrain.height_at(launch) if terrain else scenario.elevation or 0.0
+    home_height = terrain.height_at(vehicle.end) - elevation if terrain else 0.0
+    first = _opening(vehicle, flight, ground, home_height)
+    last = _ending(vehicle, flight, ground, autopilot, home_height)
+    line, notes = _line_that_fits(scenario, flight, autopilot, escape, len(first) + len(last))
     placed = line.placed_for(autopilot.law)
     along = [each.distance for each in line.waypoints]
+    heights = Trajectory(flight.path).heights_at(along)
+    if terrain:
+        rules = HeightRules(scenario, terrain, tour.altitude, Rates.of(vehicle))
+        heights = waypoint_heights(rules, flight, placed.points, along, autopilot.law) - elevation
     places = ground.lat_lon(placed.points).tolist()
-    heights = Trajectory(flight.path).heights_at(along).round(2).tolist()
     middle = [
         Item(MavCommand.WAYPOINT, (0, radius, 0, None), (*place, z), FRAME_ABOVE_HOME, each.targets)
         for each, radius, place, z in zip(
-            line.waypoints, placed.radii, places, heights, strict=True
+            line.waypoints, placed.radii, places, map(_altitude, heights.tolist()), strict=True
         )
     ]
     distances = np.interp(along, *np.transpose(flight.along_tour)).tolist()
     distances = [0.0] * len(first) + distances + [tour.length] * len(last)
 
-    notes = [f"{count} items"]
-    if step != ARC_STEPS_DEG[0]:
-        notes.append(f"arcs in steps of {step}° to fit the limit of {autopilot.max_items}")
     if flight.lands:
         heading = round(90 - math.degrees(Trajectory(flight.path).end.yaw)) % 360
         notes.append(f"lands heading {heading:03}°")
-    lat, lon = ground.lat_lon(tour.start[:2])[0].tolist()
+    notes += [*_tailwind_warnings(flight), *placed.notes]
+    lat, lon = ground.lat_lon(launch)[0].tolist()
     items = [*first, *middle, *last]
-    notes += placed.notes
-    return AutopilotMission(tour, autopilot, (lat, lon), items, notes, flight, distances)
+    return AutopilotMission(
+        tour, autopilot, (lat, lon), items, notes, flight, distances, elevation=round(elevation, 2)
+    )
 
 
-def _opening(vehicle: Vehicle, flight: WholeFlight, ground: Ground) -> list[Item]:
+def _line_that_fits(
+    scenario: Scenario, flight: WholeFlight, autopilot: Autopilot, escape: float, others: int
+) -> tuple[GuidedLine, list[str]]:
+    """Return the finest line that leaves room for so many other items, and notes that say so."""
+    path = flight.path
+    coarsenings = dict.fromkeys((step, bump * bool(path.profile)) for step, bump in COARSENINGS)
+    for step, bump in coarsenings:
+        line = GuidedLine(scenario, flight, math.radians(step), bump, escape)
+        count = others + len(line.waypoints) + autopilot.stores_home
+        if count <= autopilot.max_items:
+            coarser = [f"arcs in steps of {step}°"] * (step != COARSENINGS[0][0])
+            coarser += [f"heights up to {2 * bump:g} m higher"] * bool(bump)
+            fitted = f"{' and '.join(coarser)} to fit the limit of {autopilot.max_items}"
+            return line, [f"{count} items", *[fitted] * bool(coarser)]
+    raise TooLargeError(
+        f"{path.vehicle} needs {count:,} items for its {len(path.targets):,} targets, even "
+        f"with arcs in steps of {step}°, and the limit for {autopilot.name} is "
+        f"{autopilot.max_items:,}: share the work with more --vehicles and --objective "
+        "makespan, or raise --max-items"
+    )
+
+
+def _tailwind_warnings(flight: WholeFlight) -> Iterator[str]:
+    path = flight.path
+    runs = [("takes off", path.start.yaw)] * bool(flight.take_off)
+    runs += [("lands", Trajectory(path).end.yaw)] * flight.lands
+    for verb, yaw in runs:
+        tailwind = path.wind.speed * math.cos(yaw - path.wind.yaw) if path.wind else 0.0
+        if tailwind > NOTABLE_TAILWIND:
+            yield f"WARNING: it {verb} with a tailwind of {tailwind:.1f} m/s"
+
+
+def _altitude(height: float) -> float:
+    """To ArduPilot, an altitude of exactly 0 means whatever the aircraft has."""
+    return round(height, 2) or 0.01
+
+
+def _opening(
+    vehicle: Vehicle, flight: WholeFlight, ground: Ground, home_height: float
+) -> list[Item]:
     items = []
     if flight.take_off:
         run, height = flight.take_off
         aim = ahead(flight.path.start, run)[:2]
+        height = _altitude(home_height + height)
         items.append(_at(MavCommand.TAKEOFF, (TAKEOFF_PITCH_DEG, 0, 0, None), aim, height, ground))
     if vehicle.speed is not None:
         items.append(Item(MavCommand.CHANGE_SPEED, (0, flight.path.speed, -1, 0)))
@@ -100,9 +146,10 @@ def _opening(vehicle: Vehicle, flight: WholeFlight, ground: Ground) -> list[Item
 
 
 def _ending(
-    vehicle: Vehicle, flight: WholeFlight, ground: Ground, autopilot: Autopilot
+    vehicle: Vehicle, flight: WholeFlight, ground: Ground, autopilot: Autopilot, home_height: float
 ) -> list[Item]:
     center, side, height = flight.circuit
+    height = _altitude(home_height + height)
     # MAVLink counts clockwise as positive, and ArduPilot stores whole metres.
     radius = float(-side * math.ceil(flight.path.turn_radius))
     if not flight.lands:
@@ -112,7 +159,7 @@ def _ending(
     return [
         *([Item(MavCommand.LAND_START)] if autopilot.marks_landing else []),
         _at(MavCommand.LOITER_TO_ALTITUDE, (1, radius, 0, 1), center, height, ground),
-        _at(MavCommand.LAND, (0, 0, 0, None), vehicle.end, 0, ground),
+        _at(MavCommand.LAND, (0, 0, 0, None), vehicle.end, round(home_height, 2), ground),
     ]
 
 

@@ -1,6 +1,7 @@
-"""A plan as one mission file for each vehicle that flies."""
+"""A plan as one mission file for each flight."""
 
 import glob
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,8 +14,9 @@ from ras_planner.formats.writers.ground import Ground
 from ras_planner.formats.writers.mission import AutopilotMission, build_mission
 from ras_planner.formats.writers.qgc_plan import to_qgc_plan
 from ras_planner.formats.writers.wpl import fence_to_wpl, to_wpl
-from ras_planner.model import Plan, Scenario, Tour
+from ras_planner.model import Plan, Point, Scenario, Tour
 from ras_planner.model.scenario import DEFAULT_SPEED
+from ras_planner.terrain import terrain_of
 
 
 def tour_mission(
@@ -26,13 +28,20 @@ def tour_mission(
     runway_yaw: float | None = None,
     escape: float = 0.0,
     ending: str = "land",
+    launch: Point | None = None,
 ) -> AutopilotMission:
     """Return the mission and fence that fly one tour, or raise why there can be none.
 
     With a `height` the tour begins in the air, and its first `escape` metres may break zones.
-    It lands at its vehicle's home, along `runway_yaw` or else the heading that it starts with.
+    It lands at its vehicle's home, along `runway_yaw` or else the way that it takes off there.
+    `height` and the mission's altitudes count from the ground at `launch`, where the autopilot
+    was armed: by default the tour's start, or in the air its home.
     """
     vehicle = vehicle_of(scenario, tour)
+    if height is not None:
+        launch = launch or vehicle.end
+        if terrain := terrain_of(scenario):
+            height += terrain.height_at(launch) - terrain.height_at(vehicle.end)
     flight = whole_flight(
         scenario, tour, lands=ending == "land", height=height, runway_yaw=runway_yaw, escape=escape
     )
@@ -40,7 +49,7 @@ def tour_mission(
     if too_far and height is None:
         raise InputError(too_far)
     scenario = zones_for(scenario, tour, height)
-    mission = build_mission(scenario, vehicle, tour, flight, autopilot, escape)
+    mission = build_mission(scenario, vehicle, tour, flight, autopilot, escape, launch)
     if too_far:  # In the air, a mission that is short of range is better than none.
         mission.notes.append(f"WARNING: {too_far}")
     return mission._replace(
@@ -51,26 +60,34 @@ def tour_mission(
 def mission_files(
     path: Path, scenario: Scenario, plan: Plan, autopilot: Autopilot, ending: str
 ) -> tuple[dict[Path, str], list[str]]:
-    """Return the files for `path`, named by vehicle in a fleet, and notes for the operator."""
+    """Return the files for `path`, named by vehicle and by sortie, and notes for the operator."""
     ground = Ground(scenario)
     files: dict[Path, str] = {}
     notes = []
     fence: list[Shape] = []
-    for vehicle, tour in zip(scenario.vehicles, plan.tours, strict=True):
+    sorties = Counter(tour.vehicle for tour in plan.tours)
+    for tour in plan.tours:
+        count = sorties[tour.vehicle]
+        label = tour.vehicle if count == 1 else f"{tour.vehicle}, sortie {tour.sortie + 1}"
         if tour.length < SHORTEST_FLIGHT:
-            notes.append(f"{tour.vehicle}: stays on the ground, and has no mission")
+            notes.append(f"{label}: stays on the ground, and has no mission")
             continue
-        mission = tour_mission(scenario, tour, autopilot, ending=ending)
-        fence = fence_shapes(zones_for(scenario, tour, None), ground, (vehicle.x, vehicle.y))
-        own = path.with_stem(f"{path.stem}-{tour.vehicle}") if len(plan.tours) > 1 else path
+        lands = ending == "land" or tour.sortie + 1 < count
+        mission = tour_mission(scenario, tour, autopilot, ending="land" if lands else ending)
+        fence = fence_shapes(zones_for(scenario, tour, None), ground, tour.start[:2])
+        own = _file_of(path, tour, len(sorties), count)
+        if own in files:
+            raise InputError(f"two missions would be named {own.name}: rename {tour.vehicle!r}")
         if path.suffix.lower() == ".plan":
             files[own] = to_qgc_plan(mission, fence)
         else:
             files[own] = to_wpl(mission)
             if fence:
                 files[own.with_suffix(".fence")] = fence_to_wpl(fence)
-        leaves = [f"start it {tour.departure:g} s after the first"] if tour.departure else []
-        notes.append(f"{tour.vehicle}: {'; '.join([*leaves, *mission.notes])}")
+        leaves = (
+            [f"start it {round(tour.departure, 1):g} s after the first"] if tour.departure else []
+        )
+        notes.append(f"{label}: {'; '.join([*leaves, *mission.notes])}")
     if files:
         notes += _advice(scenario, fence, autopilot)
         notes += _cautions(path, fence, autopilot, ending)
@@ -80,8 +97,24 @@ def mission_files(
     return files, notes
 
 
+def _file_of(path: Path, tour: Tour, vehicles: int, sorties: int) -> Path:
+    parts = [path.stem, *[tour.vehicle] * (vehicles > 1)]
+    if sorties > 1:  # With noughts in front, so that the files sort in the order of flying.
+        parts.append(f"sortie{tour.sortie + 1:0{len(str(sorties))}}")
+    return path.with_stem("-".join(parts))
+
+
 def _advice(scenario: Scenario, fence: Sequence[Shape], autopilot: Autopilot) -> list[str]:
     notes = [f"For {autopilot.name}. Check heights, climb-out and approach: no terrain is known."]
+    if scenario.terrain:
+        notes = [
+            f"For {autopilot.name}. Heights follow the terrain, and count from where it takes off: "
+            "arm it there. Check the climb-out and approach for trees and masts."
+        ]
+    if wind := scenario.wind:
+        notes.append(
+            f"Waypoints are placed for a wind of {wind.speed:g} m/s from {wind.from_deg:03.0f}°."
+        )
     if any(vehicle.speed is None for vehicle in scenario.vehicles):
         notes.append(f"Waypoints are placed for {DEFAULT_SPEED:g} m/s; for another, give --speed.")
     if fence and scenario.clearance == 0:

@@ -25,7 +25,7 @@ def to_qgc_plan(mission: AutopilotMission, fence: Sequence[Shape]) -> str:
             "globalPlanAltitudeMode": _RELATIVE_ALTITUDE,
             "cruiseSpeed": mission.tour.speed,
             "hoverSpeed": _HOVER_SPEED,
-            "plannedHomePosition": [*mission.launch, 0],
+            "plannedHomePosition": [*mission.launch, mission.elevation],
             "items": [_item(number, item) for number, item in enumerate(mission.items, 1)],
         },
         "geoFence": {

@@ -8,7 +8,8 @@ from ras_planner.formats.writers.mission import AutopilotMission, Item
 
 
 def to_wpl(mission: AutopilotMission) -> str:
-    home = Item(MavCommand.WAYPOINT, position=(*mission.launch, 0), frame=FRAME_GLOBAL)
+    position = (*mission.launch, mission.elevation)
+    home = Item(MavCommand.WAYPOINT, position=position, frame=FRAME_GLOBAL)
     return _text([home, *mission.items])
 
 

@@ -4,15 +4,17 @@ It shares no geometry with the code that makes plans, so that one mistake cannot
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ras_planner.model import Pose, Scenario, Target, Tour, Unassigned, Vehicle, Wind
+from ras_planner.model import Scenario, Target, Tour, Unassigned, Vehicle, Wind
 from ras_planner.model.scenario import on_sortie
 from ras_planner.planning.final_check.flight import FlownTour
+from ras_planner.planning.final_check.heights import levels_of_tour, profile_fault
 
 POSITION_TOLERANCE = 1e-3  # metres
 HEADING_TOLERANCE = 1e-6  # radians
@@ -24,6 +26,7 @@ class Waiver(NamedTuple):
 
     escape_segments: int = 0  # So many first segments may break zones.
     max_range: bool = False
+    heights: bool = False  # Over terrain: its altitude, the ceiling, and zones' floors
 
 
 def first_fault(
@@ -34,8 +37,10 @@ def first_fault(
 ) -> str | None:
     """Say what the tours, in the order of `Plan.tours`, fail to do, if anything."""
     waivers = waivers or {}
-    return constraint_fault(scenario, tours, unassigned, waivers) or zone_fault(
-        scenario, tours, waivers
+    return (
+        constraint_fault(scenario, tours, unassigned, waivers)
+        or terrain_fault(scenario, tours, waivers)
+        or zone_fault(scenario, tours, waivers)
     )
 
 
@@ -45,7 +50,7 @@ def constraint_fault(
     unassigned: Sequence[Unassigned] = (),
     waivers: Mapping[str, Waiver] | None = None,
 ) -> str | None:
-    """As `first_fault`, for everything but the zones."""
+    """As `first_fault`, for everything but the zones and the terrain."""
     waiting = {target.id: target for target in scenario.targets}
     try:
         visits = [[waiting.pop(name) for name in tour.targets] for tour in tours]
@@ -68,29 +73,41 @@ def constraint_fault(
     return None
 
 
+def terrain_fault(
+    scenario: Scenario, tours: Sequence[Tour], waivers: Mapping[str, Waiver]
+) -> str | None:
+    for vehicle, tour, waiver in _flying(scenario, tours, waivers) if scenario.terrain else ():
+        if not waiver.heights and (fault := profile_fault(scenario, vehicle, tour)):
+            return f"vehicle {vehicle.id!r} {fault}"
+    return None
+
+
 def zone_fault(
     scenario: Scenario, tours: Sequence[Tour], waivers: Mapping[str, Waiver]
 ) -> str | None:
     if not scenario.has_zones:
         return None
-    from ras_planner.planning.final_check.zones import ZoneCheck  # shapely is slow to import.
+    # shapely is slow to import.
+    from ras_planner.planning.final_check.volumes import VolumeCheck
 
-    check = ZoneCheck(scenario)
-    for tour in tours:
-        waived = 0 if tour.sortie else waivers.get(tour.vehicle, Waiver()).escape_segments
-        rest = _after(tour, waived)
-        if rest.segments and (zone := check.broken_zone(FlownTour(rest))):
+    check = VolumeCheck(scenario)
+    for vehicle, tour, waiver in _flying(scenario, tours, waivers):
+        if waiver.escape_segments >= len(tour.segments):
+            continue
+        escape = math.fsum(length for _, length in tour.segments[: waiver.escape_segments])
+        levels = None if waiver.heights else partial(levels_of_tour, scenario, vehicle, tour)
+        if zone := check.broken_zone(tour, levels, escape):
             return f"vehicle {tour.vehicle!r} breaks a zone, {zone.id!r}"
     return None
 
 
-def _after(tour: Tour, segments: int) -> Tour:
-    if not segments:
-        return tour
-    flown = FlownTour(tour)
-    place = flown.places[segments]
-    start = Pose(place.real, place.imag, flown.yaws[segments])
-    return replace(tour, start=start, segments=tour.segments[segments:])
+def _flying(
+    scenario: Scenario, tours: Sequence[Tour], waivers: Mapping[str, Waiver]
+) -> Iterator[tuple[Vehicle, Tour, Waiver]]:
+    vehicles = {vehicle.id: vehicle for vehicle in scenario.vehicles}
+    for tour in (tour for tour in tours if tour.segments):
+        waiver = Waiver() if tour.sortie else waivers.get(tour.vehicle, Waiver())
+        yield on_sortie(vehicles[tour.vehicle], tour.sortie, scenario.wind), tour, waiver
 
 
 def _sortie_fault(

@@ -59,12 +59,10 @@ class FlownTour:
         counts = 1 + np.nan_to_num(np.abs(turns) / _ARC_STEP).astype(np.intp)
         segments = np.repeat(np.arange(len(counts)), counts)
         steps = np.arange(len(segments)) - (np.cumsum(counts) - counts)[segments]
-        from_wind = self.yaws[segments] - math.radians(90 - wind.from_deg)
         seconds = 0.0
         for place, weight in zip(*np.polynomial.legendre.leggauss(_SAMPLES_PER_STEP), strict=True):
-            angles = from_wind + (turns / counts)[segments] * (steps + (place + 1) / 2)
-            crabbed = np.sqrt(self.speed**2 - (wind.speed * np.sin(angles)) ** 2)
-            over_ground = crabbed - wind.speed * np.cos(angles)
+            courses = self.yaws[segments] + (turns / counts)[segments] * (steps + (place + 1) / 2)
+            over_ground = ground_speeds(self.speed, wind, courses)
             seconds += weight / 2 * ((self.lengths / counts)[segments] / over_ground).sum()
         return float(seconds * self.speed)
 
@@ -74,3 +72,8 @@ class FlownTour:
         to_centre = 1j * sides * self.radius * ahead
         round_centre = -to_centre * np.expm1(1j * sides * into / self.radius)
         return np.where(sides == 0, into * ahead, round_centre)
+
+
+def ground_speeds(airspeed: float, wind: Wind, courses: NDArray[np.float64]) -> NDArray[np.float64]:
+    angles = courses - math.radians(90 - wind.from_deg)
+    return np.sqrt(airspeed**2 - (wind.speed * np.sin(angles)) ** 2) - wind.speed * np.cos(angles)

@@ -5,6 +5,7 @@ It works from the heights along each flight, and knows nothing of which zones th
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,19 +14,10 @@ from numpy.typing import NDArray
 
 from ras_planner.model import Scenario, Tour, Zone
 from ras_planner.planning.final_check.flight import FlownTour
+from ras_planner.planning.final_check.heights import Levels
 from ras_planner.planning.final_check.zones import ZoneCheck
 
-Floats = NDArray[np.float64]
-
 VERTICAL_GAP = 10.0  # Metres. The planner keeps more, which leaves room for a step of `Levels`.
-
-
-class Levels(NamedTuple):
-    """A flight's heights at some distances along it. Between two, it is between their heights."""
-
-    distances: Floats
-    above_ground: Floats
-    above_sea: Floats | None
 
 
 class _Limits(NamedTuple):
@@ -41,24 +33,17 @@ class _Limits(NamedTuple):
     def level_with(self, levels: Levels) -> NDArray[np.bool_]:
         """Say of each step of a flight whether it is neither well under nor well over these."""
         level = np.ones(len(levels.distances) - 1, dtype=bool)
-        for heights, floor, ceiling in (
-            (levels.above_ground, self.floor, self.ceiling),
-            (levels.above_sea, self.floor_amsl, self.ceiling_amsl),
+        for base, floor, ceiling in (
+            (0.0, self.floor, self.ceiling),
+            (levels.ground, self.floor_amsl, self.ceiling_amsl),
         ):
-            if heights is not None and floor is not None:
-                level &= np.maximum(heights[:-1], heights[1:]) > floor - VERTICAL_GAP
-            if heights is not None and ceiling is not None:
-                level &= np.minimum(heights[:-1], heights[1:]) < ceiling + VERTICAL_GAP
+            if base is not None and floor is not None:
+                high = base + levels.highest > floor - VERTICAL_GAP
+                level &= high[:-1] | high[1:]
+            if base is not None and ceiling is not None:
+                low = base + levels.lowest < ceiling + VERTICAL_GAP
+                level &= low[:-1] | low[1:]
         return level
-
-
-def over_flat_ground(corners: list[tuple[float, float]], elevation: float | None) -> Levels:
-    """Return the levels of a flight through pairs of a distance and a height, a metre apart."""
-    distances, heights = np.transpose(corners)
-    steps = np.clip(np.ceil(np.abs(np.diff(heights))), 1, 10_000).astype(int)
-    nth = np.concatenate([[0.0], np.cumsum(np.repeat(1 / steps, steps))])
-    distances, heights = (np.interp(nth, range(len(corners)), row) for row in (distances, heights))
-    return Levels(distances, heights, None if elevation is None else heights + elevation)
 
 
 class VolumeCheck:
@@ -74,19 +59,23 @@ class VolumeCheck:
             limits: ZoneCheck(replace(bare, keep_out=zones)) for limits, zones in alike.items()
         }
 
-    @property
-    def needs_levels(self) -> bool:
-        return bool(self._limited)
+    def broken_zone(
+        self, tour: Tour, levels_of: Callable[[], Levels] | None, begin: float = 0.0
+    ) -> Zone | None:
+        """Return a zone that the tour breaks after its first `begin` metres, if there is one.
 
-    def broken_zone(self, tour: Tour, levels: Levels | None, begin: float = 0.0) -> Zone | None:
-        """Return a zone that the tour breaks after its first `begin` metres, if there is one."""
+        With no `levels_of` to ask, zones that have a floor or a ceiling are not looked at.
+        """
         flown = FlownTour(tour)
         if self._everywhere and (zone := self._everywhere.broken_zone(flown.part(begin, math.inf))):
             return zone
-        if levels is None:
-            levels = Levels(np.array([0.0, math.inf]), np.array([-math.inf, math.inf]), None)
+        if levels_of is None or not self._limited:
+            return None
+        levels = levels_of()
         for limits, check in self._limited.items():
-            changes = np.flatnonzero(np.diff([False, *limits.level_with(levels), False]))
+            changes = np.flatnonzero(
+                np.diff(limits.level_with(levels), prepend=False, append=False)
+            )
             for first, last in levels.distances[changes].reshape(-1, 2).tolist():
                 if last > begin and (
                     zone := check.broken_zone(flown.part(max(first, begin), last))

@@ -7,32 +7,65 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from ras_planner.errors import InfeasibleError
-from ras_planner.model import Code, Notice, Point, Scenario, Tour, Vehicle, Zone
+from ras_planner.model import Code, Notice, Point, Scenario, Tour, Trajectory, Vehicle, Zone
 from ras_planner.model.scenario import HIGHEST_GROUND, ground_radius, layer_count
+from ras_planner.model.trajectory import Floats
 from ras_planner.model.zone import HEIGHT_LIMITS
 from ras_planner.planning.heights import ends
+from ras_planner.terrain import terrain_of
 
 VERTICAL_MARGIN = 15.0  # Metres that a flight keeps under a floor, and over a ceiling
 ZONES_NAMED = 5
+_SAMPLE_SPACING = 10.0  # metres
 _ASK_FOR_ELEVATION = "give the base's height above sea level with --elevation, or --terrain"
 
 
 class _Band(NamedTuple):
     """The heights above the ground between which a vehicle flies, but for its two ends."""
 
-    vehicle: Vehicle  # As it flies downwind
+    vehicle: Vehicle  # As it flies downwind, with any height counted from the ground below it
     lowest: float
     highest: float
-    elevation: float | None
+    elevation: float | None  # Of its home
+
+
+class _Flown(NamedTuple):
+    """A tour over terrain, every so many metres."""
+
+    places: Floats
+    ground: Floats
+    heights: Floats  # Above that ground
+    clearance: float
+
+    @classmethod
+    def of(cls, scenario: Scenario, tour: Tour) -> "_Flown":
+        terrain = terrain_of(scenario)
+        assert terrain is not None
+        line = Trajectory(tour).polyline(math.inf, _SAMPLE_SPACING)
+        ground = terrain.heights(line.points)
+        heights = np.interp(line.distances, *np.transpose(tour.profile)) - ground
+        return cls(line.points, ground, heights, scenario.clearance)
+
+    def went_round(self, zone: Zone) -> bool:
+        """Say whether it is somewhere level with a zone that it never crosses."""
+        floor, ceiling = limits_above_ground(zone, self.ground)
+        level = (self.heights > floor - VERTICAL_MARGIN) & (
+            self.heights < ceiling + VERTICAL_MARGIN
+        )
+        return bool(level.any()) and not comes_within(zone, self.places, self.clearance, line=True)
 
 
 def with_binding_zones(scenario: Scenario, tours: Sequence[Tour] = ()) -> Scenario:
     """Return the scenario with only the zones that bind its fleet.
 
     Those lose their floors and ceilings, so that they hold for whatever is made of the result.
+    Terrain may take a flight higher than its altitude: only the `tours` of a plan tell how high.
     """
     if not any(map(has_limits, scenario.keep_out)):
         return scenario
@@ -47,10 +80,11 @@ def lifted_zones(scenario: Scenario, tours: Sequence[Tour] = ()) -> dict[str, st
     if not limited:
         return {}
     bands = _bands(scenario)
+    profiles = [_Flown.of(scenario, tour) for tour in tours if tour.profile and tour.segments]
     lifted = {}
     for zone in limited:
         sides = {_side_passed(scenario, zone, band) for band in bands}
-        if "" not in sides:
+        if "" not in sides and not any(each.went_round(zone) for each in profiles):
             lifted[zone.id] = f"flights pass {' or '.join(sorted(sides))} it"
     return lifted
 
@@ -65,10 +99,13 @@ def at_all_heights(zone: Zone) -> Zone:
     return replace(zone, floor=None, ceiling=None, floor_amsl=None, ceiling_amsl=None)
 
 
-def limits_above_ground(zone: Zone, elevation: float | None) -> tuple[float, float]:
-    """Return a zone's floor and ceiling over flat ground. One that is not known is no limit."""
+def limits_above_ground(zone: Zone, elevation: Any) -> tuple[Any, Any]:
+    """Return a zone's floor and ceiling over ground at one elevation, or an array of them.
 
-    def above_ground(given: float | None, above_sea: float | None, unknown: float) -> float:
+    One that cannot be placed is no limit.
+    """
+
+    def above_ground(given: float | None, above_sea: float | None, unknown: float) -> Any:
         if above_sea is not None and elevation is not None:
             return above_sea - elevation
         return unknown if given is None else given
@@ -79,13 +116,25 @@ def limits_above_ground(zone: Zone, elevation: float | None) -> tuple[float, flo
     )
 
 
+def comes_within(zone: Zone, places: ArrayLike, distance: float, *, line: bool = False) -> bool:
+    """Say whether any of some places, or the `line` through them, is so near to a zone."""
+    import shapely  # Slow to import, and most scenarios have no zone.
+
+    rows = np.reshape(places, (-1, 2))
+    shape = shapely.linestrings(rows) if line else shapely.multipoints(rows)
+    core = shapely.Polygon(zone.polygon, zone.holes) if zone.polygon else shapely.Point(zone.center)
+    shapely.prepare(core)
+    return bool(shapely.dwithin(core, shape, distance + (zone.radius or 0.0)))
+
+
 def refuse_heights_outside_fence(scenario: Scenario) -> None:
     """A geofence's floor and ceiling are to be stayed between, take-off and landing apart."""
     fence = scenario.geofence
     if fence is None or not has_limits(fence):
         return
     for band in _bands(scenario):
-        floor, ceiling = limits_above_ground(fence, band.elevation)
+        # Over terrain, it is the profile that keeps to limits above sea level.
+        floor, ceiling = limits_above_ground(fence, None if scenario.terrain else band.elevation)
         name = band.vehicle.id
         if band.vehicle.height is None and not floor <= band.lowest <= band.highest <= ceiling:
             over = band.highest > ceiling
@@ -135,6 +184,7 @@ def _bands(scenario: Scenario) -> list[_Band]:
         own = any(vehicle.altitude is not None for vehicle in scenario.vehicles)
         if len(nominal) > 1 and (own or len(nominal) > count):
             layers = (scenario.altitude, min(top, scenario.ceiling))
+    terrain = terrain_of(scenario)
     bands = []
     for index, vehicle in enumerate(scenario.vehicles):
         heights = [scenario.altitude_of(index)]
@@ -142,7 +192,12 @@ def _bands(scenario: Scenario) -> list[_Band]:
             heights += layers
         widened = replace(vehicle, turn_radius=ground_radius(vehicle, scenario.wind))
         downwind = ends.with_tailwind(widened, scenario.wind)
-        bands.append(_Band(downwind, min(heights), max(heights), scenario.elevation))
+        elevation = scenario.elevation
+        if terrain:
+            elevation, below = terrain.heights([vehicle.end, (vehicle.x, vehicle.y)]).tolist()
+            if vehicle.height is not None:
+                downwind = replace(downwind, height=vehicle.height + elevation - below)
+        bands.append(_Band(downwind, min(heights), max(heights), elevation))
     return bands
 
 
@@ -159,7 +214,7 @@ def _side_passed(scenario: Scenario, zone: Zone, band: _Band) -> str:
     start = (vehicle.x, vehicle.y)
 
     def within(place: Point, reach: float) -> bool:
-        return _distance(zone, place) <= reach + scenario.clearance
+        return comes_within(zone, place, reach + scenario.clearance)
 
     height = vehicle.height
     if band.highest <= floor:
@@ -171,19 +226,10 @@ def _side_passed(scenario: Scenario, zone: Zone, band: _Band) -> str:
     else:
         climb = ceiling - height
         climbs_through = climb > 0 and within(start, ends.height_change_length(vehicle, climb))
-    return (
-        ""
-        if climbs_through or within(vehicle.end, ends.landing_reach(vehicle, ceiling))
-        else "over"
-    )
-
-
-def _distance(zone: Zone, place: Point) -> float:
-    if zone.center is not None and zone.radius is not None:
-        return math.dist(zone.center, place) - zone.radius
-    import shapely  # Slow to import, and most scenarios have no zone.
-
-    return float(shapely.Polygon(zone.polygon, zone.holes).distance(shapely.Point(place)))
+    at_home = ends.landing_reach(vehicle, ceiling)
+    if vehicle.turnaround is not None:
+        at_home = max(at_home, ends.take_off_reach(vehicle, ceiling))
+    return "" if climbs_through or within(vehicle.end, at_home) else "over"
 
 
 def _elevation_unknown(scenario: Scenario) -> bool:

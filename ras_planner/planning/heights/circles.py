@@ -1,7 +1,7 @@
-"""Circles in which to climb or sink, where a path is too short for that and cannot start earlier."""
+"""Circles in which to climb or sink, where to start earlier will not do."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -137,22 +137,10 @@ def one_lap(path: Tour, pose: Pose, side: int) -> Tour:
 def with_laps(path: Tour, laps: Sequence[Lap]) -> Tour:
     """Return the path with circles in it. Those at one place are flown in the order given."""
     path = replace(path, heights=(), profile=())
-    for distance, side in reversed(sorted(laps, key=lambda lap: lap.distance)):
+    for distance, side in sorted(laps, key=lambda lap: lap.distance)[::-1]:
         before, after = Trajectory(path).split(_at_a_joint(path, distance))
         path = joined(joined(before, one_lap(path, after.start, side)), after)
     return path
-
-
-def busy_stretches(path: Tour) -> Iterator[tuple[float, float]]:
-    """Yield where each pass begins and ends, with the straight that leads into it."""
-    trajectory = Trajectory(path)
-    joints = trajectory.joint_distances
-    for end, span in zip(trajectory.target_distances.tolist(), path.spans, strict=False):
-        if span:
-            first = int(np.searchsorted(joints, end - span + 1e-3)) - 1
-            while first > 0 and path.segments[first - 1].type == "S":
-                first -= 1
-            yield float(joints[max(first, 0)]), end
 
 
 def _at_a_joint(path: Tour, distance: float) -> float:

@@ -10,20 +10,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ras_planner.errors import InfeasibleError
-from ras_planner.model import Pose, Tour, Trajectory
+from ras_planner.model import Pose, Scenario, Tour, Trajectory
 from ras_planner.model.trajectory import Floats
 from ras_planner.planning.heights.circles import (
     Blocked,
     Indices,
     Lap,
     LapFinder,
-    busy_stretches,
     circle_poses,
     one_lap,
     with_laps,
 )
 from ras_planner.planning.heights.corridor import (
     ROUNDING,
+    STATION_SPACING,
     Corridor,
     HeightRules,
     few_corners,
@@ -73,7 +73,8 @@ class Contour:
         self._full = rules.corridor(path, self.distances, self._poses, self.relief)
         lack = 0.0 if ends.first is None else self._full.lowest[0] - ends.first
         self._shortfall = rules.shortfall(path, max(lack, 0.0) + ends.sag)
-        self._may_be_low = self.distances <= path.length - ends.level_for
+        self._may_be_low = self.distances < path.length - ends.level_for - STATION_SPACING
+        self._may_be_low |= not ends.level_for
         self._may_be_low[0] = True
 
     @cached_property
@@ -104,6 +105,14 @@ class Contour:
         high = np.maximum(self.heights, np.minimum(self.heights + PROFILE_TOLERANCE, roof))
         rates = self.rules.rates
         return few_corners(self.distances, self.corridor.seconds, self.heights, high, rates)
+
+    @property
+    def climbs_until(self) -> float:
+        """The distance from which it is at its altitude, and under the ceiling, for good."""
+        full = self._full
+        off = (self.heights < full.lowest - ROUNDING) | (self.heights > full.highest + ROUNDING)
+        last = np.flatnonzero(off).max(initial=-1)
+        return float(self.distances[min(last + 1, len(off) - 1)])
 
     def too_low(self) -> Blocked:
         return _worst(self.corridor.lowest - self.heights)
@@ -170,9 +179,11 @@ class Contour:
 
     def _outside_passes(self) -> NDArray[np.bool_]:
         outside = np.ones(len(self.distances), dtype=bool)
-        for begin, end in busy_stretches(self.path):
-            first, last = np.searchsorted(self.distances, [begin + 1e-3, end - 1e-3])
-            outside[first:last] = False
+        if any(self.path.spans):
+            run_in = longest_run_in(self.rules.scenario)
+            for begin, end in Trajectory(self.path).passes:
+                first, last = np.searchsorted(self.distances, [begin - run_in + 1e-3, end - 1e-3])
+                outside[first:last] = False
         return outside
 
     def _circles(self, stations: Indices, sides: Indices) -> Corridor:
@@ -202,6 +213,11 @@ def fitted(
         ends = ends._replace(level_for=ends.level_for + later * math.tau * path.turn_radius)
         path = with_laps(path, laps)
     raise contour.refusal(max(contour.too_low(), contour.too_high(), key=lambda b: b.excess))
+
+
+def longest_run_in(scenario: Scenario) -> float:
+    """Return the metres before any pass that must be left straight."""
+    return max((target.run_in for target in scenario.targets), default=0.0)
 
 
 def with_profile(path: Tour, profile: tuple[tuple[float, float], ...], home: float) -> Tour:

@@ -25,7 +25,7 @@ _REGAINS_WITHIN = 1.25  # Of the distance that the climb takes over flat ground
 
 
 class Corridor(NamedTuple):
-    """By station: the least and most height, and the seconds to it at no less than the true speed."""
+    """By station: the least and most height, and the seconds to it by `least_seconds`."""
 
     seconds: Floats
     lowest: Floats

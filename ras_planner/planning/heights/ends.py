@@ -41,10 +41,13 @@ def circle_reach(vehicle: Vehicle, turn_radius: float) -> float:
     return CIRCLE_WIDENING * math.ceil(turn_radius) + OVERSHOOT_SECONDS * cruise_speed(vehicle)
 
 
+def ground_roll(vehicle: Vehicle) -> float:
+    return GROUND_ROLL_SECONDS * cruise_speed(vehicle)
+
+
 def take_off_run(vehicle: Vehicle) -> float:
     """Return the distance from the start to the take-off item."""
-    roll = GROUND_ROLL_SECONDS * cruise_speed(vehicle)
-    return max(LEAST_TAKE_OFF_RUN, roll + TAKE_OFF_HEIGHT / climb_slope(vehicle))
+    return max(LEAST_TAKE_OFF_RUN, ground_roll(vehicle) + TAKE_OFF_HEIGHT / climb_slope(vehicle))
 
 
 def straight_ahead(vehicle: Vehicle) -> float:

@@ -114,12 +114,12 @@ def _sharing(scenario: Scenario, tours: Sequence[Tour]) -> list[tuple[int, int]]
 def _in_its_layer(tour: Tour) -> Tour:
     """Return the part of a tour that is level at its altitude, as if that were 0."""
     level = [distance for distance, height in tour.heights if height == tour.altitude]
-    if level:
+    if level and not tour.profile:  # Over terrain, all of it counts.
         if tour.heights[-1][1] != tour.altitude:
             tour = Trajectory(tour).split(level[-1])[0]
         departure = tour.departure + float(Trajectory(tour).times_at(level[0]))
         tour = replace(Trajectory(tour).split(level[0])[1], departure=departure)
-    return replace(tour, altitude=0.0, heights=())
+    return replace(tour, altitude=0.0, heights=(), profile=())
 
 
 def _choose(

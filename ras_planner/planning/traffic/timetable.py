@@ -12,9 +12,13 @@ from scipy.sparse.csgraph import connected_components
 from ras_planner.airspace.separation import Separation, least_separations
 from ras_planner.model import Code, Notice, Objective, Scenario, Tour, Trajectory, Vehicle
 from ras_planner.model.scenario import climb_slope, sink_slope
+from ras_planner.planning.heights.contour import with_profile
+from ras_planner.planning.heights.ends import with_tailwind
+from ras_planner.terrain import Terrain, terrain_of
 
 BASE_WIDTH = 100.0  # Metres. Vehicles that start this close together use one runway.
 PAIRS_NAMED = 5
+_GENTLEST_CLIMB = 15.0  # Metres flown for each metre of height, at either end of a flight
 
 
 def with_departures(
@@ -86,10 +90,16 @@ def as_flown(
     if not (rates or scenario.launch_interval or scenario.ceiling):
         return tours
     vehicles = {vehicle.id: vehicle for vehicle in scenario.vehicles}
-    return [
-        _from_the_ground(vehicles[tour.vehicle], tour, tour.vehicle in airborne and not tour.sortie)
-        for tour in tours
-    ]
+    terrain = terrain_of(scenario)
+    flown = []
+    for tour in tours:
+        vehicle = with_tailwind(vehicles[tour.vehicle], scenario.wind)
+        aloft = not tour.sortie and (vehicle.id in airborne or vehicle.height is not None)
+        if terrain and tour.profile and tour.segments:
+            flown.append(_from_the_terrain(vehicle, tour, aloft, terrain))
+        else:
+            flown.append(_from_the_ground(vehicle, tour, aloft))
+    return flown
 
 
 def close_calls(tours: Sequence[Tour], minimum: float) -> list[Notice]:
@@ -108,9 +118,18 @@ def _remedy(pair: Separation, tours: Sequence[Tour]) -> str:
     begun = {t.vehicle: t for t in tours if t.vehicle in pair[:2] and t.departure <= pair.time}
     for tour in begun.values():
         trajectory = Trajectory(tour)
-        height = trajectory.heights_at(trajectory.distances_at(pair.time - tour.departure))
-        if height < tour.altitude - 1e-6:
+        distance = trajectory.distances_at(pair.time - tour.departure)
+        if tour.profile:
+            reach = tour.altitude * _GENTLEST_CLIMB
+            low = min(distance, tour.length - distance) < reach
+        else:
+            low = trajectory.heights_at(distance) < tour.altitude - 1e-6
+        if low:
             return "one is climbing or landing, so set launch_interval, or change it"
+    if any(tour.profile for tour in begun.values()):
+        return (
+            "the terrain brings their layers together: set them further apart, or launch_interval"
+        )
     return "give them altitudes further apart"
 
 
@@ -126,3 +145,18 @@ def _from_the_ground(vehicle: Vehicle, tour: Tour, airborne: bool) -> Tour:
     elif top < tour.altitude:  # It is too near home to be down by the end of its tour.
         heights = [(0.0, tour.altitude), (tour.length, tour.altitude - top)]
     return replace(tour, heights=tuple(heights))
+
+
+def _from_the_terrain(vehicle: Vehicle, tour: Tour, airborne: bool, terrain: Terrain) -> Tour:
+    """Lower the ends of a profile to the ground, which it leaves and meets at a steady rate."""
+    distances, heights = np.transpose(tour.profile)
+    up = 0.0 if airborne else min(tour.altitude / climb_slope(vehicle), tour.length / 2)
+    down = min(tour.altitude / sink_slope(vehicle), tour.length / 2)
+    along = np.union1d(distances, [up, tour.length - down])
+    home = terrain.height_at(vehicle.end)
+    first = 0.0 if airborne else heights[0] - terrain.height_at(tour.start[:2])
+    drops = np.interp(
+        along, [0, up, tour.length - down, tour.length], [first, 0, 0, heights[-1] - home]
+    )
+    lowered = np.interp(along, distances, heights) - drops
+    return with_profile(tour, tuple(zip(along.tolist(), lowered.tolist(), strict=True)), home)
