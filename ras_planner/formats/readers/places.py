@@ -2,9 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import Enum
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from ras_planner.errors import InputError, TooLargeError
@@ -15,6 +17,8 @@ from ras_planner.model import checks
 from ras_planner.model.scenario import MAX_TARGETS, MAX_ZONES
 
 LatLon = tuple[float, float]
+Tags = Mapping[str, Any]  # A feature's attributes, or a row's cells by their headings
+NO_TAGS: Tags = MappingProxyType({})
 
 
 class Role(Enum):
@@ -42,6 +46,7 @@ class ReadOptions:
     encoding: str | None = None
     crs: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
+    skip_unread_zones: bool = False
 
 
 class Area(NamedTuple):
@@ -61,7 +66,22 @@ class Places:
     areas: list[Area] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
+    unread: list[str] = field(default_factory=list)
     _lines: list[tuple[str, Sequence[LatLon], str]] = field(default_factory=list)
+
+    def not_understood(self, where: str, why: str) -> None:
+        """Note something that might be a zone. It stops the plan, unless the user waives it."""
+        self.unread.append(f"{where}: {why}")
+
+    @contextmanager
+    def feature(self, where: str) -> Iterator[None]:
+        """Read one feature or row. In a file of zones, a fault leaves it not understood."""
+        try:
+            yield
+        except InputError as error:
+            if isinstance(error, TooLargeError) or not self.options.zones:
+                raise type(error)(f"{where}: {error}") from None
+            self.not_understood(where, str(error))
 
     def add_target(self, name: str, where: str, **keys: Any) -> None:
         if len(self.targets) >= MAX_TARGETS:
@@ -79,7 +99,12 @@ class Places:
             self.add_circle(name, place, metres, where, role)
 
     def add_line(
-        self, name: str, line: Sequence[LatLon], where: str, role: Role | None = None
+        self,
+        name: str,
+        line: Sequence[LatLon],
+        where: str,
+        role: Role | None = None,
+        tags: Tags = NO_TAGS,
     ) -> None:
         """Add a zone's outline if the line is closed, or else keep it in case of no points."""
         if len(line) > 3 and line[0] == line[-1] and (role or self.options.zones):
@@ -90,7 +115,12 @@ class Places:
             self._lines.append((name, line, where))
 
     def add_polygon(
-        self, name: str, rings: Sequence[Sequence[LatLon]], where: str, role: Role | None
+        self,
+        name: str,
+        rings: Sequence[Sequence[LatLon]],
+        where: str,
+        role: Role | None,
+        tags: Tags = NO_TAGS,
     ) -> None:
         if not rings:
             raise InputError("a polygon has no outline")
@@ -98,13 +128,36 @@ class Places:
         self._add_area(name, where, role, polygon=outline, holes=holes)
 
     def add_circle(
-        self, name: str, center: LatLon, radius: Any, where: str, role: Role | None
+        self,
+        name: str,
+        center: LatLon,
+        radius: Any,
+        where: str,
+        role: Role | None,
+        tags: Tags = NO_TAGS,
     ) -> None:
         place = {"lat": center[0], "lon": center[1]}
         self._add_area(name, where, role, center=place, radius=checks.positive(radius, "radius"))
 
+    def add_shape(self, name: str, shape: Any, where: str, tags: Tags) -> None:
+        """Add any shapely geometry whose x is longitude and whose y is latitude."""
+        if hasattr(shape, "geoms"):
+            for part in shape.geoms:
+                self.add_shape(name, part, where, tags)
+            return
+        lines = [shape.exterior, *shape.interiors] if shape.geom_type == "Polygon" else [shape]
+        rings = [[lat_lon(y, x) for x, y, *_ in line.coords] for line in lines]
+        if shape.geom_type == "Point":
+            self.add_point(name, rings[0][0], where, tags)
+        elif shape.geom_type == "Polygon":
+            self.add_polygon(name, rings, where, role_of(name, tags), tags)
+        else:
+            self.add_line(name, rings[0], where, role_of(name, tags), tags)
+
     def finish(self) -> None:
         """Take the corners of lines as targets if the file has no points, or else skip them."""
+        if self.unread and not self.options.skip_unread_zones:
+            raise InputError(f"{self.unread[0]}; --skip-unread-zones plans without it")
         if self.targets or self.options.zones:
             self.skipped["line"] += len(self._lines)
         elif self._lines:
