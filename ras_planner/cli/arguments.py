@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ras_planner.cli import values
 from ras_planner.cli.version import version
 from ras_planner.formats.autopilots import AUTOPILOTS, ENDINGS
 from ras_planner.formats.examples import example_names
@@ -25,6 +26,8 @@ examples:
   ras-planner plan --example figure13 --output tours.png
   ras-planner plan --targets turbines.csv --vehicles 4 --base 33.95,-101.70 --turn-radius 150 \\
       --objective makespan --output report.html --output missions.plan
+
+A value may carry its unit, as in 40km, 400ft, 2NM, 45kt, 72km/h or 5min.
 
 exit status: 0 every target planned, 2 bad input, 3 plan written but some targets unassigned
 """
@@ -45,7 +48,15 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
         formatter_class=RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    for add in (_add_inputs, _add_fleet, _add_airspace, _add_search, _add_outputs, _add_reading):
+    for add in (
+        _add_inputs,
+        _add_fleet,
+        _add_airspace,
+        _add_site,
+        _add_search,
+        _add_outputs,
+        _add_reading,
+    ):
         add(plan)
     _add_upload(commands)
     examples = commands.add_parser("examples", help="list the bundled examples, or copy them")
@@ -89,6 +100,18 @@ def _repeated(group: Any, kind: type, metavar: str) -> Any:
     return partial(group.add_argument, action="append", default=[], type=kind, metavar=metavar)
 
 
+def _metres(group: Any) -> Any:
+    return partial(group.add_argument, type=values.metres, metavar="METRES")
+
+
+def _seconds(group: Any) -> Any:
+    return partial(group.add_argument, type=values.seconds, metavar="SECONDS")
+
+
+def _degrees(group: Any) -> Any:
+    return partial(group.add_argument, type=values.degrees, metavar="DEGREES")
+
+
 def _add_inputs(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("input (each FILE flag may be repeated)")
     one = group.add_mutually_exclusive_group()
@@ -101,35 +124,49 @@ def _add_inputs(parser: ArgumentParser) -> None:
 
 
 def _add_fleet(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("fleet (the last five also override a scenario's)")
+    group = parser.add_argument_group("fleet (the last six also override a scenario's)")
     group.add_argument("--vehicles", type=int, metavar="N", help="default: one for each base")
     _repeated(group, str, "LAT,LON")("--base", help="start and end; repeat it for several bases")
-    add = partial(group.add_argument, type=float)
-    add("--heading", metavar="DEGREES", help="compass heading at take-off; default: to the targets")
-    add("--turn-radius", metavar="METRES", help="the tightest turn")
-    add("--speed", metavar="M/S", help=f"cruise speed; times assume {defaults.DEFAULT_SPEED:g}")
-    add("--max-range", metavar="METRES", help="the furthest that a vehicle can fly")
-    add("--max-climb-rate", metavar="M/S", help=f"default: {defaults.DEFAULT_CLIMB_RATE:g}")
-    add("--max-sink-rate", metavar="M/S", help=f"default: {defaults.DEFAULT_SINK_RATE:g}")
+    _degrees(group)("--heading", help="at take-off; default: into the wind, or to the targets")
+    _metres(group)("--turn-radius", help="the tightest turn, in still air")
+    _metres(group)("--max-range", help="the furthest that a vehicle can fly in still air")
+    add = partial(group.add_argument, type=values.metres_a_second, metavar="M/S")
+    add("--speed", help=f"cruise airspeed; times assume {defaults.DEFAULT_SPEED:g}")
+    add("--max-climb-rate", help=f"default: {defaults.DEFAULT_CLIMB_RATE:g}")
+    add("--max-sink-rate", help=f"default: {defaults.DEFAULT_SINK_RATE:g}")
+    _seconds(group)("--turnaround", help="at home between sorties; default: one sortie")
 
 
 def _add_airspace(parser: ArgumentParser) -> None:
-    add = partial(parser.add_argument_group("airspace").add_argument, type=float, metavar="METRES")
+    group = parser.add_argument_group("airspace")
+    add = _metres(group)
     for flag, meaning, default in (
         ("--clearance", "distance to keep from zones and from the fence", 0),
-        ("--altitude", "of the first vehicle, above home", defaults.DEFAULT_ALTITUDE),
+        (
+            "--altitude",
+            "of the first vehicle, above home or the terrain",
+            defaults.DEFAULT_ALTITUDE,
+        ),
         ("--layer-spacing", "how much higher each next one flies", defaults.DEFAULT_LAYER_SPACING),
         ("--min-separation", "warn if two vehicles come closer", defaults.DEFAULT_MIN_SEPARATION),
     ):
         add(flag, help=f"{meaning} (default: {default:g})")
     add("--ceiling", help="the highest layer; vehicles that never meet then share one")
-    add(
-        "--launch-interval", metavar="SECONDS", help="between departures from one base (default: 0)"
+    _seconds(group)("--launch-interval", help="between departures from one base (default: 0)")
+
+
+def _add_site(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("wind and ground")
+    group.add_argument(
+        "--wind", type=values.wind, metavar="SPEED@FROM", help="as in 8@270 (m/s) or 15kt@W"
     )
+    _repeated(group, Path, "FILE")("--terrain", help="GeoTIFF or .hgt; may be repeated")
+    _metres(group)("--elevation", help="of the base above sea level, where there is no terrain")
 
 
 def _add_search(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("search").add_argument
+    group = parser.add_argument_group("search")
+    add = group.add_argument
     add(
         "--algorithm",
         choices=ALGORITHM_NAMES,
@@ -142,7 +179,7 @@ def _add_search(parser: ArgumentParser) -> None:
         default=DEFAULT_OBJECTIVE.value,
         help="total length, or time to finish",
     )
-    add("--time-limit", type=float, metavar="SECONDS", help="default: about 1; Ctrl-C stops early")
+    _seconds(group)("--time-limit", help="default: about 1; Ctrl-C stops early")
     add("--iterations", type=int, metavar="N", help="a limit that gives one plan for one seed")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
 

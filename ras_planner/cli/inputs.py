@@ -19,7 +19,7 @@ from ras_planner.formats.scenario import (
 )
 from ras_planner.formats.text import blaming
 from ras_planner.model import Scenario, checks
-from ras_planner.model.scenario import MAX_VEHICLES
+from ras_planner.model.scenario import MAX_VEHICLES, valid_interval
 
 
 def load_scenario(arguments: Namespace) -> tuple[Scenario, list[str]]:
@@ -49,9 +49,11 @@ def _document(path: Path | None, arguments: Namespace) -> Entry:
         document = {"vehicles": [], "targets": [], "keep_out": []}
     else:
         raise InputError("give a SCENARIO file, --targets FILE or --example NAME; see --help")
-    for key in SETTINGS:
+    for key in (*SETTINGS, "wind", "elevation"):
         if (value := getattr(arguments, key)) is not None:
             document[key] = value
+    if arguments.terrain:
+        document["terrain"] = arguments.terrain
     if arguments.origin is not None:
         document["origin"] = _position(arguments.origin, "--origin")
     fleet_flags = arguments.base or (arguments.vehicles, arguments.heading) != (None, None)
@@ -91,6 +93,8 @@ def _with_limits(vehicle: Entry, arguments: Namespace) -> Entry:
     for key in ("turn_radius", "speed", "max_range", *RATE_KEYS):
         if (value := getattr(arguments, key)) is not None:
             vehicle = vehicle | {key: checks.positive(value, "--" + key.replace("_", "-"))}
+    if arguments.turnaround is not None:
+        vehicle = vehicle | {"turnaround": valid_interval(arguments.turnaround, "--turnaround")}
     return vehicle
 
 

@@ -1,10 +1,9 @@
 """Which columns of a table hold the position and the name."""
 
-import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 
 from ras_planner.errors import InputError
+from ras_planner.formats.units import words
 
 Columns = dict[str, int]
 
@@ -55,12 +54,6 @@ def find_columns(header: Sequence[str], chosen: Mapping[str, str]) -> tuple[Colu
     if "id" in chosen:
         columns["id"] = _only(header, "id", chosen)
     return columns, notes
-
-
-def words(heading: str) -> list[str]:
-    """Split a heading into plain lower-case words, at punctuation and at camel case."""
-    plain = unicodedata.normalize("NFKD", heading[:200]).encode("ascii", "ignore").decode()
-    return re.findall(r"[a-z]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID)", " ", plain).lower())
 
 
 def _ways(chosen: Mapping[str, str]) -> Sequence[tuple[str, ...]]:

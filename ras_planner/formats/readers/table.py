@@ -7,11 +7,12 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ras_planner.errors import InputError
-from ras_planner.formats.readers.columns import Columns, find_columns, id_columns, is_header, words
+from ras_planner.formats.readers.columns import Columns, find_columns, id_columns, is_header
 from ras_planner.formats.readers.crs import to_lat_lon
 from ras_planner.formats.readers.numbers import COMMENT, parse_lat_lon, parse_number, split_pair
 from ras_planner.formats.readers.places import Places
 from ras_planner.formats.text import blaming
+from ras_planner.formats.units import words
 
 HEADER_LINES = 200  # Titles and comments above the header.
 
