@@ -4,7 +4,7 @@ import yaml
 
 from ras_planner.errors import InputError
 from ras_planner.formats.examples import example_path
-from ras_planner.formats.scenario import read_scenario
+from ras_planner.formats.scenario import read_ros_scenario
 from ras_planner.ros.agent.settings import SPECS
 from ras_planner.ros.common.launch_arguments import FLEET_ARGUMENTS
 from ras_planner.ros.common.launch_parts import Executable, describe, node, rviz_for_paths
@@ -23,7 +23,7 @@ def roster(given, scenario):
     if common.get("vehicles"):
         return common["vehicles"]
     if scenario := scenario or common.get("scenario"):
-        return [vehicle.id for vehicle in read_scenario(scenario).vehicles]
+        return [vehicle.id for vehicle in read_ros_scenario(scenario).vehicles]
     raise InputError("params_file has no vehicles under /**: give vehicles:=uav1,uav2,...")
 
 

@@ -10,7 +10,7 @@ from ras_planner.errors import UnsupportedError
 from ras_planner.formats.atomic import write_together
 from ras_planner.formats.examples import example_path
 from ras_planner.formats.gazebo import bridge_yaml, world_sdf
-from ras_planner.formats.scenario import read_scenario
+from ras_planner.formats.scenario import read_ros_scenario
 from ras_planner.model.checks import positive
 from ras_planner.ros.common.launch_arguments import Argument
 from ras_planner.ros.common.launch_parts import (
@@ -36,7 +36,7 @@ ARGUMENTS = {
 
 
 def write_files(given):
-    scenario = read_scenario(given["scenario"])
+    scenario = read_ros_scenario(given["scenario"])
     time_scale = positive(given.number("time_scale"), "time_scale")
     folder = Path(given["folder"]).expanduser() if given["folder"] else temporary_folder()
     folder.mkdir(parents=True, exist_ok=True)

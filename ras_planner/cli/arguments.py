@@ -61,7 +61,7 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
     _add_upload(commands)
     examples = commands.add_parser("examples", help="list the bundled examples, or copy them")
     examples.add_argument("folder", nargs="?", type=Path, help="where to copy them")
-    return parser.parse_args(_join_positions(argv))
+    return parser.parse_args(_join_values(argv, plan))
 
 
 def _add_upload(commands: Any) -> None:
@@ -82,15 +82,20 @@ def _add_upload(commands: Any) -> None:
     add("--start", action="store_true", help="then ARM the vehicle and start the mission")
 
 
-def _join_positions(argv: Sequence[str]) -> list[str]:
-    """Tie a position to its flag: argparse takes -35.36,149.16 for a flag of its own."""
+def _join_values(argv: Sequence[str], parser: ArgumentParser) -> list[str]:
+    """Tie a value to its flag: argparse takes -35.36,149.16 or -20ft for a flag of its own."""
     joined: list[str] = []
     for word in argv:
         last = joined[-1] if joined else ""
-        if last in ("--base", "--origin") and not word.startswith("--"):
+        is_value = not word.startswith("--")
+        is_negative = re.fullmatch(r"--[a-z-]+", last) and re.match(r"-\.?\d", word)
+        half = re.fullmatch(r"(--base|--origin)=([-+]?[\d.]+°?[NS]?)", last)
+        if is_negative or (last in ("--base", "--origin") and is_value):
             joined[-1] += f"={word}"
-        elif re.fullmatch(r"--(base|origin)=.*,", last) and not word.startswith("--"):
+        elif re.fullmatch(r"--(base|origin)=.*,", last) and is_value:
             joined[-1] += f" {word}"
+        elif half and re.fullmatch(r"[-+]?[\d.]+°?[EW]?", word):
+            parser.error(f"{half[1]} needs a comma between its parts: {half[1]} {half[2]},{word}")
         else:
             joined.append(word)
     return joined
@@ -118,9 +123,14 @@ def _add_inputs(parser: ArgumentParser) -> None:
     one.add_argument("scenario", nargs="?", type=Path, metavar="SCENARIO", help="YAML or JSON")
     one.add_argument("--example", metavar="NAME", help=f"one of: {', '.join(example_names())}")
     add = _repeated(group, Path, "FILE")
-    add("--targets", help="CSV, TSV, GeoJSON, KML, KMZ, GPX, .plan or QGC WPL 110")
+    add("--targets", help="CSV, TSV, Excel, GeoJSON, KML, KMZ, GPX, .plan or QGC WPL 110")
     add("--fence", help="geofence and keep-out zones: .plan, GeoJSON, KML or MAVProxy fence")
     add("--keep-out", help="the same formats; every area in it is kept out of")
+    group.add_argument(
+        "--skip-unread-zones",
+        action="store_true",
+        help="plan WITHOUT whatever might be a zone and is not understood, and list it",
+    )
 
 
 def _add_fleet(parser: ArgumentParser) -> None:

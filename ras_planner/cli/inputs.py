@@ -15,6 +15,7 @@ from ras_planner.formats.scenario import (
     TURN_KEYS,
     Entry,
     build_scenario,
+    fleet_bases,
     read_document,
 )
 from ras_planner.formats.text import blaming
@@ -25,13 +26,14 @@ from ras_planner.model.scenario import MAX_VEHICLES, valid_interval
 def load_scenario(arguments: Namespace) -> tuple[Scenario, list[str]]:
     """Return the scenario, and lines that say what was read, skipped and assumed."""
     path = example_path(arguments.example) if arguments.example else arguments.scenario
-    document = _document(path, arguments)
+    account: list[str] = []
+    document = _document(path, arguments, account)
     if arguments.targets or arguments.fence or arguments.keep_out:
-        scenario, account = _with_files(document, arguments)
+        scenario, read = _with_files(document, arguments)
+        account += read
     else:
         with blaming(path) if path else nullcontext():
             scenario = build_scenario(document)
-            account = []
     if arguments.base and arguments.heading is None and scenario.targets:
         from ras_planner.cli.heading import facing_targets
 
@@ -42,9 +44,9 @@ def load_scenario(arguments: Namespace) -> tuple[Scenario, list[str]]:
     return scenario, account
 
 
-def _document(path: Path | None, arguments: Namespace) -> Entry:
+def _document(path: Path | None, arguments: Namespace, notes: list[str]) -> Entry:
     if path is not None:
-        document = read_document(path, arguments.encoding)
+        document = read_document(path, arguments.encoding, notes)
     elif arguments.targets:
         document = {"vehicles": [], "targets": [], "keep_out": []}
     else:
@@ -107,5 +109,11 @@ def _with_files(document: Entry, arguments: Namespace) -> tuple[Scenario, list[s
     columns = {role: column for role, column in flags.items() if column is not None}
     if columns.keys() & {"lat", "lon"} and columns.keys() & {"x", "y"}:
         raise InputError("pick --lat-column and --lon-column, or --x-column and --y-column")
-    options = ReadOptions(encoding=arguments.encoding, crs=arguments.crs, columns=columns)
+    options = ReadOptions(
+        encoding=arguments.encoding,
+        crs=arguments.crs,
+        columns=columns,
+        skip_unread_zones=arguments.skip_unread_zones,
+        bases=fleet_bases(document),
+    )
     return combine(document, arguments.targets, arguments.fence, arguments.keep_out, options)

@@ -19,8 +19,10 @@ def parse_json(text: str) -> Any:
     try:
         document = json.loads(text, object_pairs_hook=_mapping)
     except json.JSONDecodeError as error:
+        mark = text[error.pos : error.pos + 2]
+        fault = f"it allows no {mark} comment; remove that" if mark in ("//", "/*") else error.msg
         raise InputError(
-            f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}"
+            f"line {error.lineno}, column {error.colno}: not valid JSON: {fault}"
         ) from None
     except RecursionError:
         raise too_deep from None

@@ -11,6 +11,9 @@ FRAME_GLOBAL = 0
 FRAME_MISSION = 2
 FRAME_ABOVE_HOME = 3
 LOCAL_FRAMES = frozenset({1, 4, 7, 8, 9, 12, 20, 21})  # Their positions are in metres.
+SEA_LEVEL_FRAMES = frozenset({FRAME_GLOBAL, 5})
+
+FENCE_COMMANDS = range(5000, 5100)  # With room for those that MAVLink has yet to define
 
 
 class MavCommand(IntEnum):
@@ -26,8 +29,11 @@ class MavCommand(IntEnum):
     VTOL_LAND = 85
     PAYLOAD_PLACE = 94
     CHANGE_SPEED = 178
+    RETURN_PATH_START = 188
     LAND_START = 189
+    FENCE_RETURN_POINT = 5000
     FENCE_VERTEX_INCLUSION = 5001
     FENCE_VERTEX_EXCLUSION = 5002
     FENCE_CIRCLE_INCLUSION = 5003
     FENCE_CIRCLE_EXCLUSION = 5004
+    FENCE_HOME_CIRCLE_INCLUSION = 5005

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.json_text import parse_json
 from ras_planner.formats.positions import Frame, Position, lat_lon
-from ras_planner.formats.text import FilePath, blaming, decode, read_bytes
+from ras_planner.formats.text import FALLBACK_ENCODING, FilePath, blaming, decode, read_bytes
 from ras_planner.model import Point, Scenario, Target, Vehicle, Wind, Zone, checks
 from ras_planner.model.scenario import MAX_TARGETS, MAX_VEHICLES, MAX_ZONES, turn_radius_from
 from ras_planner.model.zone import HEIGHT_LIMITS
@@ -63,10 +63,25 @@ def read_scenario(path: FilePath) -> Scenario:
         return build_scenario(document)
 
 
-def read_document(path: FilePath, encoding: str | None = None) -> Entry:
-    """Read a scenario file's keys and values, for the caller to add to."""
+def read_ros_scenario(path: FilePath) -> Scenario:
+    """Read a scenario whose vehicles' ids are to name topics."""
+    scenario = read_scenario(path)
     with blaming(path):
-        text, _ = decode(read_bytes(path), encoding)
+        for vehicle in scenario.vehicles:
+            checks.ros_vehicle_id(vehicle.id)
+    return scenario
+
+
+def read_document(
+    path: FilePath, encoding: str | None = None, notes: list[str] | None = None
+) -> Entry:
+    """Read a scenario file's keys and values, for the caller to add to. Add to any `notes`."""
+    with blaming(path):
+        text, assumed = decode(read_bytes(path), encoding)
+        if assumed and notes is not None:
+            notes.append(
+                f"{Path(path).name} is not UTF-8, and is read as {FALLBACK_ENCODING} (--encoding)"
+            )
         document = _parse(text, Path(path).suffix.lower())
         if not isinstance(document, dict) or "fileType" in document or "features" in document:
             raise InputError(
@@ -110,6 +125,19 @@ def build_scenario(document: Entry) -> Scenario:
         wind=_wind(document.get("wind")),
         **_given(document, *GROUND_KEYS, *SETTINGS),
     )
+
+
+def fleet_bases(document: Entry) -> list[Point]:
+    """Return the (lat, lon) of each vehicle's home, or none if the fleet is only in metres."""
+    if not document["vehicles"]:
+        return []
+    fleet = build_scenario({key: document.get(key) for key in ("vehicles", "origin")})
+    if fleet.origin is None:
+        return []
+    from ras_planner.formats.geodesy import Projection  # pyproj is slow to import.
+
+    homes = Projection(*fleet.origin).to_lat_lon([vehicle.end for vehicle in fleet.vehicles])
+    return [(lat, lon) for lat, lon in homes.tolist()]
 
 
 def _parse(text: str, suffix: str) -> Any:

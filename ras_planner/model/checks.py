@@ -13,6 +13,7 @@ from ras_planner.errors import InputError
 # Doubles keep a tenth of a micrometre out to here, which covers UTM and Earth-centred frames.
 MAX_COORDINATE = 1e8
 
+_VEHICLE_ID = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,63}")
 _TOPIC_TOKEN = re.compile(r"[A-Za-z_][A-Za-z0-9_]{0,63}")
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
@@ -89,6 +90,16 @@ def text(value: Any, name: str) -> str:
 
 
 def vehicle_id(value: Any) -> str:
+    """An id becomes part of the names of files."""
+    if not isinstance(value, str) or not _VEHICLE_ID.fullmatch(value):
+        raise InputError(
+            f"vehicle id {reprlib.repr(value)} must be up to 64 letters, digits, underscores and "
+            "hyphens, and must not start with a hyphen"
+        )
+    return value
+
+
+def ros_vehicle_id(value: Any) -> str:
     if not isinstance(value, str) or not _TOPIC_TOKEN.fullmatch(value):
         raise InputError(
             f"vehicle id {reprlib.repr(value)} is not a valid ROS topic name: use up to 64 "

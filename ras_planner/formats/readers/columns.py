@@ -1,9 +1,11 @@
 """Which columns of a table hold the position and the name."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from ras_planner.errors import InputError
-from ras_planner.formats.units import words
+from ras_planner.formats.readers.places import ReadOptions
+from ras_planner.formats.units import LENGTH, words
 
 Columns = dict[str, int]
 
@@ -18,14 +20,19 @@ _WORDS = {
     "pair": {"coordinates", "coords", "latlon", "latlng", "latlong", "wkt", "geometry", "geom"},
 }
 # These also mean other things ("long name", "Länge" as length), so they are a last resort.
-_WEAK_WORDS = {"lon": {"long", "lange", "laenge"}, "pair": {"location", "position", "gps"}}
-_ID_NAMES = ("id", "name", "target", "label", "title", "ident", "waypoint", "station", "site")
-_EXTRAS = {
-    "priority": "priority",
-    "headingdeg": "heading_deg",
-    "radius": "radius",
-    "radiusm": "radius",
+_WEAK_WORDS = {
+    "lon": {"long", "lange", "laenge"},
+    "pair": {"location", "position", "gps", "shape", "polygon"},
 }
+_ID_NAMES = ("id", "name", "target", "label", "title", "ident", "waypoint", "station", "site")
+_EXTRAS = {"priority": "priority", "headingdeg": "heading_deg"}
+# These head the further columns over which one angle may be spread.
+MINUTES = re.compile(r"m|mm|mins?|minut[a-z]*")
+SECONDS = re.compile(r"s|ss|secs?|se[ckg][ou]nd[a-z]*")
+HEMISPHERE = re.compile(r"n|s|e|w|ns|ew|h|hem|hemi[a-z]*|ref|dir|direction|cardinal|sign")
+# These say how a position is written, and not whose position it is.
+_NOTATION = re.compile(r"d|dd|deg[a-z]*|dec|decimal|wgs|in|[nsew]|north|south|east|west|utm")
+_JOINED = re.compile(r"(lat|long?)(deg|min|sec|ns|ew|dir|hem|ref)")
 POSITIONS = (("lat", "lon"), ("x", "y"), ("pair",))
 
 
@@ -33,10 +40,11 @@ def is_header(cells: Sequence[str], chosen: Mapping[str, str]) -> bool:
     return any(all(_candidates(cells, role, chosen) for role in roles) for roles in _ways(chosen))
 
 
-def find_columns(header: Sequence[str], chosen: Mapping[str, str]) -> tuple[Columns, list[str]]:
+def find_columns(header: Sequence[str], options: ReadOptions) -> tuple[Columns, list[str]]:
     """Return each column's index by its role, and notes on the choice."""
+    chosen = options.columns
     ways = [w for w in _ways(chosen) if all(_candidates(header, role, chosen) for role in w)]
-    columns = {role: _only(header, role, chosen) for role in ways[0]}
+    columns = {role: _only(header, role, options) for role in ways[0]}
     if len(set(columns.values())) < len(columns):
         if chosen.keys() & columns.keys():
             raise InputError(f"one column cannot be both {' and '.join(columns)}")
@@ -51,8 +59,11 @@ def find_columns(header: Sequence[str], chosen: Mapping[str, str]) -> tuple[Colu
             )
     names = ["".join(words(cell)) for cell in header]
     columns |= {_EXTRAS[name]: index for index, name in enumerate(names) if name in _EXTRAS}
+    if "heading_deg" in columns and any(name.startswith(("gimbal", "curvesize")) for name in names):
+        heading = header[columns.pop("heading_deg")]
+        notes.append(f"{heading!r} is where a multirotor points, not a course, and is not used")
     if "id" in chosen:
-        columns["id"] = _only(header, "id", chosen)
+        columns["id"] = _only(header, "id", options)
     return columns, notes
 
 
@@ -67,20 +78,63 @@ def _candidates(header: Sequence[str], role: str, chosen: Mapping[str, str]) -> 
         if not found and wanted.isdecimal() and 0 < int(wanted) <= len(header):
             return [int(wanted) - 1]
         return found
-    split = [words(cell) for cell in header]
+    split = [_words(cell) for cell in header]
     for known in (_WORDS[role], _WEAK_WORDS.get(role, set())):
         if found := [i for i, parts in enumerate(split) if known & {*parts, "".join(parts)}]:
             return found
     return []
 
 
-def _only(header: Sequence[str], role: str, chosen: Mapping[str, str]) -> int:
+def _words(heading: str) -> list[str]:
+    parts = []
+    for word in words(heading):
+        joined = _JOINED.fullmatch(word)
+        parts += joined.groups() if joined else [word]
+    return parts
+
+
+def qualifiers(heading: str, role: str) -> list[str] | None:
+    """Return the words beside that for the role, as ["min"] of "lat_min", if it has that word."""
+    known = _WORDS[role] | _WEAK_WORDS.get(role, set())
+    parts = _words(heading)
+    if "".join(parts) in known:
+        return []
+    return [word for word in parts if word not in known] if known & set(parts) else None
+
+
+def _likeliest(header: Sequence[str], role: str, found: list[int], zones: bool) -> list[int]:
+    """Prefer "latitude" to "lat (deg)", that to "poi_latitude", and that to "lat_min"."""
+
+    def doubt(index: int) -> int:
+        rest = qualifiers(header[index], role) or []
+        if role in ("lat", "lon") and _is_part(rest):
+            return 3
+        if zones:  # Any second position may be the other end or corner of the zone.
+            return 0
+        plain = all(_NOTATION.fullmatch(word) or word in LENGTH.factors for word in rest)
+        return 2 if not plain else 1 if rest else 0
+
+    least = min(map(doubt, found), default=0)
+    return [index for index in found if doubt(index) == least]
+
+
+def _is_part(rest: Sequence[str]) -> bool:
+    if any(word.startswith("deg") for word in rest):
+        return False
+    return any(kind.fullmatch(word) for kind in (MINUTES, SECONDS, HEMISPHERE) for word in rest)
+
+
+def _only(header: Sequence[str], role: str, options: ReadOptions) -> int:
+    chosen = options.columns
     found = _candidates(header, role, chosen)
+    if role not in chosen and role != "pair":
+        found = _likeliest(header, role, found, options.zones)
     if not found:
         raise InputError(f"there is no column {chosen[role]!r} among {', '.join(header[:40])}")
     if len(found) > 1 and role != "pair":
         listed = " and ".join(f"{header[index]!r} (column {index + 1})" for index in found[:6])
-        raise InputError(f"{listed} could each be {role}: pick one with --{role}-column")
+        advice = "keep only one" if options.zones else f"pick one with --{role}-column"
+        raise InputError(f"{listed} could each be {role}: {advice}")
     return found[0]
 
 

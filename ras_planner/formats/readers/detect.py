@@ -1,7 +1,6 @@
 """Read a file of targets or zones, telling its format from its content."""
 
 import re
-from contextlib import suppress
 from pathlib import Path
 
 from ras_planner.errors import InputError
@@ -12,7 +11,8 @@ from ras_planner.formats.readers.gpx import read_gpx
 from ras_planner.formats.readers.kml import read_kml, unzip_kml
 from ras_planner.formats.readers.places import Places, ReadOptions
 from ras_planner.formats.readers.qgc_plan import is_qgc_plan, read_qgc_plan
-from ras_planner.formats.readers.table import read_table
+from ras_planner.formats.readers.rows import read_rows
+from ras_planner.formats.readers.workbook import read_workbook
 from ras_planner.formats.readers.xml_tree import parse_xml
 from ras_planner.formats.text import FALLBACK_ENCODING, FilePath, blaming, decode, read_bytes
 
@@ -24,6 +24,10 @@ def read_places(path: FilePath, options: ReadOptions) -> Places:
     places = Places(Path(path).name, options)
     with blaming(path):
         data = read_bytes(path)
+        if data.startswith(_ZIP_MARK) and b"xl/workbook.xml" in data:
+            read_workbook(data, places)
+            places.finish()
+            return places
         text, assumed = decode(
             unzip_kml(data) if data.startswith(_ZIP_MARK) else data, options.encoding
         )
@@ -41,7 +45,7 @@ def read_places(path: FilePath, options: ReadOptions) -> Places:
         elif suffix in (".kml", ".gpx"):
             _read_xml(text, places)
         else:
-            _read_rows(text, places)
+            read_rows(text, places)
         places.finish()
     return places
 
@@ -67,26 +71,3 @@ def _read_json(text: str, places: Places) -> None:
             "this JSON is neither GeoJSON nor a QGroundControl plan; "
             "a scenario goes before the flags, as SCENARIO"
         )
-
-
-def _read_rows(text: str, places: Places) -> None:
-    if not places.options.zones:
-        _refuse_fence(text)
-        read_table(text, places)
-    elif points := wpl.fence_points(text):
-        wpl.read_fence(points, places)
-    else:
-        read_table(text, places)
-        # Rows with names are places of their own; rows with none are the corners of one area.
-        if places.targets and all("lat" in row and not row["id"] for row in places.targets):
-            wpl.read_fence([(row["lat"], row["lon"]) for row in places.targets], places)
-            places.targets.clear()
-
-
-def _refuse_fence(text: str) -> None:
-    points = None
-    if "," not in text:
-        with suppress(InputError):
-            points = wpl.fence_points(text)
-    if points and wpl.has_return_point(points):
-        raise InputError("this is a MAVProxy fence, which holds no targets: give it to --fence")

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from ras_planner.errors import InputError
 from ras_planner.formats.autopilots import AUTOPILOTS
 from ras_planner.formats.json_text import parse_json
-from ras_planner.formats.mavlink import FRAME_MISSION, LOCAL_FRAMES, MavCommand
+from ras_planner.formats.mavlink import FENCE_COMMANDS, FRAME_MISSION, LOCAL_FRAMES, MavCommand
 from ras_planner.formats.positions import lat_lon
-from ras_planner.formats.readers import qgc_plan, wpl
+from ras_planner.formats.readers import fence_text, qgc_plan, wpl
 from ras_planner.formats.readers.places import lat_lon_pair
 from ras_planner.formats.text import blaming, decode, read_bytes
 from ras_planner.formats.writers.fence import Shape, fence_items
@@ -19,7 +19,7 @@ from ras_planner.formats.writers.mission import Item
 from ras_planner.model import checks
 
 JUMP = 177
-_FENCE_COMMANDS = range(5000, 5005)
+_SENT_FENCE_COMMANDS = range(5000, 5005)
 _VERTICES = (MavCommand.FENCE_VERTEX_INCLUSION, MavCommand.FENCE_VERTEX_EXCLUSION)
 _LARGEST = 3e38  # What a message's single precision holds
 _FARTHEST_LOCAL = 2e5  # What its whole numbers hold, in metres
@@ -70,7 +70,7 @@ def _read_wpl(text: str) -> MissionFile:
         with blaming(row.where):
             if row.sequence != rows[0].sequence + len(items):
                 raise InputError(f"its number is {row.sequence:g}: is a line missing before it?")
-            if row.command in _FENCE_COMMANDS:
+            if row.command in FENCE_COMMANDS:
                 raise InputError("a fence belongs in a .fence file beside the mission")
             items.append(_item(row.command, row.frame, row.values, row.continues))
     has_home = bool(rows) and rows[0].sequence == 0 and rows[0].command == MavCommand.WAYPOINT
@@ -82,14 +82,14 @@ def _read_wpl(text: str) -> MissionFile:
 
 def _read_fence(text: str) -> list[Item]:
     if not wpl.is_wpl(text):
-        points = wpl.fence_points(text)
-        if points is None or not wpl.has_return_point(points):
+        points = fence_text.fence_points(text)
+        if points is None or not fence_text.has_return_point(points):
             raise InputError("this is not a fence of Mission Planner or MAVProxy")
         return fence_items([Shape(True, [list(point) for point in points[1:-1]])])
     items = []
     for row in wpl.rows(text):
         with blaming(row.where):
-            if row.command not in _FENCE_COMMANDS:
+            if row.command not in _SENT_FENCE_COMMANDS:
                 raise InputError(f"command {row.command:g} is no part of a fence")
             items.append(_item(row.command, row.frame, row.values, True))
     _check_polygons(items)

@@ -3,12 +3,15 @@
 import re
 import reprlib
 import unicodedata
+from collections.abc import Iterator
 
 from ras_planner.errors import InputError
 from ras_planner.formats.positions import lat_lon
 
 # A spreadsheet's error values also begin with "#".
 COMMENT = re.compile(r"#(?!DIV/0!|N/A|VALUE!|REF!|NAME\?|NUM!|NULL!)|//")
+MGRS = re.compile(r"\b\d\d? ?[C-HJ-NP-X] ?[A-HJ-NP-Z][A-HJ-NP-V] ?\d{2,5} ?\d{2,5}\b")
+MGRS_REFUSAL = "MGRS grid references are not read: convert them to latitude and longitude, or UTM"
 
 _LONGEST = 64  # No number is longer, and the patterns below need never see more.
 _LOOK_ALIKES = str.maketrans(
@@ -32,8 +35,20 @@ _ANGLE = re.compile(
     )?\ *(?P<after>[NSEW])?""",
     re.VERBOSE | re.IGNORECASE,
 )
-_PACKED = re.compile(r"(\d{2,3})(\d\d)(\d\d(?:\.\d+)?) ?([NSEW])")  # As in aviation: 335712N.
+# As in aviation, 335712N, and in gliders' and GPS receivers' files, 3357.200N and 10142.000W
+_PACKED = (
+    re.compile(r"([NSEW]?) ?(\d{2,3})(\d\d)(\d\d(?:\.\d+)?) ?([NSEW]?)"),
+    re.compile(r"([NS]?) ?(\d\d)(\d\d(?:\.\d+)?) ?([NS]?)"),
+    re.compile(r"([EW]?) ?(\d{3})(\d\d(?:\.\d+)?) ?([EW]?)"),
+)
 _LETTERED_SECONDS = re.compile(r"(m *[\d.]+ *)s$")
+
+
+def content_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Yield the number and text of each line that has more than a comment."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if content := COMMENT.split(line, 1)[0].strip(" \t,;\u00a0"):
+            yield number, content
 
 
 def parse_number(text: str, name: str) -> float:
@@ -54,12 +69,14 @@ def parse_number(text: str, name: str) -> float:
 
 def parse_lat_lon(lat: str, lon: str) -> tuple[float, float]:
     """Read decimal degrees, or degrees and minutes with or without seconds."""
-    return lat_lon(_degrees(lat, "latitude", "NS"), _degrees(lon, "longitude", "EW"))
+    return lat_lon(parse_degrees(lat, "latitude", "NS"), parse_degrees(lon, "longitude", "EW"))
 
 
 def split_pair(text: str) -> tuple[str, str]:
     """Split "LAT,LON" at whichever separator leaves two parts."""
     text = text.strip().strip("()[]")
+    if MGRS.fullmatch(text):
+        raise InputError(MGRS_REFUSAL)
     for separator in (";", r",\s+", ",", r"\s+", r"(?<=[NSns])\s+"):
         if len(parts := re.split(separator, text)) == 2:
             return parts[0], parts[1]
@@ -77,14 +94,15 @@ def _tidy(text: str, name: str) -> str:
     return word.lstrip("'")
 
 
-def _degrees(text: str, name: str, hemispheres: str) -> float:
+def parse_degrees(text: str, name: str, hemispheres: str) -> float:
+    """Read one angle. `hemispheres` is the letter for positive values, then that for negative."""
     if len(text) <= _LONGEST and _DECIMAL.fullmatch(text):
         return float(text)
     word = _tidy(text, name).replace(",", ".")
     if _DECIMAL.fullmatch(word):
         return float(word)
-    if packed := _PACKED.fullmatch(word):
-        word = " ".join(packed.groups())
+    if packed := next(filter(None, (form.fullmatch(word) for form in _PACKED)), None):
+        word = " ".join(packed.groups()).strip()
     match = _ANGLE.fullmatch(_LETTERED_SECONDS.sub(r"\1", word))
     fault = f"{name} {reprlib.repr(text)} is not an angle, as in 33.95 or 33°57'00\"N"
     if not match or (match["before"] and match["after"]):

@@ -47,6 +47,7 @@ class ReadOptions:
     crs: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     skip_unread_zones: bool = False
+    bases: Sequence[LatLon] = ()  # Where the vehicles start, if that is known in degrees
 
 
 class Area(NamedTuple):

@@ -6,13 +6,15 @@ from typing import Any
 
 from ras_planner.errors import InputError
 from ras_planner.formats.mavlink import FRAME_GLOBAL, TARGETS_KEY, MavCommand
-from ras_planner.formats.readers.commands import add_command
+from ras_planner.formats.readers.commands import MissionStep, add_steps
 from ras_planner.formats.readers.places import LatLon, Places, Role, first_two, lat_lon_pair
 from ras_planner.formats.readers.survey import pass_ends
 from ras_planner.formats.text import blaming
 from ras_planner.model import checks
 
 Item = dict[str, Any]
+
+_FENCE_KEYS = {"polygon", "polygons", "circles", "breachReturn", "parameters"}
 
 
 def is_qgc_plan(document: Any) -> bool:
@@ -24,7 +26,11 @@ def read_qgc_plan(document: Item, places: Places) -> None:
     if not places.options.zones:
         _read_mission(as_object(document.get("mission", document)), places)
     with blaming("geoFence"):
-        _read_fence(as_object(document.get("geoFence") or document), places)
+        fence = as_object(document.get("geoFence") or {})
+        _read_fence(fence or document, places)
+    for key in sorted(fence.keys() - _FENCE_KEYS):
+        if fence[key] and isinstance(fence[key], list | dict):
+            places.not_understood("geoFence", f"its {reprlib.repr(key)} is not read")
     places.skipped["rally point"] += len(list_in(document.get("rallyPoints") or {}, "points"))
 
 
@@ -44,17 +50,19 @@ def _read_mission(mission: Item, places: Places) -> None:
         _read_marked(marked, places)
         places.skipped["item with no target mark"] += len(items) - len(marked)
         return
-    count = 0
+    steps: list[MissionStep] = []
     for number, item in enumerate(items, 1):
         with blaming(f"item {number}"):
             for simple in _simple_items(as_object(item), places):
-                count += 1
                 command = checks.number(as_object(simple).get("command"), "command")
                 frame = checks.number(simple.get("frame", FRAME_GLOBAL), "frame")
                 # Older versions keep the position apart from the four other parameters.
                 position = simple.get("coordinate") or list_in(simple, "params")[4:] or (0, 0)
-                where = f"item {number}"
-                add_command(places, command, frame, first_two(position), f"wp{count}", where)
+                name = f"wp{len(steps) + 1}"
+                steps.append(
+                    MissionStep(command, frame, first_two(position), name, f"item {number}")
+                )
+    add_steps(steps, places)
 
 
 def _read_marked(items: list[Item], places: Places) -> None:
@@ -101,13 +109,15 @@ def _old_survey(item: Item) -> list[LatLon]:
 def _read_fence(fence: Item, places: Places) -> None:
     shapes = [{"polygon": fence["polygon"]}] if fence.get("polygon") else []  # Version 1.
     for number, shape in enumerate([*shapes, *list_in(fence, "polygons")], 1):
-        corners = [lat_lon_pair(corner) for corner in list_in(shape, "polygon")]
-        places.add_polygon(f"polygon {number}", [corners], "geoFence", _role(shape))
+        with places.feature(f"polygon {number}"):
+            corners = [lat_lon_pair(corner) for corner in list_in(shape, "polygon")]
+            places.add_polygon(f"polygon {number}", [corners], "geoFence", _role(shape))
     for number, shape in enumerate(list_in(fence, "circles"), 1):
-        circle = as_object(as_object(shape).get("circle"))
-        center = lat_lon_pair(circle.get("center"))
-        radius = circle.get("radius")
-        places.add_circle(f"circle {number}", center, radius, "geoFence", _role(shape))
+        with places.feature(f"circle {number}"):
+            circle = as_object(as_object(shape).get("circle"))
+            center = lat_lon_pair(circle.get("center"))
+            radius = circle.get("radius")
+            places.add_circle(f"circle {number}", center, radius, "geoFence", _role(shape))
 
 
 def is_inclusion(shape: Item) -> bool:

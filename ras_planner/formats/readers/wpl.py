@@ -1,17 +1,26 @@
-"""`QGC WPL 110` missions, and the fences that MAVProxy and Mission Planner save."""
+"""`QGC WPL 110` missions and fences."""
 
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ras_planner.errors import InputError
-from ras_planner.formats.mavlink import MavCommand
-from ras_planner.formats.positions import lat_lon
-from ras_planner.formats.readers.commands import add_command
-from ras_planner.formats.readers.numbers import COMMENT, parse_lat_lon, split_pair
-from ras_planner.formats.readers.places import LatLon, Places, Role
-from ras_planner.formats.text import blaming
+import numpy as np
 
+from ras_planner.errors import InputError
+from ras_planner.formats.mavlink import SEA_LEVEL_FRAMES, MavCommand
+from ras_planner.formats.positions import distances
+from ras_planner.formats.readers.commands import (
+    TAKEOFFS,
+    MissionStep,
+    add_steps,
+    is_unset,
+    next_flown,
+    place_of,
+)
+from ras_planner.formats.readers.numbers import content_lines
+from ras_planner.formats.readers.places import LatLon, Places, Role
+
+_AT_BASE = 50.0  # metres
 _FIELDS = 12
 _VERSIONS = ("110", "120")
 _VERTICES = {
@@ -21,6 +30,7 @@ _VERTICES = {
 _CIRCLES = {
     MavCommand.FENCE_CIRCLE_INCLUSION: Role.GEOFENCE,
     MavCommand.FENCE_CIRCLE_EXCLUSION: Role.KEEP_OUT,
+    MavCommand.FENCE_HOME_CIRCLE_INCLUSION: Role.GEOFENCE,
 }
 
 
@@ -42,58 +52,56 @@ class _Row(NamedTuple):
 
 
 def is_wpl(text: str) -> bool:
-    _, first = next(_lines(text), ("", ""))
+    _, first = next(content_lines(text), (0, ""))
     return first.upper().split()[:2] == ["QGC", "WPL"]
 
 
 def rows(text: str) -> Iterator[_Row]:
-    lines = _lines(text)
-    where, header = next(lines)
+    lines = content_lines(text)
+    number, header = next(lines)
     if header.split()[-1] not in _VERSIONS:
-        raise InputError(f"{where}: {header[:40]!r} is not read; save it as QGC WPL 110")
-    return (_item(*line) for line in lines)
+        raise InputError(f"line {number}: {header[:40]!r} is not read; save it as QGC WPL 110")
+    return (_item(f"line {number}", line) for number, line in lines)
 
 
 def read_wpl(text: str, places: Places) -> None:
     items = rows(text)
+    mission = []
     for item in items:
         if item.command in _VERTICES:
             _read_polygon(item, items, places)
-            continue
-        with blaming(item.where):
-            _read_single(item, places)
+        elif item.command in _CIRCLES:
+            with places.feature(item.where):
+                _read_circle(item, places)
+        elif item.command == MavCommand.FENCE_RETURN_POINT:
+            places.skipped["return point"] += 1
+        else:
+            mission.append(item)
+    steps = [
+        MissionStep(item.command, item.frame, item.position, f"wp{item.sequence:.0f}", item.where)
+        for item in mission
+    ]
+    if mission and _is_home(mission[0], next_flown(steps, 0), places):
+        places.skipped["home position"] += 1
+        del steps[0]
+    add_steps(steps, places)
 
 
-def fence_points(text: str) -> list[LatLon] | None:
-    """Return the points of a file with only a latitude and a longitude on each line, if it is."""
-    points: list[LatLon] = []
-    for where, line in _lines(text):
-        try:
-            points.append(parse_lat_lon(*split_pair(line)))
-        except InputError as error:
-            if not points:
-                return None
-            raise InputError(f"{where}: {error}") from None
-    return points or None
-
-
-def has_return_point(points: list[LatLon]) -> bool:
-    """MAVProxy saves the point to return to, then a ring that ends where it began."""
-    return len(points) > 4 and points[1] == points[-1] != points[0]
-
-
-def read_fence(points: list[LatLon], places: Places) -> None:
-    if has_return_point(points):
-        places.skipped["return point"] += 1
-        places.add_polygon("", [points[1:]], "its polygon", Role.GEOFENCE)
-    else:
-        places.add_polygon("", [points], "its polygon", None)
-
-
-def _lines(text: str) -> Iterator[tuple[str, str]]:
-    for number, line in enumerate(text.split("\n"), 1):
-        if content := COMMENT.split(line, 1)[0].strip(" \t,;\u00a0"):
-            yield f"line {number}", content
+def _is_home(first: _Row, next_command: float | None, places: Places) -> bool:
+    """ArduPilot's stations write home as item 0, on the ground. Others begin with a waypoint."""
+    if first.sequence != 0 or first.command != MavCommand.WAYPOINT:
+        return False
+    if is_unset(first.position) or next_command in TAKEOFFS:
+        return True
+    bases = np.reshape(places.options.bases, (-1, 2))
+    if (distances(bases, first.position) < _AT_BASE).any():
+        return True
+    on_the_ground = first.frame in SEA_LEVEL_FRAMES or first.values[6] == 0
+    if not on_the_ground:
+        places.notes.append("item 0 is in the air and not at a base, so it is a target, not home")
+    elif len(bases) and not places.options.zones:
+        places.notes.append("item 0 is taken as the mission's home, though it is not at a base")
+    return on_the_ground
 
 
 def _item(where: str, line: str) -> _Row:
@@ -108,16 +116,14 @@ def _item(where: str, line: str) -> _Row:
     return _Row(where, values[0], values[2], values[3], tuple(values[4:11]), bool(values[11]))
 
 
-def _read_single(item: _Row, places: Places) -> None:
-    if item.command in _CIRCLES:
-        role = _CIRCLES[MavCommand(int(item.command))]
-        center = lat_lon(*item.position)
+def _read_circle(item: _Row, places: Places) -> None:
+    role = _CIRCLES[MavCommand(int(item.command))]
+    if item.command != MavCommand.FENCE_HOME_CIRCLE_INCLUSION:
+        centers = [place_of(item.frame, item.position)]
+    elif not (centers := list(dict.fromkeys(places.options.bases))):
+        raise InputError("it is a circle about home, but no vehicle has a latitude and longitude")
+    for center in centers:
         places.add_circle("", center, item.first_parameter, item.where, role)
-    elif item.sequence == 0 and item.command == MavCommand.WAYPOINT:
-        places.skipped["home position"] += 1
-    else:
-        name = f"wp{item.sequence:.0f}"
-        add_command(places, item.command, item.frame, item.position, name, item.where)
 
 
 def _read_polygon(first: _Row, rest: Iterator[_Row], places: Places) -> None:
@@ -134,5 +140,6 @@ def _read_polygon(first: _Row, rest: Iterator[_Row], places: Places) -> None:
                 f"ends after {len(vertices)}"
             )
         vertices.append(item)
-    corners = [lat_lon(*vertex.position, f"{vertex.where}: ") for vertex in vertices]
-    places.add_polygon("", [corners], first.where, _VERTICES[MavCommand(int(first.command))])
+    with places.feature(first.where):
+        corners = [place_of(vertex.frame, vertex.position) for vertex in vertices]
+        places.add_polygon("", [corners], first.where, _VERTICES[MavCommand(int(first.command))])

@@ -4,7 +4,7 @@ from typing import Any
 
 from ras_planner.errors import InputError
 from ras_planner.formats.autopilots import AUTOPILOTS
-from ras_planner.formats.scenario import read_scenario
+from ras_planner.formats.scenario import read_ros_scenario
 from ras_planner.formats.text import blaming
 from ras_planner.link.connection import parse_address
 from ras_planner.model import Point
@@ -33,7 +33,7 @@ class LinkSettings:
 
     def __init__(self, values: Values) -> None:
         self.values = values
-        file = read_scenario(values["scenario"]) if values["scenario"] else None
+        file = read_ros_scenario(values["scenario"]) if values["scenario"] else None
         ids = values["vehicles"] or [vehicle.id for vehicle in (file.vehicles if file else ())]
         self.geo_origin: Point | None = values["geo_origin"] or (file.origin if file else None)
         if not ids:

@@ -2,7 +2,7 @@
 
 from ras_planner.errors import InputError
 from ras_planner.formats.autopilots import AUTOPILOTS
-from ras_planner.formats.scenario import read_scenario
+from ras_planner.formats.scenario import read_ros_scenario
 from ras_planner.model.scenario import MAX_VEHICLES
 from ras_planner.ros.common.launch_arguments import Arguments
 from ras_planner.ros.common.parameters import choice
@@ -28,7 +28,7 @@ def sitl_links(given: Arguments) -> dict[str, str]:
 def _ids(given: Arguments) -> list[str]:
     named = given.ids() if given["vehicles"] else []
     if not named and given["scenario"]:
-        named = [vehicle.id for vehicle in read_scenario(given["scenario"]).vehicles]
+        named = [vehicle.id for vehicle in read_ros_scenario(given["scenario"]).vehicles]
     count = given.number("count") if given["count"] else len(named) or 1
     if count not in range(1, MAX_VEHICLES + 1):
         raise InputError(f"count must be a whole number from 1 to {MAX_VEHICLES}, not {count:g}")

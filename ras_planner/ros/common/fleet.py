@@ -8,7 +8,7 @@ from rclpy.validate_topic_name import validate_topic_name
 
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.positions import lat_lon
-from ras_planner.formats.scenario import RATE_KEYS, SETTINGS, TURN_KEYS, read_scenario
+from ras_planner.formats.scenario import RATE_KEYS, SETTINGS, TURN_KEYS, read_ros_scenario
 from ras_planner.mission.telemetry.own_frame import OwnFrame, px4_frame_at
 from ras_planner.model import Code, Notice, Point, Pose, Scenario, Target, Vehicle, Zone, checks
 from ras_planner.model import scenario as model
@@ -22,7 +22,7 @@ _ANY_POSE = Pose(0.0, 0.0, 0.0)
 
 
 def _ids(value: Any, name: str) -> list[str]:
-    ids = [checks.vehicle_id(each) for each in checks.sequence(value, name)]
+    ids = [checks.ros_vehicle_id(each) for each in checks.sequence(value, name)]
     if len(ids) > model.MAX_VEHICLES:
         raise TooLargeError(f"{name} has {len(ids):,} ids; the limit is {model.MAX_VEHICLES:,}")
     checks.distinct(ids, "vehicle")
@@ -113,7 +113,7 @@ class Fleet:
         self.values = values
         # By vehicle, the `speed` and `max_bank_deg` of its autopilot, for where none is set
         self.reported: Mapping[str, Mapping[str, float]] = {}
-        self.file = file or (read_scenario(values["scenario"]) if values["scenario"] else None)
+        self.file = file or (read_ros_scenario(values["scenario"]) if values["scenario"] else None)
         if self.file is not None:
             values.fill_in({name: getattr(self.file, name) for name in SETTINGS})
         self._listed = {vehicle.id: vehicle for vehicle in self.file.vehicles} if self.file else {}
@@ -212,7 +212,7 @@ class Fleet:
 
     def vehicle(self, name: str, pose: Pose, **stated: Any) -> Vehicle:
         """Make a vehicle, margin included, taking from the parameters what is not stated."""
-        listed = self._listed.get(checks.vehicle_id(name))
+        listed = self._listed.get(checks.ros_vehicle_id(name))
         options: dict[str, Any] = {
             key: stated.get(key) or self.limit(name, key)
             for key in ("speed", "max_range", "home", *RATE_KEYS)

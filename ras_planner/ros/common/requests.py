@@ -78,7 +78,7 @@ def read_target_set(
 
 def _vehicle_positions(vehicle: msg.Vehicle) -> list[Position]:
     """Return the start, and the home if it has one."""
-    owner = f"vehicle {checks.vehicle_id(vehicle.id)!r}"
+    owner = f"vehicle {checks.ros_vehicle_id(vehicle.id)!r}"
     start = position(vehicle.pose.position, vehicle.lat, vehicle.lon, owner)
     home = position(vehicle.home, vehicle.home_lat, vehicle.home_lon, f"{owner}: home")
     return [start, home] if vehicle.has_home or home.first or home.second else [start]

@@ -16,7 +16,7 @@ from rclpy.signals import SignalHandlerOptions
 from ras_planner.errors import InputError, PlanningError
 from ras_planner.formats.autopilots import AUTOPILOTS
 from ras_planner.formats.examples import example_path
-from ras_planner.formats.scenario import read_scenario
+from ras_planner.formats.scenario import read_ros_scenario
 from ras_planner.formats.text import printable
 from ras_planner.model import Plan, Point, Scenario
 from ras_planner.model.algorithms import (
@@ -159,7 +159,7 @@ def main() -> int:
     options = _parse()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the nodes end too.
     try:
-        scenario = read_scenario(options.scenario)
+        scenario = read_ros_scenario(options.scenario)
         options.output.parent.mkdir(parents=True, exist_ok=True)
         if options.autopilot:
             scenario, plan, tracks = flown = _fly_missions(scenario, options)

@@ -16,7 +16,7 @@ from ras_planner import msg
 from ras_planner.airspace.zones import Airspace
 from ras_planner.errors import PlanningError
 from ras_planner.flight.whole import whole_flight
-from ras_planner.formats.scenario import read_scenario
+from ras_planner.formats.scenario import read_ros_scenario
 from ras_planner.link.forks import overlap
 from ras_planner.mission.holding import FlightStage, Holding
 from ras_planner.mission.mission import AUTOPILOT_VISIT_RADIUS
@@ -68,7 +68,7 @@ class FlownMissions(NamedTuple):
 def start_nodes(processes: Processes, options: argparse.Namespace) -> None:
     """Start the simulator on free ports, and then the link to those and the planner."""
     print(f"Starting fleet_sim as {options.autopilot}, autopilot_link and planner")
-    scenario = read_scenario(options.scenario)
+    scenario = read_ros_scenario(options.scenario)
     shared: dict[str, object] = {"scenario": str(options.scenario), "use_sim_time": True}
     shared["geo_origin"] = list(scenario.origin or DEFAULT_GEO_ORIGIN)
     model = {"autopilot": options.autopilot, "port": 0, "model": options.model}

@@ -5,7 +5,7 @@ from typing import Any
 
 from ras_planner.errors import InputError
 from ras_planner.formats.examples import example_path
-from ras_planner.formats.scenario import read_scenario
+from ras_planner.formats.scenario import read_ros_scenario
 from ras_planner.model import Point, Scenario, checks
 from ras_planner.ros.common.fleet import FLEET_SPECS
 from ras_planner.ros.common.parameters import Spec, Values, choice, flag, string
@@ -69,7 +69,7 @@ SPECS = {
 
 @cache  # A file that changes under a running simulator must not change its fleet.
 def _scenario(path: str) -> Scenario:
-    return read_scenario(path or example_path("figure13"))
+    return read_ros_scenario(path or example_path("figure13"))
 
 
 class SimSettings:

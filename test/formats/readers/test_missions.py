@@ -2,6 +2,7 @@
 
 import pytest
 from support.files import found, metres_between, read
+from support.tables import site
 
 from ras_planner.errors import InputError
 from ras_planner.formats.readers.places import Role
@@ -97,3 +98,65 @@ def test_a_mavproxy_return_point_is_no_corner(tmp_path):
 def test_a_fence_is_not_flown_as_targets(tmp_path):
     with pytest.raises(InputError, match="--fence"):
         read(tmp_path, "fence.txt", FENCE)
+
+
+@pytest.mark.parametrize(
+    ("frame", "bases", "names"),
+    [(3, [(47, 8)], ["wp0", "wp1"]), (3, [(47.01, 8.0001)], ["wp1"]), (0, [(47, 8)], ["wp1"])],
+)
+def test_item_0_is_home_only_on_the_ground_or_at_a_base(tmp_path, frame, bases, names):
+    text = wpl((16, 0, 47.01, 8), (16, 0, 47.02, 8)).replace("0\t0\t3", f"0\t0\t{frame}")
+    assert [name for name, *_ in found(read(tmp_path, "a.txt", text, bases=bases))] == names
+
+
+@pytest.mark.parametrize(
+    ("commands", "visited"),
+    [
+        ([22, 16, 189, 16, 16, 21], [2]),
+        ([189, 16, 21, 22, 16], [5]),
+        ([16, 189, 16, 85, 189, 31, 16], [1]),
+        ([16, 188, 16, 189, 16, 21], [1]),
+        ([31, 16, 31, 178, 21], [1, 2]),
+    ],
+)
+def test_a_landing_sequence_holds_no_targets(tmp_path, commands, visited):
+    numbered = list(enumerate(commands, 1))
+    plan = qgc(*(item(command, lat, 8) for lat, command in numbered))
+    text = wpl((16, 0, 0, 0), *((command, 0, lat, 8) for lat, command in numbered))
+    for content in (plan, text):
+        assert [lat for _, lat, _ in found(read(tmp_path, "mission", content))] == visited
+
+
+def test_a_circle_about_home_is_a_fence_about_the_base(tmp_path):
+    text = wpl((5005, 900, 0, 0))
+    fence = site(tmp_path, fence=text)[0].geofence
+    assert (*fence.center, fence.radius) == pytest.approx((0, 0, 900), abs=1)
+    with pytest.raises(InputError, match="circle about home"):
+        read(tmp_path, "a.txt", text, zones=True)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (wpl((5004, 30, 47, 8), (5009, 30, 47, 8)), "line 4: the fence command 5009"),
+        (wpl((5004, 30, 47, 8)).replace("0\t0\t3", "0\t0\t1"), "frame 1 is in metres"),
+        (qgc(geoFence={"polygon": TRIANGLE, "ellipses": [{}]}), "'ellipses' is not read"),
+    ],
+)
+def test_an_unknown_part_of_a_fence_stops_the_plan(tmp_path, content, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, "fence", content, zones=True)
+
+
+def test_a_comment_in_a_plan_is_named(tmp_path):
+    with pytest.raises(InputError, match=r"line 2, .* no // comment"):
+        read(tmp_path, "a.plan", '{"fileType": "Plan",\n // mine\n "mission": {}}')
+
+
+def test_a_bad_point_matters_only_in_a_track_that_is_used(tmp_path):
+    track = '<trk><trkseg><trkpt/><trkpt lat="47" lon="8"/></trkseg></trk>'
+    content = f'<gpx><wpt lat="1" lon="2"/>{track}</gpx>'
+    assert found(read(tmp_path, "a.gpx", content)) == [("", 1, 2)]
+    for text, zones in ((f"<gpx>{track}</gpx>", False), (content, True)):
+        with pytest.raises(InputError, match="line 1"):
+            read(tmp_path, "a.gpx", text, zones=zones)
