@@ -20,10 +20,7 @@ _WORDS = {
     "pair": {"coordinates", "coords", "latlon", "latlng", "latlong", "wkt", "geometry", "geom"},
 }
 # These also mean other things ("long name", "Länge" as length), so they are a last resort.
-_WEAK_WORDS = {
-    "lon": {"long", "lange", "laenge"},
-    "pair": {"location", "position", "gps", "shape", "polygon"},
-}
+_WEAK_WORDS = {"lon": {"long", "lange", "laenge"}, "pair": {"location", "position", "gps"}}
 _ID_NAMES = ("id", "name", "target", "label", "title", "ident", "waypoint", "station", "site")
 _EXTRAS = {"priority": "priority", "headingdeg": "heading_deg"}
 # These head the further columns over which one angle may be spread.
@@ -86,7 +83,7 @@ def _candidates(header: Sequence[str], role: str, chosen: Mapping[str, str]) -> 
 
 
 def _words(heading: str) -> list[str]:
-    parts = []
+    parts: list[str] = []
     for word in words(heading):
         joined = _JOINED.fullmatch(word)
         parts += joined.groups() if joined else [word]

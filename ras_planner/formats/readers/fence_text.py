@@ -77,4 +77,5 @@ def _px4_corner(line: str) -> LatLon:
     angles = numbers[:3], numbers[3:]
     if any(min(parts) < 0 < max(parts) for parts in angles):
         raise InputError("PX4 adds up degrees, minutes and seconds, so give all three one sign")
-    return lat_lon(*(d + m / 60 + s / 3600 for d, m, s in angles))
+    lat, lon = (degrees + minutes / 60 + seconds / 3600 for degrees, minutes, seconds in angles)
+    return lat_lon(lat, lon)

@@ -6,7 +6,7 @@ from itertools import islice
 
 from ras_planner.errors import InputError
 from ras_planner.formats.readers.columns import id_columns
-from ras_planner.formats.readers.corners import Corner, outlines
+from ras_planner.formats.readers.corners import Corner, group_rows
 from ras_planner.formats.readers.numbers import parse_number
 from ras_planner.formats.readers.places import LatLon, Places, role_of
 from ras_planner.formats.readers.row_positions import RowPositions
@@ -151,7 +151,7 @@ class _TableReader:
 
     def _read_corners(self, corners: Sequence[Corner]) -> None:
         try:
-            found = outlines(self._table, corners, self._positions.used)
+            found = group_rows(self._table, corners, self._positions.used)
         except InputError as error:
             self._places.not_understood(corners[0].row.where, str(error))
             return
@@ -161,7 +161,7 @@ class _TableReader:
             else:
                 for row, place in own:
                     self._add_lone_point(row, place)
-        if polygons := sum(outline.is_polygon for outline in found):
+        if polygons := sum(group.is_polygon for group in found):
             made = counted(polygons, "polygon")
             self.notes.append(f"rows with no radius are taken as the corners of {made}")
 

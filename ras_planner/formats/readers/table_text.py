@@ -10,6 +10,7 @@ from ras_planner.errors import InputError
 from ras_planner.formats.readers.columns import Columns, find_columns, is_header
 from ras_planner.formats.readers.numbers import COMMENT, MGRS, MGRS_REFUSAL
 from ras_planner.formats.readers.places import Places, ReadOptions
+from ras_planner.formats.readers.wkt import WKT
 from ras_planner.formats.text import MAX_FILE_BYTES
 from ras_planner.formats.units import LENGTH, words
 
@@ -59,7 +60,11 @@ def parse_table(text: str, places: Places, unit: str) -> tuple[Table, list[str]]
     """Return the table, and notes on it. `unit` is what messages put before a line's number."""
     lines = text.replace("\u00a0", " ").split("\n")
     with _long_cells():
-        layout = _find_header(lines, places.options, unit) or _without_header(lines, places.options)
+        layout = (
+            _find_header(lines, places.options, unit)
+            or _of_shapes(lines)
+            or _without_header(lines, places.options)
+        )
         rows = list(_rows(lines, layout, places, unit))
     if places.options.zones:
         for number, line in enumerate(lines[: layout.first_row - layout.headed], 1):
@@ -154,8 +159,27 @@ def _is_data(line: str) -> bool:
 
 def _holds_position(cells: Sequence[str]) -> bool:
     """Tell a row of data from a title or a header, whose cells do not begin with numbers."""
+    if any(map(WKT.match, cells)):
+        return True
     numeric = sum(bool(re.match(r"[-+\u2212'NSEW ]*\d", cell)) for cell in cells)
     return numeric >= 2 and not any({"lat", "latitude"} & set(words(cell)) for cell in cells)
+
+
+def _of_shapes(lines: Sequence[str]) -> _Layout | None:
+    """Find a column of well-known text, whatever it is headed and even if it is not."""
+    head = [(i, line) for i, line in enumerate(lines[:HEADER_LINES]) if not _is_filler(line)]
+    for place, (index, line) in enumerate(head):
+        for delimiter in _DELIMITERS:
+            row = _split(line, delimiter)
+            at = next((i for i, cell in enumerate(row) if WKT.match(cell)), None)
+            if at is None or not row[at].endswith(")"):
+                continue
+            above = _split(head[place - 1][1], delimiter) if place else []
+            if len(above) == len(row) and not _holds_position(above):
+                return _Layout(delimiter, above, head[place - 1][0] + 1, {"pair": at}, [])
+            header = [f"column {number}" for number in range(1, len(row) + 1)]
+            return _Layout(delimiter, header, index, {"pair": at}, [], headed=False)
+    return None
 
 
 def _without_header(lines: Sequence[str], options: ReadOptions) -> _Layout:

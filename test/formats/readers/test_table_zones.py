@@ -29,6 +29,7 @@ def covers_just(zone, corners):
     return (shapely.Polygon(zone.polygon) ^ expected).area < 0.005 * expected.area
 
 
+BOTH = shapely.from_wkt(wkt(WEST)) | shapely.from_wkt(wkt(EAST))
 TWO_POLYGONS = {
     "numbers that start again": "name,lat,lon" + rows("1 2 3 4 1 2 3 4"),
     "repeated names": "name,lat,lon" + rows("a a a a b b b b"),
@@ -43,7 +44,9 @@ TWO_POLYGONS = {
     "closed rings": bare([*WEST, WEST[0], *EAST, EAST[0]], " "),
     "well-known text": f'WKT,name\n"{wkt(WEST)}",a\n"SRID=4326;{wkt(EAST)}",b',
     "text beside a centre": f"lat;lon;outline\n47.1;8.1;{wkt(WEST)}\n47.1;8.1;{wkt(EAST)}",
-    "one long cell": f'geom\n"{shapely.segmentize(shapely.from_wkt(wkt(WEST)) | shapely.from_wkt(wkt(EAST)), 5e-6).wkt}"',
+    "text alone": f"{wkt(WEST)}\n{wkt(EAST)}",
+    "text under any heading": f'name,Umriss\na,"{wkt(WEST)}"\nb,"{wkt(EAST)}"',
+    "one long cell": f'geom\n"{shapely.segmentize(BOTH, 5e-6).wkt}"',
 }
 
 
@@ -93,6 +96,7 @@ def test_a_zone_has_the_floor_and_ceiling_of_its_rows(tmp_path, content):
         (bare(WEST) + "\n" + bare(EAST), "or 2 by the gaps"),
         ("Gebiet,lat,lon" + rows("a a a a b b b b"), "or 2 by 'Gebiet'"),
         ("name,lat,lon" + rows("Mast1 Mast2 Mast3 Mast4", WEST), "radius"),
+        ("id,name,lat,lon" + rows("1,Mast 2,Silo 3,Barn 4,Crane", WEST), "radius"),
         ("name,lat,lon,radius\na,47.001,8.01,50\nb,47.001,8.02,", "line 3"),
         ("name,lat,lon,radius\na,47.001,8.01,50\n#2,47.001,8.02,50", "a name or a comment"),
         ("47.001,8.02,50\nlat,lon,radius\n47.001,8.01,50", "line 1: .* above the header"),
