@@ -163,5 +163,6 @@ def _require_one_polygon(table: Table, corners: Sequence[Corner], columns: Seque
         lengths = [len(list(run)) for _, run in groupby(values)]
         if len(lengths) > 1 and min(lengths) >= _LEAST:
             raise InputError(
-                f"the rows from here on are one polygon, or {len(lengths)} by {cause}: {_ADVICE}"
+                f"the rows from here on are one polygon, or {len(lengths)} by {cause}: "
+                "number each polygon's corners from 1, in a column headed corner"
             )
