@@ -11,26 +11,42 @@ from ras_planner.flight.limits import straight_ahead
 from ras_planner.flight.room import turns_by_size
 from ras_planner.formats.writers.ground import Ground
 from ras_planner.model import Point, Scenario
+from ras_planner.model.scenario import ground_radius
 
 _CIRCLE_SIDES = 72
 _ROOM = 1.05  # Turn radii: a circle that only just fits leaves the planner no margin.
 
 
-def facing_targets(scenario: Scenario) -> Scenario:
-    """Point each vehicle as nearly at the targets as leaves it room to turn and to climb."""
-    goal = complex(*np.mean([(target.x, target.y) for target in scenario.targets], axis=0))
+def with_headings(scenario: Scenario) -> tuple[Scenario, str]:
+    """Point each vehicle into the wind, or else at the targets, and say which.
+
+    It faces as nearly that way as leaves it room to turn and to climb.
+    """
+    wind = scenario.wind if scenario.wind and scenario.wind.speed else None
+    corners = [corner for target in scenario.targets for corner in target.corners]
+    goal = complex(*np.mean(corners, axis=0))
     ground = Ground(scenario)
+    detours = []
 
     @cache
     def best(start: complex, radius: float, straight: float) -> float:
-        yaws = [cmath.phase(goal - start) + turn for turn in turns_by_size()]
-        return min(yaws, key=lambda yaw: _obstructions(ground, start, yaw, radius, straight))
+        wanted = wind.yaw + math.pi if wind else cmath.phase(goal - start)
+        turn = min(
+            turns_by_size(),
+            key=lambda turn: _obstructions(ground, start, wanted + turn, radius, straight),
+        )
+        detours.append(abs(math.degrees(turn)))
+        return math.remainder(wanted + turn, math.tau)
 
     fleet = [
-        replace(v, yaw=best(complex(v.x, v.y), v.turn_radius, straight_ahead(v)))
+        replace(v, yaw=best(complex(v.x, v.y), ground_radius(v, wind), straight_ahead(v)))
         for v in scenario.vehicles
     ]
-    return replace(scenario, vehicles=fleet)
+    way = "into the wind" if wind else "towards the targets"
+    if wind and max(detours):
+        way = f"up to {max(detours):.0f}° off the wind, as zones leave no room to face it"
+    note = f"Vehicles take off {way}; --heading gives a runway's direction"
+    return replace(scenario, vehicles=fleet), note
 
 
 def _obstructions(

@@ -35,12 +35,10 @@ def load_scenario(arguments: Namespace) -> tuple[Scenario, list[str]]:
         with blaming(path) if path else nullcontext():
             scenario = build_scenario(document)
     if arguments.base and arguments.heading is None and scenario.targets:
-        from ras_planner.cli.heading import facing_targets
+        from ras_planner.cli.heading import with_headings
 
-        scenario = facing_targets(scenario)
-        account.append(
-            "Vehicles take off towards the targets; --heading gives a runway's direction"
-        )
+        scenario, note = with_headings(scenario)
+        account.append(note)
     return scenario, account
 
 

@@ -1,6 +1,7 @@
 """Scenario files, in YAML or JSON."""
 
 import difflib
+import math
 import reprlib
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -10,6 +11,7 @@ from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.json_text import parse_json
 from ras_planner.formats.positions import Frame, Position, lat_lon
 from ras_planner.formats.text import FALLBACK_ENCODING, FilePath, blaming, decode, read_bytes
+from ras_planner.formats.units import LENGTH, SPEED, TIME, parse_quantity
 from ras_planner.model import Point, Scenario, Target, Vehicle, Wind, Zone, checks
 from ras_planner.model.scenario import MAX_TARGETS, MAX_VEHICLES, MAX_ZONES, turn_radius_from
 from ras_planner.model.zone import HEIGHT_LIMITS
@@ -44,6 +46,12 @@ _ZONE_KEYS = frozenset({"id", "polygon", "holes", "center", "radius", *_ZONE_OPT
 _TOP_KEYS = frozenset(
     {"vehicles", "targets", "keep_out", "geofence", "origin", "wind", *GROUND_KEYS, *SETTINGS}
 )
+_LENGTHS = ("turn_radius", "max_range", "radius", "spacing", "run_in", "trigger_distance")
+_MEASURES = {
+    **dict.fromkeys((*_LENGTHS, *SETTINGS, *HEIGHT_LIMITS, "elevation"), LENGTH),
+    **dict.fromkeys(("speed", *RATE_KEYS), SPEED),
+    **dict.fromkeys(("launch_interval", "turnaround"), TIME),
+}
 _LIMITS = {"vehicles": MAX_VEHICLES, "targets": MAX_TARGETS, "keep_out": MAX_ZONES}
 
 
@@ -101,12 +109,15 @@ def read_document(
 
 def build_scenario(document: Entry) -> Scenario:
     """Make a scenario from a file's keys, projecting whatever is in latitude and longitude."""
+    wind = _wind(document.get("wind"))
     vehicles = [_vehicle_item(*each) for each in _entries(document, "vehicles", "vehicle")]
     targets = [_target_item(*each) for each in _entries(document, "targets", "target")]
     keep_out = [_zone_item(*each) for each in _entries(document, "keep_out", "zone")]
     fence = []
     if document.get("geofence") is not None:
-        entry = {"id": "geofence"} | _mapping(document["geofence"], "geofence")
+        entry = {"id": "geofence"} | _in_plain_units(
+            _mapping(document["geofence"], "geofence"), "geofence: "
+        )
         fence = [_zone_item(_id(entry, "geofence"), "geofence", entry)]
     items = vehicles + targets + keep_out + fence
     positions = [position for item in items for group in item.positions for position in group]
@@ -117,13 +128,13 @@ def build_scenario(document: Entry) -> Scenario:
     frame = Frame(positions, _origin(document.get("origin")))
     points = frame.points([item.positions[0][0] for item in targets])
     return Scenario(
-        [_vehicle(item, frame) for item in vehicles],
+        [_vehicle(item, frame, wind) for item in vehicles],
         [_target(item, point, frame) for item, point in zip(targets, points, strict=True)],
         keep_out=[_zone(item, frame) for item in keep_out],
         geofence=_zone(fence[0], frame) if fence else None,
         origin=frame.origin,
-        wind=_wind(document.get("wind")),
-        **_given(document, *GROUND_KEYS, *SETTINGS),
+        wind=wind,
+        **_given(_in_plain_units(document, ""), *GROUND_KEYS, *SETTINGS),
     )
 
 
@@ -131,7 +142,7 @@ def fleet_bases(document: Entry) -> list[Point]:
     """Return the (lat, lon) of each vehicle's home, or none if the fleet is only in metres."""
     if not document["vehicles"]:
         return []
-    fleet = build_scenario({key: document.get(key) for key in ("vehicles", "origin")})
+    fleet = build_scenario({key: document.get(key) for key in ("vehicles", "origin", "wind")})
     if fleet.origin is None:
         return []
     from ras_planner.formats.geodesy import Projection  # pyproj is slow to import.
@@ -154,6 +165,16 @@ def _parse(text: str, suffix: str) -> Any:
 
 def _given(entry: Entry, *keys: str) -> Entry:
     return {key: entry[key] for key in keys if entry.get(key) is not None}
+
+
+def _in_plain_units(entry: Entry, label: str) -> Entry:
+    """Turn values such as 40km into numbers."""
+    converted = {
+        key: parse_quantity(value, label + key, _MEASURES[key])
+        for key, value in entry.items()
+        if key in _MEASURES and isinstance(value, str) and value[-1:].isalpha()
+    }
+    return entry | converted if converted else entry
 
 
 def _mapping(value: Any, owner: str) -> Entry:
@@ -186,7 +207,8 @@ def _entries(document: Entry, key: str, kind: str) -> Iterator[tuple[str, str, E
         place = f"entry {number} of {key}"
         name = _id(_mapping(entry, place), place)
         source = f" ({entry[SOURCE]})" if SOURCE in entry else ""
-        yield name, f"{kind} {name!r}{source}", entry
+        owner = f"{kind} {name!r}{source}"
+        yield name, owner, _in_plain_units(entry, f"{owner}: ")
 
 
 def _position(entry: Entry, owner: str) -> Position:
@@ -228,7 +250,7 @@ def _wind(value: Any) -> Wind | None:
     _check_keys(_mapping(value, "wind"), ("speed", "from_deg"), "wind")
     if len(value) < 2:
         raise InputError("wind needs speed (m/s) and from_deg (compass)")
-    return Wind(**value)
+    return Wind(**_in_plain_units(value, "wind: "))
 
 
 def _vehicle_item(name: str, owner: str, entry: Entry) -> _Unplaced:
@@ -282,9 +304,11 @@ def _yaw(item: _Unplaced, frame: Frame) -> Any:
     return frame.yaw(item.positions[0][0], heading)
 
 
-def _vehicle(item: _Unplaced, frame: Frame) -> Vehicle:
+def _vehicle(item: _Unplaced, frame: Frame, wind: Wind | None) -> Vehicle:
     start, *home = frame.points(item.positions[0])
     yaw = _yaw(item, frame)
+    if yaw is None and wind is not None:
+        yaw = math.remainder(wind.yaw + math.pi, math.tau)
     if yaw is None:
         raise InputError(f"{item.owner}: yaw (radians) or heading_deg (compass) is missing")
     radius = turn_radius_from(item.id, **_given(item.entry, "speed", *TURN_KEYS))

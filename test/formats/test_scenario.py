@@ -4,7 +4,7 @@ import re
 import pytest
 from support.files import metres_between, write
 
-from ras_planner import Scenario, Target, Vehicle, Zone
+from ras_planner import Scenario, Target, Vehicle, Wind, Zone
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.examples import example_names, example_path
 from ras_planner.formats.geodesy import Projection
@@ -142,3 +142,62 @@ def test_aliases_cannot_multiply_without_limit(read):
 @pytest.mark.parametrize("name", example_names())
 def test_each_example_reads(name):
     assert read_scenario(example_path(name)).targets
+
+
+def test_wind_ground_sorties_and_zones_heights_are_read(read, tmp_path):
+    text = """
+wind: {speed: 8, from_deg: 270}
+terrain: [a.tif, maps/b.hgt]
+elevation: 600
+vehicles: [{id: a, x: 0, y: 0, yaw: 1, turn_radius: 80, turnaround: 300}]
+keep_out:
+  - {id: y, center: [9, 9], radius: 5, floor: 300, ceiling_amsl: 2000, dates: in May}
+  - {id: z, center: [9, 9], radius: 5, floor_amsl: 700, ceiling: 900}
+"""
+    circle = {"center": (9, 9), "radius": 5}
+    assert read(text) == Scenario(
+        [Vehicle("a", 0, 0, 1, 80, turnaround=300)],
+        keep_out=[
+            Zone("y", **circle, floor=300, ceiling_amsl=2000, dates="in May"),
+            Zone("z", **circle, floor_amsl=700, ceiling=900),
+        ],
+        wind=Wind(8, 270),
+        terrain=[tmp_path / "a.tif", tmp_path / "maps/b.hgt"],
+        elevation=600,
+    )
+
+
+def test_a_vehicle_with_no_heading_faces_the_wind(read):
+    text = FLEET.replace("yaw: 0, ", "")
+    assert read(text + "wind: {speed: 5, from_deg: 0}").vehicles[0].yaw == pytest.approx(
+        math.pi / 2
+    )
+    with pytest.raises(InputError, match="heading_deg"):
+        read(text)
+
+
+def test_a_value_may_carry_its_unit(read):
+    text = FLEET.replace("10}", "100ft, max_range: 40 km, turnaround: 2min}")
+    scenario = read(text + "wind: {speed: 36km/h, from_deg: 0}\nlaunch_interval: 1min")
+    vehicle = scenario.vehicles[0]
+    assert (vehicle.turn_radius, vehicle.max_range, vehicle.turnaround) == (30.48, 40_000, 120)
+    assert (scenario.wind.speed, scenario.launch_interval) == pytest.approx((10, 60))
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ("wind: 8", "wind must be a mapping"),
+        ("wind: {speed: 8}", "wind needs speed"),
+        ("wind: {speed: 8, to_deg: 9}", "unknown key 'to_deg'"),
+        ("wind: {speed: -1, from_deg: 9}", "wind: speed must be 0 or more"),
+        ("wind: {speed: 8km, from_deg: 9}", "wind: speed has the unknown unit 'km'"),
+        ("terrain: []", "terrain is empty"),
+        ("terrain: 5", "terrain must be a list"),
+        ("elevation: 20000", "elevation must be between"),
+        ("keep_out: [{id: z, center: [9, 9], radius: 5, floor: 9, ceiling: 1}]", "above its ceil"),
+    ],
+)
+def test_a_bad_wind_ground_or_height_is_named(read, keys, message):
+    with pytest.raises(InputError, match=message):
+        read(FLEET + keys)
