@@ -30,19 +30,19 @@ class Projection:
         x, y, z = unit.min(axis=1) + unit.max(axis=1)
         return cls(math.degrees(math.atan2(z, math.hypot(x, y))), math.degrees(math.atan2(y, x)))
 
-    def to_xy(self, lat_lon: ArrayLike) -> NDArray[np.float64]:
+    def to_xy(self, lat_lon: ArrayLike, limit: float = MAX_FLAT_RADIUS) -> NDArray[np.float64]:
         """Map rows of (lat, lon) to rows of (x, y), or refuse an area too large to be flat."""
         lat, lon = np.asarray(lat_lon, dtype=float).reshape(-1, 2).T
         if len(lat):
-            for name, values, limit in (("latitude", lat, 90), ("longitude", lon, 360)):
-                checks.within(values[np.argmax(np.abs(values))], name, -limit, limit)
+            for name, values, most in (("latitude", lat, 90), ("longitude", lon, 360)):
+                checks.within(values[np.argmax(np.abs(values))], name, -most, most)
         azimuth, _, distance = self._geod.inv(*self._origins(len(lat)), lon.tolist(), lat.tolist())
-        if max(distance, default=0.0) > MAX_FLAT_RADIUS:
+        if max(distance, default=0.0) > limit:
             far = int(np.argmax(distance))
             raise TooLargeError(
                 f"the area is too large to treat as flat: {lat[far]:.5f}, {lon[far]:.5f} is "
                 f"{distance[far] / 1000:,.0f} km from the centre {self.origin[0]:.5f}, "
-                f"{self.origin[1]:.5f}, and the limit is {MAX_FLAT_RADIUS / 1000:.0f} km"
+                f"{self.origin[1]:.5f}, and the limit is {limit / 1000:.0f} km"
             )
         bearing = np.radians(azimuth)
         return np.column_stack([distance * np.sin(bearing), distance * np.cos(bearing)])

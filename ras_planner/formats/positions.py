@@ -1,7 +1,9 @@
 """Positions as files give them, in metres or in degrees, and the one frame they end up in."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +17,9 @@ from ras_planner.model import Point, checks
 EDGE_TOLERANCE = 0.05
 
 _EARTH_RADIUS = 6_371_000.0
+_GEOS_PLACE = re.compile(r"\[(\S+) (\S+)\]$")
+
+Degrees = NDArray[np.float64]  # Rows of (lat, lon)
 
 
 class Position(NamedTuple):
@@ -38,6 +43,25 @@ def lat_lon(lat: Any, lon: Any, label: str = "") -> tuple[float, float]:
     if not -360 <= lon <= 360:
         raise InputError(f"{label}longitude must be between -180 and 180, not {lon:.10g}")
     return lat, math.remainder(lon, 360)
+
+
+def lat_lon_rows(rows: Degrees) -> Degrees:
+    """Check many rows of a latitude and a longitude at once."""
+    if (np.abs(rows) <= (90, 180)).all():
+        return rows
+    return np.array([lat_lon(*row) for row in rows.tolist()])
+
+
+def follow_edges(
+    starts: Degrees, steps: Degrees, to_xy: Callable[[Degrees], NDArray[np.float64]]
+) -> NDArray[np.float64]:
+    """Map edges that are straight in degrees, with more corners along those that then curve."""
+    first, middle, last = (to_xy(starts + share * steps) for share in (0.0, 0.5, 1.0))
+    sag = np.hypot(*(middle - (first + last) / 2).T)
+    pieces = np.sqrt(sag / EDGE_TOLERANCE).astype(int) + 1
+    edge = np.repeat(np.arange(len(starts)), pieces)
+    nth = np.arange(len(edge)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
+    return to_xy(starts[edge] + (nth / pieces[edge])[:, None] * steps[edge])
 
 
 class Frame:
@@ -76,13 +100,20 @@ class Frame:
         start = np.array([corner[:2] for corner in corners])
         step = np.roll(start, -1, axis=0) - start
         step[:, 1] = (step[:, 1] + 180) % 360 - 180
-        ends = self._projection.to_xy(start)
-        middles = self._projection.to_xy(start + step / 2)
-        sag = np.hypot(*(middles - (ends + np.roll(ends, -1, axis=0)) / 2).T)
-        pieces = np.sqrt(sag / EDGE_TOLERANCE).astype(int) + 1
-        edges = zip(start, step, pieces, strict=True)
-        dense = np.concatenate([a + np.outer(np.arange(n) / n, d) for a, d, n in edges])
-        return [(x, y) for x, y in self._projection.to_xy(dense).tolist()]
+        return [(x, y) for x, y in follow_edges(start, step, self._projection.to_xy).tolist()]
+
+    @contextmanager
+    def as_given(self, corners: Sequence[Position]) -> Iterator[None]:
+        """Have an error give the place of a fault in an outline in degrees, if its corners were."""
+        try:
+            yield
+        except InputError as error:
+            place = _GEOS_PLACE.search(str(error))
+            if not place or not all(corner.geographic for corner in corners):
+                raise
+            lat, lon = self._projection.to_lat_lon([float(place[1]), float(place[2])])[0]
+            text = str(error)[: place.start()]
+            raise type(error)(f"{text} at latitude {lat:.6f}, longitude {lon:.6f}") from None
 
     def yaw(self, position: Position, heading_deg: float) -> float:
         if position.geographic:

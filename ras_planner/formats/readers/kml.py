@@ -1,88 +1,98 @@
-"""KML, and KMZ, which is KML in a zip archive."""
+"""KML: placemarks, with the names of the folders round them."""
 
-import io
-import zipfile
-import zlib
+import posixpath
+from contextlib import suppress
 from typing import Any
 
-from ras_planner.errors import InputError, TooLargeError
+import numpy as np
+
+from ras_planner.errors import InputError
+from ras_planner.formats.positions import Degrees, lat_lon_rows
+from ras_planner.formats.readers.attributes import name_of
 from ras_planner.formats.readers.numbers import parse_lat_lon
-from ras_planner.formats.readers.places import LatLon, Places, first_two, role_of
+from ras_planner.formats.readers.places import Places, first_two
+from ras_planner.formats.readers.roles import FOLDERS, TITLES, Role, Tags, role_of
 from ras_planner.formats.readers.xml_tree import Element
-from ras_planner.formats.text import MAX_FILE_BYTES, blaming
 
-# Wordy KML packs about 50 to 1, and a zip bomb 1,000 to 1. Small files may pack as they like.
-MAX_PACKING = 200
-_HARMLESS_BYTES = 2**20
-
-_UNREAD = {"networklink": "network link", "groundoverlay": "image overlay"}
+_SHAPES = ("point", "linestring", "linearring", "polygon", "track")
+_FEATURES = ("placemark", "folder", "document", "networklink", "groundoverlay")
 
 
-def unzip_kml(data: bytes) -> bytes:
-    """Return a KMZ's main document: doc.kml, or else the first KML file nearest the top."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = [m for m in archive.infolist() if m.filename.lower().endswith(".kml")]
-            if not members:
-                raise InputError("the archive holds no KML file; save a spreadsheet as CSV")
-            main = min(members, key=lambda m: (m.filename != "doc.kml", m.filename.count("/")))
-            _check_packing(main, len(data))
-            with archive.open(main) as file:
-                return file.read(main.file_size)
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
-        raise InputError(f"the archive cannot be unpacked: {error}") from None
+def read_kml(root: Element, places: Places) -> None:
+    places.crs = None
+    documents = [child for child in root.children if child.tag == "document"]
+    top = documents[0] if root.tag == "kml" and len(documents) == 1 else root
+    name = top.child_text("name")
+    # A document is named after its file, which says less than a folder's name does.
+    folders = [name] if top.tag == "folder" else []
+    folders += places.members.get(places.member, [])
+    labels = {FOLDERS: folders, TITLES: [places.member, name]}
+    for element in root.descendants(*_FEATURES):
+        for each in element.descendants(*_FEATURES) if element is top else [element]:
+            _read_feature(each, places, labels)
 
 
-def read_kml(parent: Element, places: Places, folder: str = "") -> None:
-    for element in parent.descendants("placemark", "folder", *_UNREAD):
-        if element.tag == "folder":
-            read_kml(element, places, element.child_text("name"))
-        elif element.tag == "placemark":
-            with blaming(f"line {element.line}"):
-                _read_placemark(element, places, folder)
+def _read_feature(element: Element, places: Places, labels: Tags) -> None:
+    name = element.child_text("name")
+    where = f"line {element.line}"
+    labels = {**labels, **_dates(element)}
+    if element.tag in ("folder", "document"):
+        inner = {**labels, FOLDERS: [name, *labels[FOLDERS]]}
+        for child in element.descendants(*_FEATURES):
+            _read_feature(child, places, inner)
+    elif element.tag == "placemark":
+        with places.feature(f"{where} ({name!r})" if name and places.options.zones else where):
+            _read_placemark(element, places, labels)
+    elif element.tag == "networklink":
+        link = next((href.text for href in element.descendants("href")), "")
+        linked = posixpath.normpath(posixpath.join(posixpath.dirname(places.member), link))
+        if linked in places.members:
+            places.members[linked] += [name, *labels[FOLDERS]]
         else:
-            places.skipped[_UNREAD[element.tag]] += 1
+            places.add_absent("network link", name, where, labels)
+    elif places.options.keep_out or role_of(name, labels, point=True) is Role.KEEP_OUT:
+        places.add_absent("image overlay", name, where, labels)
+    else:
+        places.skipped["image overlay"] += 1
 
 
-def _check_packing(member: zipfile.ZipInfo, archive_size: int) -> None:
-    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise InputError("a KMZ archive must be packed with deflate")
-    packed = min(member.compress_size, archive_size)
-    if member.file_size > min(MAX_FILE_BYTES, max(_HARMLESS_BYTES, MAX_PACKING * packed)):
-        raise TooLargeError(
-            f"the archive unpacks from {packed:,} to {member.file_size:,} bytes, like a zip bomb; "
-            f"the limits are {MAX_PACKING} to 1 and {MAX_FILE_BYTES >> 20} MiB"
-        )
+def _dates(element: Element) -> dict[str, str]:
+    spans = [child for child in element.children if child.tag == "timespan"]
+    return {end.tag: end.text for span in spans for end in span.children}
 
 
-def _read_placemark(placemark: Element, places: Places, folder: str) -> None:
-    name = placemark.child_text("name")
+def _read_placemark(placemark: Element, places: Places, labels: Tags) -> None:
     where = f"line {placemark.line}"
-    tags: dict[str, Any] = {"folder": folder}
-    for data in placemark.descendants("data", "simpledata"):
-        tags[data.attributes.get("name", "").lower()] = data.child_text("value") or data.text
-    name = name or tags.get("id") or tags.get("name", "")
-    shapes = list(placemark.descendants("point", "linestring", "linearring", "polygon", "track"))
+    tags: dict[str, Any] = {
+        data.attributes.get("name", ""): data.child_text("value") or data.text
+        for data in placemark.descendants("data", "simpledata")
+    }
+    tags |= labels
+    name = placemark.child_text("name") or name_of(tags)
+    shapes = list(placemark.descendants(*_SHAPES))
     if not shapes:
-        places.skipped["placemark with no geometry"] += 1
+        places.add_absent("placemark with no geometry", name, where, tags)
+    if polygons := [_rings(shape, name) for shape in shapes if shape.tag == "polygon"]:
+        places.add_polygons(name, polygons, where, tags)
+    only_points = all(shape.tag == "point" for shape in shapes)
     for shape in shapes:
-        if shape.tag == "polygon":
-            _read_polygon(shape, places, name, where, tags)
-        elif shape.tag != "point":
-            places.add_line(name, _coordinates(shape), where, role_of(name, tags))
-        elif any(other.tag != "point" for other in shapes):
+        if shape.tag == "linearring":
+            ring = _coordinates(shape)
+            places.add_line(name, np.vstack([ring, ring[:1]]), where, role_of(name, tags), tags)
+        elif shape.tag in ("linestring", "track"):
+            places.add_line(name, _coordinates(shape), where, role_of(name, tags), tags)
+        elif shape.tag == "point" and not only_points:
             places.skipped["label point"] += 1  # It only anchors the name of a line or an area.
-        elif len(point := _coordinates(shape)) == 1:
-            places.add_point(name, point[0], where, tags)
-        else:
-            raise InputError(f"the point {name!r} needs one longitude,latitude, not {len(point)}")
+        elif shape.tag == "point":
+            point = _coordinates(shape).tolist()
+            if len(point) != 1:
+                raise InputError(
+                    f"the point {name!r} needs one longitude,latitude, not {len(point)}"
+                )
+            places.add_point(name, (point[0][0], point[0][1]), where, tags)
 
 
-def _read_polygon(
-    polygon: Element, places: Places, name: str, where: str, tags: dict[str, Any]
-) -> None:
+def _rings(polygon: Element, name: str) -> list[Degrees]:
     outer, inner = (
         [
             _coordinates(ring)
@@ -93,14 +103,19 @@ def _read_polygon(
     )
     if len(outer) != 1:
         raise InputError(f"the polygon {name!r} needs one outer boundary, not {len(outer)}")
-    places.add_polygon(name, outer + inner, where, role_of(name, tags))
+    return outer + inner
 
 
-def _coordinates(shape: Element) -> list[LatLon]:
+def _coordinates(shape: Element) -> Degrees:
     # Spaces separate positions, yet people also type them after commas.
     text = ",".join(part.strip() for part in shape.child_text("coordinates").split(","))
     positions = [position.split(",") for position in text.split()]
     positions += [each.text.split() for each in shape.descendants("coord") if each.text]
+    with suppress(ValueError):  # Plain numbers, as nearly all are, can be read at once.
+        rows = np.array(positions, dtype=float)
+        if rows.ndim == 2 and rows.shape[1] in (2, 3):
+            return lat_lon_rows(rows[:, 1::-1])
     if any(len(list(filter(None, position))) > 3 for position in positions):
         raise InputError("a position has more than a longitude, a latitude and an altitude")
-    return [parse_lat_lon(*reversed(first_two(position))) for position in positions]
+    rows = np.array([parse_lat_lon(*reversed(first_two(position))) for position in positions])
+    return rows.reshape(-1, 2)

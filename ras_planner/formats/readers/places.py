@@ -1,6 +1,5 @@
-"""What a file of targets or zones holds, as entries with a scenario file's keys."""
+"""What a file of targets or zones holds. Each reader fills in a `Places`."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -9,56 +8,83 @@ from enum import Enum
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from ras_planner.errors import InputError, TooLargeError
-from ras_planner.formats.positions import lat_lon
-from ras_planner.formats.readers.numbers import parse_number
+from ras_planner.formats.positions import Degrees, lat_lon, lat_lon_rows
+from ras_planner.formats.readers.attributes import has_size, radius_of
+from ras_planner.formats.readers.outlines import footprints, is_closed
+from ras_planner.formats.readers.roles import Role, Tags, is_route, role_of
 from ras_planner.formats.scenario import SOURCE, Entry
+from ras_planner.formats.text import counted
 from ras_planner.model import checks
-from ras_planner.model.scenario import MAX_TARGETS, MAX_ZONES
+from ras_planner.model.scenario import MAX_TARGETS
 
 LatLon = tuple[float, float]
-Tags = Mapping[str, Any]  # A feature's attributes, or a row's cells by their headings
 NO_TAGS: Tags = MappingProxyType({})
 
-
-class Role(Enum):
-    KEEP_OUT = "keep-out zone"
-    GEOFENCE = "geofence"
-
-
-# Keep-out comes first, so that an "exclusion fence" is one.
-_ROLE_WORDS = {
-    Role.KEEP_OUT: re.compile(
-        r"(?<![a-z])(keep.?out|no.?fly|no.?go\b|nfz|exclu[sd]|restricted|prohibited|obstacle|avoid)"
-    ),
-    Role.GEOFENCE: re.compile(r"(?<![a-z])(geo.?fence|fence|inclu[sd]|keep.?in)"),
-}
-_ROLE_KEYS = ("role", "kind", "type", "zone", "zone_type", "fence_type", "category", "class")
-_RADIUS_KEYS = ("radius", "radius_m")
-_TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
+# Of one file. Far fewer may lie within a mission's reach.
+MAX_ZONES_READ = 200_000
+MAX_CORNERS_READ = 5_000_000
+BARRIER_HALF_WIDTH = 1.0  # Metres, where a line states no radius
+_UNREAD_NAMED = 3
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """How to read a file. A column is given by its heading, or by its number from 1."""
+    """How to read a file. A column is given by its heading, or by its number from 1.
+
+    A file of `zones` may be all `keep_out`, and may be read for its targets as well.
+    """
 
     zones: bool = False
     encoding: str | None = None
     crs: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     skip_unread_zones: bool = False
+    keep_out: bool = False
+    has_targets: bool = False
 
 
-class Area(NamedTuple):
-    """A zone's entry, and its role if the file states one."""
+class Form(Enum):
+    POLYGON = "polygon"
+    LINE = "line"
+    CIRCLE = "circle"
 
-    entry: Entry
+
+@dataclass(slots=True)
+class Area:
+    """A zone as its file gives it: all that lies within `width` metres of a shape.
+
+    `rings` are a polygon's outline and holes, one line, or a circle's centre. `crs` is the
+    coordinate system that the file has them in.
+    """
+
+    name: str
+    source: str
     role: Role | None
+    tags: Tags
+    form: Form
+    rings: Sequence[Degrees]
+    width: float
+    crs: str | None
+
+
+class Unread(NamedTuple):
+    """What might be a zone and is not understood, and where on Earth it is, if that is known."""
+
+    text: str
+    place: LatLon | None = None
 
 
 @dataclass
 class Places:
-    """Everything found in one file. An entry's id is empty where the file gives no name."""
+    """Everything found in one file. A name is empty where the file gives none.
+
+    `member` names the document of an archive that is being read, and `crs` the coordinate system
+    of what is being read. `members` has every document, with the folders of the links to it.
+    """
 
     file: str
     options: ReadOptions
@@ -66,12 +92,18 @@ class Places:
     areas: list[Area] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
-    unread: list[str] = field(default_factory=list)
-    _lines: list[tuple[str, Sequence[LatLon], str]] = field(default_factory=list)
+    unread: list[Unread] = field(default_factory=list)
+    member: str = ""
+    members: dict[str, list[str]] = field(default_factory=dict)
+    crs: str | None = None
+    _lines: list[tuple[str, Degrees, str]] = field(default_factory=list)
+    _markers: list[tuple[str, Unread]] = field(default_factory=list)
+    _absent: list[tuple[str, Unread]] = field(default_factory=list)
+    _corners: int = 0
 
     def not_understood(self, where: str, why: str) -> None:
         """Note something that might be a zone. It stops the plan, unless the user waives it."""
-        self.unread.append(f"{where}: {why}")
+        self.unread.append(self._unread(where, why))
 
     @contextmanager
     def feature(self, where: str) -> Iterator[None]:
@@ -83,49 +115,78 @@ class Places:
                 raise type(error)(f"{where}: {error}") from None
             self.not_understood(where, str(error))
 
+    def add_absent(self, kind: str, name: str, where: str, tags: Tags = NO_TAGS) -> None:
+        """Add what has no shape here, such as a link. It matters if the file holds zones."""
+        unread = self._unread(where, f"the {kind} {name!r}" if name else f"a {kind}")
+        unread = Unread(f"{unread.text} might stand for a zone")
+        if role_of(name, tags, point=True):
+            self.unread.append(unread)
+        else:
+            self._absent.append((kind, unread))
+
     def add_target(self, name: str, where: str, **keys: Any) -> None:
         if len(self.targets) >= MAX_TARGETS:
             raise TooLargeError(f"there are more targets than the limit of {MAX_TARGETS:,}")
-        self.targets.append({"id": name, SOURCE: f"{self.file}, {where}", **keys})
+        self.targets.append({"id": name, SOURCE: self._source(where), **keys})
 
-    def add_point(self, name: str, place: LatLon, where: str, tags: Mapping[str, Any]) -> None:
-        """Add a target, or a circle where the point has a radius and is meant as a zone."""
-        radius = next((tags[key] for key in _RADIUS_KEYS if tags.get(key) not in (None, "")), None)
-        role = None if radius is None else role_of(name, tags)
-        if radius is None or not (role or self.options.zones):
-            self.add_target(name, where, lat=place[0], lon=place[1])
+    def add_point(self, name: str, place: LatLon, where: str, tags: Tags) -> None:
+        """Add a target, or a circle where the point is meant as a zone."""
+        role = role_of(name, tags, point=True)
+        options = self.options
+        may_be_zone = options.zones and not options.has_targets and not is_route(tags)
+        radius = radius_of(tags) if role or may_be_zone else None
+        if radius:
+            self.add_circle(name, place, radius, where, role, tags)
+        elif role is Role.KEEP_OUT or (may_be_zone and (options.keep_out or has_size(tags))):
+            why = f"the point {name!r} might be a zone, but has no radius that is understood"
+            self._markers.append((name, self._unread(where, why, place)))
         else:
-            metres = parse_number(radius, "radius") if isinstance(radius, str) else radius
-            self.add_circle(name, place, metres, where, role)
+            self.add_target(name, where, lat=place[0], lon=place[1])
 
     def add_line(
-        self,
-        name: str,
-        line: Sequence[LatLon],
-        where: str,
-        role: Role | None = None,
-        tags: Tags = NO_TAGS,
+        self, name: str, line: ArrayLike, where: str, role: Role | None = None, tags: Tags = NO_TAGS
     ) -> None:
-        """Add a zone's outline if the line is closed, or else keep it in case of no points."""
-        if len(line) > 3 and line[0] == line[-1] and (role or self.options.zones):
-            self.add_polygon(name, [line], where, role)
-        elif role and self.options.zones:
-            raise InputError(f"the {role.value} {name!r} is an open line; make it a polygon")
-        elif line:
-            self._lines.append((name, line, where))
+        """Add a zone's outline or a barrier, or else keep the line in case there are no points."""
+        corners = np.asarray(line, dtype=float).reshape(-1, 2)
+        options = self.options
+        as_zone = options.zones and not is_route(tags)
+        may_be_zone = as_zone and not options.has_targets
+        if not len(corners):
+            self.add_absent("line with no corners", name, where, tags)
+        elif (role or as_zone) and is_closed(corners):
+            self.add_polygon(name, [corners], where, role, tags)
+        elif role is Role.KEEP_OUT or (as_zone and options.keep_out):
+            width = max(radius_of(tags) or 0.0, BARRIER_HALF_WIDTH)
+            self.add_area(name, where, Role.KEEP_OUT, tags, Form.LINE, [corners], width)
+        elif may_be_zone or (role and as_zone):
+            advice = "close it to make a fence, or give it to --keep-out as a barrier"
+            self.not_understood(where, f"{name!r} is an open line: {advice}")
+        else:
+            self._lines.append((name, corners, where))
 
     def add_polygon(
         self,
         name: str,
-        rings: Sequence[Sequence[LatLon]],
+        rings: Sequence[ArrayLike],
         where: str,
         role: Role | None,
         tags: Tags = NO_TAGS,
     ) -> None:
-        if not rings:
-            raise InputError("a polygon has no outline")
-        outline, *holes = ([{"lat": lat, "lon": lon} for lat, lon in ring] for ring in rings)
-        self._add_area(name, where, role, polygon=outline, holes=holes)
+        arrays = [np.asarray(ring, dtype=float).reshape(-1, 2) for ring in rings]
+        if not arrays or len(arrays[0]) < 3:
+            raise InputError(f"the polygon {name!r} needs at least 3 corners")
+        self.add_area(name, where, role, tags, Form.POLYGON, arrays)
+
+    def add_polygons(
+        self, name: str, polygons: Sequence[Sequence[Degrees]], where: str, tags: Tags
+    ) -> None:
+        """Add the polygons of one feature. Those of a solid leave only its footprint."""
+        role = role_of(name, tags)
+        areas, walls = footprints(polygons)
+        for rings in areas:
+            self.add_polygon(name, rings, where, role, tags)
+        for wall in walls:
+            self.add_line(name, wall, where, role, tags)
 
     def add_circle(
         self,
@@ -136,53 +197,90 @@ class Places:
         role: Role | None,
         tags: Tags = NO_TAGS,
     ) -> None:
-        place = {"lat": center[0], "lon": center[1]}
-        self._add_area(name, where, role, center=place, radius=checks.positive(radius, "radius"))
+        width = checks.coordinate(checks.positive(radius, "radius"), "radius")
+        self.add_area(name, where, role, tags, Form.CIRCLE, [np.array([center], float)], width)
 
     def add_shape(self, name: str, shape: Any, where: str, tags: Tags) -> None:
         """Add any shapely geometry whose x is longitude and whose y is latitude."""
-        if hasattr(shape, "geoms"):
+        if shape.is_empty:
+            self.add_absent("feature with no geometry", name, where, tags)
+        elif shape.geom_type in ("Polygon", "MultiPolygon"):
+            parts = getattr(shape, "geoms", [shape])
+            rings = [[_corners(r) for r in (part.exterior, *part.interiors)] for part in parts]
+            self.add_polygons(name, rings, where, tags)
+        elif hasattr(shape, "geoms"):
             for part in shape.geoms:
                 self.add_shape(name, part, where, tags)
-            return
-        lines = [shape.exterior, *shape.interiors] if shape.geom_type == "Polygon" else [shape]
-        rings = [[lat_lon(y, x) for x, y, *_ in line.coords] for line in lines]
-        if shape.geom_type == "Point":
-            self.add_point(name, rings[0][0], where, tags)
-        elif shape.geom_type == "Polygon":
-            self.add_polygon(name, rings, where, role_of(name, tags), tags)
+        elif shape.geom_type == "Point":
+            self.add_point(name, lat_lon(shape.y, shape.x), where, tags)
         else:
-            self.add_line(name, rings[0], where, role_of(name, tags), tags)
+            self.add_line(name, _corners(shape), where, role_of(name, tags), tags)
+
+    def add_area(
+        self,
+        name: str,
+        where: str,
+        role: Role | None,
+        tags: Tags,
+        form: Form,
+        rings: Sequence[Degrees],
+        width: float = 0.0,
+    ) -> None:
+        if len(self.areas) >= MAX_ZONES_READ:
+            raise TooLargeError(f"there are more zones than the limit of {MAX_ZONES_READ:,}")
+        self._corners += sum(map(len, rings))
+        require_few_corners(self._corners)
+        role = Role.KEEP_OUT if self.options.keep_out else role
+        self.areas.append(Area(name, self._source(where), role, tags, form, rings, width, self.crs))
 
     def finish(self) -> None:
-        """Take the corners of lines as targets if the file has no points, or else skip them."""
-        if self.unread and not self.options.skip_unread_zones:
-            raise InputError(f"{self.unread[0]}; --skip-unread-zones plans without it")
+        """Settle what depends on the whole file, and refuse one with a zone not understood."""
+        self._settle_doubts()
         if self.targets or self.options.zones:
             self.skipped["line"] += len(self._lines)
         elif self._lines:
             self.notes.append("it has no points, so the corners of its lines are the targets")
             for name, line, where in self._lines:
-                for number, (lat, lon) in enumerate(dict.fromkeys(line), 1):
+                corners = dict.fromkeys(map(tuple, line.tolist()))
+                for number, (lat, lon) in enumerate(corners, 1):
                     self.add_target(name and f"{name} {number}", where, lat=lat, lon=lon)
 
-    def _add_area(self, name: str, where: str, role: Role | None, **keys: Any) -> None:
-        if len(self.areas) >= MAX_ZONES:
-            raise TooLargeError(f"there are more zones than the limit of {MAX_ZONES:,}")
-        self.areas.append(Area({"id": name, SOURCE: f"{self.file}, {where}", **keys}, role))
+    def _settle_doubts(self) -> None:
+        names = {area.name for area in self.areas if area.form is Form.POLYGON} - {""}
+        for name, unread in self._markers:
+            if name in names:
+                self.skipped["label point"] += 1
+            else:
+                self.unread.append(unread)
+        if self.options.zones or any(area.role for area in self.areas):
+            self.unread += [unread for _, unread in self._absent]
+        else:
+            self.skipped.update(kind for kind, _ in self._absent)
+        if not self.options.skip_unread_zones:
+            # Whether one with a known place matters depends on where the mission is.
+            anywhere = not self.areas or any(unread.place is None for unread in self.unread)
+            refuse_unread(sorted(self.unread, key=lambda u: u.place is not None) if anywhere else [])
+
+    def _source(self, where: str) -> str:
+        return ", ".join(filter(None, [self.file, self.member, where]))
+
+    def _unread(self, where: str, why: str, place: LatLon | None = None) -> Unread:
+        return Unread(": ".join(filter(None, [self.member, where, why])), place)
 
 
-def role_of(name: str, tags: Mapping[str, Any]) -> Role | None:
-    """Return what an area's attributes, or else its name, or else its folder, say it is for."""
-    for key, value in tags.items():
-        truth = _TRUTH.get(str(value).lower())
-        role = _named_role(key)
-        if key == "inclusion" and truth is not None:
-            return Role.GEOFENCE if truth else Role.KEEP_OUT
-        if truth and role:
-            return role
-    labels = [*(tags.get(key) for key in _ROLE_KEYS), name, tags.get("folder")]
-    return next(filter(None, map(_named_role, labels)), None)
+def refuse_unread(unread: Sequence[Unread]) -> None:
+    if not unread:
+        return
+    texts = [each.text for each in unread[:_UNREAD_NAMED]]
+    if more := len(unread) - len(texts):
+        texts.append(f"and {counted(more, 'other')}")
+    them = "it" if len(unread) == 1 else "them"
+    raise InputError(f"{'; '.join(texts)}. --skip-unread-zones plans without {them}")
+
+
+def require_few_corners(count: int) -> None:
+    if count > MAX_CORNERS_READ:
+        raise TooLargeError(f"the zones have more corners than the limit of {MAX_CORNERS_READ:,}")
 
 
 def lat_lon_pair(value: Any) -> LatLon:
@@ -197,6 +295,7 @@ def first_two(value: Any) -> tuple[Any, Any]:
     return pair[0], pair[1]
 
 
-def _named_role(label: Any) -> Role | None:
-    words = label.lower() if isinstance(label, str) else ""
-    return next((role for role, pattern in _ROLE_WORDS.items() if pattern.search(words)), None)
+def _corners(line: Any) -> Degrees:
+    import shapely  # Slow to import, and most files of targets have no need of it.
+
+    return lat_lon_rows(shapely.get_coordinates(line)[:, ::-1])

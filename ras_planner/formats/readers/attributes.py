@@ -1,0 +1,99 @@
+"""A feature's name, radius and dates, from among its attributes."""
+
+import re
+import reprlib
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+from ras_planner.errors import InputError
+from ras_planner.formats.readers.roles import Tags, plain_key
+from ras_planner.formats.units import parse_quantity, split_unit
+
+_NAME_KEYS = ("id", "name", "title", "label", "identifier", "designator", "ident")
+_RADIUS_SHARES = {"radius": 1.0, "buffer": 1.0, "diameter": 0.5}
+_RADIUS_WORDS = {"circle", "zone", "keep", "out", "keepout", "safety", "exclusion", "distance"}
+_UNIT_KEYS = ("radiusunit", "radiusunits", "radiusuom", "unit", "units", "uom")
+_SIZE_KEY = re.compile(r"r(m|km|ft|nm)?|.*(rad|rayon|raggio|buffer|diam|dist|range|size|extent).*")
+_DATE_KEY = re.compile(
+    r"dates?|(limited)?applicability|schedule|timesofuse|activation.*|hoursofoperation"
+    r"|(valid|active|effective|date|time)(from|to|until|till|start|end)"
+    r"|(start|begin|end|from|to|effective|expiry|expiration)(date|time|datetime)"
+    r"|start|begin|end|expires|effective"
+)
+_LONGEST_DATES = 300
+
+
+def is_given(value: Any) -> bool:
+    return value is not None and value != "" and value == value  # noqa: PLR0124 (NaN is a blank)
+
+
+def name_of(tags: Tags) -> str:
+    """Return the first of the usual naming attributes that a feature has."""
+    by_key = {plain_key(key): value for key, value in tags.items()}
+    for key in _NAME_KEYS:
+        value = by_key.get(key)
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            value = value[0].get("text")  # ED-318 lists a name in each language.
+        if type(value) in (str, int) and (name := str(value).strip()):
+            return name
+    return ""
+
+
+def radius_of(tags: Tags) -> float | None:
+    """Return the metres of a radius, buffer or diameter. Of several, the largest holds."""
+    sizes = []
+    for key, value in tags.items():
+        share, unit = _radius_key(key)
+        if share and is_given(value):
+            sizes.append(share * _metres(value, key, unit or _stated_unit(tags)))
+    return max(sizes, default=None)
+
+
+def has_size(tags: Tags) -> bool:
+    """Whether some attribute might be a radius, under a name that is not understood."""
+    return any(is_given(value) and _SIZE_KEY.fullmatch(plain_key(k)) for k, value in tags.items())
+
+
+def dates_of(tags: Tags) -> str | None:
+    """Return what a zone says of when it is active, as text to show."""
+    parts = [
+        text if plain_key(key) == "dates" else f"{key} {text}"
+        for key, value in tags.items()
+        if _DATE_KEY.fullmatch(plain_key(key)) and (text := " ".join(_words(value)))
+    ]
+    dates = "".join(filter(str.isprintable, ", ".join(parts)))
+    return (dates[:_LONGEST_DATES] + "..." if len(dates) > _LONGEST_DATES else dates) or None
+
+
+@lru_cache(maxsize=4096)
+def _radius_key(key: str) -> tuple[float, str]:
+    """Return the share of a key's value that is a radius, or else 0, and the key's unit."""
+    words, unit = split_unit(key)
+    rest = [word for word in words if word not in _RADIUS_WORDS]
+    return (_RADIUS_SHARES.get(rest[0], 0.0) if len(rest) == 1 else 0.0), unit
+
+
+def _stated_unit(tags: Tags) -> str:
+    units = {plain_key(key): value for key, value in tags.items() if is_given(value)}
+    return next((str(units[key]) for key in _UNIT_KEYS if key in units), "")
+
+
+def _metres(value: Any, key: str, unit: str) -> float:
+    if not isinstance(value, dict):
+        return parse_quantity(value, key, unit=unit)
+    if "value" not in value:
+        raise InputError(f"{key} must be a number, not {reprlib.repr(value)}")
+    return parse_quantity(value["value"], key, unit=_stated_unit(value) or unit)
+
+
+def _words(value: Any) -> Iterator[str]:
+    if isinstance(value, dict):
+        for key, each in value.items():
+            if key != "permanent" and (words := list(_words(each))):
+                yield from (key, *words)
+    elif isinstance(value, list):
+        for each in value:
+            yield from _words(each)
+    elif is_given(value):
+        yield str(value)
