@@ -16,7 +16,7 @@ from ras_planner.model import Point, checks
 # followed to within this many metres.
 EDGE_TOLERANCE = 0.05
 
-_EARTH_RADIUS = 6_371_000.0
+EARTH_RADIUS = 6_371_000.0
 _GEOS_PLACE = re.compile(r"\[(\S+) (\S+)\]$")
 
 Degrees = NDArray[np.float64]  # Rows of (lat, lon)
@@ -126,7 +126,7 @@ def distances(degrees: NDArray[np.float64], place: ArrayLike) -> NDArray[np.floa
     (lat, lon) = np.radians(degrees).T
     (lat0, lon0) = np.radians(place)
     cosine = np.sin(lat) * np.sin(lat0) + np.cos(lat) * np.cos(lat0) * np.cos(lon - lon0)
-    return _EARTH_RADIUS * np.arccos(np.clip(cosine, -1, 1))
+    return EARTH_RADIUS * np.arccos(np.clip(cosine, -1, 1))
 
 
 def _explain_spread(

@@ -1,0 +1,1 @@
+"""From the areas that files hold to the zones of one scenario."""
