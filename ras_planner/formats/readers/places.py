@@ -45,6 +45,7 @@ class ReadOptions:
     skip_unread_zones: bool = False
     keep_out: bool = False
     has_targets: bool = False
+    bases: Sequence[LatLon] = ()  # Where the vehicles start, if that is known in degrees
 
 
 class Form(Enum):
