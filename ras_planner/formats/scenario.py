@@ -307,4 +307,5 @@ def _zone(item: _Unplaced, frame: Frame) -> Zone:
         center = frame.points(item.positions[0])[0]
         return Zone(item.id, center=center, radius=item.entry["radius"], **options)
     outline, *holes = (frame.ring(ring) for ring in item.positions)
-    return Zone(item.id, outline, holes=holes, **options)
+    with frame.as_given(item.positions[0]):
+        return Zone(item.id, outline, holes=holes, **options)

@@ -25,6 +25,7 @@ class Code(str, Enum):
     VEHICLE_LEFT_OUT = "vehicle_left_out"
     SHARED_LAYER = "shared_layer"
     COINCIDENT = "coincident"
+    UNREAD_ZONES = "unread_zones"
     UNUSED_PARAMETERS = "unused_parameters"
     TARGETS = "targets"
     STATE_FILE = "state_file"

@@ -31,6 +31,12 @@ def names_in(data: bytes) -> list[str]:
         return archive.namelist()
 
 
+def require_plain_packing(data: bytes) -> None:
+    """Check an archive that a library is to unpack."""
+    with _opened(data) as archive:
+        _check_packing(archive.infolist(), len(data))
+
+
 def unpack(data: bytes, depth: int = 1) -> dict[str, bytes]:
     """Return, by name, the members that might hold places, with those of archives inside."""
     if depth > MAX_DEPTH:
@@ -49,18 +55,22 @@ def unpack(data: bytes, depth: int = 1) -> dict[str, bytes]:
 def _members(data: bytes) -> Iterator[tuple[str, bytes]]:
     with _opened(data) as archive:
         members = [m for m in archive.infolist() if not _NO_PLACES.search(m.filename.lower())]
-        padded = sum(m.file_size for m in members if m.filename.lower().endswith(".dbf"))
-        size = sum(member.file_size for member in members)
-        _require_within_limits(len(members), size, len(data), min(padded, _PADDED_BYTES))
+        _check_packing(members, len(data))
         if len({member.filename for member in members}) < len(members):
             raise InputError("the archive has two files of one name")
         # A KMZ's main document comes first, as it may link to the others.
         members.sort(key=lambda m: (m.filename != "doc.kml", m.filename.count("/")))
         for member in members:
-            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise InputError("an archive must be packed with deflate")
             with archive.open(member) as file:
                 yield member.filename, file.read(member.file_size)
+
+
+def _check_packing(members: list[zipfile.ZipInfo], packed: int) -> None:
+    if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+        raise InputError("an archive must be packed with deflate")
+    padded = sum(m.file_size for m in members if m.filename.lower().endswith(".dbf"))
+    size = sum(member.file_size for member in members)
+    _require_within_limits(len(members), size, packed, min(padded, _PADDED_BYTES))
 
 
 @contextmanager
@@ -74,7 +84,9 @@ def _opened(data: bytes) -> Iterator[zipfile.ZipFile]:
         raise InputError(f"the archive cannot be unpacked: {error}") from None
 
 
-def _require_within_limits(count: int, size: int, packed: int, excused: int = _PADDED_BYTES) -> None:
+def _require_within_limits(
+    count: int, size: int, packed: int, excused: int = _PADDED_BYTES
+) -> None:
     if count > MAX_MEMBERS:
         raise TooLargeError(f"the archive has more files than the limit of {MAX_MEMBERS:,}")
     if size > MAX_FILE_BYTES or size - excused > max(_HARMLESS_BYTES, MAX_PACKING * packed):

@@ -25,7 +25,7 @@ _LONGEST_DATES = 300
 
 
 def is_given(value: Any) -> bool:
-    return value is not None and value != "" and value == value  # noqa: PLR0124 (NaN is a blank)
+    return value is not None and value != "" and value == value
 
 
 def name_of(tags: Tags) -> str:

@@ -10,11 +10,11 @@ import numpy as np
 from ras_planner.errors import InputError
 from ras_planner.formats.geodesy import MAX_FLAT_RADIUS
 from ras_planner.formats.positions import distances
-from ras_planner.formats.readers.airspace import settle_airspace
 from ras_planner.formats.readers.detect import read_places
-from ras_planner.formats.readers.places import Area, Places, ReadOptions, Role
+from ras_planner.formats.readers.places import Places, ReadOptions
 from ras_planner.formats.scenario import Entry, build_scenario
 from ras_planner.formats.text import FilePath, counted
+from ras_planner.formats.zones.atlas import Atlas
 from ras_planner.model import Scenario
 
 
@@ -27,20 +27,19 @@ def combine(
 ) -> tuple[Scenario, list[str]]:
     """Return the scenario, and lines that say what was read and what was skipped."""
     files = [_read_targets(path, options, document, [*fences, *keep_out]) for path in targets]
-    files += [_read_zones(path, options, None, targets) for path in fences]
-    files += [_read_zones(path, options, Role.KEEP_OUT, targets) for path in keep_out]
+    for paths, all_keep_out in ((fences, False), (keep_out, True)):
+        for path in paths:
+            own = replace(options, keep_out=all_keep_out, has_targets=_among(path, targets))
+            files.append(read_zones(path, own))
     all_targets = list(document["targets"])
-    zones = list(document["keep_out"])
     for places in files:
-        _name(places.targets, all_targets, "t", places)
-        stem = Path(places.file).stem + " "
-        _name([area.entry for area in places.areas], zones, stem, places)
-    scenario = build_scenario(document | {"targets": all_targets, "keep_out": zones})
-    roles = {area.entry["id"]: area.role for places in files for area in places.areas}
-    notes: list[str] = []
-    if roles:
-        scenario, roles, notes = settle_airspace(scenario, roles)
-    return scenario, [line for places in files for line in _account(places, roles)] + notes
+        _name(places.targets, all_targets, places)
+    scenario = build_scenario(document | {"targets": all_targets})
+    selection = Atlas(files, [zone.id for zone in scenario.keep_out]).select(scenario)
+    zones = [*scenario.keep_out, *selection.keep_out]
+    account = [line for each in zip(files, selection.read, strict=True) for line in _account(*each)]
+    account += [*selection.notes, *(f"Warning: {warning}" for warning in selection.warnings)]
+    return replace(scenario, keep_out=zones, geofence=selection.geofence), account
 
 
 def _among(path: FilePath, others: Sequence[FilePath]) -> bool:
@@ -55,6 +54,7 @@ def _read_targets(
     stated = [area for area in places.areas if area.role is not None]
     if _among(path, zone_files):
         stated = []
+        places.unread = []
     else:
         places.skipped["polygon"] += len(places.areas) - len(stated)
     if not places.targets:
@@ -86,29 +86,27 @@ def _settle_xy(places: Places, vehicles: Sequence[Entry]) -> None:
         target["lat"], target["lon"] = target.pop("y"), target.pop("x")
 
 
-def _read_zones(
-    path: FilePath, options: ReadOptions, role: Role | None, target_files: Sequence[FilePath]
-) -> Places:
+def read_zones(path: FilePath, options: ReadOptions) -> Places:
     places = read_places(path, replace(options, zones=True, columns={}))
-    if not places.areas:
+    if not places.areas and not places.unread:
+        skipped = f" (skipped {_listed(places.skipped)})" if +places.skipped else ""
         raise InputError(
-            f"{path}: it holds no zone: no polygon, closed line or point with a radius"
+            f"{path}: it holds no zone: no polygon, closed line or point with a radius{skipped}"
         )
-    if not _among(path, target_files):
+    if not options.has_targets:
         places.skipped["point with no radius"] += len(places.targets)
     places.targets = []
-    places.areas = [Area(area.entry, role or area.role) for area in places.areas]
     return places
 
 
-def _name(entries: Sequence[Entry], known: list[Entry], prefix: str, places: Places) -> None:
+def _name(entries: Sequence[Entry], known: list[Entry], places: Places) -> None:
     """Give each entry an id of its own, and add it to those known."""
     taken = {str(entry.get("id")) for entry in known if isinstance(entry, dict)}
     given = {entry["id"] for entry in entries}
     copies: Counter[str] = Counter()
     repeated = []
     for number, entry in enumerate(entries, len(known) + 1):
-        name = stem = entry["id"] or f"{prefix}{number}"
+        name = stem = entry["id"] or f"t{number}"
         while name in taken or (name in given and name != entry["id"]):
             copies[stem] += 1
             name = f"{stem} ({copies[stem] + 1})"
@@ -125,9 +123,8 @@ def _listed(counts: Counter[str]) -> str:
     return ", ".join(counted(count, kind) for kind, count in (+counts).items())
 
 
-def _account(places: Places, roles: dict[str, Role | None]) -> list[str]:
-    found = Counter({"target": len(places.targets)})
-    found.update(role.value for area in places.areas if (role := roles[area.entry["id"]]))
+def _account(places: Places, zones: Counter[str]) -> list[str]:
+    found = Counter({"target": len(places.targets)}) + zones
     skipped = [f"skipped {_listed(places.skipped)}"] if +places.skipped else []
     details = [f"  {detail}" for detail in (*places.notes, *skipped)]
-    return [f"Read {_listed(found)} from {places.file}", *details]
+    return [f"Read {_listed(found) or 'no zone'} from {places.file}", *details]

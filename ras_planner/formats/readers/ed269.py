@@ -47,5 +47,7 @@ def _as_feature(zone: dict[str, Any], volume: dict[str, Any]) -> dict[str, Any]:
     if isinstance(shape, dict) and shape.get("radius") is not None:
         # `uomDimensions` is the unit of the radius as well as of the limits.
         shape = shape | {"radius": f"{shape['radius']} {volume.get('uomDimensions') or 'm'}"}
-    given = {key: value for key, value in (zone | volume).items() if key not in ("geometry", _SHAPE)}
+    given = {
+        key: value for key, value in (zone | volume).items() if key not in ("geometry", _SHAPE)
+    }
     return {"properties": given | {"role": Role.KEEP_OUT.value}, "geometry": shape}

@@ -104,7 +104,9 @@ class _Feature:
         elif kind == "linestring":
             places.add_line(name, self._line(coordinates), where, role_of(name, tags), tags)
         elif kind in ("polygon", "multipolygon"):
-            parts = [coordinates] if kind == "polygon" else checks.sequence(coordinates, "coordinates")
+            parts = (
+                [coordinates] if kind == "polygon" else checks.sequence(coordinates, "coordinates")
+            )
             polygons = [[self._line(r) for r in checks.sequence(p, "coordinates")] for p in parts]
             places.add_polygons(name, polygons, where, tags)
         else:

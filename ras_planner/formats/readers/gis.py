@@ -31,7 +31,7 @@ _HEADER_BYTES = 100
 _INDEX_ENTRY = np.dtype([("offset", ">u4"), ("length", ">u4")])
 
 
-def read_shapefile(data: bytes, sidecars: Mapping[str, bytes], title: str, places: Places) -> None:
+def read_shapefile(data: bytes, sidecars: Mapping[str, bytes], places: Places) -> None:
     """Read a .shp, with those of its `SIDECARS` that were found."""
     if ".shx" not in sidecars:
         raise InputError("a shapefile needs the .shx of its name beside it, and its .dbf and .prj")
@@ -39,14 +39,14 @@ def read_shapefile(data: bytes, sidecars: Mapping[str, bytes], title: str, place
     if ".dbf" not in sidecars:
         places.notes.append("it has no .dbf beside it, so its shapes have no names or attributes")
     with _private_copy({".shp": data, **sidecars}) as path:
-        _read_layer(path, None, title, places)
+        _read_layer(path, None, places)
 
 
 def read_geopackage(data: bytes, places: Places) -> None:
     with _private_copy({".gpkg": data}) as path:
         for layer, is_table in _layers(path):
             if is_table:
-                _read_layer(path, layer, layer, places)
+                _read_layer(path, layer, places)
             else:  # A view is a program, which need never end.
                 places.add_absent("view", layer, "")
 
@@ -91,7 +91,7 @@ def _layers(path: Path) -> list[tuple[str, bool]]:
     return [(name, name.lower() in stored) for name in names]
 
 
-def _read_layer(path: Path, layer: str | None, title: str, places: Places) -> None:
+def _read_layer(path: Path, layer: str | None, places: Places) -> None:
     import shapely  # Slow to import, and most files of targets have no need of it.
 
     meta, geometries, columns = _load(path, layer, places)
@@ -100,7 +100,7 @@ def _read_layer(path: Path, layer: str | None, title: str, places: Places) -> No
     places.crs = _crs(meta["crs"], shapely.get_coordinates(shapes), places)
     rows = zip(*map(_values, columns), strict=True) if len(columns) else [()] * len(shapes)
     for number, (shape, row) in enumerate(zip(shapes, rows, strict=True), 1):
-        tags = {**dict(zip(meta["fields"], row, strict=True)), TITLES: [title, places.member]}
+        tags = {**dict(zip(meta["fields"], row, strict=True)), TITLES: [layer or "", places.member]}
         name = name_of(tags)
         where = f"layer {layer!r}, feature {number}" if layer else f"feature {number}"
         with places.feature(f"{where} ({name!r})" if name else where):
@@ -108,7 +108,9 @@ def _read_layer(path: Path, layer: str | None, title: str, places: Places) -> No
                 places.add_absent("feature with no geometry", name, where, tags)
                 continue
             if places.crs:
-                shape = shapely.transform(shape, lambda xy: rows_to_lat_lon(places.crs, xy)[:, ::-1])
+                shape = shapely.transform(
+                    shape, lambda xy: rows_to_lat_lon(places.crs, xy)[:, ::-1]
+                )
             places.add_shape(name, shape, where, tags)
 
 

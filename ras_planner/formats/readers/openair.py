@@ -136,7 +136,9 @@ class _Pen:
         elif command == "DA":
             if len(parts := text.split(",")) != 3:
                 raise InputError("DA needs a radius and two bearings")
-            bearings = [checks.compass(parse_number(p, "a bearing"), "a bearing") for p in parts[1:]]
+            bearings = [
+                checks.compass(parse_number(p, "a bearing"), "a bearing") for p in parts[1:]
+            ]
             self._arc(bearings, [_distance(parts[0])] * 2)
         elif command == "DB":
             lat, lon = self._known_center()

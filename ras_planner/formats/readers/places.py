@@ -134,8 +134,9 @@ class Places:
         """Add a target, or a circle where the point is meant as a zone."""
         role = role_of(name, tags, point=True)
         options = self.options
-        may_be_zone = options.zones and not options.has_targets and not is_route(tags)
-        radius = radius_of(tags) if role or may_be_zone else None
+        as_zone = options.zones and not is_route(tags)
+        may_be_zone = as_zone and not options.has_targets
+        radius = radius_of(tags) if role or as_zone else None
         if radius:
             self.add_circle(name, place, radius, where, role, tags)
         elif role is Role.KEEP_OUT or (may_be_zone and (options.keep_out or has_size(tags))):
@@ -253,14 +254,14 @@ class Places:
                 self.skipped["label point"] += 1
             else:
                 self.unread.append(unread)
-        if self.options.zones or any(area.role for area in self.areas):
+        zones = [area for area in self.areas if area.role or self.options.zones]
+        if zones or self.options.zones:
             self.unread += [unread for _, unread in self._absent]
         else:
             self.skipped.update(kind for kind, _ in self._absent)
         if not self.options.skip_unread_zones:
-            # Whether one with a known place matters depends on where the mission is.
-            anywhere = not self.areas or any(unread.place is None for unread in self.unread)
-            refuse_unread(sorted(self.unread, key=lambda u: u.place is not None) if anywhere else [])
+            # Among zones, one with a known place matters only if the mission turns out to be near.
+            refuse_unread([each for each in self.unread if each.place is None or not zones])
 
     def _source(self, where: str) -> str:
         return ", ".join(filter(None, [self.file, self.member, where]))

@@ -34,7 +34,7 @@ _WORK = re.compile(
     r"(?<![a-z])(search|survey|mapping|scan|inspect|coverage|work(ing)?(?![a-z])|task|mission"
     r"|operati|target|[ar]oi(?![a-z])|area.of.interest|landing|take.?off|launch|(air)?drop)"
 )
-_ROLE_KEY = re.compile(r"role|zone|restriction|layer|.*(kind|type|typecode|category|class)")
+_ROLE_KEY = re.compile(r"role|zone|restriction|layer|folder|.*(kind|type|typecode|category|class)")
 _NAME_KEYS = ("name", "title", "label")
 _AIRSPACE_KEY = re.compile(r"lower(limit|val|ceiling|ref).*|restriction|icaoclass|airspace.*")
 _ROUTE_LABELS = ("target", "targets", "tour", "tours", "waypoint", "waypoints")
@@ -67,7 +67,7 @@ def role_of(name: str, tags: Tags, *, point: bool = False) -> Role | None:
 
 def is_route(tags: Tags) -> bool:
     """Whether a feature is marked as a target or a tour, as on the maps that we write."""
-    labels = [tags.get("role"), *tags.get(FOLDERS, ())[-1:]]
+    labels = [tags.get("role"), tags.get("folder"), *tags.get(FOLDERS, ())[-1:]]
     return any(isinstance(label, str) and label.lower() in _ROUTE_LABELS for label in labels)
 
 

@@ -54,6 +54,10 @@ class Atlas:
 
     def select(self, scenario: Scenario, hull: shapely.Geometry | None = None) -> Selection:
         """Return the zones for a mission within `hull`, by default that of the scenario's places."""
+        read = [Counter[str]() for _ in self._files]
+        if not self._areas:
+            waived = [w for each in self._files for w in _unread_warnings(each.file, each.unread)]
+            return Selection([], scenario.geofence, read, [], waived)
         chart = self._chart_about(scenario.origin)
         hull = hull or mission_hull(scenario)
         distances = chart.least_distances(hull)
@@ -80,7 +84,6 @@ class Atlas:
                 f"  flights are held within {needed.distance / 1000:,.1f} km of the mission, "
                 f"by {WALL_ID!r}"
             )
-        read = [Counter[str]() for _ in self._files]
         for role, indices in ((Role.KEEP_OUT, roles.keep_out), (Role.GEOFENCE, roles.fences)):
             for owner, count in Counter(self._owners[indices].tolist()).items():
                 read[owner][role.value] = count
@@ -112,7 +115,7 @@ class Atlas:
             if not places.options.skip_unread_zones:
                 with blaming(places.file):
                     refuse_unread(unread)
-            warnings += unread_warnings(places.file, unread)
+            warnings += _unread_warnings(places.file, unread)
             if all_far:
                 text = (
                     f"no zone of {places.file} lies within {distances[far].min() / 1000:,.0f} km "
@@ -122,7 +125,7 @@ class Atlas:
         return warnings
 
 
-def unread_warnings(file: str, unread: Sequence[Unread]) -> list[Notice]:
+def _unread_warnings(file: str, unread: Sequence[Unread]) -> list[Notice]:
     texts = [f"planned without what might be a zone in {file}: {each.text}" for each in unread]
     return [Notice(Code.UNREAD_ZONES, text) for text in _first_few(texts)]
 
@@ -204,5 +207,7 @@ class _ZoneMaker:
 
 
 def _polygon_zone(name: str, polygon: shapely.Polygon) -> Zone:
-    outline, *holes = (shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(polygon))
+    outline, *holes = (
+        shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(polygon)
+    )
     return Zone(name, outline, holes=holes)

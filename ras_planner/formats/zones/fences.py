@@ -50,7 +50,9 @@ def settle_roles(chart: Chart, scenario: Scenario, near: NDArray[np.bool_]) -> R
         taken = round_home or most
     for index in taken:
         reason = "a vehicle" if index in round_home else "most targets"
-        notes.append(f"Took {areas[index].name!r} as a geofence: it has no role, and holds {reason}")
+        notes.append(
+            f"Took {areas[index].name!r} as a geofence: it has no role, and holds {reason}"
+        )
 
     worked_in = [
         i

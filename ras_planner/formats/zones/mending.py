@@ -62,7 +62,9 @@ def _around(outline: shapely.Geometry) -> shapely.Geometry:
     """Return all that a line encloses, however it winds, and the line itself."""
     line = shapely.make_valid(shapely.LineString(shapely.get_coordinates(outline)))
     faces = shapely.polygonize(shapely.get_parts(shapely.union_all(line)))
-    return widened(shapely.union_all([*shapely.get_parts(faces), widened(line, SEAM / 2)]), SEAM / 2)
+    return widened(
+        shapely.union_all([*shapely.get_parts(faces), widened(line, SEAM / 2)]), SEAM / 2
+    )
 
 
 def _inside(outline: shapely.Polygon) -> shapely.Geometry:
