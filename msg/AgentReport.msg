@@ -21,3 +21,5 @@ float64 yaw
 float64 turn_radius
 float64 speed
 float64 altitude
+Wind wind
+float64[] profile  # Over terrain: distance, height above sea level, distance...

@@ -13,6 +13,7 @@ string targets  # Digest of the request's targets; empty to use the topics
 AgentZone[] keep_out
 AgentZone[] geofences
 float64 clearance
+Wind[<=1] wind  # In which every tour is planned
 bool automatic  # Nobody asked for it
 
 AgentMember[] members

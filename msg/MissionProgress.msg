@@ -9,3 +9,6 @@ VehicleProgress[] vehicles
 
 bool complete  # There is a plan, nothing is pending, and no vehicle is flying
 bool ended     # The same, except for the targets in left_out
+
+string[] pieces_flown  # Of lines and areas: the pieces, named <id>#<n>, flown from end to end
+Wind wind              # As the planner now takes it to be

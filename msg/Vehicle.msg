@@ -14,7 +14,7 @@ float64 speed
 float64 max_yaw_rate
 float64 max_bank_deg
 
-float64 max_range  # Metres that it can still fly
+float64 max_range  # Metres that it can fly in still air, in one sortie
 float64 altitude   # With no parameter either, the vehicle gets a layer of its own
 
 # Where the tour ends; where it starts unless has_home is set or home_lat, home_lon are given.
@@ -23,8 +23,14 @@ geometry_msgs/Point home
 float64 home_lat
 float64 home_lon
 
+bool has_height
+float64 height  # Of one that is in the air: metres above the ground at its home
+
 float64 max_climb_rate  # m/s
 float64 max_sink_rate
 
 bool has_turnaround
-float64 turnaround  # Seconds at home between sorties; without it, one sortie
+float64 turnaround   # Seconds at home between sorties; without it, one sortie
+float64 range_spent  # Metres of max_range that its first sortie lacks
+bool has_launch_yaw
+float64 launch_yaw   # On which later sorties set off; otherwise as the first, or into the wind

@@ -19,3 +19,5 @@ float64 floor
 bool has_ceiling
 bool ceiling_is_amsl
 float64 ceiling
+
+string dates  # Only shown: the zone holds at all times

@@ -68,7 +68,9 @@ def test_a_cut_at_any_step_leaves_it_circling_or_on_the_new_mission(autopilot, a
     vehicle.cut_when = {
         "hold": nth(1, "COMMAND_INT"),
         "upload": nth(5, "MISSION_ITEM_INT"),
-        "change": lambda m: link.swap and link.swap.in_doubt and m.get_type() != "HEARTBEAT",
+        "change": lambda m: (
+            link.state.swap and link.state.swap.in_doubt and m.get_type() != "HEARTBEAT"
+        ),
         "resume": lambda m: is_command(m, mav.MAV_CMD_DO_SET_MODE),
     }[at]
     assert world.run(200, lambda: vehicle.cuts)
@@ -86,7 +88,7 @@ def test_a_cut_at_any_step_leaves_it_circling_or_on_the_new_mission(autopilot, a
 def test_a_hold_that_a_pilot_has_touched_is_left_to_the_pilot(autopilot, act):
     world, vehicle, _ = zone_ahead(autopilot, 300)
     model = vehicle.model
-    assert world.run(60, lambda: vehicle.link.swap and vehicle.link.guard.hold)
+    assert world.run(60, lambda: vehicle.link.state.swap and vehicle.link.guard.hold)
     held_in = model.mode
     if act == "moves the hold":
         model.hold_at(Spot(model.plane.place + 400, model.plane.height))
@@ -155,7 +157,7 @@ def test_px4_with_no_way_home_is_held_short_of_the_zone_with_an_error():
     world.reconfigure(keep_out=[*SITE.keep_out, closed])
     world.run(500)
     assert vehicle.model.mode is FlightMode.HOLD
-    assert "Take it over" in vehicle.link.fault
+    assert "Take it over" in vehicle.link.state.fault
     assert track_of(vehicle, since).distance(shape_of(closed)) > 0
 
 

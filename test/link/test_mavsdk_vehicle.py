@@ -106,7 +106,7 @@ def test_the_link_sends_a_tour_s_mission_and_fence_unchanged(vehicle):
         wait_until(has_answered, "the upload")
     assert (link.holding().plan_id, link.holding().refusal) == ("first", "")
     mission = tour_mission(SITE, tour, AUTOPILOTS["px4"])
-    sent = [each.item for each in link.held.items]
+    sent = [each.item for each in link.state.held.items]
     assert [item for item in sent if item in mission.items] == mission.items
     vehicle.assert_has(0, rows_of(sent))
     vehicle.assert_has(1, rows_of(mission.fence))

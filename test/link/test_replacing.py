@@ -56,7 +56,9 @@ def test_after_a_cut_the_planner_learns_which_mission_is_on_board(autopilot, at_
     vehicle.cut_for = 20
     vehicle.cut_when = nth(5, "MISSION_ITEM_INT")
     if at_the_switch:
-        vehicle.cut_when = lambda m: link.swap and link.swap.in_doubt and hasattr(m, "seq")
+        vehicle.cut_when = lambda m: (
+            link.state.swap and link.state.swap.in_doubt and hasattr(m, "seq")
+        )
     world.update_targets([EXTRA])
     assert world.run(100, lambda: vehicle.cuts)
     world.run(15)
@@ -89,7 +91,7 @@ def test_a_landing_vehicle_is_given_nothing_until_it_is_down():
     world.run(10)
     assert [left.id for left in world.mission.published.plan.unassigned] == ["extra"]
     assert vehicle.ahead() == before[-len(vehicle.ahead()) :]
-    assert world.run(400, lambda: not vehicle.link.why_not_ready())
+    assert world.run(400, lambda: not vehicle.link.starter.why_not_ready())
     assert not world.run(30, lambda: vehicle.model.armed)
     world.starts = True
     world.run_to_end()
@@ -101,7 +103,7 @@ def test_a_pilot_keeps_the_vehicle_and_its_targets_are_taken_from_it(autopilot):
     world, vehicle = world_at("touring", autopilot)
     sent = len(vehicle.sent)
     world.update_targets([EXTRA])
-    assert world.run(20, lambda: vehicle.link.swap)
+    assert world.run(20, lambda: vehicle.link.state.swap)
     vehicle.model.set_mode(FlightMode.PILOT)
     world.run(40)
     assert vehicle.model.mode is FlightMode.PILOT

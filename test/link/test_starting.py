@@ -38,7 +38,7 @@ def test_limits_and_telemetry_come_over_a_lossy_radio(autopilot, parameters, old
     vehicle = LinkedVehicle(model, loss=0.2, old_names=old_names)
     vehicle.run(40)
     telemetry = vehicle.link.telemetry
-    assert vehicle.link.limits[:2] == pytest.approx((17, 35))
+    assert vehicle.link.state.limits[:2] == pytest.approx((17, 35))
     assert telemetry.wind == pytest.approx((3, -4), abs=0.01)
     assert telemetry.home == pytest.approx(telemetry.fix.place, abs=1e-6)
     assert telemetry.battery == pytest.approx(1, abs=0.02)

@@ -53,7 +53,7 @@ class VehicleChannel:
     def step(self, now: float, projection: Projection | None) -> None:
         self.port.send(self.link.step(now, self.port.receive()))
         fix = self.link.telemetry.fix
-        if projection and fix and fix is not self._published and self.link.is_introduced:
+        if projection and fix and fix is not self._published and self.link.state.is_introduced:
             self._published = fix
             try:
                 self._odometry.publish(self._odometry_of(fix, projection))
@@ -78,9 +78,9 @@ class VehicleChannel:
             vehicle_id=self.name,
             mode=telemetry.mode_name if link.peer.address else "",
             armed=telemetry.armed,
-            ready=not (link.why_not_ready() or link.start_wanted),
-            doing=link.doing,
-            error=link.guard.alarm or link.fault,
+            ready=not (link.starter.why_not_ready() or link.starter.wanted),
+            doing=link.state.doing,
+            error=link.guard.alarm or link.state.fault,
             home=point_message(*home),
             wind=Vector3(x=east, y=north),
             battery=or_nan(telemetry.battery),
@@ -106,7 +106,7 @@ class VehicleChannel:
         link = self.link
         telemetry = link.telemetry
         holding = link.holding()
-        faults = (self._silence(), link.guard.alarm, link.fault, self._place_fault)
+        faults = (self._silence(), link.guard.alarm, link.state.fault, self._place_fault)
         errors = [text for text in faults if text]
         complaints = telemetry.complaints_since(link.peer.now - _COMPLAINTS_SHOWN)
         warnings = [f'its autopilot says "{text}"' for text in complaints]
@@ -116,15 +116,15 @@ class VehicleChannel:
             warnings.append(f"it is not flying the link's mission ({telemetry.mode_name})")
         if holding.stage is FlightStage.HELD:
             warnings.append("it holds short of a zone")
-        if link.fence.withheld:
-            warnings.append(f"its fence lacks {', '.join(map(repr, link.fence.withheld))}")
+        if link.state.fence.withheld:
+            warnings.append(f"its fence lacks {', '.join(map(repr, link.state.fence.withheld))}")
         if link.peer.other_systems:
             warnings.append(f"other systems on its link are ignored: {link.peer.other_systems}")
         return status_message(
             self._node,
             self.name,
             Level.ERROR if errors else Level.WARN if warnings else Level.OK,
-            "; ".join(errors + warnings) or link.doing or holding.stage.value,
+            "; ".join(errors + warnings) or link.state.doing or holding.stage.value,
             link=self._address,
             stage=holding.stage.value,
             plan_id=holding.plan_id,

@@ -11,7 +11,7 @@ from geometry_msgs.msg import Quaternion
 from std_msgs.msg import Header
 
 from ras_planner import msg
-from ras_planner.errors import UnsupportedError
+from ras_planner.errors import InputError, UnsupportedError
 from ras_planner.mission.telemetry.samples import unit, yaw_of
 from ras_planner.model import (
     Plan,
@@ -22,9 +22,11 @@ from ras_planner.model import (
     Tour,
     Unassigned,
     Vehicle,
+    Wind,
     Zone,
 )
 from ras_planner.model.notices import code_of, read_notice
+from ras_planner.model.zone import HEIGHT_LIMITS
 
 _PLAN_FIELDS = ("algorithm", "objective")
 _PLAN_FIGURES = ("tree_length", "lower_bound", "makespan_bound", "planning_time")
@@ -45,15 +47,70 @@ def pose_from(pose: PoseMessage, label: str = "") -> Pose:
     return Pose(pose.position.x, pose.position.y, yaw)
 
 
+def wind_message(wind: Wind | None) -> msg.Wind:
+    return msg.Wind(speed=wind.speed, from_deg=wind.from_deg) if wind else msg.Wind()
+
+
+def wind_from(wind: msg.Wind) -> Wind | None:
+    return Wind(wind.speed, wind.from_deg) if wind.speed else None
+
+
+def _corners_message(corners: Sequence[Point] | None) -> msg.Corners:
+    return msg.Corners(points=[point_message(*corner) for corner in corners or ()])
+
+
+def _corners_from(corners: msg.Corners) -> list[Point]:
+    return [(point.x, point.y) for point in corners.points]
+
+
 def target_message(target: Target) -> msg.Target:
+    is_point = target.line is None and target.area is None
     return msg.Target(
         id=target.id,
-        position=point_message(target.x, target.y),
+        position=point_message(target.x, target.y) if is_point else PointMessage(),
         has_yaw=target.yaw is not None,
         yaw=target.yaw or 0.0,
         priority=target.priority,
         vehicles=list(target.vehicles or ()),
+        radius=target.radius,
+        line=_corners_message(target.line),
+        area=_corners_message(target.area),
+        holes=[_corners_message(hole) for hole in target.holes],
+        spacing=target.spacing or 0.0,
+        has_direction=target.direction_deg is not None,
+        direction_deg=target.direction_deg or 0.0,
+        run_in=target.run_in,
+        trigger_distance=target.trigger_distance or 0.0,
     )
+
+
+def flagged(message: Any, flag: str, field: str, label: str) -> float | None:
+    """Return a field for which 0 is a value, so that a flag has to say whether it is given."""
+    value = getattr(message, field)
+    if value and not getattr(message, flag):
+        raise InputError(f"{label}{field} is given, but {flag} is false")
+    return value if getattr(message, flag) else None
+
+
+def target_from(target: msg.Target, **shape: Any) -> Target:
+    """`shape` is its x and y, its line, or its area and holes, in the planner's frame."""
+    label = f"target {target.id!r}: "
+    return Target(
+        target.id,
+        yaw=flagged(target, "has_yaw", "yaw", label),
+        priority=target.priority,
+        vehicles=target.vehicles or None,
+        radius=target.radius,
+        spacing=target.spacing or None,
+        direction_deg=flagged(target, "has_direction", "direction_deg", label),
+        run_in=target.run_in,
+        trigger_distance=target.trigger_distance or None,
+        **shape,
+    )
+
+
+def pieces_from(pieces: Sequence[msg.Target]) -> tuple[Target, ...]:
+    return tuple(target_from(piece, line=_corners_from(piece.line)) for piece in pieces)
 
 
 def vehicle_message(vehicle: Vehicle) -> msg.Vehicle:
@@ -69,18 +126,33 @@ def vehicle_message(vehicle: Vehicle) -> msg.Vehicle:
         max_sink_rate=vehicle.max_sink_rate or 0.0,
         has_home=vehicle.home is not None,
         home=point_message(*(vehicle.home or (0.0, 0.0))),
+        has_turnaround=vehicle.turnaround is not None,
+        turnaround=vehicle.turnaround or 0.0,
+        range_spent=vehicle.range_spent,
+        has_height=vehicle.height is not None,
+        height=vehicle.height or 0.0,
+        has_launch_yaw=vehicle.launch_yaw is not None,
+        launch_yaw=vehicle.launch_yaw or 0.0,
     )
 
 
 def zone_message(zone: Zone) -> msg.Zone:
     if zone.holes:
         raise UnsupportedError(f"zone {zone.id!r} has holes, which a message cannot carry")
-    return msg.Zone(
+    message = msg.Zone(
         id=zone.id,
         polygon=[point_message(*corner) for corner in zone.polygon or ()],
         center=point_message(*(zone.center or (0.0, 0.0))),
         radius=zone.radius or 0.0,
+        dates=zone.dates or "",
     )
+    for name in HEIGHT_LIMITS:
+        if (height := getattr(zone, name)) is not None:
+            limit = name.removesuffix("_amsl")
+            setattr(message, limit, height)
+            setattr(message, f"has_{limit}", True)
+            setattr(message, f"{limit}_is_amsl", name != limit)
+    return message
 
 
 def tour_message(tour: Tour) -> msg.Tour:
@@ -95,6 +167,13 @@ def tour_message(tour: Tour) -> msg.Tour:
         start=pose_message(*tour.start, tour.altitude),
         segments=[msg.Segment(type=kind, length=float(length)) for kind, length in tour.segments],
         arrivals=[int(count) for count in tour.arrivals],
+        sortie=tour.sortie,
+        wind=wind_message(tour.wind),
+        spans=[float(span) for span in tour.spans],
+        profile_distances=[float(distance) for distance, _ in tour.profile],
+        profile_heights=[float(height) for _, height in tour.profile],
+        height_distances=[float(distance) for distance, _ in tour.heights],
+        heights=[float(height) for _, height in tour.heights],
     )
 
 
@@ -109,7 +188,18 @@ def tour_from(tour: msg.Tour) -> Tour:
         tour.speed,
         tour.start.position.z,
         tour.departure,
+        heights=_pairs(tour.height_distances, tour.heights, "heights"),
+        profile=_pairs(tour.profile_distances, tour.profile_heights, "profile"),
+        wind=wind_from(tour.wind),
+        sortie=tour.sortie,
+        spans=tuple(tour.spans),
     )
+
+
+def _pairs(distances: Sequence[float], heights: Sequence[float], name: str) -> tuple[Point, ...]:
+    if len(distances) != len(heights):
+        raise InputError(f"a tour's {name} must have one height for each distance")
+    return tuple(zip(distances, heights, strict=True))
 
 
 def unassigned_message(left: Unassigned) -> msg.Unassigned:
@@ -141,6 +231,7 @@ def plan_message(
         id=plan_id,
         tours=[tour_message(tour) for tour in plan.tours],
         unassigned=[unassigned_message(left) for left in plan.unassigned],
+        pieces=[target_message(piece) for piece in plan.pieces],
         **warning_fields(plan.warnings),
         guarantee=float(plan.guarantee or 0.0),
         has_origin=geo_origin is not None,
@@ -155,6 +246,7 @@ def plan_from(plan: msg.Plan) -> Plan:
     return Plan(
         tours=tuple(tour_from(tour) for tour in plan.tours),
         unassigned=tuple(map(unassigned_from, plan.unassigned)),
+        pieces=pieces_from(plan.pieces),
         warnings=warnings_from(plan),
         guarantee=plan.guarantee or None,
         **{name: getattr(plan, name) for name in (*_PLAN_FIELDS, *_PLAN_FIGURES)},

@@ -1,6 +1,7 @@
 """The parameters that describe a fleet and its airspace, for the planner and the agents."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from rclpy.exceptions import InvalidTopicNameException
@@ -8,9 +9,21 @@ from rclpy.validate_topic_name import validate_topic_name
 
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.positions import lat_lon
-from ras_planner.formats.scenario import RATE_KEYS, SETTINGS, TURN_KEYS, read_scenario
+from ras_planner.formats.scenario import GROUND_KEYS, RATE_KEYS, SETTINGS, TURN_KEYS, read_scenario
+from ras_planner.formats.text import blaming
 from ras_planner.mission.telemetry.own_frame import OwnFrame, px4_frame_at
-from ras_planner.model import Code, Notice, Point, Pose, Scenario, Target, Vehicle, Zone, checks
+from ras_planner.model import (
+    Code,
+    Notice,
+    Point,
+    Pose,
+    Scenario,
+    Target,
+    Vehicle,
+    Wind,
+    Zone,
+    checks,
+)
 from ras_planner.model import scenario as model
 from ras_planner.model.shapes import common_fence
 from ras_planner.ros.common import px4
@@ -18,6 +31,7 @@ from ras_planner.ros.common.parameters import Spec, Values, choice, flag, string
 from ras_planner.ros.common.zones import ZONE_SPECS, outlines_from_parameters
 
 _LARGEST_MARGIN = 10.0
+_OF_REQUESTS = ("launch_yaw", "range_spent", "height")  # These have no parameters.
 _ANY_POSE = Pose(0.0, 0.0, 0.0)
 
 
@@ -54,6 +68,27 @@ def _margin(value: Any, name: str) -> float:
     return checks.within(value, name, 1, _LARGEST_MARGIN)
 
 
+def wind_velocity(value: Any, name: str) -> Point:
+    """Read [east, north], or SPEED@FROM as on the command line."""
+    if not isinstance(value, str):
+        return checks.point(value, name)
+    try:
+        speed, from_deg = map(float, value.split("@"))
+    except ValueError:
+        raise InputError(
+            f"{name} must be SPEED@FROM, as in 8@270, or the air's [east, north], not {value!r}"
+        ) from None
+    with blaming(name):
+        return Wind(speed, from_deg).velocity
+
+
+def file_names(value: Any, name: str) -> tuple[str, ...]:
+    if isinstance(value, str) and value.startswith("["):
+        raise InputError(f"{name} is a list in text")  # It is then read as one.
+    paths = [value] if isinstance(value, str) else checks.sequence(value, name)
+    return tuple(str(Path(string(path, name)).expanduser().absolute()) for path in paths if path)
+
+
 _SOURCES = choice("odometry", "pose", "px4")
 
 FLEET_SPECS = {
@@ -66,7 +101,8 @@ FLEET_SPECS = {
     "max_yaw_rate": Spec(None, checks.positive, "With speed, gives the radius; rad/s", "both"),
     "max_bank_deg": Spec(None, checks.positive, "With speed, gives the radius", "both"),
     "turn_radius_margin": Spec(1.0, _margin, "Plan turns this many times wider; 1 to 10", "both"),
-    "max_range": Spec(None, checks.positive, "Metres of flight for the whole mission", "both"),
+    "max_range": Spec(None, checks.positive, "Metres in still air, for one sortie", "both"),
+    "turnaround": Spec(None, model.valid_interval, "Seconds at home between sorties", "both"),
     "max_climb_rate": Spec(None, model.valid_speed, "Fastest climb, in m/s; 3 if not set", "both"),
     "max_sink_rate": Spec(None, model.valid_speed, "Fastest descent, in m/s; 2 if not set", "both"),
     "home": Spec(None, checks.point, "[x, y] where its tours end", "vehicle"),
@@ -76,6 +112,10 @@ FLEET_SPECS = {
     "ceiling": Spec(None, checks.positive, "No vehicle is planned above this"),
     "launch_interval": Spec(0.0, model.valid_interval, "Seconds between departures from one base"),
     "clearance": Spec(0.0, checks.not_negative, "Metres to keep from every zone"),
+    "wind": Spec(None, wind_velocity, "The forecast: SPEED@FROM, or the air's [east, north]"),
+    "wind_topic": Spec("{id}/wind", _topic, "Its estimate of the wind; empty for none", "both"),
+    "terrain": Spec(None, file_names, "Elevation files: GeoTIFF or .hgt", read_only=True),
+    "elevation": Spec(None, model.valid_elevation, "Of flat ground, above sea level"),
     "position_source": Spec("odometry", _SOURCES, "odometry, pose or px4", "both"),
     "position_topic": Spec("{id}/odom", _topic, "Where the position is published", "both"),
     "fix_topic": Spec("", _topic, "NavSatFix topic from which to work out the origin", "both"),
@@ -116,6 +156,7 @@ class Fleet:
         self.file = file or (read_scenario(values["scenario"]) if values["scenario"] else None)
         if self.file is not None:
             values.fill_in({name: getattr(self.file, name) for name in SETTINGS})
+            values.fill_in(_surroundings(self.file))
         self._listed = {vehicle.id: vehicle for vehicle in self.file.vehicles} if self.file else {}
         self.ids: list[str] = values["vehicles"] or list(self._listed)
         self.frame_id: str = values["frame_id"]
@@ -146,6 +187,8 @@ class Fleet:
 
     def _check(self) -> None:
         alike = {name.replace("_", "").lower(): name for name in self.ids}
+        if "wind" in self.strangers():
+            raise InputError("the wind is one parameter: give it as in wind: 8@270")
         for name in self.strangers():
             if meant := alike.get(name.replace("_", "").lower()):
                 raise InputError(f"parameters name the vehicle {name!r}: did you mean {meant!r}?")
@@ -205,18 +248,30 @@ class Fleet:
     def setting(self, name: str, vehicle: str | None = None) -> Any:
         return self.values[name] if vehicle is None else self.values.of(vehicle, name)
 
+    @property
+    def forecast(self) -> Wind | None:
+        if "wind" in self.values.given:
+            # Rounding undoes what the trip through a velocity has done to 8@270.
+            wind = Wind.from_velocity(*self.values["wind"])
+            return Wind(round(wind.speed, 9), round(wind.from_deg, 9) % 360)
+        return self.file.wind if self.file else None
+
     def limit(self, name: str, key: str) -> Any:
-        """Return a vehicle's `speed`, `max_range` or `home`, or None."""
-        stated = self.values.of(name, key) or getattr(self._listed.get(name), key, None)
-        return stated or self.reported.get(name, {}).get(key)
+        """Return a vehicle's `speed`, `max_range`, `turnaround` or `home`, or None."""
+        return _first_given(
+            self.values.of(name, key),
+            getattr(self._listed.get(name), key, None),
+            self.reported.get(name, {}).get(key),
+        )
 
     def vehicle(self, name: str, pose: Pose, **stated: Any) -> Vehicle:
         """Make a vehicle, margin included, taking from the parameters what is not stated."""
         listed = self._listed.get(checks.vehicle_id(name))
         options: dict[str, Any] = {
-            key: stated.get(key) or self.limit(name, key)
-            for key in ("speed", "max_range", "home", *RATE_KEYS)
+            key: _first_given(stated.get(key), self.limit(name, key))
+            for key in ("speed", "max_range", "turnaround", "home", *RATE_KEYS)
         }
+        options |= {key: stated[key] for key in _OF_REQUESTS if key in stated}
         turn = self._turn(name, stated)
         if not turn:
             raise InputError(
@@ -248,7 +303,8 @@ class Fleet:
     ) -> Scenario:
         """Make a scenario that keeps the parameters' zones as well as those passed."""
         own_keep_out, fences = self.zones(geo_origin)
-        settings = {name: self.setting(name) for name in SETTINGS}
+        settings = {name: self.setting(name) for name in (*SETTINGS, *GROUND_KEYS)}
+        settings["terrain"] = settings["terrain"] or None
         settings["clearance"] = max(settings["clearance"], clearance)
         return Scenario(
             vehicles,
@@ -258,3 +314,16 @@ class Fleet:
             origin=geo_origin,
             **settings,
         )
+
+
+def _first_given(*values: Any) -> Any:
+    return next((value for value in values if value is not None), None)
+
+
+def _surroundings(file: Scenario) -> dict[str, Any]:
+    """Return a scenario's wind and ground as the values of parameters."""
+    return {
+        "wind": list(file.wind.velocity) if file.wind else None,
+        "terrain": list(file.terrain) if file.terrain else None,
+        "elevation": file.elevation,
+    }

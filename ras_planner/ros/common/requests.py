@@ -1,6 +1,7 @@
 """What users send, checked and turned into the model."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 from geometry_msgs.msg import PoseArray
@@ -8,12 +9,15 @@ from geometry_msgs.msg import PoseArray
 from ras_planner import msg
 from ras_planner.errors import FrameError, InputError, TooLargeError
 from ras_planner.formats.positions import Frame, Position
-from ras_planner.formats.scenario import RATE_KEYS, TURN_KEYS
-from ras_planner.model import Point, Pose, Target, Vehicle, Zone, checks
+from ras_planner.formats.scenario import MAX_CORNERS, RATE_KEYS, TURN_KEYS
+from ras_planner.model import Point, Pose, Target, Vehicle, Wind, Zone, checks
 from ras_planner.model.scenario import MAX_TARGETS, MAX_VEHICLES, MAX_ZONES
-from ras_planner.ros.common.convert import pose_from
+from ras_planner.ros.common.convert import flagged, pose_from, target_from, wind_from
 from ras_planner.ros.common.fleet import Fleet
-from ras_planner.ros.common.zones import frame_for, outline_from_message, position
+from ras_planner.ros.common.zones import corner_positions, frame_for, outline_from_message, position
+
+# A target's one place; or its line; or its outline and then its holes
+Rings = list[list[Position]]
 
 
 class Contents(NamedTuple):
@@ -25,6 +29,7 @@ class Contents(NamedTuple):
     geofence: Zone | None
     clearance: float
     geo_origin: Point | None
+    wind: Wind | None
 
 
 def require_frame(found: str, expected: str, what: str) -> None:
@@ -37,28 +42,58 @@ def _require_at_most(items: Sequence[Any], limit: int, name: str) -> None:
         raise TooLargeError(f"{name} has {len(items):,} entries; the limit is {limit:,}")
 
 
-def _target_positions(targets: Sequence[msg.Target]) -> list[Position]:
+def _target_positions(targets: Sequence[msg.Target]) -> list[Rings]:
     _require_at_most(targets, MAX_TARGETS, "targets")
     for index, target in enumerate(targets):
         if not target.id:
             raise InputError(f"targets[{index}] has no id")
     checks.distinct([target.id for target in targets], "target")
-    return [position(t.position, t.lat, t.lon, f"target {t.id!r}") for t in targets]
+    found = [_rings(target) for target in targets]
+    corners = sum(len(ring) for rings in found for ring in rings if len(ring) > 1)
+    if corners > MAX_CORNERS:
+        raise TooLargeError(f"the targets have {corners:,} corners; the limit is {MAX_CORNERS:,}")
+    return found
+
+
+def _is_given(corners: msg.Corners) -> bool:
+    return bool(corners.points or corners.lat or corners.lon)
+
+
+def _rings(target: msg.Target) -> Rings:
+    owner = f"target {target.id!r}"
+    place = position(target.position, target.lat, target.lon, owner)
+    outlines = list(filter(_is_given, (target.line, target.area)))
+    if target.holes and not _is_given(target.area):
+        raise InputError(f"{owner}: only an area has holes")
+    if not outlines:
+        return [[place]]
+    if len(outlines) > 1 or place.first or place.second:
+        raise InputError(f"{owner}: give only one of a position, a line and an area")
+    return [corner_positions(corners, owner) for corners in (*outlines, *target.holes)]
+
+
+def _all_of(places: Sequence[Rings]) -> list[Position]:
+    return [corner for rings in places for ring in rings for corner in ring]
 
 
 def _targets(
-    targets: Sequence[msg.Target], positions: list[Position], geo_origin: Point | None
+    targets: Sequence[msg.Target], places: list[Rings], geo_origin: Point | None
 ) -> list[Target]:
-    points = frame_for(positions, geo_origin).points(positions)
-    return [_target(target, point) for target, point in zip(targets, points, strict=True)]
+    positions = _all_of(places)
+    points = iter(frame_for(positions, geo_origin).points(positions))
+    return [
+        _target(target, [list(islice(points, len(ring))) for ring in rings])
+        for target, rings in zip(targets, places, strict=True)
+    ]
 
 
-def _target(target: msg.Target, point: Point) -> Target:
-    if target.yaw and not target.has_yaw:
-        raise InputError(f"target {target.id!r}: yaw is given, but has_yaw is false")
-    yaw = target.yaw if target.has_yaw else None
-    vehicles = target.vehicles or None
-    return Target(target.id, *point, yaw=yaw, priority=target.priority, vehicles=vehicles)
+def _target(target: msg.Target, rings: list[list[Point]]) -> Target:
+    outline, *holes = rings
+    if _is_given(target.area):
+        return target_from(target, area=outline, holes=holes)
+    if _is_given(target.line):
+        return target_from(target, line=outline)
+    return target_from(target, x=outline[0][0], y=outline[0][1])
 
 
 def read_targets(targets: Sequence[msg.Target], geo_origin: Point | None) -> list[Target]:
@@ -96,6 +131,9 @@ def _vehicle(
         yaw = pose_from(vehicle.pose, label).yaw
     limits = (*TURN_KEYS, *RATE_KEYS, "speed", "max_range", "altitude")
     stated = {name: getattr(vehicle, name) or None for name in limits}
+    for name in ("turnaround", "launch_yaw", "height"):
+        stated[name] = flagged(vehicle, f"has_{name}", name, label)
+    stated["range_spent"] = vehicle.range_spent
     return fleet.vehicle(vehicle.id, Pose(*start, yaw), home=home[0] if home else None, **stated)
 
 
@@ -113,7 +151,7 @@ def read_contents(request: Any, fleet: Fleet, geo_origin: Point | None) -> Conte
     fenced = request.geofence != msg.Zone()
     fences = [outline_from_message(request.geofence, "geofence")] if fenced else []
     if geo_origin is None and starts and places:
-        groups = [*starts, places, *(outline.positions for outline in keep_out + fences)]
+        groups = [*starts, _all_of(places), *(outline.positions for outline in keep_out + fences)]
         everything = [position for group in groups for position in group]
         if all(position.geographic for position in everything):
             geo_origin = Frame(everything, None).origin
@@ -124,4 +162,5 @@ def read_contents(request: Any, fleet: Fleet, geo_origin: Point | None) -> Conte
         fences[0].zone(geo_origin) if fences else None,
         checks.not_negative(request.clearance, "clearance"),
         geo_origin,
+        wind_from(request.wind),
     )

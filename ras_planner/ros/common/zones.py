@@ -1,12 +1,15 @@
 """Zones from parameters and from messages."""
 
 from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from ras_planner import msg
 from ras_planner.errors import InputError
 from ras_planner.formats.positions import Frame, Position, lat_lon
 from ras_planner.model import Point, Zone, checks
+from ras_planner.model.zone import HEIGHT_LIMITS
+from ras_planner.ros.common.convert import flagged
 from ras_planner.ros.common.parameters import Spec
 
 
@@ -16,12 +19,14 @@ class UnplacedZone(NamedTuple):
     id: str
     positions: list[Position]
     radius: float | None = None
+    limits: Mapping[str, Any] = MappingProxyType({})  # Its floor, ceiling and dates
 
     def zone(self, geo_origin: Point | None) -> Zone:
         frame = frame_for(self.positions, geo_origin)
         if self.radius is None:
-            return Zone(self.id, frame.ring(self.positions))
-        return Zone(self.id, center=frame.points(self.positions)[0], radius=self.radius)
+            return Zone(self.id, frame.ring(self.positions), **self.limits)
+        center = frame.points(self.positions)[0]
+        return Zone(self.id, center=center, radius=self.radius, **self.limits)
 
 
 def frame_for(positions: Sequence[Position], geo_origin: Point | None) -> Frame:
@@ -61,12 +66,25 @@ def outline_from_message(zone: msg.Zone, default_id: str) -> UnplacedZone:
     circle = bool(zone.radius or center.first or center.second)
     if bool(zone.polygon) + bool(zone.polygon_lat) + circle != 1:
         raise InputError(f"{owner}: give one of polygon, polygon_lat with polygon_lon, or radius")
+    limits: dict[str, Any] = {"dates": zone.dates or None}
+    for limit in ("floor", "ceiling"):
+        key = f"{limit}_amsl" if getattr(zone, f"{limit}_is_amsl") else limit
+        limits[key] = flagged(zone, f"has_{limit}", limit, f"{owner}: ")
     if circle:
-        return UnplacedZone(name, [center], zone.radius)
-    if zone.polygon:
-        return UnplacedZone(name, [Position(p.x, p.y, False, owner) for p in zone.polygon])
-    flat = [v for pair in zip(zone.polygon_lat, zone.polygon_lon, strict=True) for v in pair]
-    return UnplacedZone(name, _positions(flat, True, owner))
+        return UnplacedZone(name, [center], zone.radius, limits)
+    corners = msg.Corners(points=zone.polygon, lat=zone.polygon_lat, lon=zone.polygon_lon)
+    return UnplacedZone(name, corner_positions(corners, owner), None, limits)
+
+
+def corner_positions(corners: msg.Corners, owner: str) -> list[Position]:
+    if len(corners.lat) != len(corners.lon):
+        raise InputError(f"{owner}: lat and lon differ in length")
+    if corners.points and corners.lat:
+        raise InputError(f"{owner}: give either points, or lat and lon, but not both")
+    if corners.points:
+        return [Position(point.x, point.y, False, owner) for point in corners.points]
+    flat = [value for pair in zip(corners.lat, corners.lon, strict=True) for value in pair]
+    return _positions(flat, True, owner)
 
 
 def _numbers(value: Any, name: str) -> list[float]:
@@ -91,10 +109,16 @@ _SHAPES = {
     "circle": Spec(None, _circle, "x, y, radius"),
     "circle_lat_lon": Spec(None, _circle, "lat, lon, radius"),
 }
+_LIMITS = {
+    "floor": Spec(None, checks.coordinate, "The zone begins this far above the ground"),
+    "ceiling": Spec(None, checks.coordinate, "The zone ends this far above the ground"),
+    "floor_amsl": Spec(None, checks.coordinate, "Its floor, above sea level"),
+    "ceiling_amsl": Spec(None, checks.coordinate, "Its ceiling, above sea level"),
+}
 ZONE_SPECS = {
-    f"{owner}.{shape}": spec
+    f"{owner}.{key}": spec
     for owner in ("geofence", "keep_out.*")
-    for shape, spec in _SHAPES.items()
+    for key, spec in (_SHAPES | _LIMITS).items()
 }
 
 
@@ -107,6 +131,8 @@ def outlines_from_parameters(given: Mapping[str, Any], family: str) -> list[Unpl
             radius = numbers[2] if shape.startswith("circle") else None
             flat = numbers if radius is None else numbers[:2]
             positions = _positions(flat, shape.endswith("lat_lon"), f"parameter {key}")
-            outlines.append(UnplacedZone(owner.removeprefix("keep_out."), positions, radius))
+            limits = {limit: given.get(f"{owner}.{limit}") for limit in HEIGHT_LIMITS}
+            name = owner.removeprefix("keep_out.")
+            outlines.append(UnplacedZone(name, positions, radius, limits))
     checks.distinct([outline.id for outline in outlines], "zone")
     return outlines

@@ -172,7 +172,7 @@ class Trial:
             hold = vehicle.link.guard.hold
             self.counts["holds"] += hold is not None and hold is not self._holds.get(name)
             self._holds[name] = hold
-            swap = vehicle.link.swap
+            swap = vehicle.link.state.swap
             before, began = self._swaps[name] or (None, 0.0)
             if swap is before:
                 continue
@@ -206,8 +206,8 @@ class Trial:
                 continue
             if not getattr(model, "feasible", True):  # A real PX4 may return to launch for that.
                 self._fault("returned", f"{name} has no valid mission")
-            swap = vehicle.link.swap
-            known = [swap.old, swap.new] if swap and swap.in_doubt else [vehicle.link.held]
+            swap = vehicle.link.state.swap
+            known = [swap.old, swap.new] if swap and swap.in_doubt else [vehicle.link.state.held]
             ahead = vehicle.ahead()
             lists = [[place_of(each.item) for each in held.items] for held in known if held]
             lands = ahead and ahead[-1][0] == mav.MAV_CMD_NAV_LAND

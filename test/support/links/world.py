@@ -86,7 +86,7 @@ class LinkedWorld(World):
         if self._steps % 4 == 0:
             self.control.holdings.hear(name, link.holding())
         fix = link.telemetry.fix
-        if not link.is_introduced or fix is self._reported.get(name):
+        if not link.state.is_introduced or fix is self._reported.get(name):
             return
         self._reported[name] = fix
         x, y = self.map.to_xy(fix.place)[0].tolist()
