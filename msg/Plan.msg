@@ -14,6 +14,8 @@ float64 makespan        # Seconds until the last vehicle is home
 float64 tree_length     # The spanning forest of vehicles and targets
 float64 lower_bound     # No plan that visits the assigned targets is shorter in total
 float64 makespan_bound  # Nor does one end sooner than this
+float64 range_used      # The tours' durations times their speeds: in still air, total_length
+float64[<=1] range_bound  # In wind: no plan that visits the assigned targets uses less
 float64 guarantee       # Proven factor on total length; 0 when its assumptions fail
 float64 planning_time
 

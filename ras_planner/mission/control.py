@@ -1,19 +1,26 @@
 """Watching a mission: what each report changes, what has gone wrong, and when to plan again."""
 
 import itertools
+import math
 import threading
 from collections.abc import Callable, Hashable
 from enum import IntEnum
 
 from ras_planner.errors import NoOdometryError, PlanningError
-from ras_planner.mission.alarms import Alarms
+from ras_planner.mission.alarms import Alarm, Alarms, airspeed_of, is_overpowered
 from ras_planner.mission.holdings import Holdings
 from ras_planner.mission.mission import Mission
 from ras_planner.mission.replanning.policy import Attendance, ReplanPolicy
 from ras_planner.mission.setup import FleetSetup
+from ras_planner.mission.sorties import awaits_turnaround
+from ras_planner.mission.telemetry.wind_gauge import is_plausible
+from ras_planner.mission.weather import Weather
 from ras_planner.mission.telemetry.contacts import Contacts
 from ras_planner.mission.telemetry.locator import VehicleState
-from ras_planner.model import Notice
+from ras_planner.model import Notice, Point, Wind
+
+# A vehicle may be switched off for so many times its turnaround before it counts as silent.
+SILENT_TURNAROUNDS = 2.0
 
 
 class Level(IntEnum):
@@ -42,6 +49,7 @@ class MissionControl:
         self.lock = threading.RLock()
         self.alarms = Alarms(mission)
         self.holdings = Holdings(mission, lambda text: self.log(Level.WARN, text))
+        self.weather = Weather(mission)
         self.changed = False
         self.progress_due = False
         self.zone_changes = 0
@@ -59,6 +67,8 @@ class MissionControl:
         self._last_plan = ""
         self._situation: Hashable = None
         contacts.on_state = self._observe
+        contacts.on_wind = self._hear_wind
+        self._watch_wind()
         if (published := mission.published) and published.live:  # It was restored.
             planned = {*mission.trackers, *published.left_out}
             mission.revision += planned != set(setup.ids)
@@ -84,7 +94,10 @@ class MissionControl:
     def reconfigure(self, setup: FleetSetup, calls_for_plan: bool = True) -> None:
         if self._airspace_of(setup) != self._airspace_of(self.setup):
             self.zone_changes += 1
+        if setup.forecast != self.setup.forecast:
+            self.weather.forget()
         self.setup = setup
+        self._watch_wind()
         self.note_change(calls_for_plan)
 
     def reset(self) -> list[str]:
@@ -97,6 +110,17 @@ class MissionControl:
         self.mission.revision += calls_for_plan
         self.changed = True
 
+    def state(self, name: str) -> VehicleState:
+        """As `Contacts.state`, but a vehicle that is switched off at home is where it was."""
+        latest = self.contacts.latest(name)
+        return latest if latest and self._is_switched_off(name) else self.contacts.state(name)
+
+    def wind_for(self, asked: Wind | None, automatic: bool) -> Wind | None:
+        """A request's wind is obeyed in its own plan, and is the forecast for the later ones."""
+        if asked and not automatic:
+            return asked
+        return self.weather.wind(asked or self.setup.forecast)
+
     def is_lost(self, name: str) -> bool:
         """Say whether the mission goes on without a vehicle. It does not begin without one."""
         published = self.mission.published
@@ -108,6 +132,7 @@ class MissionControl:
     def tick(self) -> None:
         """Look at the clock, the silences and the flights. Call it several times a second."""
         self._watch_silence()
+        self._watch_wind()
         self._report_complaints()
         if self.contacts.clock_setbacks != self._clock_setbacks:
             self._clock_setbacks = self.contacts.clock_setbacks
@@ -130,7 +155,11 @@ class MissionControl:
             self._policy.planned(now)
         left_out = frozenset(published.left_out if published else ())
         unusable = {name: self._is_unusable(name) for name in self.setup.ids}
-        absent = self._attendance.absent(now, unusable, left_out, self.contacts.timeout)
+        unable = {
+            name: unusable[name] or is_overpowered(self.setup, name, mission.wind)
+            for name in unusable
+        }
+        absent = self._attendance.absent(now, unable, left_out, self.contacts.timeout)
         # Until the restored or first vehicles have been heard or timed out, nothing is known.
         unheard = [name for name in unusable if not (unusable[name] or self.contacts.latest(name))]
         urgent = self.alarms.urgent and not self.replan_error
@@ -162,21 +191,60 @@ class MissionControl:
         """A vehicle that is heard but cannot be placed holds up only a mission not yet begun."""
         heard = self.contacts.by_name[name].heard_at is not None
         unplaced = heard and self.contacts.latest(name) is None and name not in self.mission.flights
-        return self.contacts.silent(name) or (unplaced and self.in_flight)
+        return self._is_silent(name) or (unplaced and self.in_flight)
+
+    def _is_silent(self, name: str) -> bool:
+        return self.contacts.silent(name) and not self._is_switched_off(name)
+
+    def _is_switched_off(self, name: str) -> bool:
+        """Say whether a vehicle's silence is only a change of its battery."""
+        heard_at = self.contacts.by_name[name].heard_at
+        if heard_at is None or not self.contacts.silent(name):
+            return False
+        if not awaits_turnaround(self.mission, self.setup, name):
+            return False
+        return self.contacts.now - heard_at < SILENT_TURNAROUNDS * self.setup.limit(name, "turnaround")
+
+    def _hear_wind(self, name: str, velocity: Point) -> None:
+        with self.lock:
+            state = self.contacts.latest(name)
+            if state is None or self.contacts.silent(name):
+                return
+            airborne = self.mission.is_airborne(name) or state.moving
+            cruising = state if state.moving and self.mission.is_followed(name) else None
+            if is_plausible(velocity, cruising, self.setup.limit(name, "speed")):
+                self.weather.hear(name, velocity, self.contacts.now, airborne)
+            else:
+                text = f"ignored a wind of {math.hypot(*velocity):,.0f} m/s"
+                self.contacts.by_name[name].evidence.complain(text, self.contacts.now)
+
+    def _watch_wind(self) -> None:
+        mission = self.mission
+        self.weather.update(self.contacts.now)
+        asked = mission.published.instructions.wind if mission.published else None
+        wind = self.wind_for(asked, automatic=True)
+        for name in self.setup.ids if wind != mission.wind else ():
+            overpowered = is_overpowered(self.setup, name, wind)
+            if wind and overpowered and not is_overpowered(self.setup, name, mission.wind):
+                text = Alarm.OVERPOWERED.value.format(wind.speed, airspeed_of(self.setup, name))
+                self.log(Level.ERROR, f"vehicle {name!r}: {text}")
+        mission.wind = wind
 
     def _observe(self, name: str, state: VehicleState) -> None:
         with self.lock:
             before = self.mission.activity(name)
-            visited = self.mission.observe(name, state, self.setup.setting("visit_radius", name))
+            visit_radius = self.setup.setting("visit_radius", name)
+            visited = self.mission.observe(name, state, visit_radius, airspeed_of(self.setup, name))
             if visited or self.mission.activity(name) != before:
                 self.changed = True
         if visited:
             self.log(Level.OK, f"{name} has visited {', '.join(map(repr, visited))}")
 
     def _watch_silence(self) -> None:
-        silent = {name for name in self.setup.ids if self.contacts.silent(name)}
-        for name in silent - self._silent:
+        for name in filter(self.contacts.silent, self.setup.ids):
             self.mission.lose_touch(name)
+        silent = set(filter(self._is_silent, self.setup.ids))
+        for name in silent - self._silent:
             self.log(
                 Level.WARN, f"vehicle {name!r} is silent on {self.contacts.by_name[name].topic}"
             )
@@ -196,6 +264,7 @@ class MissionControl:
 
     def _airspace_of(self, setup: FleetSetup) -> object:
         try:
-            return setup.zones(self.contacts.geo_origin), setup.setting("clearance")
+            zones = setup.zones(self.contacts.geo_origin)
+            return zones, setup.setting("clearance"), setup.setting("elevation")
         except PlanningError:  # They are in degrees, and no fix has placed the frame yet.
             return None

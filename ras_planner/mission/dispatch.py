@@ -4,9 +4,10 @@ A driver calls `attempt`, then the attempt's `solve` with no lock held, and then
 returns another attempt, it goes round again.
 """
 
+import math
 import threading
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,12 +15,15 @@ from ras_planner import planning
 from ras_planner.errors import InfeasibleError, InputError, NoOdometryError, PlanningError
 from ras_planner.flight.limits import after_reserve
 from ras_planner.flight.runway import homecoming_warnings
-from ras_planner.mission import layers
+from ras_planner.mission import ground, layers, sorties
+from ras_planner.mission.alarms import Alarm, airspeed_of, is_overpowered
 from ras_planner.mission.control import Level, MissionControl
 from ras_planner.mission.mission import Instructions, Published
-from ras_planner.mission.replanning import lateness
+from ras_planner.mission.replanning import lateness, turns
 from ras_planner.mission.replanning.departure import Situation
 from ras_planner.mission.replanning.in_flight import Draft, Timing, plan_in_flight, without_vehicles
+from ras_planner.mission.present import present_scenario
+from ras_planner.mission.replanning.probe import ZoneProbe
 from ras_planner.mission.targets import GIVEN_UP, key
 from ras_planner.mission.telemetry.locator import VehicleState, coincidence_warnings
 from ras_planner.model import (
@@ -31,7 +35,9 @@ from ras_planner.model import (
     Target,
     Unassigned,
     Vehicle,
+    Wind,
 )
+from ras_planner.model.scenario import ground_radius
 from ras_planner.planning.options import Options, refuse
 
 # When events overtake a plan, it is made again this often, and this briefly.
@@ -91,6 +97,7 @@ class Attempt:
     unassigned: list[Unassigned]
     warnings: list[Notice]
     at_rest: Mapping[str, Situation]  # Given where a mission must go on between two flights
+    datums: Mapping[str, float]
 
     def solve(self) -> Draft:
         if self.situations:
@@ -127,6 +134,8 @@ class Attempt:
             geo_origin=self.scenario.origin,
             own_frames={name: frame for name, frame in frames.items() if frame is not None},
             troubles=draft.troubles,
+            start_heights={v.id: v.height for v in self.scenario.vehicles if v.height is not None},
+            datums=self.datums,
         )
 
 
@@ -143,27 +152,35 @@ def attempt(control: MissionControl, request: PlanRequest) -> Attempt:
     asked = request.instructions
     warnings = control.standing_warnings()
     in_flight = request.vehicles is None and control.in_flight
-    states, left_out = ({}, []) if request.vehicles else _states(control, in_flight, warnings)
-    situations = {
-        name: control.holdings.situation(name, _situation(control, name, state))
-        for name, state in states.items()
-    }
+    states, silent = ({}, []) if request.vehicles else _states(control, in_flight, warnings)
+    wind = control.wind_for(asked.wind, request.automatic)
+    goes_on = in_flight or (request.automatic and bool(mission.flights))
+    overpowered = _overpowered(control, states, wind, warnings) if goes_on else []
+    states = {name: state for name, state in states.items() if name not in overpowered}
+    situations = {name: _situation(control, name, state, wind) for name, state in states.items()}
     between_flights = request.automatic and bool(mission.flights) and not in_flight
     at_rest = situations if between_flights else {}
-    situations = situations if in_flight else {}
+    between_sorties = any(_is_between_sorties(control, name) for name in states)
+    situations = situations if in_flight or between_sorties else {}
     chosen_layers = mission.layers_for(setup.ids)
     vehicles = request.vehicles or [
-        _vehicle(control, name, state, situations.get(name), chosen_layers[name])
+        _vehicle(control, name, state, situations.get(name), chosen_layers[name], wind)
         for name, state in states.items()
     ]
     if request.vehicles is None:
         warnings += layers.shared_layer_warnings(control, vehicles)
     warnings += setup.stranger_warnings(vehicle.id for vehicle in vehicles)
-    targets, unassigned = _targets(control, request, left_out, warnings)
+    targets, unassigned = _targets(control, request, silent, overpowered, warnings)
     origin = request.geo_origin or control.contacts.geo_origin
     scenario = setup.scenario(
         vehicles, targets, origin, asked.keep_out, asked.geofence, asked.clearance
     )
+    scenario = replace(scenario, wind=wind)
+    if request.automatic and goes_on:
+        scenario, off_the_terrain = ground.on_the_terrain(scenario)
+        unassigned += off_the_terrain
+    datums = ground.datums_of(control, scenario, live=request.vehicles is None)
+    scenario = ground.at_their_heights(scenario, situations, datums)
     zone_changes = control.zone_changes
     stop = _Interruption(request.cancel, lambda: in_flight and control.zone_changes != zone_changes)
     for_targets = LATENCY_PER_TARGET * len(targets)
@@ -182,10 +199,11 @@ def attempt(control: MissionControl, request: PlanRequest) -> Attempt:
         scenario=scenario,
         situations=situations,
         layers=chosen_layers,
-        left_out=left_out,
+        left_out=silent + overpowered,
         unassigned=unassigned,
         warnings=warnings,
         at_rest=at_rest,
+        datums=datums,
     )
 
 
@@ -210,6 +228,8 @@ def accept(
     if record.live:
         mission.layers = tried.layers
     mission.begin(record, control.contacts.latest_states())
+    # A change of radius has left no time to search. That can be done from the new tour.
+    mission.revision += _changes_turns_for_wind(tried, draft)
     if not request.automatic:
         mission.targets.misses.clear()
     control.holdings.note_doubts()
@@ -217,6 +237,36 @@ def accept(
     control.progress_due = True
     _log(control, record)
     return record
+
+
+def next_sortie(control: MissionControl, name: str, time: float) -> PlanRequest | Published:
+    """Take a vehicle to be ready. Return the request to plan, or else the plan that now is out."""
+    mission = control.mission
+    published = mission.published
+    if published is None or published.live:
+        if name in control.contacts.by_name:
+            control.contacts.state(name)  # Its sortie begins where it really stands.
+        sorties.renew(mission, control.setup, name)
+        control.changed = True
+        return automatic_request(control)
+    record = sorties.with_next_sortie(published, name, time)
+    scenario = present_scenario(record, control.setup, [name])
+    if scenario and (zone := ZoneProbe(scenario).broken_zone(record.present_tours[name])):
+        raise InfeasibleError(f"the next sortie of {name!r} leads through zone {zone.id!r}", name)
+    sorties.renew(mission, control.setup, name)
+    mission.begin(record, control.contacts.latest_states())
+    control.changed = True
+    return record
+
+
+def _changes_turns_for_wind(tried: Attempt, draft: Draft) -> bool:
+    for name, lead_in in draft.lead_ins.items():
+        situation = tried.situations.get(name)
+        old = situation.remainder if situation and situation.airborne else None
+        in_wind = old and (old.wind or tried.scenario.wind)
+        if old and in_wind and not math.isclose(old.turn_radius, lead_in.turn_radius):
+            return True
+    return False
 
 
 def _again(control: MissionControl, tried: Attempt, draft: Draft, late: bool) -> Attempt:
@@ -243,7 +293,8 @@ def _is_late(control: MissionControl, tried: Attempt, draft: Draft) -> bool:
     for tour in draft.plan.tours if tried.situations else ():
         name = tour.vehicle
         state = control.contacts.latest(name)
-        if state is None or not state.moving or name in mission.stages:  # Its link will judge.
+        # An autopilot's link will judge for itself.
+        if tour.sortie or state is None or not state.moving or mission.has_autopilot(name):
             continue
         seconds = control.contacts.age(name) + delivery
         before = tried.situations[name]
@@ -292,7 +343,7 @@ def _states(
     faults = []
     for name in control.setup.ids:
         try:
-            states[name] = control.contacts.state(name)
+            states[name] = control.state(name)
         except PlanningError as error:
             latest = control.contacts.latest(name)
             if control.is_lost(name) or (in_flight and latest is None):
@@ -313,7 +364,38 @@ def _states(
     return states, list(lost)
 
 
-def _situation(control: MissionControl, name: str, state: VehicleState) -> Situation:
+def _overpowered(
+    control: MissionControl, names: Collection[str], wind: Wind | None, warnings: list[Notice]
+) -> list[str]:
+    """Return those that cannot fly in this wind. If that is all of them, the plan is refused."""
+    found = [name for name in names if is_overpowered(control.setup, name, wind)]
+    if wind is None or len(found) == len(names):
+        return []
+    for name in found:
+        text = Alarm.OVERPOWERED.value.format(wind.speed, airspeed_of(control.setup, name))
+        warnings.append(Notice(Code.VEHICLE_LEFT_OUT, f"vehicle {name!r} is left out: {text}"))
+    return found
+
+
+def _is_between_sorties(control: MissionControl, name: str) -> bool:
+    mission = control.mission
+    has_flown = name in mission.flights and mission.flights[name].earlier_sorties > 0
+    return has_flown or sorties.awaits_turnaround(mission, control.setup, name)
+
+
+def _situation(control: MissionControl, name: str, state: VehicleState, wind: Wind | None) -> Situation:
+    mission = control.mission
+    later = mission.published.later_tours(name) if mission.published else []
+    if sorties.awaits_turnaround(mission, control.setup, name):
+        return Situation(state, 0.0, airborne=False, final=True, later=later)
+    seen = _as_seen(control, name, state, wind)
+    if later and seen.remainder is None and not seen.airborne:  # It is ready for its next sortie.
+        seen = replace(seen, remainder=later[0])
+        later = later[1:]
+    return replace(control.holdings.situation(name, seen), later=later)
+
+
+def _as_seen(control: MissionControl, name: str, state: VehicleState, wind: Wind | None) -> Situation:
     mission = control.mission
     age = control.contacts.age(name)
     airborne = mission.is_airborne(name) or state.moving
@@ -321,23 +403,28 @@ def _situation(control: MissionControl, name: str, state: VehicleState) -> Situa
         return Situation(state, age, airborne)
     tracker = mission.trackers[name]
     _, remainder = tracker.trajectory.split(tracker.distance)
-    same_radius = control.setup.vehicle(name, state.pose).turn_radius == remainder.turn_radius
+    vehicle = control.setup.vehicle(name, state.pose)
+    radius = turns.radius_after(remainder, vehicle, wind) if airborne else ground_radius(vehicle, wind)
+    same_radius = radius == remainder.turn_radius
     # One that has stopped on the way sets off afresh from where it is.
     on_tour = tracker.on_tour and same_radius and (state.moving or not airborne)
     return Situation(state, age, airborne, remainder, on_tour)
 
 
 def _vehicle(
-    control: MissionControl, name: str, state: VehicleState, situation: Situation | None, layer: int
+    control: MissionControl, name: str, state: VehicleState, situation: Situation | None, layer: int, wind: Wind | None
 ) -> Vehicle:
     on_tour = situation.remainder if situation and situation.on_tour else None
     vehicle = layers.in_layer(control.setup, name, on_tour.start if on_tour else state.pose, layer)
     vehicle = control.mission.under_way(vehicle, state, control.setup.setting("visit_radius", name))
-    return control.holdings.fitted(vehicle, state)
+    if situation and situation.airborne and situation.remainder:
+        radius = turns.radius_after(situation.remainder, vehicle, wind)
+        vehicle = turns.turning_at(radius, vehicle, wind)
+    return control.holdings.fitted(vehicle, state, wind)
 
 
 def _targets(
-    control: MissionControl, request: PlanRequest, left_out: list[str], warnings: list[Notice]
+    control: MissionControl, request: PlanRequest, silent: list[str], overpowered: list[str], warnings: list[Notice]
 ) -> tuple[list[Target], list[Unassigned]]:
     """Return the targets to plan, and those that are left out before planning."""
     targets = control.mission.targets
@@ -356,12 +443,13 @@ def _targets(
         unassigned = [Unassigned(t.id, GIVEN_UP) for t in pending if targets.is_given_up(t)]
         pending = [target for target in pending if not targets.is_given_up(target)]
     if request.vehicles is None:
-        pending, stranded = without_vehicles(pending, left_out, "silent")
+        pending, stranded = without_vehicles(pending, silent, "silent")
+        pending, blown_off = without_vehicles(pending, overpowered, "too slow for the wind")
         # Any other unknown name is a mistake, and is refused while there is a caller to hear it.
         named = {name for target in pending for name in target.vehicles or ()}
         known = named if carries_on else named & control.mission.layers.keys()
         pending, unlisted = without_vehicles(pending, known - {*control.setup.ids}, "not listed")
-        unassigned += stranded + unlisted
+        unassigned += stranded + blown_off + unlisted
     return pending, unassigned
 
 

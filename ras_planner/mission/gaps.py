@@ -7,7 +7,7 @@ import numpy as np
 
 from ras_planner.mission.telemetry.locator import VehicleState
 from ras_planner.mission.tracker import TourTracker
-from ras_planner.model import Point
+from ras_planner.model import Point, Wind
 from ras_planner.model.cost import range_used
 
 LONGEST_BRIDGE = 300.0  # seconds unheard, after which a vehicle may have been anywhere
@@ -35,7 +35,7 @@ def stood_still(
 
 
 def across(
-    tracker: TourTracker, last: VehicleState, state: VehicleState, seconds: float, within: float
+    tracker: TourTracker, last: VehicleState, state: VehicleState, seconds: float, within: float, wind: Wind | None
 ) -> Gap:
     """Move the tracker on to `state`, and return what lay between.
 
@@ -43,19 +43,25 @@ def across(
     flown that stretch. Any other gap proves no visit, and is charged at the vehicle's speed.
     """
     begin = tracker.distance
-    speed = max(tracker.tour.speed, last.speed, state.speed)
+    downwind = tracker.tour.speed + (wind.speed if wind else 0.0)
+    speed = max(downwind, last.speed, state.speed)
     end = None
     if tracker.on_tour and 0 < seconds <= LONGEST_BRIDGE:
         slack = _SPEED_SLACK if last.moving and state.moving else _UNSEEN_SPEED_SLACK
         end = tracker.find(state, begin, begin + slack * speed * seconds + within, within)
+        if end is not None and wind is not None:  # It was not downwind all the way.
+            needed = tracker.seconds_between(begin, max(end - within, begin), wind)
+            end = end if needed <= _UNSEEN_SPEED_SLACK * seconds else None
     at_speed = range_used(seconds, tracker.tour.speed)
     if end is None:
         tracker.search(state)
-        along = tracker.distance - begin if tracker.on_tour else 0.0
+        along = tracker.range_between(begin, tracker.distance, wind) if tracker.on_tour else 0.0
+        straight = math.dist(last[1:3], state[1:3]) * tracker.tour.speed / downwind
         # A clock that was set back meanwhile has left too few seconds.
-        return Gap(max(at_speed, along, math.dist(last[1:3], state[1:3])))
+        return Gap(max(at_speed, along, straight))
     tracker.distance = end
     first, stop = np.searchsorted(tracker.trajectory.target_distances, [begin, end + 1e-6]).tolist()
-    time_for_a_loop = at_speed > end - begin + math.pi * tracker.tour.turn_radius
+    along = tracker.range_between(begin, end, wind)
+    time_for_a_loop = at_speed > along + math.pi * tracker.tour.turn_radius
     circled = last.moving and state.moving and time_for_a_loop
-    return Gap(at_speed if circled else end - begin, tracker.tour.targets[first:stop])
+    return Gap(at_speed if circled else along, tracker.tour.targets[first:stop])

@@ -18,6 +18,10 @@ _ALARM_LEVELS = {
     Alarm.RANGE_SPENT: Level.ERROR,
     Alarm.ADRIFT: Level.WARN,
     Alarm.STALLED: Level.WARN,
+    Alarm.TIGHT_TURNS: Level.WARN,
+    Alarm.SWINGS_WIDE: Level.WARN,
+    Alarm.SWINGS_AMONG_ZONES: Level.ERROR,
+    Alarm.OVERPOWERED: Level.ERROR,
 }
 
 
@@ -36,13 +40,15 @@ class Standing(NamedTuple):
 
 
 def vehicle_state(control: MissionControl, name: str) -> str:
-    """Return "waiting", "silent", "idle", "flying" or "home"."""
+    """Return "waiting", "silent", "idle", "flying", "turnaround" or "home"."""
     if name in control.contacts.by_name:
         if control.is_lost(name):
             return "silent"
         if control.contacts.latest(name) is None:
             return "waiting"
     activity = control.mission.activity(name)
+    if activity != "flying" and control.mission.sorties_left(name):
+        return "turnaround"
     return "idle" if activity == "home" and _is_in_refuge(control, name) else activity
 
 
@@ -50,7 +56,7 @@ def vehicle_health(control: MissionControl, name: str) -> Health:
     state = vehicle_state(control, name)
     found = []
     try:
-        control.contacts.state(name)
+        control.state(name)
     except PlanningError as error:
         found.append(Health(Level.ERROR if state == "silent" else Level.WARN, str(error)))
     for trouble in control.alarms.troubles(name):
@@ -108,7 +114,7 @@ def _may_be_flying_unheard(control: MissionControl, name: str) -> bool:
         return False
     tracker = control.mission.trackers[name]
     unheard_for = control.contacts.now - (contact.heard_at or 0.0)
-    return unheard_for < leg_seconds(tracker.left, tracker.tour.speed)
+    return unheard_for < tracker.seconds_left(control.mission.wind)
 
 
 def _why_absent(control: MissionControl, name: str) -> str:

@@ -7,11 +7,13 @@ from dataclasses import replace
 from ras_planner.flight.limits import range_reserve
 from ras_planner.mission.holding import FlightStage, Holding, Orders
 from ras_planner.mission.mission import Mission, Published
-from ras_planner.mission.replanning.departure import Situation
+from ras_planner.mission.replanning.departure import Situation, keeping
+from ras_planner.mission.replanning.turns import turning_at
 from ras_planner.mission.setup import FleetSetup
 from ras_planner.mission.telemetry.locator import VehicleState
 from ras_planner.mission.tracker import TourTracker
-from ras_planner.model import Code, Pose, Tour, Trajectory, Vehicle
+from ras_planner.model import Code, Pose, Tour, Trajectory, Vehicle, Wind
+from ras_planner.planning.sorties import may_fly_again
 
 # Seconds for which an autopilot that has refused a mission is offered no other; it then doubles.
 FIRST_RESPITE = 30.0
@@ -19,7 +21,6 @@ FIRST_RESPITE = 30.0
 
 class Holdings:
     def __init__(self, mission: Mission, warn: Callable[[str], None]) -> None:
-        self.by_name: dict[str, Holding] = {}
         self._mission = mission
         self._warn = warn
         self._heeded: dict[str, str] = {}  # By vehicle, the last plan whose outcome was acted on
@@ -30,6 +31,10 @@ class Holdings:
         self._launches: dict[str, float] = {}  # When each that waits its turn is due to leave
         self._now = 0.0
 
+    @property
+    def by_name(self) -> dict[str, Holding]:
+        return self._mission.holdings
+
     def hear(self, name: str, holding: Holding) -> None:
         before = self.by_name.get(name, holding)
         if holding.stage is FlightStage.LANDED and before.stage is not FlightStage.LANDED:
@@ -37,7 +42,6 @@ class Holdings:
         if before.stage.on_the_ground and holding.stage.on_a_mission:
             self._note_launch(name, before)
         self.by_name[name] = holding
-        self._mission.stages[name] = holding.stage
         self.note_doubts()
 
     def note_doubts(self) -> None:
@@ -86,11 +90,13 @@ class Holdings:
             return Situation(state, 0.0, True, final=True)
         _, remainder = Trajectory(holding.tour).split(holding.distance)
         # Even one that is still on the runway flies its tour at this speed.
-        state = state._replace(speed=remainder.speed)
-        to_fork = max((holding.fork or 0.0) - holding.distance, 0.0) / remainder.speed
-        return Situation(state, to_fork, True, remainder, on_tour=True, final=not is_free)
+        wind = self._mission.wind
+        state = state._replace(speed=remainder.speed + (wind.speed if wind else 0.0))
+        to_fork = max((holding.fork or 0.0) - holding.distance, 0.0) / state.speed
+        is_landing = holding.stage is FlightStage.LANDING
+        return Situation(state, to_fork, True, remainder, on_tour=True, final=not is_free, is_landing=is_landing)
 
-    def fitted(self, vehicle: Vehicle, state: VehicleState) -> Vehicle:
+    def fitted(self, vehicle: Vehicle, state: VehicleState, wind: Wind | None) -> Vehicle:
         """Keep back the range that climb and landing take, and what a mission on board fixes."""
         holding = self.by_name.get(vehicle.id)
         if holding is None:
@@ -101,21 +107,35 @@ class Holdings:
             same_home = math.dist(vehicle.home or end, end) <= tour.turn_radius
             vehicle = replace(
                 vehicle,
-                turn_radius=tour.turn_radius,
                 speed=tour.speed,
                 altitude=tour.altitude,
                 home=end if same_home else vehicle.home,
             )
+            vehicle = turning_at(tour.turn_radius, vehicle, wind)
         flight = self._mission.flights.get(vehicle.id)
-        if holding.stage.on_the_ground and flight and flight.flown > vehicle.turn_radius:
+        flown = flight.flown + flight.flown_earlier if flight else 0.0
+        if holding.stage.on_the_ground and flown > vehicle.turn_radius:
             vehicle = replace(vehicle, home=None)  # It will not take off to undo its roll-out.
         if vehicle.max_range is None:
             return vehicle
-        if holding.stage is FlightStage.LANDING:  # What is left of its tour will not be flown.
-            return replace(vehicle, max_range=None)
-        height = None if holding.stage.on_the_ground else state.z
-        reserve = range_reserve(vehicle, vehicle.altitude or 0.0, height)
-        return replace(vehicle, max_range=max(vehicle.max_range - reserve, 0.0))
+        altitude = vehicle.altitude or 0.0
+        height = None if holding.stage.on_the_ground else self._height(holding, state, altitude)
+        reserve = range_reserve(vehicle, altitude, height, wind)
+        if not may_fly_again(vehicle):
+            return replace(vehicle, max_range=max(vehicle.max_range - reserve, 0.0))
+        for_later = range_reserve(vehicle, altitude, None, wind)
+        return replace(
+            vehicle,
+            max_range=max(vehicle.max_range - for_later, 0.0),
+            range_spent=max(vehicle.range_spent + reserve - for_later, 0.0),
+        )
+
+    def _height(self, holding: Holding, state: VehicleState, altitude: float) -> float:
+        """Return a vehicle's height as it would be over flat ground."""
+        published = self._mission.published
+        if published is None or holding.tour is None or not holding.tour.profile:
+            return state.z
+        return altitude + state.z - float(published.z_along(holding.tour, holding.distance))
 
     def _note_launch(self, name: str, leaving: Holding) -> None:
         """The first to leave sets the clock for the others, as it does in the link."""
@@ -181,55 +201,5 @@ class Holdings:
 
     def _follow(self, tour: Tour, distance: float, published: Published) -> None:
         planned = {target.id for target in published.targets}
-        kept = [
-            pair for pair in zip(tour.targets, tour.arrivals, strict=True) if pair[0] in planned
-        ]
-        targets = tuple(name for name, _ in kept)
-        arrivals = tuple(count for _, count in kept)
-        held = replace(tour, targets=targets, arrivals=arrivals)
+        held = keeping(tour, [name in planned for name in tour.targets])
         self._mission.trackers[tour.vehicle] = TourTracker(held, distance)
-
-
-def orders_of(published: Published, setup: FleetSetup) -> dict[str, Orders]:
-    """Return each listed vehicle's part of a plan, with the zones as they are now."""
-    tours = {tour.vehicle: tour for tour in published.plan.tours if tour.vehicle in setup.ids}
-    fleet = [_flyer(setup, tour) for tour in tours.values()]
-    if not fleet:
-        return {}
-    asked = published.instructions
-    scenario = setup.scenario(
-        fleet, (), published.geo_origin, asked.keep_out, asked.geofence, asked.clearance
-    )
-    escapes = {
-        trouble.vehicle: trouble.until or 0.0
-        for trouble in published.troubles
-        if trouble.notice.code is Code.ENTERS_ZONE
-    }
-    homeless = {t.vehicle for t in published.troubles if t.notice.code is Code.NO_WAY_HOME}
-    return {
-        name: Orders(
-            published.id, scenario, tours.get(name), escapes.get(name, 0.0), name not in homeless
-        )
-        for name in setup.ids
-    }
-
-
-def withdrawn(orders: dict[str, Orders]) -> dict[str, Orders]:
-    """Return orders that take a plan back from a fleet on the ground, so that none can start."""
-    return {
-        name: replace(each, plan_id=f"{each.plan_id}-withdrawn", tour=None)
-        for name, each in orders.items()
-    }
-
-
-def _flyer(setup: FleetSetup, tour: Tour) -> Vehicle:
-    """The plan has counted the range, with what was flown before."""
-    end = Trajectory(tour).end
-    return replace(
-        setup.vehicle(tour.vehicle, Pose(*tour.start)),
-        turn_radius=tour.turn_radius,
-        speed=tour.speed,
-        altitude=tour.altitude,
-        home=(end.x, end.y),
-        max_range=None,
-    )

@@ -3,22 +3,26 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from ras_planner.mission import gaps
 from ras_planner.mission.flight import Flight
-from ras_planner.mission.holding import FlightStage
+from ras_planner.mission.holding import FlightStage, Holding
 from ras_planner.mission.targets import TargetSet, by_id, key
-from ras_planner.mission.telemetry.locator import VehicleState
+from ras_planner.mission.telemetry.locator import FLYING_SPEED, VehicleState
 from ras_planner.mission.telemetry.own_frame import OwnFrame
 from ras_planner.mission.tracker import TourTracker
-from ras_planner.model import Code, Notice, Plan, Point, Target, Vehicle, Zone
+from ras_planner.model import Code, Notice, Plan, Point, Target, Tour, Vehicle, Wind, Zone
 from ras_planner.model.cost import range_used
 from ras_planner.model.geometry import square_to_segment
 from ras_planner.model.scenario import DEFAULT_SPEED
+from ras_planner.model.trajectory import Floats
+from ras_planner.planning.sorties import may_fly_again
 
 VISIT_RADIUS = 0.1  # of the turn radius, unless the user sets one
 AUTOPILOT_VISIT_RADIUS = 15.0  # metres at least, for a vehicle that flies waypoints
@@ -39,6 +43,7 @@ class Instructions:
     keep_out: Sequence[Zone] = ()
     geofence: Zone | None = None
     clearance: float = 0.0
+    wind: Wind | None = None  # Until the vehicles measure it
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,33 @@ class Published:
     geo_origin: Point | None = None
     own_frames: Mapping[str, tuple[OwnFrame, str]] = field(default_factory=dict)
     troubles: Sequence[Trouble] = ()
+    start_heights: Mapping[str, float] = field(default_factory=dict)  # Of those in the air
+    datums: Mapping[str, float] = field(default_factory=dict)  # Over terrain: where each z is 0
+
+    @cached_property
+    def present_tours(self) -> dict[str, Tour]:
+        """Each vehicle's first sortie, which is all that it is given."""
+        return {tour.vehicle: tour for tour in self.plan.tours if tour.sortie == 0}
+
+    def later_tours(self, name: str) -> list[Tour]:
+        return self._later_tours.get(name, [])
+
+    def ends_in_refuge(self, name: str) -> bool:
+        return any(t.vehicle == name and t.notice.code is Code.NO_WAY_HOME for t in self.troubles)
+
+    def z_along(self, tour: Tour, distances: ArrayLike) -> Floats:
+        """Return a tour's heights as its vehicle reports them."""
+        corners = np.array(tour.profile or [(0.0, tour.altitude)])
+        datum = self.datums.get(tour.vehicle, 0.0) if tour.profile else 0.0
+        return np.interp(np.asarray(distances, dtype=float), *corners.T) - datum
+
+    @cached_property
+    def _later_tours(self) -> dict[str, list[Tour]]:
+        later: dict[str, list[Tour]] = {}
+        for tour in self.plan.tours:
+            if tour.sortie:
+                later.setdefault(tour.vehicle, []).append(tour)
+        return later
 
 
 class Mission:
@@ -82,8 +114,10 @@ class Mission:
         self.published: Published | None = None
         self.revision = 0
         self.trackers: dict[str, TourTracker] = {}
+        self.wind: Wind | None = None  # As it is now taken to be
+        self.measured_wind: Wind | None = None
         # Of vehicles with a link to their autopilot, and those of them that may hold an older tour
-        self.stages: dict[str, FlightStage] = {}
+        self.holdings: dict[str, Holding] = {}
         self.unconfirmed: set[str] = set()
         self._planned: dict[str, Target] = {}
         self._tree: KDTree | None = None
@@ -98,10 +132,10 @@ class Mission:
         self._tree = KDTree(np.reshape([(t.x, t.y) for t in published.targets], (-1, 2)))
         self._waiting_since.clear()
         self.trackers = {}
-        for tour in published.plan.tours:
+        for tour in published.present_tours.values():
             flight = self.flights.get(tour.vehicle, Flight())
             tracker = self.trackers[tour.vehicle] = TourTracker(tour, flight.along_tour)
-            climbs = self.stages.get(tour.vehicle) is FlightStage.CLIMBING
+            climbs = self.stage(tour.vehicle) is FlightStage.CLIMBING
             if flight.last is not None and tour.segments and not climbs:
                 tracker.search(flight.last)
 
@@ -111,14 +145,18 @@ class Mission:
             self._note_misses(name)
         for flight in self.flights.values():
             flight.along_tour = 0.0
-        heard = [tour for tour in published.plan.tours if tour.vehicle in states]
+        heard = [tour for tour in published.present_tours.values() if tour.vehicle in states]
         for tour in heard:
             flight = self.flights.setdefault(tour.vehicle, Flight())
             if flight.last is None:
                 flight.count(states[tour.vehicle], tour.turn_radius)
                 self._in_touch.add(tour.vehicle)
             flight.may_lack_tour = tour.vehicle not in self._in_touch
+            from_the_ground = not self.is_airborne(tour.vehicle)
+            if from_the_ground and (flight.launch is None or self.has_autopilot(tour.vehicle)):
+                flight.launch = states[tour.vehicle].pose
             flight.finished = False
+            flight.landed &= not tour.segments
             flight.altitude = tour.altitude
             flight.flown_before_tour = flight.flown
         self._unheard_since_plan = {tour.vehicle for tour in heard}
@@ -135,7 +173,7 @@ class Mission:
         self.targets.forget_progress()
         # A vehicle in the air keeps its layer, and its next tour still has to go on from this one.
         self.flights = {
-            name: replace(flight, home=None, flown=0.0, flown_before_tour=0.0)
+            name: flight.afresh()
             for name, flight in self.flights.items()
             if flight.last is not None and flight.last.moving
         }
@@ -171,7 +209,7 @@ class Mission:
                 flight.home = None
 
     def observe(
-        self, name: str, state: VehicleState, visit_radius: float | None = None
+        self, name: str, state: VehicleState, visit_radius: float | None = None, airspeed: float = DEFAULT_SPEED
     ) -> list[str]:
         """Take a believed position, and return the ids of the targets that it has just visited."""
         flight = self.flights.get(name)
@@ -181,29 +219,35 @@ class Mission:
         in_touch = name in self._in_touch
         self._in_touch.add(name)
         tracker = self.trackers.get(name)
-        turn_radius = tracker.tour.turn_radius if tracker else self._least_turn_radius()
-        least = AUTOPILOT_VISIT_RADIUS if name in self.stages else 0.0
+        turn_radius = self._turn_radius(name)
+        least = AUTOPILOT_VISIT_RADIUS if self.has_autopilot(name) else 0.0
         radius = visit_radius or max(VISIT_RADIUS * turn_radius, least)
         step = math.dist(last[1:3], state[1:3])
         # After a restart there is only the stored state's stamp to go by.
         seconds = max(state.time - last.time, 0.0) if state.elapsed is None else state.elapsed
         passed: list[Target] = []
         if state.relocated and in_touch:
-            flight.charge(state, range_used(seconds, state.speed))
+            in_wind = self.wind is not None and state.moving
+            flight.charge(state, range_used(seconds, airspeed if in_wind else state.speed))
             self._search(name, state)
         elif step <= _SHORT_STEP * turn_radius and (
             in_touch or gaps.stood_still(last, state, flight.home, turn_radius)
         ):
-            flight.count(state, turn_radius)
+            if in_touch and self._flies_in_wind(name, state, airspeed):
+                flight.charge(state, range_used(seconds, airspeed))
+            else:
+                flight.count(state, turn_radius)
             passed = self._step(name, last, state, radius)
             # It may have flown a whole tour unseen, and would then wait for another for ever.
             unseen = not in_touch and tracker and seconds >= tracker.tour.duration
             self.revision += bool(unseen and self.activity(name) == "flying")
         elif tracker and self.activity(name) == "flying" and self.is_followed(name):
-            gap = gaps.across(tracker, last, state, seconds, radius)
+            gap = gaps.across(tracker, last, state, seconds, radius, self.wind)
             flight.charge(state, gap.range_used)
             if not (flight.may_lack_tour or state.relocated or name in self.unconfirmed):
                 passed = [self._planned[target] for target in gap.targets]
+        elif self._flies_in_wind(name, state, airspeed):
+            flight.charge(state, range_used(seconds, airspeed))
         else:  # With no tour to fly it still uses up its range, unless it was carried.
             speed = max(last.speed, state.speed, DEFAULT_SPEED if self.is_airborne(name) else 0.0)
             flight.charge(state, max(step, range_used(seconds, speed)))
@@ -212,14 +256,21 @@ class Mission:
         visited = self._visit(name, passed)
         if tracker:
             flight.along_tour = tracker.distance
-            ends_here = not flight.finished and name not in self.stages
+            ends_here = not flight.finished and not self.has_autopilot(name)
             if ends_here and self._has_arrived(flight, tracker, state, radius):
                 self._finish(flight, tracker)
         return visited
 
+    def has_autopilot(self, name: str) -> bool:
+        """Say whether a vehicle flies missions over a link, and not published paths."""
+        return name in self.holdings
+
+    def stage(self, name: str) -> FlightStage | None:
+        return self.holdings[name].stage if self.has_autopilot(name) else None
+
     def is_followed(self, name: str) -> bool:
         """Say whether a vehicle is to be looked for on its tour: not while it climbs or lands."""
-        return self.stages.get(name, FlightStage.TOURING) is FlightStage.TOURING
+        return self.stage(name) in (None, FlightStage.TOURING)
 
     def land(self, name: str, has_flown_tour: bool) -> None:
         """End the flight of a vehicle whose autopilot has landed it."""
@@ -228,13 +279,30 @@ class Mission:
         if has_flown_tour:
             self._finish(self.flights[name], self.trackers[name])
         self.flights[name].finished = True
+        self.flights[name].landed = True
 
     def remaining(self, name: str) -> list[str]:
-        """Return the ids of the targets that a vehicle has still to visit, in order."""
+        """Return the ids of the targets that a vehicle has still to visit, in all its sorties."""
         flight = self.flights.get(name)
-        if name not in self.trackers or (flight and flight.finished):
+        if self.published is None or name not in self.trackers:
             return []
-        return [target.id for target in self._unvisited(self.trackers[name].tour.targets)]
+        present = [] if flight and flight.finished else [self.trackers[name].tour]
+        tours = [*present, *self.published.later_tours(name)]
+        return [target.id for tour in tours for target in self._unvisited(tour.targets)]
+
+    def sorties_left(self, name: str) -> int:
+        """Return how many sorties after its present one have anything left to visit."""
+        tours = self.published.later_tours(name) if self.published else ()
+        return sum(bool(self._unvisited(tour.targets)) for tour in tours)
+
+    def has_landed(self, name: str) -> bool:
+        """Say whether a vehicle has flown since its range was last renewed, and is back."""
+        flight = self.flights.get(name)
+        if flight is None or self.activity(name) == "flying":
+            return False
+        # One that was silent at the end of its flight was not seen to finish.
+        has_flown = flight.flown > self._turn_radius(name)
+        return flight.landed or (has_flown and not self.is_airborne(name))
 
     def activity(self, name: str) -> str:
         """Return "idle", "flying" or "home"."""
@@ -247,14 +315,13 @@ class Mission:
     def is_airborne(self, name: str) -> bool:
         """Say whether a vehicle has set out, and is not known to have come to rest at home."""
         flight = self.flights.get(name)
-        if (stage := self.stages.get(name, FlightStage.UNKNOWN)) is not FlightStage.UNKNOWN:
+        if (stage := self.stage(name)) and stage is not FlightStage.UNKNOWN:
             return not stage.on_the_ground
         if flight is None or flight.last is None:
             return False
         if flight.last.moving or not flight.flown:
             return flight.last.moving
-        tracker = self.trackers.get(name)
-        near = tracker.tour.turn_radius if tracker else self._least_turn_radius()
+        near = self._turn_radius(name)
         at_home = flight.home is None or math.dist(flight.home, flight.last[1:3]) <= near
         return self.activity(name) == "flying" or not at_home
 
@@ -264,7 +331,9 @@ class Mission:
         """Give a vehicle at its present pose its home, and the range that it has left."""
         flight = self.flights.get(vehicle.id, Flight())
         home = vehicle.home or flight.home
-        radius = visit_radius or VISIT_RADIUS * vehicle.turn_radius
+        tracker = self.trackers.get(vehicle.id)
+        widened = tracker.tour.turn_radius if tracker and tracker.tour.wind else 0.0
+        radius = visit_radius or VISIT_RADIUS * max(vehicle.turn_radius, widened)
         apart = math.dist(home or state[1:3], state[1:3])
         flying = state.moving and self.activity(vehicle.id) == "flying"
         # A vehicle that is as good as home would otherwise fly a circle to gain the last metre.
@@ -275,11 +344,24 @@ class Mission:
             home = end if 1e-3 < math.dist(end, home) <= radius else home
         if vehicle.max_range is None:
             return replace(vehicle, home=home)
+        if may_fly_again(vehicle):
+            spent = vehicle.max_range if self.has_landed(vehicle.id) else flight.range_used
+            yaw = flight.launch.yaw if flight.launch else vehicle.yaw
+            return replace(vehicle, home=home, range_spent=spent, launch_yaw=yaw)
         return replace(
             vehicle, home=home, max_range=max(vehicle.max_range - flight.range_used, 0.0)
         )
 
-    def _least_turn_radius(self) -> float:
+    def _flies_in_wind(self, name: str, state: VehicleState, airspeed: float) -> bool:
+        """Its range then goes by the clock. In a strong headwind it may hardly move."""
+        if self.wind is None:
+            return False
+        may_hover = self.wind.speed + FLYING_SPEED > airspeed
+        return state.moving or (may_hover and self.is_airborne(name))
+
+    def _turn_radius(self, name: str) -> float:
+        if name in self.trackers:
+            return self.trackers[name].tour.turn_radius
         radii = (tracker.tour.turn_radius for tracker in self.trackers.values())
         return min(radii, default=_ANY_TURN_RADIUS)
 
@@ -297,11 +379,18 @@ class Mission:
         step = math.dist(last[1:3], state[1:3])
         if self.activity(name) == "flying" and self.is_followed(name):
             tracker.follow(state, step)
-        if name in self.stages and abs(state.z - tracker.tour.altitude) > _AT_ITS_HEIGHT:
+        if self.has_autopilot(name) and not self._is_at_its_height(tracker, state):
             return []
         if tracker.tour.targets and tracker.tour.length <= radius:
             return self._waited_on(tracker, state, radius)
         return self._near_step(name, last, state, radius) if step else []
+
+    def _is_at_its_height(self, tracker: TourTracker, state: VehicleState) -> bool:
+        assert self.published is not None
+        z = float(self.published.z_along(tracker.tour, tracker.distance))
+        # Over terrain, a mission may well be above the lowest profile: it climbs for waypoints.
+        above = _AT_ITS_HEIGHT if not tracker.tour.profile else math.inf
+        return z - _AT_ITS_HEIGHT <= state.z <= z + above
 
     def _waited_on(self, tracker: TourTracker, state: VehicleState, radius: float) -> list[Target]:
         """Return the targets of a tour of no length, once the vehicle has stayed on them."""
@@ -341,15 +430,20 @@ class Mission:
     ) -> bool:
         if tracker.on_tour and tracker.left <= radius:
             return True
-        # A tour may pass over its home on the way.
-        if tracker.on_tour and (state.moving or not flight.has_flown_most_of(tracker.tour)):
+        if tracker.on_tour and state.moving:  # A tour may pass over its home on the way.
+            return False
+        mostly_flown = flight.has_used_most_of(tracker.range_between(0.0, tracker.tour.length, self.wind))
+        if tracker.on_tour and not mostly_flown:
             return False
         if math.dist(tracker.trajectory.end[:2], state[1:3]) > radius:
             return False
-        return flight.has_flown_most_of(tracker.tour) or not self._unvisited(tracker.tour.targets)
+        return mostly_flown or not self._unvisited(tracker.tour.targets)
 
     def _finish(self, flight: Flight, tracker: TourTracker) -> None:
+        assert self.published is not None
         flight.finished = True
+        if tracker.tour.segments:
+            flight.landed = not self.published.ends_in_refuge(tracker.tour.vehicle)
         if tracker.tour.segments and (missed := self._unvisited(tracker.tour.targets)):
             self.targets.note_misses(missed)
             self.revision += not all(map(self.targets.is_given_up, missed))

@@ -3,17 +3,21 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, Protocol
 
-from ras_planner.model import Notice, Point, Pose, Scenario, Target, Vehicle, Zone
+from ras_planner.model import Notice, Point, Pose, Scenario, Target, Vehicle, Wind, Zone
 
 
 class FleetSetup(Protocol):
     ids: list[str]
 
+    @property
+    def forecast(self) -> Wind | None:
+        """The wind of the settings."""
+
     def setting(self, name: str, vehicle: str | None = None) -> Any:
         """Return one of the planner's parameters: the fleet's, or else that for a vehicle."""
 
     def limit(self, name: str, key: str) -> Any:
-        """Return a vehicle's `speed`, `max_range` or `home`, or None."""
+        """Return a vehicle's `speed`, `max_range`, `turnaround` or `home`, or None."""
 
     def vehicle(self, name: str, pose: Pose) -> Vehicle:
         """Make a vehicle at a pose. It has an altitude only if it is given one of its own."""
@@ -30,7 +34,7 @@ class FleetSetup(Protocol):
         geofence: Zone | None = None,
         clearance: float = 0.0,
     ) -> Scenario:
-        """Make a scenario that keeps the fleet's zones as well as those passed."""
+        """Make a scenario that keeps the fleet's zones as well as those passed. It has no wind."""
 
     def stranger_warnings(self, others: Iterable[str] = ()) -> list[Notice]:
         """Warn of settings for vehicles that are neither listed nor among `others`."""

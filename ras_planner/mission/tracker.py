@@ -1,11 +1,13 @@
 """Finding a vehicle on its tour, and following it along."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ras_planner.mission.telemetry.locator import VehicleState
-from ras_planner.model import Tour, Trajectory
+from ras_planner.model import Tour, Trajectory, Wind
+from ras_planner.model.cost import range_used
 
 # In turn radii. A vehicle is found on its tour within the first distance, and lost past the second:
 # a real aircraft strays, and steers back by itself.
@@ -26,10 +28,28 @@ class TourTracker:
         self.distance = distance
         self.on_tour = False
         self._since_search = math.inf
+        self._timed = self.trajectory
 
     @property
     def left(self) -> float:
         return self.trajectory.length - self.distance
+
+    def seconds_left(self, wind: Wind | None) -> float:
+        return self.seconds_between(self.distance, self.trajectory.length, wind)
+
+    def seconds_between(self, begin: float, end: float, wind: Wind | None) -> float:
+        """Time a stretch in the wind that blows now. One that is too strong is taken for none."""
+        if wind is not None and wind.speed >= self.tour.speed:
+            wind = None
+        if self._timed.tour.wind != wind:
+            self._timed = Trajectory(replace(self.tour, wind=wind))
+        first, last = self._timed.times_at([begin, end]).tolist()
+        return last - first
+
+    def range_between(self, begin: float, end: float, wind: Wind | None) -> float:
+        if wind is None:
+            return end - begin
+        return range_used(self.seconds_between(begin, end, wind), self.tour.speed)
 
     def follow(self, state: VehicleState, step: float) -> None:
         """Take the state that follows on from the last after a short `step`."""

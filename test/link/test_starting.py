@@ -14,7 +14,7 @@ from ras_planner import Target, Vehicle
 from ras_planner.errors import InfeasibleError
 from ras_planner.link.dialect import RefusedError
 from ras_planner.link.launches import start_fleet
-from ras_planner.mission.holdings import orders_of, withdrawn
+from ras_planner.mission.present import orders_of, withdrawn
 from ras_planner.sim.autopilot.base import FlightMode
 
 both = pytest.mark.parametrize("autopilot", BOTH)

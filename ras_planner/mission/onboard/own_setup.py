@@ -7,7 +7,7 @@ from typing import Any
 from ras_planner.decentralized.messages import Request
 from ras_planner.mission.mission import Instructions
 from ras_planner.mission.setup import FleetSetup
-from ras_planner.model import Notice, Objective, Point, Pose, Scenario, Target, Vehicle, Zone
+from ras_planner.model import Notice, Objective, Point, Pose, Scenario, Target, Vehicle, Wind, Zone
 from ras_planner.model.shapes import common_fence
 
 
@@ -17,6 +17,10 @@ class OwnSetup:
     def __init__(self, fleet: FleetSetup, name: str) -> None:
         self.ids = [name]
         self._fleet = fleet
+
+    @property
+    def forecast(self) -> Wind | None:
+        return self._fleet.forecast
 
     def setting(self, name: str, vehicle: str | None = None) -> Any:
         return self._fleet.setting(name, vehicle)
@@ -107,4 +111,4 @@ def instructions_of(request: Request) -> Instructions:
         "seed": request.seed,
     }
     fence = common_fence(request.geofences)
-    return Instructions(options, request.keep_out, fence, request.clearance)
+    return Instructions(options, request.keep_out, fence, request.clearance, request.wind)

@@ -8,6 +8,7 @@ with a lead-in: what the vehicle flies meanwhile in any case.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -39,6 +40,8 @@ class Situation:
     on_tour: bool = False
     final: bool = False  # Its autopilot can be given nothing but `remainder`.
     wait: float | None = None  # Seconds until a launch that is already due
+    is_landing: bool = False
+    later: Sequence[Tour] = ()  # The sorties that were to follow
 
 
 @dataclass(frozen=True)
@@ -60,9 +63,10 @@ def depart(
     course = Trajectory(_course(vehicle, situation, least))
     if situation.remainder is None and situation.state.moving and len(probe.scenario.vehicles) == 1:
         course = _onto_a_target_ahead(vehicle, course, probe.scenario.targets)
+    tailwind = probe.wind.speed if probe.wind else 0.0
     options = [
         _departure(vehicle, situation, course, length, seconds)
-        for length, seconds in _lead_ins(course, situation, wanted, least)
+        for length, seconds in _lead_ins(course, situation, wanted, least, tailwind)
     ]
     legal = []
     out_of_range = None
@@ -73,7 +77,7 @@ def depart(
         if _goes_on_as_it_is(probe, departure):
             return departure
         if way_home := probe.way_home(vehicle, departure.rest.start):
-            if in_range(vehicle, joined(departure.lead_in, way_home)):
+            if probe.in_range(vehicle, joined(departure.lead_in, way_home)):
                 return departure
             out_of_range = replace(departure, rest=way_home, homeward=True)
     if out_of_range:
@@ -100,8 +104,14 @@ def sent_home(probe: ZoneProbe, departure: Departure) -> Departure:
     return replace(departure, lead_in=lead_in, rest=rest, escapes=True, homeward=True)
 
 
-def in_range(vehicle: Vehicle, tour: Tour) -> bool:
-    return vehicle.max_range is None or Trajectory(tour).range_used <= vehicle.max_range
+def keeping(tour: Tour, kept: Sequence[bool]) -> Tour:
+    """Return the same path, with only some of its targets."""
+    return replace(
+        tour,
+        targets=tuple(compress(tour.targets, kept)),
+        arrivals=tuple(compress(tour.arrivals, kept)),
+        spans=tuple(compress(tour.spans, kept)),
+    )
 
 
 def _course(vehicle: Vehicle, situation: Situation, least: float) -> Tour:
@@ -141,7 +151,7 @@ def _onto_a_target_ahead(
 
 
 def _lead_ins(
-    course: Trajectory, situation: Situation, wanted: float, least: float
+    course: Trajectory, situation: Situation, wanted: float, least: float, tailwind: float
 ) -> Iterator[tuple[float, float]]:
     """Yield lengths of lead-in, longest first, each with the seconds that it leaves to plan."""
     state = situation.state
@@ -153,7 +163,7 @@ def _lead_ins(
         yield state.speed * (situation.age + least), least
         return
     # Wind speeds a vehicle up as it turns.
-    speed = max(state.speed, course.tour.speed)
+    speed = max(state.speed, course.tour.speed + tailwind)
     length = speed * (situation.age + wanted)
     goals = np.append(course.target_distances, course.length)
     close = goals[(goals > length) & (goals < length + JUST_SHORT * course.tour.turn_radius)]
@@ -169,11 +179,11 @@ def _departure(
 ) -> Departure:
     lead_in, rest = course.split(length)
     if not situation.on_tour:
-        rest = _back_onto(vehicle, rest.start, situation.remainder, lead_in)
+        rest = back_onto(vehicle, rest.start, situation.remainder, lead_in)
     return Departure(vehicle, lead_in, rest, seconds)
 
 
-def _back_onto(vehicle: Vehicle, start: Pose, remainder: Tour | None, lead_in: Tour) -> Tour:
+def back_onto(vehicle: Vehicle, start: Pose, remainder: Tour | None, lead_in: Tour) -> Tour:
     """Return a tour from `start` over the old one's targets. The repair makes it legal."""
     if remainder is None or len(remainder.targets) <= len(lead_in.targets):
         return track(vehicle, start, [])
@@ -195,7 +205,7 @@ def _goes_on_as_it_is(probe: ZoneProbe, departure: Departure) -> bool:
     whole = joined(departure.lead_in, departure.rest)
     return (
         math.dist(Trajectory(whole).end[:2], vehicle.end) < 1e-4
-        and in_range(vehicle, whole)
+        and probe.in_range(vehicle, whole)
         and not probe.barred(vehicle.end)
         and not probe.broken_zone(departure.rest)
     )
@@ -215,7 +225,7 @@ def _towards_home(probe: ZoneProbe, departure: Departure) -> Departure:
         if legal and escape.will_do_as_refuge(probe, vehicle, old_end, refuge):
             refuge = old_end
         return replace(departure, vehicle=replace(vehicle, home=refuge))
-    if in_range(vehicle, joined(departure.lead_in, way_home)):
+    if probe.in_range(vehicle, joined(departure.lead_in, way_home)):
         return departure
     return replace(departure, rest=way_home, homeward=True)
 
@@ -225,6 +235,6 @@ def _escape(probe: ZoneProbe, vehicle: Vehicle, situation: Situation, lead_in: T
 
     out = way_out(probe, vehicle, Trajectory(lead_in).end)
     whole = joined(lead_in, out) if out else lead_in
-    rest = _back_onto(vehicle, Trajectory(whole).end, situation.remainder, whole)
+    rest = back_onto(vehicle, Trajectory(whole).end, situation.remainder, whole)
     departure = Departure(vehicle, whole, rest, seconds=0.0, escapes=True)
     return _towards_home(probe, departure) if out else sent_home(probe, departure)

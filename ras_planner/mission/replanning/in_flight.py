@@ -13,10 +13,11 @@ from ras_planner.mission.replanning.departure import (
     Departure,
     Situation,
     depart,
-    in_range,
+    back_onto,
+    keeping,
     sent_home,
 )
-from ras_planner.mission.replanning.probe import ZoneProbe, track
+from ras_planner.mission.replanning.probe import ZoneProbe, range_left, track
 from ras_planner.model import (
     Algorithm,
     Code,
@@ -37,6 +38,7 @@ from ras_planner.planning.certify import certify
 from ras_planner.planning.final_check import Waiver
 from ras_planner.planning.options import DEFAULT_TIME_LIMIT, Options
 from ras_planner.planning.repair import visits
+from ras_planner.planning.sorties import may_fly_again
 from ras_planner.planning.traffic.layers import refuse_launches_into_traffic
 
 OVERRUN = 1.1  # A search may take this many times its limit.
@@ -47,6 +49,10 @@ _RANGE_ROUNDING = 1e-6  # metres: rounding must not lift a joined tour over its 
 UNDER_WAY = Notice(Code.NO_GUARANTEE, "no guarantee factor: the tours go on from earlier ones")
 STRUCK = Notice(
     Code.TARGETS, "targets were visited or removed during planning: the paths still pass over them"
+)
+NO_ONE_FREE = Notice(
+    Code.NO_VEHICLE,
+    "no vehicle has the range or the way left to take it on, or can take a new tour now",
 )
 
 
@@ -79,7 +85,7 @@ class Draft:
             scenario,
             Algorithm(self.plan.algorithm),
             [
-                _keeping(tour, [name not in gone for name in tour.targets])
+                keeping(tour, [name not in gone for name in tour.targets])
                 for tour in self.plan.tours
             ],
             unassigned=[left for left in self.plan.unassigned if left.id not in gone],
@@ -88,7 +94,7 @@ class Draft:
             voided=[UNDER_WAY],
             waivers=self.waivers,
             airborne=self.airborne,
-            waits={tour.vehicle: tour.departure for tour in self.plan.tours},
+            waits={tour.vehicle: tour.departure for tour in self.plan.tours if not tour.sortie},
         )
         plan = replace(plan, planning_time=self.plan.planning_time)
         return replace(self, scenario=scenario, plan=plan)
@@ -126,26 +132,33 @@ def plan_in_flight(
     least = timing.clock_rate * timing.least
     departures = {
         vehicle.id: _departure_of(probe, vehicle, situations[vehicle.id], wanted, least)
-        for vehicle in scenario.vehicles
+        for vehicle in probe.scenario.vehicles
     }
     _keep_true_visits(departures, scenario)
     options = _within_lead_ins(scenario, options, departures.values(), timing)
     grounded: list[Trouble] = []
+    given_up: set[str] = set()
+    later = [tour for situation in situations.values() for tour in situation.later]
     while True:
         try:
-            rests, unassigned = _plan_the_rest(scenario, options, departures)
+            tours, unassigned = _plan_the_rest(scenario, probe, options, departures, later)
             unassigned = _zones_first(probe, unassigned)
-            draft = _whole(probe, options, departures, rests, unassigned, grounded, situations)
+            draft = _whole(scenario, probe, options, departures, tours, unassigned, grounded, situations)
             refuse_launches_into_traffic(draft.scenario, draft.plan.tours, draft.airborne)
             break
         except InfeasibleError as error:
             name = error.vehicle
-            if situations[name].airborne:
+            if name in given_up and departures[name].vehicle.turnaround is None:
+                raise
+            if name in given_up:  # It is a later sortie that cannot be flown.
+                departures[name] = _as_last_sortie(departures[name])
+            elif situations[name].airborne:
                 departures[name] = sent_home(probe, departures[name])
             else:
                 text = f"{error}; {name!r} stays where it is"
                 grounded.append(Trouble(name, Notice(Code.VEHICLE_LEFT_OUT, text)))
                 departures[name] = _staying(departures[name].vehicle)
+            given_up.add(name)
     return replace(draft, plan=replace(draft.plan, planning_time=time.perf_counter() - began))
 
 
@@ -170,8 +183,12 @@ def _within_lead_ins(
 def _departure_of(
     probe: ZoneProbe, vehicle: Vehicle, situation: Situation, wanted: float, least: float
 ) -> Departure:
+    remainder = situation.remainder
+    if remainder and math.isclose(remainder.turn_radius, vehicle.turn_radius, rel_tol=1e-12):
+        # Narrowing a radius for the wind and widening it again leaves a rounding error.
+        situation = replace(situation, remainder=replace(remainder, turn_radius=vehicle.turn_radius))
     if situation.final and situation.remainder is None:
-        return _staying(vehicle)
+        return _as_last_sortie(_staying(vehicle)) if situation.airborne else _staying(vehicle)
     if situation.final and (tour := situation.remainder):
         end = Trajectory(tour).end
         if math.dist(end[:2], vehicle.end) > _SAME_HOME:
@@ -179,13 +196,16 @@ def _departure_of(
         escapes = bool(probe.broken_zone(tour))
         return Departure(vehicle, tour, track(vehicle, end, []), escapes=escapes, homeward=True)
     if situation.airborne:
-        return depart(probe, vehicle, situation, wanted, least)
+        departure = depart(probe, vehicle, situation, wanted, least)
+        return departure if departure.vehicle.end == vehicle.end else _as_last_sortie(departure)
     return _from_the_ground(vehicle, situation)
 
 
 def _from_the_ground(vehicle: Vehicle, situation: Situation) -> Departure:
     lead_in = track(vehicle, Pose(vehicle.x, vehicle.y, vehicle.yaw), [])
     waiting = situation.remainder if situation.on_tour else None
+    if situation.remainder and situation.remainder.sortie:  # It stands otherwise than was planned.
+        waiting = back_onto(vehicle, lead_in.start, situation.remainder, lead_in)
     return Departure(vehicle, lead_in, waiting or lead_in)
 
 
@@ -194,11 +214,8 @@ def _staying(vehicle: Vehicle) -> Departure:
     return Departure(replace(vehicle, home=None), nothing, nothing, homeward=True)
 
 
-def _keeping(tour: Tour, kept: Sequence[bool]) -> Tour:
-    """Return the same path, with only some of its targets."""
-    targets = tuple(name for name, keep in zip(tour.targets, kept, strict=True) if keep)
-    arrivals = tuple(count for count, keep in zip(tour.arrivals, kept, strict=True) if keep)
-    return replace(tour, targets=targets, arrivals=arrivals)
+def _as_last_sortie(departure: Departure) -> Departure:
+    return replace(departure, vehicle=replace(departure.vehicle, turnaround=None))
 
 
 def _keep_true_visits(departures: dict[str, Departure], scenario: Scenario) -> None:
@@ -211,30 +228,45 @@ def _keep_true_visits(departures: dict[str, Departure], scenario: Scenario) -> N
             target in wanted and visits(wanted[target], tour, pose)
             for target, pose in zip(tour.targets, poses, strict=True)
         ]
-        departures[name] = replace(departure, lead_in=_keeping(tour, kept))
+        departures[name] = replace(departure, lead_in=keeping(tour, kept))
         # Two autopilots may both hold a target, if one of them missed a plan.
         for target in departures[name].lead_in.targets:
             del wanted[target]
 
 
 def _plan_the_rest(
-    scenario: Scenario, options: Options, departures: Mapping[str, Departure]
-) -> tuple[dict[str, Tour], list[Unassigned]]:
-    """Return a tour for each vehicle from the end of its lead-in, and the targets left over."""
-    rests = {name: departure.rest for name, departure in departures.items()}
+    scenario: Scenario, probe: ZoneProbe, options: Options, departures: Mapping[str, Departure], later: Sequence[Tour]
+) -> tuple[list[Tour], list[Unassigned]]:
+    """Return each vehicle's tours, the first with its lead-in, and the targets left over."""
     taken = {name for departure in departures.values() for name in departure.lead_in.targets}
-    homeward = [name for name, departure in departures.items() if departure.homeward]
+    done = [n for n, d in departures.items() if d.homeward and not may_fly_again(d.vehicle)]
     targets = [target for target in scenario.targets if target.id not in taken]
-    targets, unassigned = without_vehicles(targets, homeward, "unable to take on more")
-    fleet = [_after_lead_in(each) for each in departures.values() if not each.homeward]
-    if not fleet:
-        text = "no vehicle has the range or the way left to take it on, or can take a new tour now"
-        no_one = Notice(Code.NO_VEHICLE, text)
-        return rests, unassigned + [Unassigned(target.id, no_one) for target in targets]
-    later = replace(scenario, vehicles=fleet, targets=targets)
-    flown = {v.id: replace(rests[v.id], start=Pose(v.x, v.y, v.yaw)) for v in fleet}
-    tours, left_over = planning.replan(later, options, flown)
-    return rests | {tour.vehicle: tour for tour in tours}, left_over + unassigned
+    targets, unassigned = without_vehicles(targets, done, "unable to take on more")
+    fleet = [_after_lead_in(probe, each) for name, each in departures.items() if name not in done]
+    planned: list[Tour] = []
+    left_over = [Unassigned(target.id, NO_ONE_FREE) for target in targets]
+    if fleet:
+        flown = {
+            v.id: replace(departures[v.id].rest, start=Pose(v.x, v.y, v.yaw), sortie=0)
+            for v in fleet
+            if not departures[v.id].homeward
+        }
+        rest = replace(_with_fleet(scenario, fleet), targets=targets)
+        planned, left_over = planning.replan(rest, options, flown, later)
+    tours = []
+    for name, departure in departures.items():
+        first, *others = [tour for tour in planned if tour.vehicle == name] or [departure.rest]
+        if departure.homeward:  # What it was planned for at its home has to wait for a sortie.
+            left_over += [Unassigned(target, NO_ONE_FREE) for target in first.targets]
+            first = departure.rest
+        tours += [replace(joined(departure.lead_in, first), sortie=0), *others]
+    return tours, left_over + unassigned
+
+
+def _with_fleet(scenario: Scenario, fleet: Sequence[Vehicle]) -> Scenario:
+    """Put vehicles back in their scenario, with the turns that they have in still air."""
+    radii = {vehicle.id: vehicle.turn_radius for vehicle in scenario.vehicles}
+    return replace(scenario, vehicles=[replace(v, turn_radius=radii[v.id]) for v in fleet])
 
 
 def _zones_first(probe: ZoneProbe, unassigned: Sequence[Unassigned]) -> list[Unassigned]:
@@ -249,45 +281,56 @@ def _zones_first(probe: ZoneProbe, unassigned: Sequence[Unassigned]) -> list[Una
     return reasons
 
 
-def _after_lead_in(departure: Departure) -> Vehicle:
+def _after_lead_in(probe: ZoneProbe, departure: Departure) -> Vehicle:
     vehicle = departure.vehicle
+    if departure.homeward:  # Only its later sorties are to be planned.
+        x, y = vehicle.end
+        return replace(vehicle, x=x, y=y, range_spent=vehicle.max_range or 0.0, height=None)
     x, y, yaw = departure.rest.start
     if math.dist((x, y), vehicle.end) < 1e-6:  # To end a hair from home would cost a circle.
         x, y = vehicle.end
-    left = vehicle.max_range
-    if left is not None and departure.lead_in.segments:
-        left = max(left - Trajectory(departure.lead_in).range_used - _RANGE_ROUNDING, 0.0)
-    return replace(vehicle, x=x, y=y, yaw=yaw, home=vehicle.end, max_range=left)
+    lead_in = departure.lead_in
+    spent = vehicle.range_spent
+    height = vehicle.height
+    if lead_in.segments:
+        spent += probe.range_used(vehicle, lead_in) + _RANGE_ROUNDING
+    if height is not None:  # It climbs and sinks with the tour that it is on.
+        before, after = Trajectory(lead_in).heights_at([0.0, lead_in.length]).tolist()
+        height += after - before
+    return replace(vehicle, x=x, y=y, yaw=yaw, home=vehicle.end, range_spent=spent, height=height)
 
 
 def _whole(
+    scenario: Scenario,
     probe: ZoneProbe,
     options: Options,
     departures: Mapping[str, Departure],
-    rests: Mapping[str, Tour],
+    tours: Sequence[Tour],
     unassigned: Sequence[Unassigned],
     grounded: Sequence[Trouble],
     situations: Mapping[str, Situation],
 ) -> Draft:
-    """Join the lead-ins to the rest, say what is not legal, and check all else."""
-    tours = [joined(departure.lead_in, rests[name]) for name, departure in departures.items()]
+    """Say what is not legal, and check all else."""
+    present = [tour for tour in tours if tour.sortie == 0]
     airborne = {name for name, each in situations.items() if each.airborne}
     waits = {name: each.wait for name, each in situations.items() if each.wait is not None}
     troubles = list(grounded)
     waivers = {}
     for asked, departure, tour in zip(
-        probe.scenario.vehicles, departures.values(), tours, strict=True
+        probe.scenario.vehicles, departures.values(), present, strict=True
     ):
         own = (
             _troubles(probe, asked, departure, tour)
             if tour.segments or not departure.homeward
             else []
         )
+        lands = situations[asked.id].is_landing  # What is left of its tour will not be flown.
+        own = [each for each in own if not (lands and each.notice.code is Code.OVER_RANGE)]
         codes = {trouble.notice.code for trouble in own}
         escape_segments = len(departure.lead_in.segments) if Code.ENTERS_ZONE in codes else 0
-        waivers[asked.id] = Waiver(escape_segments, Code.OVER_RANGE in codes)
+        waivers[asked.id] = Waiver(escape_segments, lands or Code.OVER_RANGE in codes)
         troubles += own
-    scenario = replace(probe.scenario, vehicles=[each.vehicle for each in departures.values()])
+    scenario = _with_fleet(scenario, [each.vehicle for each in departures.values()])
     algorithm = planning.prepare_for(scenario, options)
     warnings = [] if algorithm is options.algorithm else [planning.NOT_COMPILED]
     plan = certify(
@@ -323,11 +366,11 @@ def _troubles(probe: ZoneProbe, asked: Vehicle, departure: Departure, tour: Tour
         cause = f"has its home {why}" if why else "has no way home clear of the zones"
         text = f"vehicle {name!r} {cause}: it is sent to wait at ({x:.0f}, {y:.0f})"
         found.append(Trouble(name, Notice(Code.NO_WAY_HOME, text)))
-    if departure.homeward and not in_range(asked, tour):
+    if departure.homeward and not probe.in_range(asked, tour):
         text = (
-            f"vehicle {name!r} cannot get home: that takes {tour.length:,.0f} m, and it has "
-            f"{asked.max_range:,.0f} m of its max_range left; {name!r} is sent straight home "
-            "all the same"
+            f"vehicle {name!r} cannot get home: that takes {probe.range_used(asked, tour):,.0f} m, "
+            f"and it has {range_left(asked):,.0f} m of its max_range left; {name!r} is sent "
+            "straight home all the same"
         )
         found.append(Trouble(name, Notice(Code.OVER_RANGE, text)))
     return found

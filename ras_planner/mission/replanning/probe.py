@@ -1,6 +1,7 @@
 """Quick questions to the zones: is this track clear, and is there a way on from its end?"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -8,8 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ras_planner.dubins.paths import fly_through
-from ras_planner.model import Point, Pose, Scenario, Segment, Tour, Vehicle, Zone
-from ras_planner.model.scenario import cruise_speed
+from ras_planner.model import Point, Pose, Scenario, Segment, Tour, Trajectory, Vehicle, Zone
+from ras_planner.model.scenario import cruise_speed, on_sortie, over_ground
+from ras_planner.planning.heights.binding import with_binding_zones
 from ras_planner.planning.final_check.flight import FlownTour
 
 if TYPE_CHECKING:
@@ -28,11 +30,20 @@ def track(vehicle: Vehicle, start: Pose, segments: list[Segment]) -> Tour:
     return Tour(vehicle.id, start, vehicle.turn_radius, (), kept, (), cruise_speed(vehicle))
 
 
-class ZoneProbe:
-    """What takes shapely or numba is loaded only once a question needs it."""
+def range_left(vehicle: Vehicle) -> float | None:
+    """Return the range that a vehicle has for its present sortie."""
+    return on_sortie(vehicle, 0, None).max_range
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+
+class ZoneProbe:
+    """What takes shapely or numba is loaded only once a question needs it.
+
+    Its `scenario` has only the zones that bind, and vehicles whose turns are those over the ground.
+    """
+
+    def __init__(self, scenario: Scenario, tours: Sequence[Tour] = ()) -> None:
+        self.scenario = over_ground(with_binding_zones(scenario, tours))
+        self.wind = scenario.wind
         self._index = {vehicle.id: index for index, vehicle in enumerate(scenario.vehicles)}
 
     @cached_property
@@ -40,6 +51,13 @@ class ZoneProbe:
         from ras_planner.airspace.zones import Airspace
 
         return Airspace(self.scenario)
+
+    def range_used(self, vehicle: Vehicle, tour: Tour) -> float:
+        return Trajectory(replace(tour, speed=cruise_speed(vehicle), wind=self.wind)).range_used
+
+    def in_range(self, vehicle: Vehicle, tour: Tour) -> bool:
+        left = range_left(vehicle)
+        return left is None or self.range_used(vehicle, tour) <= left
 
     def broken_zone(self, tour: Tour) -> Zone | None:
         if not self.scenario.has_zones or not tour.segments:

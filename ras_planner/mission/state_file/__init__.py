@@ -24,7 +24,7 @@ from ras_planner.mission.state_file.tables import (
     tables_of,
 )
 
-FORMAT = 2
+FORMAT = 3  # Format 2 is the same, but knows nothing of wind, terrain, sorties and surveys.
 # The journal is folded into the file once it is as large as that, or as this many bytes if more.
 SMALLEST_FOLD = 1 << 16
 
@@ -126,7 +126,7 @@ class StateFile:
             )
         if number == 1:
             return format_1.migrate(_unsealed(document))
-        if number != FORMAT:
+        if number not in (2, FORMAT):
             raise ValueError(f"its format is {number!r}")
         tables = _unsealed(document)
         # What follows the last line's end was being written when the process died.

@@ -9,7 +9,7 @@ from ras_planner.mission.flight import Flight
 from ras_planner.mission.mission import Mission, Published
 from ras_planner.mission.state_file.fields import reader, to_plain
 from ras_planner.mission.targets import Key
-from ras_planner.model import Point, Target
+from ras_planner.model import Point, Target, Wind
 
 Tables = dict[str, dict[Any, Any]]
 
@@ -37,6 +37,7 @@ def tables_of(saved: Saved) -> Tables:
             "revision": mission.revision,
             "uses_stand_in": targets.stand_in is not None,
             "published": mission.published,
+            "measured_wind": mission.measured_wind,
         },
         "targets": dict(targets.listed),
         "stand_in": dict(targets.stand_in or {}),
@@ -67,6 +68,7 @@ def saved_from(plain: Tables) -> Saved:
     mission.flights = reader(dict[str, Flight])(plain["flights"])
     mission.layers = dict(plain["layers"])
     mission.revision = own["revision"]
+    mission.measured_wind = reader(Wind | None)(own.get("measured_wind"))
     if own["published"] is not None:
         mission.resume(reader(Published)(own["published"]))
     origin = reader(Point | None)(own["geo_origin"])

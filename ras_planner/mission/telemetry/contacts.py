@@ -54,6 +54,7 @@ class Contacts:
         self.anchor: str | None = None
         self.timeout = math.inf
         self.on_state: Callable[[str, VehicleState], object] = lambda name, state: None
+        self.on_wind: Callable[[str, Point], object] = lambda name, velocity: None
         self.simulated_time = simulated_time
         self.now = 0.0
         self.clock_rate = 1.0  # Seconds of `now` in a real one

@@ -225,7 +225,7 @@ def plan_message(
     plan: Plan, header: Header, plan_id: str = "", geo_origin: Point | None = None
 ) -> msg.Plan:
     lat, lon = geo_origin or (0.0, 0.0)
-    figures = (*_PLAN_FIGURES, "total_length", "makespan")
+    figures = (*_PLAN_FIGURES, "total_length", "range_used", "makespan")
     return msg.Plan(
         header=header,
         id=plan_id,
@@ -234,6 +234,7 @@ def plan_message(
         pieces=[target_message(piece) for piece in plan.pieces],
         **warning_fields(plan.warnings),
         guarantee=float(plan.guarantee or 0.0),
+        range_bound=[] if plan.range_bound is None else [float(plan.range_bound)],
         has_origin=geo_origin is not None,
         origin_lat=float(lat),
         origin_lon=float(lon),
@@ -249,5 +250,6 @@ def plan_from(plan: msg.Plan) -> Plan:
         pieces=pieces_from(plan.pieces),
         warnings=warnings_from(plan),
         guarantee=plan.guarantee or None,
+        range_bound=next(iter(plan.range_bound), None),
         **{name: getattr(plan, name) for name in (*_PLAN_FIELDS, *_PLAN_FIGURES)},
     )

@@ -6,7 +6,7 @@ from std_msgs.msg import Header
 
 from ras_planner.errors import PlanningError
 from ras_planner.mission.holding import Holding
-from ras_planner.mission.holdings import orders_of, withdrawn
+from ras_planner.mission.present import orders_of, withdrawn
 from ras_planner.model import Pose, Vehicle
 from ras_planner.msg import FleetOrders, LinkStatusArray
 from ras_planner.ros.common import qos

@@ -7,7 +7,7 @@ from ras_planner.formats.geodesy import Projection
 from ras_planner.link.dialect import RefusedError
 from ras_planner.link.launches import start_fleet
 from ras_planner.mission import health
-from ras_planner.mission.holdings import orders_of
+from ras_planner.mission.present import orders_of
 from ras_planner.mission.telemetry.samples import Sample
 from ras_planner.model import Pose
 from ras_planner.sim.autopilot.flying import make_model, parameters_for
@@ -64,7 +64,7 @@ class LinkedWorld(World):
         if (
             self.starts
             and self._steps % 10 == 0
-            and not any(x.start_wanted for x in links.values())
+            and not any(x.starter.wanted for x in links.values())
         ):
             with suppress(RefusedError):
                 start_fleet(links)
