@@ -5,4 +5,5 @@
     position_source: odometry
     position_topic: "{id}/mavros/local_position/odom"
     fix_topic: "{id}/mavros/global_position/global"
+    wind_topic: "{id}/mavros/wind_estimation"
     turn_radius_margin: 1.2  # For calm air; see docs/simulation.md.

@@ -18,6 +18,11 @@
     # keep_out:
     #   mast: {circle: [9000, 4000, 300]}
 
+    # Wind, ground and batteries:
+    # wind: 8@270
+    # terrain: ~/maps/valley.tif
+    # turnaround: 300.0
+
     # Left running beside a fleet:
     # auto_replan: true
     # state_file: ~/.ros/ras_planner/mission.json

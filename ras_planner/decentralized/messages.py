@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ras_planner.decentralized.claims import Claims, Declines
 from ras_planner.decentralized.tree import Tree
 from ras_planner.errors import ErrorCode, InputError, PlanningError
-from ras_planner.model import Algorithm, Plan, Point, Tour, Unassigned, Vehicle, Zone, checks
+from ras_planner.model import Algorithm, Plan, Point, Tour, Unassigned, Vehicle, Wind, Zone, checks
 
 
 class RoundId(NamedTuple):
@@ -78,6 +78,7 @@ class Request:
     geofences: tuple[Zone, ...] = ()
     clearance: float = 0.0
     automatic: bool = False  # Nobody asked for it.
+    wind: Wind | None = None  # As the agent that was asked has it
 
 
 @dataclass(frozen=True)

@@ -49,6 +49,12 @@ class HoldCircle(NamedTuple):
         wanted = max(self.reach + clearance / 2, self.radius + clearance + _PLANNERS_MARGIN)
         return self.room(airspaces) >= wanted
 
+    def lap_seconds(self, flown: Tour) -> float:
+        lap = (Segment("L", math.tau * self.radius),)
+        return Tour(
+            "", flown.start, self.radius, (), lap, (), flown.speed, wind=flown.wind
+        ).duration
+
     def lat_lon(self, projection: Projection) -> Point:
         return _degrees(projection, _point(self.centre))
 
@@ -76,11 +82,12 @@ def way_off(
 ) -> Tour | None:
     """Return what a new tour must begin with: laps for `seconds`, and then a clear tangent."""
     lap = math.tau * flown.turn_radius
-    circling = lap * math.ceil(seconds * flown.speed / lap)
+    circling = lap * math.ceil(seconds / circle.lap_seconds(flown))
     # A planner would take laps within the clearance for a breach. Its odometer still counts them.
     letter = "L" if circle.side == LEFT else "R"
     laps = [Segment(letter, circling)] if circle.is_roomy(airspaces) else []
-    straight = max(_EXIT_SECONDS * flown.speed, 2 * circle.radius)
+    downwind = flown.speed + (flown.wind.speed if flown.wind else 0.0)
+    straight = max(_EXIT_SECONDS * downwind, 2 * circle.radius)
     exits = list(_clear_exits(circle, straight, airspaces))
     if not exits:
         return None
@@ -92,6 +99,7 @@ def way_off(
         speed=flown.speed,
         altitude=flown.altitude,
         segments=(*laps, Segment("S", straight)),
+        wind=flown.wind,
     )
 
 

@@ -124,7 +124,7 @@ class ZoneGuard:
             return False
         fix = self._peer.telemetry.fix
         takes_off = fix is not None and fix.height < LOWEST_HOLD and fix.velocity[2] > 0
-        if takes_off and ahead.way > _HOLDS_WITHIN * held.tour.speed:
+        if takes_off and ahead.way > _HOLDS_WITHIN * self._pacing.top_speed(held.tour):
             return False
         if self._overruled:
             self._raise(f"its mission leads into zone {ahead.name!r}, and its hold was overruled")
@@ -134,7 +134,9 @@ class ZoneGuard:
         self._goal = _next_goal(held, held.distance(here.step, here.place) if here else 0.0)
         self._hold_seconds = self._pacing.hold_seconds(round_trips(held, here.step if here else 0))
         hold = Hold(self._peer, self._pacing.projection, held.tour, limits)
-        if not hold.command(self._airspaces, ahead.way < _URGENT_WITHIN * held.tour.speed):
+        if not hold.command(
+            self._airspaces, ahead.way < _URGENT_WITHIN * self._pacing.top_speed(held.tour)
+        ):
             self._raise(
                 f"its mission leads into zone {ahead.name!r}, and it has no clear circle to hold "
                 "on. Take it over."
@@ -146,7 +148,7 @@ class ZoneGuard:
     ) -> bool:
         """Hold as soon as no upload can be in time: the link may be lost later."""
         here = self._pacing.whereabouts(held)
-        if here is None or ahead.way < _HOLDS_WITHIN * held.tour.speed:
+        if here is None or ahead.way < _HOLDS_WITHIN * self._pacing.top_speed(held.tour):
             return True
         if swap is not None and swap.fork >= here.step:
             fork = swap.old.items[swap.fork].distance - swap.old.distance(here.step, here.place)

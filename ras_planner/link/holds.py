@@ -54,6 +54,7 @@ class Hold:
         self._chosen_at = -math.inf
         self._sent_at = -math.inf
         self._watched_at = peer.now
+        self._lap_seconds = 0.0
         self._seconds_on = 0.0
         self._seconds_watched = 0.0
 
@@ -82,6 +83,7 @@ class Hold:
                 return False
             self.circle = circle
             self._chosen_at = peer.now
+            self._lap_seconds = circle.lap_seconds(self.tour)
         self._sent_at = peer.now
         clockwise_radius = -self.circle.side * round(self.circle.radius)
         commands.send_hold(peer, self.circle.lat_lon(self.projection), clockwise_radius, fix.height)
@@ -121,7 +123,7 @@ class Hold:
         outwards = self._place() - circle.centre
         turns_its_way = circle.side * (complex(*fix.velocity[:2]) * outwards.conjugate()).imag > 0
         is_on = turns_its_way and abs(abs(outwards) - circle.radius) <= circle.reach - circle.radius
-        lap = math.tau * circle.radius / self.tour.speed
+        lap = self._lap_seconds
         self._seconds_watched += seconds
         self._seconds_on = self._seconds_on + seconds if is_on else 0.0
         self.is_flown |= self._seconds_on > lap / 2

@@ -7,7 +7,7 @@ from ras_planner.formats.geodesy import Projection
 from ras_planner.link.dialect import LinkError
 from ras_planner.link.held import HeldMission
 from ras_planner.link.peer import SILENCE, Peer
-from ras_planner.model import Point
+from ras_planner.model import Point, Tour
 
 # A swap is given up this long before its fork: PX4 drops a transfer whose next item takes 5 s.
 LAST_MOMENT = 6.0
@@ -53,11 +53,15 @@ class Pacing:
         then = current.fix.heard_at
         return Whereabouts(step, (x, y), self._peer.now - then, current.heard_at - then)
 
+    def top_speed(self, tour: Tour) -> float:
+        """Return the most that the vehicle makes over the ground: downwind, or as it is now."""
+        telemetry = self._peer.telemetry
+        wind = max(math.hypot(*telemetry.wind or (0.0, 0.0)), tour.wind.speed if tour.wind else 0.0)
+        return max(tour.speed + wind, telemetry.fix.speed if telemetry.fix else 0.0)
+
     def seconds_to(self, held: HeldMission, fork: int, here: Whereabouts) -> float:
         """Return the least time until the autopilot goes on from a step."""
-        telemetry = self._peer.telemetry
-        wind = math.hypot(*telemetry.wind or (0.0, 0.0))
-        speed = max(held.tour.speed + wind, telemetry.fix.speed if telemetry.fix else 0.0)
+        speed = self.top_speed(held.tour)
         return held.way_to(fork, here.step, here.place) / speed - _TURNS_EARLY - here.age
 
     def next_fork(self, held: HeldMission, here: Whereabouts, round_trips: int) -> float | None:

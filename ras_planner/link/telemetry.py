@@ -69,6 +69,7 @@ class Telemetry:
         self.battery: float | None = None  # The share that is left
         self.voltage: float | None = None
         self.wind: Point | None = None  # East and north, where it blows to
+        self.wind_heard_at = -math.inf
         self.texts: deque[AutopilotText] = deque(maxlen=_TEXTS_KEPT)
         self.boots = 0
         self._text_id = 0
@@ -135,11 +136,13 @@ class Telemetry:
                 self.battery = left / 100 if left >= 0 else None
                 known = message.voltage_battery not in (0, 65535)
                 self.voltage = message.voltage_battery / 1000 if known else None
-            case "WIND":  # ArduPilot gives the direction that it comes from.
-                source = math.radians(message.direction)
+            case "WIND" if math.isfinite(message.direction + message.speed):
+                source = math.radians(message.direction)  # That it comes from
                 self.wind = (-message.speed * math.sin(source), -message.speed * math.cos(source))
+                self.wind_heard_at = now
             case "WIND_COV" if math.isfinite(message.wind_x + message.wind_y):
                 self.wind = (message.wind_y, message.wind_x)
+                self.wind_heard_at = now
             case "STATUSTEXT":
                 self._hear_text(message, now)
 

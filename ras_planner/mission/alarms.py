@@ -10,9 +10,9 @@ from ras_planner.mission.mission import Mission, Published, Trouble
 from ras_planner.mission.present import present_scenario
 from ras_planner.mission.replanning.probe import ZoneProbe
 from ras_planner.mission.replanning.turns import is_too_tight, turning_at
-from ras_planner.mission.weather import wind_change
 from ras_planner.mission.setup import FleetSetup
 from ras_planner.mission.telemetry.contacts import Contacts
+from ras_planner.mission.weather import wind_change
 from ras_planner.model import Code, Tour, Wind
 from ras_planner.model.scenario import DEFAULT_SPEED, ground_radius
 from ras_planner.model.wind import STILL_AIR

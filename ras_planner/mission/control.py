@@ -13,10 +13,10 @@ from ras_planner.mission.mission import Mission
 from ras_planner.mission.replanning.policy import Attendance, ReplanPolicy
 from ras_planner.mission.setup import FleetSetup
 from ras_planner.mission.sorties import awaits_turnaround
-from ras_planner.mission.telemetry.wind_gauge import is_plausible
-from ras_planner.mission.weather import Weather
 from ras_planner.mission.telemetry.contacts import Contacts
 from ras_planner.mission.telemetry.locator import VehicleState
+from ras_planner.mission.telemetry.wind_gauge import is_plausible
+from ras_planner.mission.weather import Weather
 from ras_planner.model import Notice, Point, Wind
 
 # A vehicle may be switched off for so many times its turnaround before it counts as silent.
@@ -203,7 +203,9 @@ class MissionControl:
             return False
         if not awaits_turnaround(self.mission, self.setup, name):
             return False
-        return self.contacts.now - heard_at < SILENT_TURNAROUNDS * self.setup.limit(name, "turnaround")
+        return self.contacts.now - heard_at < SILENT_TURNAROUNDS * self.setup.limit(
+            name, "turnaround"
+        )
 
     def _hear_wind(self, name: str, velocity: Point) -> None:
         with self.lock:

@@ -19,10 +19,10 @@ from ras_planner.mission import ground, layers, sorties
 from ras_planner.mission.alarms import Alarm, airspeed_of, is_overpowered
 from ras_planner.mission.control import Level, MissionControl
 from ras_planner.mission.mission import Instructions, Published
+from ras_planner.mission.present import present_scenario
 from ras_planner.mission.replanning import lateness, turns
 from ras_planner.mission.replanning.departure import Situation
 from ras_planner.mission.replanning.in_flight import Draft, Timing, plan_in_flight, without_vehicles
-from ras_planner.mission.present import present_scenario
 from ras_planner.mission.replanning.probe import ZoneProbe
 from ras_planner.mission.targets import GIVEN_UP, key
 from ras_planner.mission.telemetry.locator import VehicleState, coincidence_warnings
@@ -38,6 +38,7 @@ from ras_planner.model import (
     Wind,
 )
 from ras_planner.model.scenario import ground_radius
+from ras_planner.planning.heights.binding import lifted_zones
 from ras_planner.planning.options import Options, refuse
 
 # When events overtake a plan, it is made again this often, and this briefly.
@@ -136,6 +137,7 @@ class Attempt:
             troubles=draft.troubles,
             start_heights={v.id: v.height for v in self.scenario.vehicles if v.height is not None},
             datums=self.datums,
+            lifted=list(lifted_zones(draft.scenario, plan.tours)),
         )
 
 
@@ -383,7 +385,9 @@ def _is_between_sorties(control: MissionControl, name: str) -> bool:
     return has_flown or sorties.awaits_turnaround(mission, control.setup, name)
 
 
-def _situation(control: MissionControl, name: str, state: VehicleState, wind: Wind | None) -> Situation:
+def _situation(
+    control: MissionControl, name: str, state: VehicleState, wind: Wind | None
+) -> Situation:
     mission = control.mission
     later = mission.published.later_tours(name) if mission.published else []
     if sorties.awaits_turnaround(mission, control.setup, name):
@@ -395,7 +399,9 @@ def _situation(control: MissionControl, name: str, state: VehicleState, wind: Wi
     return replace(control.holdings.situation(name, seen), later=later)
 
 
-def _as_seen(control: MissionControl, name: str, state: VehicleState, wind: Wind | None) -> Situation:
+def _as_seen(
+    control: MissionControl, name: str, state: VehicleState, wind: Wind | None
+) -> Situation:
     mission = control.mission
     age = control.contacts.age(name)
     airborne = mission.is_airborne(name) or state.moving
@@ -404,7 +410,9 @@ def _as_seen(control: MissionControl, name: str, state: VehicleState, wind: Wind
     tracker = mission.trackers[name]
     _, remainder = tracker.trajectory.split(tracker.distance)
     vehicle = control.setup.vehicle(name, state.pose)
-    radius = turns.radius_after(remainder, vehicle, wind) if airborne else ground_radius(vehicle, wind)
+    radius = (
+        turns.radius_after(remainder, vehicle, wind) if airborne else ground_radius(vehicle, wind)
+    )
     same_radius = radius == remainder.turn_radius
     # One that has stopped on the way sets off afresh from where it is.
     on_tour = tracker.on_tour and same_radius and (state.moving or not airborne)
@@ -412,7 +420,12 @@ def _as_seen(control: MissionControl, name: str, state: VehicleState, wind: Wind
 
 
 def _vehicle(
-    control: MissionControl, name: str, state: VehicleState, situation: Situation | None, layer: int, wind: Wind | None
+    control: MissionControl,
+    name: str,
+    state: VehicleState,
+    situation: Situation | None,
+    layer: int,
+    wind: Wind | None,
 ) -> Vehicle:
     on_tour = situation.remainder if situation and situation.on_tour else None
     vehicle = layers.in_layer(control.setup, name, on_tour.start if on_tour else state.pose, layer)
@@ -424,7 +437,11 @@ def _vehicle(
 
 
 def _targets(
-    control: MissionControl, request: PlanRequest, silent: list[str], overpowered: list[str], warnings: list[Notice]
+    control: MissionControl,
+    request: PlanRequest,
+    silent: list[str],
+    overpowered: list[str],
+    warnings: list[Notice],
 ) -> tuple[list[Target], list[Unassigned]]:
     """Return the targets to plan, and those that are left out before planning."""
     targets = control.mission.targets

@@ -35,7 +35,12 @@ def stood_still(
 
 
 def across(
-    tracker: TourTracker, last: VehicleState, state: VehicleState, seconds: float, within: float, wind: Wind | None
+    tracker: TourTracker,
+    last: VehicleState,
+    state: VehicleState,
+    seconds: float,
+    within: float,
+    wind: Wind | None,
 ) -> Gap:
     """Move the tracker on to `state`, and return what lay between.
 

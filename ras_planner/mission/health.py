@@ -7,7 +7,6 @@ from ras_planner.mission.alarms import Alarm
 from ras_planner.mission.control import Level, MissionControl
 from ras_planner.mission.targets import GIVEN_UP, MISSED_ONCE, key
 from ras_planner.model import Code, Notice, Unassigned
-from ras_planner.model.cost import leg_seconds
 
 COMPLAINT_SHOWN = 10.0  # seconds
 

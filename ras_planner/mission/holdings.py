@@ -5,14 +5,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from ras_planner.flight.limits import range_reserve
-from ras_planner.mission.holding import FlightStage, Holding, Orders
+from ras_planner.mission.holding import FlightStage, Holding
 from ras_planner.mission.mission import Mission, Published
 from ras_planner.mission.replanning.departure import Situation, keeping
 from ras_planner.mission.replanning.turns import turning_at
-from ras_planner.mission.setup import FleetSetup
 from ras_planner.mission.telemetry.locator import VehicleState
 from ras_planner.mission.tracker import TourTracker
-from ras_planner.model import Code, Pose, Tour, Trajectory, Vehicle, Wind
+from ras_planner.model import Tour, Trajectory, Vehicle, Wind
 from ras_planner.planning.sorties import may_fly_again
 
 # Seconds for which an autopilot that has refused a mission is offered no other; it then doubles.
@@ -94,7 +93,9 @@ class Holdings:
         state = state._replace(speed=remainder.speed + (wind.speed if wind else 0.0))
         to_fork = max((holding.fork or 0.0) - holding.distance, 0.0) / state.speed
         is_landing = holding.stage is FlightStage.LANDING
-        return Situation(state, to_fork, True, remainder, on_tour=True, final=not is_free, is_landing=is_landing)
+        return Situation(
+            state, to_fork, True, remainder, on_tour=True, final=not is_free, is_landing=is_landing
+        )
 
     def fitted(self, vehicle: Vehicle, state: VehicleState, wind: Wind | None) -> Vehicle:
         """Keep back the range that climb and landing take, and what a mission on board fixes."""

@@ -77,6 +77,7 @@ class Published:
     troubles: Sequence[Trouble] = ()
     start_heights: Mapping[str, float] = field(default_factory=dict)  # Of those in the air
     datums: Mapping[str, float] = field(default_factory=dict)  # Over terrain: where each z is 0
+    lifted: Sequence[str] = ()  # The ids of the zones that its flights pass over or under
 
     @cached_property
     def present_tours(self) -> dict[str, Tour]:
@@ -209,7 +210,11 @@ class Mission:
                 flight.home = None
 
     def observe(
-        self, name: str, state: VehicleState, visit_radius: float | None = None, airspeed: float = DEFAULT_SPEED
+        self,
+        name: str,
+        state: VehicleState,
+        visit_radius: float | None = None,
+        airspeed: float = DEFAULT_SPEED,
     ) -> list[str]:
         """Take a believed position, and return the ids of the targets that it has just visited."""
         flight = self.flights.get(name)
@@ -432,7 +437,9 @@ class Mission:
             return True
         if tracker.on_tour and state.moving:  # A tour may pass over its home on the way.
             return False
-        mostly_flown = flight.has_used_most_of(tracker.range_between(0.0, tracker.tour.length, self.wind))
+        mostly_flown = flight.has_used_most_of(
+            tracker.range_between(0.0, tracker.tour.length, self.wind)
+        )
         if tracker.on_tour and not mostly_flown:
             return False
         if math.dist(tracker.trajectory.end[:2], state[1:3]) > radius:

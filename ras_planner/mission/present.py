@@ -11,7 +11,9 @@ from ras_planner.model import Code, Scenario, Tour, Trajectory, Vehicle
 from ras_planner.planning.heights.binding import with_binding_zones
 
 
-def present_scenario(published: Published, setup: FleetSetup, ids: Container[str]) -> Scenario | None:
+def present_scenario(
+    published: Published, setup: FleetSetup, ids: Container[str]
+) -> Scenario | None:
     """Return these vehicles as they begin their present tours, and the zones that bind them."""
     tours = [tour for name, tour in published.present_tours.items() if name in ids]
     if not tours:
@@ -57,7 +59,9 @@ def withdrawn(orders: dict[str, Orders]) -> dict[str, Orders]:
 def _flyer(setup: FleetSetup, tour: Tour, height: float | None) -> Vehicle:
     """The plan has counted the range, with what was flown before."""
     vehicle = replace(
-        setup.vehicle(tour.vehicle, tour.start) if tour.vehicle in setup.ids else Vehicle(tour.vehicle, *tour.start, tour.turn_radius),
+        setup.vehicle(tour.vehicle, tour.start)
+        if tour.vehicle in setup.ids
+        else Vehicle(tour.vehicle, *tour.start, tour.turn_radius),
         speed=tour.speed,
         altitude=tour.altitude,
         height=height,

@@ -6,8 +6,6 @@ from dataclasses import replace
 from ras_planner.errors import InputError
 from ras_planner.mission.mission import Mission, Published
 from ras_planner.mission.setup import FleetSetup
-from ras_planner.model import Vehicle
-from ras_planner.model.scenario import on_sortie
 
 
 def flies_sorties(setup: FleetSetup, name: str) -> bool:

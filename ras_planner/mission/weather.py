@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 
 from ras_planner.mission.mission import Mission
 from ras_planner.mission.telemetry.wind_gauge import WindGauge, median_velocity
@@ -45,7 +46,11 @@ class Weather:
 
     def forget(self) -> None:
         """Let a new forecast count, unless the vehicles are measuring the wind now."""
-        self._mission.measured_wind = None
+        mission = self._mission
+        mission.measured_wind = None
+        if (published := mission.published) and published.instructions.wind:
+            instructions = replace(published.instructions, wind=None)
+            mission.published = replace(published, instructions=instructions)
 
     def wind(self, forecast: Wind | None) -> Wind | None:
         wind = self._mission.measured_wind or forecast or self._on_the_ground

@@ -73,7 +73,7 @@ def test_no_file_is_no_mission(tmp_path):
         lambda data: data[:-40],
         lambda data: b"[]",
         lambda data: b"\xff\x00\xfe",
-        lambda data: data.replace(b'"format": 2', b'"format": "two"'),
+        lambda data: data.replace(b'"format": 3', b'"format": "two"'),
         lambda data: data.replace(b"1200.0", b"1900.0"),
     ],
     ids=["empty", "cut short", "other JSON", "binary", "no format", "one digit"],
@@ -88,8 +88,8 @@ def test_a_damaged_file_is_reported_and_a_copy_kept(saved, spoil):
 
 def test_a_file_of_a_later_release_is_refused_and_left_alone(saved):
     path = saved[0]
-    path.write_bytes(data := path.read_bytes().replace(b'"format": 2', b'"format": 3'))
-    with pytest.raises(NewerStateError, match="has format 3"):
+    path.write_bytes(data := path.read_bytes().replace(b'"format": 3', b'"format": 4'))
+    with pytest.raises(NewerStateError, match="has format 4"):
         load(path)
     assert path.read_bytes() == data
     assert not list(path.parent.glob("*.damaged-*"))

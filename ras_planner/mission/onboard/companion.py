@@ -16,6 +16,7 @@ from ras_planner.decentralized.targets import PackedTargets, mark
 from ras_planner.errors import ErrorCode, PlanningError
 from ras_planner.mission import dispatch
 from ras_planner.mission.control import Level
+from ras_planner.mission.mission import Published
 from ras_planner.mission.onboard.leftovers import Leftovers
 from ras_planner.mission.onboard.own_flight import OwnFlight
 from ras_planner.mission.onboard.own_setup import (
@@ -31,7 +32,7 @@ from ras_planner.mission.replanning.in_flight import Draft
 from ras_planner.mission.setup import FleetSetup
 from ras_planner.mission.targets import key
 from ras_planner.mission.telemetry.contacts import Contacts
-from ras_planner.model import Algorithm, Code, Notice, Tour, Unassigned
+from ras_planner.model import Algorithm, Code, Notice, Unassigned
 from ras_planner.model.algorithms import searches
 from ras_planner.model.notices import code_of
 from ras_planner.planning.paper import plan_by_paper
@@ -39,6 +40,8 @@ from ras_planner.planning.paper import plan_by_paper
 _WATCH_PERIOD = 0.05  # seconds
 # An agent's other warnings are about the certificate, which is made anew for the whole fleet.
 _MADE_ANEW = (Code.NO_GUARANTEE, Code.CLOSE_PASS, Code.TARGETS)
+# What a round fixes of each vehicle
+_FROZEN = ("x", "y", "yaw", "turn_radius", "speed", "altitude", "home", "max_range")
 
 
 @dataclass(eq=False)
@@ -59,9 +62,9 @@ class Solve:
 
 
 class Follow(NamedTuple):
-    """Give the vehicle a new path: with no tour, an empty one."""
+    """Give the vehicle a new path: with no plan, an empty one."""
 
-    tour: Tour | None
+    published: Published | None
 
 
 Task = Send | Answer | Warn | Solve | Follow
@@ -257,7 +260,8 @@ class Companion:
         usual = Request(
             name if searches(name) else Algorithm.MVA.value, setup.setting("time_limit")
         )
-        if self.agent.propose(self._with_all_zones(self._standing or usual), self._stand_in):
+        request = replace(self._standing or usual, wind=self.flight.mission.wind)
+        if self.agent.propose(self._with_all_zones(request), self._stand_in):
             self._policy.started()
             self._policy.busy(now)
             self._note_round()
@@ -340,7 +344,9 @@ class Companion:
             usual = attempt.timing.usual + self.agent.time_to_publish
             attempt.timing = attempt.timing._replace(usual=usual)
         else:  # The tour starts where the forest has the vehicle, whatever the jitter since.
-            attempt.scenario = replace(attempt.scenario, vehicles=[job.vehicle])
+            frozen = {name: getattr(job.vehicle, name) for name in _FROZEN}
+            vehicle = replace(attempt.scenario.vehicles[0], **frozen)
+            attempt.scenario = replace(attempt.scenario, vehicles=[vehicle])
         self._building = Solve(attempt, job)
         self._tasks.append(self._building)
 
@@ -390,7 +396,7 @@ class Companion:
         self._tour_marks = frozenset(mark(*key(target)) for target in outcome.targets)
         flight.write_log()
         self._note_leftovers(outcome.plan.unassigned)
-        self._tasks.append(Follow(outcome.plan.tours[0]))
+        self._tasks.append(Follow(outcome))
 
     def _note_leftovers(self, unassigned: Sequence[Unassigned]) -> None:
         share = self.flight.mission.targets.listed

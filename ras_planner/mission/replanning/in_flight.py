@@ -12,8 +12,8 @@ from ras_planner.mission.mission import Trouble
 from ras_planner.mission.replanning.departure import (
     Departure,
     Situation,
-    depart,
     back_onto,
+    depart,
     keeping,
     sent_home,
 )
@@ -143,7 +143,9 @@ def plan_in_flight(
         try:
             tours, unassigned = _plan_the_rest(scenario, probe, options, departures, later)
             unassigned = _zones_first(probe, unassigned)
-            draft = _whole(scenario, probe, options, departures, tours, unassigned, grounded, situations)
+            draft = _whole(
+                scenario, probe, options, departures, tours, unassigned, grounded, situations
+            )
             refuse_launches_into_traffic(draft.scenario, draft.plan.tours, draft.airborne)
             break
         except InfeasibleError as error:
@@ -186,7 +188,9 @@ def _departure_of(
     remainder = situation.remainder
     if remainder and math.isclose(remainder.turn_radius, vehicle.turn_radius, rel_tol=1e-12):
         # Narrowing a radius for the wind and widening it again leaves a rounding error.
-        situation = replace(situation, remainder=replace(remainder, turn_radius=vehicle.turn_radius))
+        situation = replace(
+            situation, remainder=replace(remainder, turn_radius=vehicle.turn_radius)
+        )
     if situation.final and situation.remainder is None:
         return _as_last_sortie(_staying(vehicle)) if situation.airborne else _staying(vehicle)
     if situation.final and (tour := situation.remainder):
@@ -235,7 +239,11 @@ def _keep_true_visits(departures: dict[str, Departure], scenario: Scenario) -> N
 
 
 def _plan_the_rest(
-    scenario: Scenario, probe: ZoneProbe, options: Options, departures: Mapping[str, Departure], later: Sequence[Tour]
+    scenario: Scenario,
+    probe: ZoneProbe,
+    options: Options,
+    departures: Mapping[str, Departure],
+    later: Sequence[Tour],
 ) -> tuple[list[Tour], list[Unassigned]]:
     """Return each vehicle's tours, the first with its lead-in, and the targets left over."""
     taken = {name for departure in departures.values() for name in departure.lead_in.targets}

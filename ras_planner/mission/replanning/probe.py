@@ -11,8 +11,8 @@ import numpy as np
 from ras_planner.dubins.paths import fly_through
 from ras_planner.model import Point, Pose, Scenario, Segment, Tour, Trajectory, Vehicle, Zone
 from ras_planner.model.scenario import cruise_speed, on_sortie, over_ground
-from ras_planner.planning.heights.binding import with_binding_zones
 from ras_planner.planning.final_check.flight import FlownTour
+from ras_planner.planning.heights.binding import with_binding_zones
 
 if TYPE_CHECKING:
     from ras_planner.airspace.router import Router

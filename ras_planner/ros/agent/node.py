@@ -9,7 +9,6 @@ from functools import partial
 from itertools import count
 from typing import Any
 
-import numpy as np
 from geometry_msgs.msg import PoseArray
 from nav_msgs.msg import Path
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -24,8 +23,9 @@ from ras_planner.decentralized.messages import Failure, Request
 from ras_planner.decentralized.protocol import Agent
 from ras_planner.decentralized.targets import SHARED, PackedTargets
 from ras_planner.errors import ErrorCode, PlanningError
+from ras_planner.mission.mission import Published
 from ras_planner.mission.onboard.companion import Companion, Follow, Solve, Task
-from ras_planner.model import Scenario, Tour
+from ras_planner.model import Scenario
 from ras_planner.ros.agent.links import AgentTopics
 from ras_planner.ros.agent.plans import WarmUp, solve, whole_plan
 from ras_planner.ros.agent.settings import SPECS, AgentSettings
@@ -33,7 +33,7 @@ from ras_planner.ros.common import qos
 from ras_planner.ros.common.convert import plan_message
 from ras_planner.ros.common.fleet import MISSION_SPECS
 from ras_planner.ros.common.parameters import Parameters, Values
-from ras_planner.ros.common.paths import path_poses, serialized_path
+from ras_planner.ros.common.paths import empty_path, tour_paths
 from ras_planner.ros.common.positions import Positions
 from ras_planner.ros.common.requests import read_target_set
 from ras_planner.ros.common.runtime import log_at, refusal, run_node, steady_timer
@@ -143,7 +143,9 @@ class VehicleAgent(Node):
         self, request: PlanTours.Request, response: PlanTours.Response
     ) -> PlanTours.Response:
         began = time.monotonic()
-        result = self._try(self._settings.read, request)
+        result = self._try(
+            self._settings.read, request, self._companion.flight.wind_for(None, automatic=False)
+        )
         if not isinstance(result, Failure):
             ticket = next(self._tickets)
             answer = self._answers[ticket] = Future()
@@ -210,7 +212,7 @@ class VehicleAgent(Node):
             solved = partial(self._companion.solved, effect)
             self._in_background(partial(solve, effect, self._warm_up), solved)
         elif isinstance(effect, Follow):
-            self._publish(effect.tour)
+            self._publish(effect.published)
         elif isinstance(effect, Answer):
             answer = partial(self._answer, effect.tickets)
             if isinstance(effect.result, Failure):
@@ -229,16 +231,13 @@ class VehicleAgent(Node):
         plan = whole_plan(self._settings, outcome)
         return plan_message(plan, self._header(), plan_id, self._settings.fleet.geo_origin)
 
-    def _publish(self, tour: Tour | None) -> None:
+    def _publish(self, published: Published | None) -> None:
         header = self._header()
-        poses = np.empty((0, 3)) if tour is None else path_poses(tour)
-        altitude = 0.0 if tour is None else tour.altitude
-        self._path.publish(serialized_path(poses, altitude, header))
-        if own := self._positions.own_frame(self._agent.name):
-            frame = own[0]
-            header.frame_id = own[1] or header.frame_id
-            local = serialized_path(frame.to_own(poses), altitude - frame.z, header)
-            self._local_path.publish(local)
+        name = self._agent.name
+        tour = published.present_tours[name] if published else None
+        common, own = tour_paths(published, name, header) if published else [empty_path(header)] * 2
+        self._path.publish(common)
+        self._local_path.publish(own)
         if tour is None:
             self.get_logger().warning(
                 "withdrew the path: the vehicle is silent, and the others have planned without it"

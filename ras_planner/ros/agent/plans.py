@@ -8,9 +8,11 @@ from ras_planner.decentralized.effects import Outcome
 from ras_planner.decentralized.messages import Request
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import CancelledError, PlanningError
+from ras_planner.formats.scenario import RATE_KEYS
 from ras_planner.mission.onboard.companion import Solve
 from ras_planner.mission.replanning.in_flight import UNDER_WAY, Draft
-from ras_planner.model import Algorithm, Plan, Scenario, Vehicle
+from ras_planner.mission.replanning.turns import turning_at
+from ras_planner.model import Algorithm, Plan, Scenario, Tour, Vehicle
 from ras_planner.model.shapes import common_fence
 from ras_planner.planning import prepare
 from ras_planner.planning.certify import as_shares, certify
@@ -57,7 +59,9 @@ def solve(task: Solve, warm_up: WarmUp) -> Draft:
 
 def whole_plan(settings: AgentSettings, outcome: Outcome) -> Plan:
     try:
-        scenario = _scenario(settings, outcome.vehicles, outcome.targets, outcome.request)
+        pairs = zip(outcome.vehicles, outcome.tours, strict=True)
+        vehicles = [_as_it_flies(settings, outcome, vehicle, tour) for vehicle, tour in pairs]
+        scenario = _scenario(settings, vehicles, outcome.targets, outcome.request)
         whole = certify(
             scenario,
             Algorithm(outcome.request.algorithm),
@@ -71,10 +75,30 @@ def whole_plan(settings: AgentSettings, outcome: Outcome) -> Plan:
         if outcome.request.dry_run:
             raise
         raise PlanningError(f"the agents have published new paths, but {error}") from error
+    whole = replace(whole, tours=tuple(map(_as_published, whole.tours, outcome.tours)))
     # A tour may have gone round a zone that only its own agent knows.
     if whole.guarantee and whole.total_length > whole.guarantee * whole.lower_bound:
         return replace(whole, guarantee=None)
     return whole
+
+
+def _as_it_flies(
+    settings: AgentSettings, outcome: Outcome, vehicle: Vehicle, tour: Tour
+) -> Vehicle:
+    """Add what a round does not carry. In the air, its own agent has checked its heights."""
+    rates = {key: settings.fleet.limit(vehicle.id, key) for key in RATE_KEYS}
+    height = tour.altitude if vehicle.id in outcome.under_way else None
+    vehicle = replace(vehicle, height=height, **rates)
+    return turning_at(tour.turn_radius, vehicle, outcome.request.wind)
+
+
+def _as_published(checked: Tour, own: Tour) -> Tour:
+    """Give a tour the wind and the profile that its own agent planned it with."""
+    if not (checked.profile and own.profile):
+        return replace(checked, wind=own.wind, profile=own.profile, heights=())
+    ground = checked.profile[0][1] - checked.heights[0][1]
+    heights = tuple((distance, height - ground) for distance, height in own.profile)
+    return replace(checked, wind=own.wind, profile=own.profile, heights=heights)
 
 
 def _scenario(
@@ -83,6 +107,7 @@ def _scenario(
     """Make a scenario that keeps a round's zones as well as this agent's own."""
     fleet = settings.fleet
     fence = common_fence(request.geofences)
-    return fleet.scenario(
+    scenario = fleet.scenario(
         vehicles, targets.unpack(), fleet.geo_origin, request.keep_out, fence, request.clearance
     )
+    return replace(scenario, wind=request.wind)

@@ -7,7 +7,8 @@ from ras_planner.decentralized.rules import DEFAULT_PEER_TIMEOUT, DEFAULT_ROUND_
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import InputError
 from ras_planner.mission.onboard.own_setup import with_own_zones
-from ras_planner.model import Scenario, checks
+from ras_planner.mission.sorties import flies_sorties
+from ras_planner.model import Scenario, Wind, checks
 from ras_planner.model.algorithms import (
     ALGORITHM_NAMES,
     DEFAULT_ALGORITHM,
@@ -71,6 +72,9 @@ class AgentSettings:
             )
         if fleet.geo_origin is None and fleet.sources[self.name].origin is None:
             raise InputError("agents that are placed by fix_topic need one geo_origin: set it")
+        for name in fleet.ids:
+            if flies_sorties(fleet, name):
+                raise unsupported(Algorithm.DECENTRALIZED, f"the turnaround of vehicle {name!r}")
         self.rules = Rules(
             tuple(fleet.ids),
             repr((fleet.frame_id.lstrip("/"), fleet.geo_origin)),
@@ -79,10 +83,13 @@ class AgentSettings:
             values["quorum"],
         )
 
-    def read(self, message: PlanTours.Request) -> tuple[Request, PackedTargets | None]:
+    def read(
+        self, message: PlanTours.Request, wind: Wind | None = None
+    ) -> tuple[Request, PackedTargets | None]:
         """Return the round to ask for and its own targets, if any, or refuse by name.
 
-        This agent's zones go with the round, so that no tour in its answer breaks them.
+        This agent's zones go with the round, so that no tour in its answer breaks them. So does
+        its `wind`, unless the request has one.
         """
         fleet = self.fleet
         options = self._options(message)
@@ -101,6 +108,7 @@ class AgentSettings:
             keep_out=tuple(contents.keep_out),
             geofences=(contents.geofence,) if contents.geofence else (),
             clearance=contents.clearance,
+            wind=contents.wind or wind,
         )
         request = with_own_zones(request, fleet, fleet.geo_origin)
         checks.distinct([zone.id for zone in request.keep_out], "zone")

@@ -32,6 +32,8 @@ from ras_planner.ros.common.convert import (
     unassigned_message,
     warning_fields,
     warnings_from,
+    wind_from,
+    wind_message,
 )
 from ras_planner.ros.common.packing import packed, pairs, ringed_zone_from, ringed_zone_message
 
@@ -148,6 +150,7 @@ def round_message(round: Round) -> msg.AgentRound:
         geofences=[ringed_zone_message(zone) for zone in request.geofences],
         members=[_member_message(member) for member in round.members],
         source=round.source,
+        wind=[wind_message(request.wind)] if request.wind else [],
         **warning_fields(round.warnings),
         **_fields(request, _REQUEST_FIELDS),
     )
@@ -160,6 +163,7 @@ def round_from(round: msg.AgentRound) -> Round:
         iterations=round.iterations or None,
         keep_out=tuple(map(ringed_zone_from, round.keep_out)),
         geofences=tuple(map(ringed_zone_from, round.geofences)),
+        wind=next(map(wind_from, round.wind), None),
         **_fields(round, _REQUEST_FIELDS),
     )
     members = tuple(map(_member_from, round.members))
@@ -209,6 +213,8 @@ def report_message(report: Report) -> msg.AgentReport:
         lengths=packed("d", np.array([segment.length for segment in tour.segments])),
         unassigned=[unassigned_message(left) for left in report.unassigned],
         visited=list(report.visited),
+        wind=wind_message(tour.wind),
+        profile=packed("d", np.array(tour.profile)),
         **warning_fields(report.warnings),
         **_fields(report, _REPORT_FIELDS),
         **{name: float(value) for name, value in tour.start._asdict().items()},
@@ -225,6 +231,8 @@ def report_from(report: msg.AgentReport) -> Report:
         targets=tuple(report.target_ids),
         segments=tuple(map(Segment, report.types, report.lengths)),
         arrivals=tuple(report.arrivals),
+        wind=wind_from(report.wind),
+        profile=tuple(map(tuple, pairs(report.profile, float, "profile").tolist())),
         **_fields(report, _TOUR_FIELDS),
     )
     return Report(

@@ -4,7 +4,7 @@ import math
 from concurrent.futures import Executor
 
 from diagnostic_msgs.msg import DiagnosticStatus
-from geometry_msgs.msg import Vector3
+from geometry_msgs.msg import TwistWithCovarianceStamped, Vector3
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.time import Time
@@ -43,6 +43,8 @@ class VehicleChannel:
         self._address = settings.addresses[name]
         self._frame_id = values["frame_id"]
         self._odometry = node.create_publisher(Odometry, f"{name}/odom", qos.RELIABLE)
+        self._wind = node.create_publisher(TwistWithCovarianceStamped, f"{name}/wind", qos.RELIABLE)
+        self._wind_sent_for = -math.inf
         self._published: GlobalFix | None = None
         self._clock_offset = math.inf
         self._place_fault = ""
@@ -52,6 +54,7 @@ class VehicleChannel:
 
     def step(self, now: float, projection: Projection | None) -> None:
         self.port.send(self.link.step(now, self.port.receive()))
+        self._forward_wind()
         fix = self.link.telemetry.fix
         if projection and fix and fix is not self._published and self.link.state.is_introduced:
             self._published = fix
@@ -130,6 +133,17 @@ class VehicleChannel:
             plan_id=holding.plan_id,
             seconds_per_item=f"{link.peer.item_seconds:.3f}",
         )
+
+    def _forward_wind(self) -> None:
+        telemetry = self.link.telemetry
+        if telemetry.wind is None or telemetry.wind_heard_at == self._wind_sent_for:
+            return
+        self._wind_sent_for = telemetry.wind_heard_at
+        header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=self._frame_id)
+        message = TwistWithCovarianceStamped(header=header)
+        east, north = telemetry.wind
+        message.twist.twist.linear = Vector3(x=east, y=north)
+        self._wind.publish(message)
 
     def _silence(self) -> str:
         peer = self.link.peer

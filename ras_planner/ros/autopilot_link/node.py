@@ -37,6 +37,7 @@ class AutopilotLinkNode(Node):
         super().__init__("autopilot_link", allow_undeclared_parameters=True)
         settings = Parameters(self, SPECS, LinkSettings).current
         self._frame_id = settings.values["frame_id"]
+        self._terrain = settings.values["terrain"] or ()
         self._origin = settings.geo_origin
         self._projection = Projection(*self._origin) if self._origin else None
         self._worker = ThreadPoolExecutor(1)
@@ -96,7 +97,8 @@ class AutopilotLinkNode(Node):
     def _hear_orders(self, message: FleetOrders) -> None:
         try:
             origin = origin_from(message)
-            orders = orders_from(message, (channel.name for channel in self._channels))
+            names = [channel.name for channel in self._channels]
+            orders = orders_from(message, names, self._terrain)
         except PlanningError as error:
             refusal(self, error)
             return

@@ -21,6 +21,7 @@ def _address(value: Any, name: str) -> str:
 
 _SPECS = {
     **{name: FLEET_SPECS[name] for name in ("vehicles", "scenario", "frame_id", "geo_origin")},
+    "terrain": FLEET_SPECS["terrain"]._replace(description="Its own copy of the planner's terrain"),
     "link": Spec(None, _address, "Where its autopilot is, as in udpin:127.0.0.1:14540", "vehicle"),
     "autopilot": Spec(None, choice(*AUTOPILOTS), "For one that calls itself neither", "both"),
     "send_fence": Spec(True, flag, "Send the plan's zones as the autopilot's fence", "both"),

@@ -113,7 +113,6 @@ FLEET_SPECS = {
     "launch_interval": Spec(0.0, model.valid_interval, "Seconds between departures from one base"),
     "clearance": Spec(0.0, checks.not_negative, "Metres to keep from every zone"),
     "wind": Spec(None, wind_velocity, "The forecast: SPEED@FROM, or the air's [east, north]"),
-    "wind_topic": Spec("{id}/wind", _topic, "Its estimate of the wind; empty for none", "both"),
     "terrain": Spec(None, file_names, "Elevation files: GeoTIFF or .hgt", read_only=True),
     "elevation": Spec(None, model.valid_elevation, "Of flat ground, above sea level"),
     "position_source": Spec("odometry", _SOURCES, "odometry, pose or px4", "both"),
@@ -127,6 +126,7 @@ FLEET_SPECS = {
 # How a mission is followed. Changing one of these calls for no new plan.
 MISSION_SPECS = {
     "visit_radius": Spec(None, checks.positive, "Metres; else a tenth of the turn radius", "both"),
+    "wind_topic": Spec("{id}/wind", _topic, "Its estimate of the wind; empty for none", "both"),
     "auto_replan": Spec(False, flag, "Plan when targets, limits or silent vehicles change"),
     "replan_interval": Spec(5.0, checks.positive, "Least seconds before an automatic plan"),
 }
@@ -167,6 +167,9 @@ class Fleet:
         self._keep_out = outlines_from_parameters(values.given, "keep_out")
         self._fences = outlines_from_parameters(values.given, "geofence")
         self._check()
+
+    def wind_topic(self, name: str) -> str:
+        return self.values.of(name, "wind_topic").replace("{id}", name)
 
     def differs_from(self, other: "Fleet") -> set[str]:
         """Return the names of the parameters that the two were not given alike."""

@@ -1,7 +1,7 @@
 """What the planner and autopilot_link tell each other, as messages."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from std_msgs.msg import Header
@@ -10,9 +10,10 @@ from ras_planner import msg
 from ras_planner.errors import InputError
 from ras_planner.formats.positions import lat_lon
 from ras_planner.mission.holding import FlightStage, Holding, Orders
+from ras_planner.mission.replanning.turns import turning_at
 from ras_planner.model import Point, Scenario, Tour, Trajectory, Vehicle
 from ras_planner.ros.common.convert import tour_from, tour_message
-from ras_planner.ros.common.packing import ringed_zone_from, ringed_zone_message
+from ras_planner.ros.common.packing import optional, ringed_zone_from, ringed_zone_message
 
 ORDERS_TOPIC = "ras_planner/orders"
 STATUS_TOPIC = "autopilot_link/status"
@@ -45,11 +46,18 @@ def orders_message(
         message.keep_out = [ringed_zone_message(zone) for zone in scenario.keep_out]
         message.geofence = [ringed_zone_message(scenario.geofence)] if scenario.geofence else []
         message.clearance = float(scenario.clearance)
+        message.terrain = list(scenario.terrain or ())
+        message.elevation = optional(scenario.elevation)
     return message
 
 
-def orders_from(message: msg.FleetOrders, names: Iterable[str]) -> dict[str, Orders]:
-    """Return the orders of the named vehicles, or none if there is no plan."""
+def orders_from(
+    message: msg.FleetOrders, names: Iterable[str], terrain: Sequence[str] = ()
+) -> dict[str, Orders]:
+    """Return the orders of the named vehicles, or none if there is no plan.
+
+    `terrain` is the link's own copy of the planner's files.
+    """
     if not message.plan_id:
         return {}
     tours = {tour.vehicle_id: tour_from(tour) for tour in message.tours}
@@ -64,6 +72,9 @@ def orders_from(message: msg.FleetOrders, names: Iterable[str]) -> dict[str, Ord
         geofence=next(map(ringed_zone_from, message.geofence), None),
         clearance=message.clearance,
         origin=origin_from(message),
+        wind=next((tour.wind for tour in tours.values()), None),
+        terrain=(terrain or message.terrain) if message.terrain else None,
+        elevation=next(iter(message.elevation), None),
     )
     return {
         name: Orders(message.plan_id, scenario, tours.get(name), *endings.get(name, ()))
@@ -72,7 +83,7 @@ def orders_from(message: msg.FleetOrders, names: Iterable[str]) -> dict[str, Ord
 
 
 def _vehicle(tour: Tour, climb: float, sink: float) -> Vehicle:
-    return Vehicle(
+    vehicle = Vehicle(
         tour.vehicle,
         *tour.start,
         tour.turn_radius,
@@ -82,6 +93,7 @@ def _vehicle(tour: Tour, climb: float, sink: float) -> Vehicle:
         max_climb_rate=climb or None,
         max_sink_rate=sink or None,
     )
+    return turning_at(tour.turn_radius, vehicle, tour.wind)
 
 
 def holding_fields(holding: Holding) -> dict[str, Any]:

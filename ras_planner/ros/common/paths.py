@@ -3,11 +3,13 @@
 import numpy as np
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from rclpy.serialization import serialize_message
 from std_msgs.msg import Header
 
+from ras_planner.mission.mission import Published
 from ras_planner.model import Tour, Trajectory
+from ras_planner.model.trajectory import Polyline
 
 Poses = NDArray[np.float64]
 
@@ -20,18 +22,43 @@ _SAME_PLACE = 1e-9
 _POSE_BYTES = 56  # seven doubles, which end each PoseStamped
 
 
-def path_poses(tour: Tour) -> Poses:
-    """Return rows of (x, y, yaw) through every target; none for an idle vehicle."""
+def path_line(tour: Tour) -> Polyline:
+    """Return poses on every target and every corner of the profile; none for an idle vehicle."""
     if not tour.segments:
-        return np.array([tour.start] if tour.targets else []).reshape(-1, 3)
+        poses = np.array([tour.start] if tour.targets else []).reshape(-1, 3)
+        return Polyline(np.zeros(len(poses)), poses)
     error = min(MAX_CHORD_ERROR, tour.turn_radius * _RELATIVE_ERROR)
     step = max(tour.turn_radius, tour.length / _STRAIGHT_POSES)
-    poses = Trajectory(tour).polyline(error, step, MAX_POSES).poses
+    trajectory = Trajectory(tour)
+    distances, poses = trajectory.polyline(error, step, MAX_POSES)
+    if tour.profile:  # A line that cut a corner of it would run too low.
+        distances = np.union1d(distances, [distance for distance, _ in tour.profile])
+        poses = trajectory.poses_at(distances)
     moved = np.hypot(*np.diff(poses[:, :2], axis=0).T) > _SAME_PLACE
-    return poses[np.concatenate([[True], moved])]
+    kept = np.concatenate([[True], moved])
+    return Polyline(distances[kept], poses[kept])
 
 
-def serialized_path(poses: Poses, altitude: float, header: Header) -> bytes:
+def tour_paths(published: Published, name: str, header: Header) -> tuple[bytes, bytes]:
+    """Return a vehicle's present sortie in the common frame, and in its own if that is known."""
+    tour = published.present_tours[name]
+    distances, poses = path_line(tour)
+    z = published.z_along(tour, distances)
+    common = serialized_path(poses, z, header)
+    if name not in published.own_frames:  # An old path must not stay in its place.
+        return common, empty_path(header)
+    frame, label = published.own_frames[name]
+    own_header = Header(stamp=header.stamp, frame_id=label or header.frame_id)
+    if not any(frame) and own_header == header:
+        return common, common
+    return common, serialized_path(frame.to_own(poses), z - frame.z, own_header)
+
+
+def empty_path(header: Header) -> bytes:
+    return serialized_path(np.empty((0, 3)), 0.0, header)
+
+
+def serialized_path(poses: Poses, z: ArrayLike, header: Header) -> bytes:
     """Return a Path as the bytes that `Publisher.publish` also takes.
 
     Building each pose in Python would take longer than planning. After the first, poses lie at
@@ -52,7 +79,7 @@ def serialized_path(poses: Poses, altitude: float, header: Header) -> bytes:
     strides = (len(two) - len(one), 8)
     fields = np.ndarray((len(poses), 7), f"{order}f8", data, len(one) - _POSE_BYTES, strides)
     fields[:, :2] = poses[:, :2]
-    fields[:, 2] = altitude
+    fields[:, 2] = z
     fields[:, 5] = np.sin(poses[:, 2] / 2)
     fields[:, 6] = np.cos(poses[:, 2] / 2)
     return bytes(data)

@@ -1,11 +1,11 @@
-"""Subscriptions to vehicles' positions."""
+"""Subscriptions to vehicles' positions, and to their estimates of the wind."""
 
 import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PoseStamped, TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from sensor_msgs.msg import NavSatFix, NavSatStatus
@@ -63,6 +63,7 @@ class Positions(Contacts):
         self._sources: dict[str, Source] = {}
         self._subscriptions: dict[str, list[Any]] = {}
         self._px4_origins: dict[str, Point] = {}
+        self._winds: dict[tuple[str, str], Any] = {}  # Subscriptions, by vehicle and topic
         steady_timer(node, _TICK, self._tick)
 
     def follow(self, fleet: Fleet, only: str | None = None) -> None:
@@ -82,6 +83,7 @@ class Positions(Contacts):
         self.anchor = None if only else next(iter(fleet.ids), None)
         for name, contact in self.by_name.items():
             contact.expect_speed(fleet.limit(name, "speed"))
+        self._follow_winds({(name, topic) for name in sources if (topic := fleet.wind_topic(name))})
 
     def topic(self, name: str) -> str:
         return self.by_name[name].topic
@@ -108,6 +110,22 @@ class Positions(Contacts):
             for kind, topic, hear in topics
         ]
         return contact
+
+    def _follow_winds(self, wanted: set[tuple[str, str]]) -> None:
+        for gone in self._winds.keys() - wanted:
+            self._node.destroy_subscription(self._winds.pop(gone))
+        for name, topic in wanted - self._winds.keys():
+            self._winds[name, topic] = self._node.create_subscription(
+                TwistWithCovarianceStamped,
+                topic,
+                partial(self._hear_wind, name),
+                qos.SENSOR,
+                event_callbacks=qos.NO_SUBSCRIPTION_EVENTS,
+            )
+
+    def _hear_wind(self, name: str, message: TwistWithCovarianceStamped) -> None:
+        velocity = message.twist.twist.linear
+        self.on_wind(name, (velocity.x, velocity.y))
 
     def _deliver(
         self, hear: Callable[[str, Any], None], name: str, contact: Contact, message: Any

@@ -37,7 +37,9 @@ class Dispatcher:
         """Read a PlanTours request or a PlanMission goal."""
         options = {name: getattr(message, name) for name in _OPTIONS if getattr(message, name)}
         given = read_contents(message, self._session.fleet, self._session.geo_origin)
-        instructions = Instructions(options, given.keep_out, given.geofence, given.clearance)
+        instructions = Instructions(
+            options, given.keep_out, given.geofence, given.clearance, given.wind
+        )
         vehicles = given.vehicles or None
         targets = given.targets or None
         return PlanRequest(
@@ -51,6 +53,18 @@ class Dispatcher:
                 raise WithdrawnError
             outcome = self._try(outcome)
         return outcome
+
+    def next_sortie(self, name: str) -> msg.Plan:
+        session = self._session
+        with session.lock:
+            outcome = dispatch.next_sortie(session.control, name, seconds(session.node))
+            session.save()
+            session.node.get_logger().info(f"{name} is ready for its next sortie")
+            if not isinstance(outcome, PlanRequest):
+                message, paths = self._outputs.render(outcome)
+                self._outputs.publish(message, paths)
+                return message
+        return self.run(outcome)
 
     def _first_attempt(self, request: PlanRequest) -> Attempt:
         session = self._session

@@ -1,9 +1,8 @@
 """Publishing a plan: its message, each vehicle's path, and the markers."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 from nav_msgs.msg import Path
 from rclpy.time import Time
 from std_msgs.msg import Header
@@ -14,12 +13,11 @@ from ras_planner.errors import PlanningError
 from ras_planner.mission.mission import Published
 from ras_planner.ros.common import qos
 from ras_planner.ros.common.convert import plan_message
-from ras_planner.ros.common.paths import path_poses, serialized_path
+from ras_planner.ros.common.paths import empty_path, tour_paths
 from ras_planner.ros.planner import markers
 from ras_planner.ros.planner.autopilots import AutopilotTopics
 from ras_planner.ros.planner.session import Session
 
-_NO_POSES = np.empty((0, 3))
 _RETIRED_KEPT = 50  # vehicles of earlier requests whose empty paths stay latched
 
 
@@ -55,29 +53,18 @@ class Outputs:
             ]
         return self._paths[name]
 
-    def render(self, published: Published) -> tuple[msg.Plan, dict[str, list[bytes]]]:
-        """Make the plan's message, and each tour's path in the common and in its own frame."""
+    def render(self, published: Published) -> tuple[msg.Plan, Mapping[str, Sequence[bytes]]]:
+        """Make the plan's message, and each present sortie's path in the common and in its own frame."""
         header = self.header(published.time)
-        paths = {}
-        for tour in published.plan.tours:
-            poses = path_poses(tour)
-            common = own = serialized_path(poses, tour.altitude, header)
-            if tour.vehicle not in published.own_frames:  # An old path must not stay in its place.
-                own = serialized_path(_NO_POSES, 0.0, header)
-            else:
-                frame, label = published.own_frames[tour.vehicle]
-                own_header = Header(stamp=header.stamp, frame_id=label or header.frame_id)
-                if any(frame) or own_header != header:
-                    own = serialized_path(frame.to_own(poses), tour.altitude - frame.z, own_header)
-            paths[tour.vehicle] = [common, own]
+        paths = {name: tour_paths(published, name, header) for name in published.present_tours}
         return plan_message(published.plan, header, published.id, published.geo_origin), paths
 
-    def publish(self, plan: msg.Plan, paths: Mapping[str, list[bytes]]) -> None:
+    def publish(self, plan: msg.Plan, paths: Mapping[str, Sequence[bytes]]) -> None:
         """Publish what `render` made, and an empty path for every vehicle that has no tour."""
         wanted = {*paths, *self._session.fleet.ids, *self._flying}
         for name in wanted:  # First, so that a failure here publishes no part of the plan.
             self._path_publishers(name)
-        empty = [serialized_path(_NO_POSES, 0.0, plan.header)] * 2
+        empty = [empty_path(plan.header)] * 2
         for name in wanted:
             for publisher, path in zip(self._paths[name], paths.get(name, empty), strict=True):
                 publisher.publish(path)
@@ -111,8 +98,11 @@ class Outputs:
         if self._drawn:
             tours = published.plan.tours if published else ()
             colours = self._colours()
+            lifted = published.lifted if published else ()
             self._markers.publish(
-                markers.draw_mission(self.header(), targets, tours, colours, keep_out, fences)
+                markers.draw_mission(
+                    self.header(), targets, tours, colours, keep_out, fences, lifted=lifted
+                )
             )
             self._dot = markers.dot_size(list(targets.active.values()))
 

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse
@@ -17,7 +18,7 @@ from ras_planner.ros.common.runtime import refusal
 from ras_planner.ros.planner.dispatcher import Dispatcher, WithdrawnError
 from ras_planner.ros.planner.session import Session
 from ras_planner.ros.planner.workers import Workers
-from ras_planner.srv import PlanTours
+from ras_planner.srv import NextSortie, PlanTours
 
 _RESULT_KEPT = 60  # seconds that a finished goal's plan stays in memory for a slow client
 
@@ -44,6 +45,7 @@ class Servers:
         for kind, name, serve in (
             (Trigger, "ras_planner/reset", self._reset),
             (Trigger, "ras_planner/trigger", self._trigger),
+            (NextSortie, "ras_planner/next_sortie", self._next_sortie),
             (PlanTours, "ras_planner/plan", self._answer),
         ):
             node.create_service(kind, name, serve, qos_profile=qos.SERVICE, callback_group=group)
@@ -91,6 +93,16 @@ class Servers:
         )
         response.success = answer.error_code == ErrorCode.SUCCESS
         response.message = answer.error_msg or "; ".join([summary, *plan.warnings])
+        return response
+
+    async def _next_sortie(self, request: Any, response: Any) -> Any:
+        work = partial(self._dispatcher.next_sortie, request.vehicle_id)
+        self._session.control.plans_requested += 1
+        try:
+            response.plan = await self._workers.run("automatic", work)
+        except Exception as error:
+            response.error_code, response.error_msg = refusal(self._session.node, error)
+        self._session.control.plans_requested -= 1
         return response
 
     def _reset(self, _: Any, response: Any) -> Any:

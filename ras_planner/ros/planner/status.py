@@ -5,24 +5,28 @@ from std_msgs.msg import Header
 
 from ras_planner.mission import health
 from ras_planner.mission.control import Level
+from ras_planner.mission.flight import Flight
+from ras_planner.mission.mission import Mission
 from ras_planner.mission.telemetry.locator import coincidence_warnings
 from ras_planner.msg import MissionProgress, VehicleProgress
-from ras_planner.ros.common.convert import unassigned_message
+from ras_planner.ros.common.convert import unassigned_message, wind_message
 from ras_planner.ros.common.diagnostics import status_message
 from ras_planner.ros.planner.session import Session
 
 
 def _vehicle(session: Session, name: str, visited: list[str]) -> VehicleProgress:
-    flight = session.mission.flights.get(name)
-    flown = flight.flown if flight else 0.0
+    mission = session.mission
+    flight = mission.flights.get(name, Flight())
     max_range = session.fleet.limit(name, "max_range") or float("inf")
     return VehicleProgress(
         id=name,
         state=health.vehicle_state(session.control, name),
         visited=visited,
-        remaining=session.mission.remaining(name),
-        distance_flown=float(flown),
-        range_left=max(max_range - flown, 0.0),
+        remaining=mission.remaining(name),
+        distance_flown=float(flight.flown_earlier + flight.flown),
+        range_left=max(max_range - flight.flown, 0.0),
+        sorties_flown=flight.earlier_sorties + mission.has_landed(name),
+        sorties_left=mission.sorties_left(name),
     )
 
 
@@ -47,7 +51,14 @@ def progress_message(session: Session, header: Header) -> MissionProgress:
         vehicles=vehicles,
         complete=standing.complete,
         ended=standing.ended,
+        wind=wind_message(mission.wind),
     )
+
+
+def _wind_in_words(mission: Mission) -> str:
+    wind = mission.wind
+    text = f"{wind.speed:.1f} m/s from {wind.from_deg:03.0f}°" if wind else "none"
+    return f"{text}, as measured in flight" if mission.measured_wind else text
 
 
 def diagnostics_message(
@@ -69,6 +80,7 @@ def diagnostics_message(
         plan_id=mission.published.id if mission.published else "",
         targets=len(mission.targets.active),
         visited=len(mission.targets.visits),
+        wind=_wind_in_words(mission),
         requests_waiting=waiting,
         search_ready=search_ready,
         last_refusal=session.last_refusal,
@@ -80,6 +92,7 @@ def diagnostics_message(
             *health.vehicle_health(control, name),
             state=health.vehicle_state(control, name),
             topic=positions.topic(name),
+            sorties_left=mission.sorties_left(name),
         )
         for name in session.fleet.ids
     ]

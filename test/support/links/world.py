@@ -36,6 +36,7 @@ class LinkedWorld(World):
             model = make_model(autopilot, scenario.origin, start, parameters=parameters)
             self.fleet[vehicle.id] = radio.LinkedVehicle(model, loss, seed=seed * 100 + number)
         self._reported = {}
+        self._winds = {}
         self.warnings = []
         super().__init__(setup, reports_every=2, seed=seed)
 
@@ -92,6 +93,9 @@ class LinkedWorld(World):
         x, y = self.map.to_xy(fix.place)[0].tolist()
         yaw = math.radians(90 - fix.heading_deg)
         self.control.contacts.hear(name, Sample(fix.stamp, x, y, fix.height, yaw, fix.velocity[:2]))
+        if link.telemetry.wind_heard_at != self._winds.get(name) and link.telemetry.wind:
+            self._winds[name] = link.telemetry.wind_heard_at
+            self.control.contacts.on_wind(name, link.telemetry.wind)
 
     def _send(self, published):
         for name, orders in orders_of(published, self.setup).items():

@@ -132,9 +132,10 @@ class AgentWorld(Simulation):
             if isinstance(task, Solve):
                 self._solve(name, task)
             elif isinstance(task, Follow):
-                self.paths[name].append((self.now, task.tour))
+                tour = task.published and task.published.present_tours[name]
+                self.paths[name].append((self.now, tour))
                 self.rounds.add(self.agents[name].attempt.round.id)
-                self.aircraft[name].follow(path_of(task.tour) if task.tour else SmoothPath([]))
+                self.aircraft[name].follow(path_of(tour) if tour else SmoothPath([]))
             else:
                 self.carry_out(name, task)
 

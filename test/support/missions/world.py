@@ -2,9 +2,10 @@
 
 import math
 import random
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from ras_planner.errors import NoOdometryError
+from ras_planner.errors import InfeasibleError, NoOdometryError
 from ras_planner.mission import dispatch, health
 from ras_planner.mission.control import Level, MissionControl
 from ras_planner.mission.mission import Mission
@@ -40,6 +41,10 @@ class Setup:
         self.settings = SETTINGS | settings
         self._vehicles = {vehicle.id: vehicle for vehicle in scenario.vehicles}
 
+    @property
+    def forecast(self):
+        return self.settings.get("forecast", self.file.wind)
+
     def changed(self, ids=None, **changes):
         return Setup(replace(self.file, **changes), ids or self.ids, self.margin, **self.settings)
 
@@ -58,7 +63,7 @@ class Setup:
 
     def scenario(self, vehicles, targets, geo_origin, keep_out=(), geofence=None, clearance=0.0):
         zones = [*self.file.keep_out, *keep_out]
-        return replace(self.file, vehicles=vehicles, targets=targets, keep_out=zones)
+        return replace(self.file, vehicles=vehicles, targets=targets, keep_out=zones, wind=None)
 
     def stranger_warnings(self, others=()):
         return []
@@ -72,6 +77,8 @@ class Radio:
     deaf: bool = False  # ...and with this, no paths go either.
     glitch_until: float = -math.inf
     glitch: dict = field(default_factory=dict)  # Added to the fields of each report
+    wind_error: tuple = (0.0, 0.0)  # Added to its estimates of the wind
+    wind_error_until: float = -math.inf
     waiting: SmoothPath | None = None  # The latched path that it has yet to be given
 
 
@@ -100,7 +107,12 @@ class World:
         velocities=True,
         seed=0,
         iterations=ITERATIONS,
+        wind_noise=None,
     ):
+        self.wind_noise = wind_noise  # Without it, the vehicles do not estimate the wind.
+        self.serviced = True  # Whether a crew tells the planner when a vehicle is ready
+        self.renewals = {vehicle.id: [] for vehicle in setup.file.vehicles}  # Their times
+        self._landed_at = {}
         self.setup = setup
         self.time = 0.0
         self.clock_offset = 1000.0
@@ -172,6 +184,18 @@ class World:
         if self._search is None:
             self._begin(replace(dispatch.automatic_request(self.control), automatic=False))
 
+    def set_wind(self, wind):
+        """Change the true wind, and tell nobody."""
+        for aircraft in self.aircraft.values():
+            aircraft.airframe.wind = wind.velocity
+
+    def next_sortie(self, name):
+        """As a call of the service, once no search is running."""
+        request = dispatch.next_sortie(self.control, name, self.time)
+        self.renewals[name].append(self.time)
+        self.save()
+        self._begin(request)
+
     def save(self):
         if self._file:
             self._file.save(Saved(self.mission, "map"))
@@ -224,12 +248,24 @@ class World:
                 self._report(name)
         control.contacts.tick(self.time, STEP)
         control.tick()
+        if self._steps % 10 == 0 and self.serviced:
+            self._service_vehicles()
         if self._search is None and control.plan_is_due():
             self._begin(dispatch.automatic_request(control))
         elif self._search is not None and self._search.is_over(self.time):
             self._finish(self._search)
         if control.changed or control.progress_due or self._steps % 10 == 0:
             self._note_news()
+
+    def _service_vehicles(self):
+        for name in self.setup.ids:
+            if health.vehicle_state(self.control, name) != "turnaround":
+                self._landed_at.pop(name, None)
+                continue
+            waited = self.time - self._landed_at.setdefault(name, self.time)
+            if waited >= self.setup.limit(name, "turnaround") and self._search is None:
+                with suppress(NoOdometryError):
+                    self.next_sortie(name)
 
     def _note_news(self):
         self.control.changed = False
@@ -265,11 +301,18 @@ class World:
         stamp = self.time + self.clock_offset + wrong.get("time", 0.0)
         sample = Sample(stamp, x, y, state.z, state.yaw, velocity if self._velocities else None)
         self.control.contacts.hear(name, sample)
+        if self.wind_noise is not None and self._steps % 10 == 0:
+            error = radio.wind_error if self.time <= radio.wind_error_until else (0.0, 0.0)
+            true = self.aircraft[name].airframe.wind
+            noisy = (
+                self._random.gauss(a + b, self.wind_noise) for a, b in zip(true, error, strict=True)
+            )
+            self.control.contacts.on_wind(name, tuple(noisy))
 
     def _begin(self, request):
         try:
             self._solve(dispatch.attempt(self.control, request))
-        except NoOdometryError as error:
+        except (NoOdometryError, InfeasibleError) as error:
             self._refused(request, error)
 
     def _solve(self, attempt):
@@ -306,6 +349,6 @@ class World:
             self.control.tried(error)
 
     def _send(self, published):
-        tours = {tour.vehicle: tour for tour in published.plan.tours}
+        tours = published.present_tours
         for name, radio in self.radios.items():
             radio.waiting = path_of(tours[name]) if name in tours else SmoothPath([])
