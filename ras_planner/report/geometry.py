@@ -1,16 +1,26 @@
 """Tours and zones as lines to draw."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ras_planner.model import Plan, Point, Trajectory, Zone
-from ras_planner.model.shapes import area_within
-from ras_planner.model.trajectory import Polyline
+from ras_planner.model import Plan, Point, Scenario, Trajectory, Zone
+from ras_planner.model.shapes import area_within, rings
+from ras_planner.model.trajectory import Floats, Polyline
 
 MAX_DRAWN_POSES = 200_000
 _ARC_ERROR = 0.001  # Of the turn radius: about 70 chords to a circle.
 CIRCLE_SIDES = 128
+_LEAST_FRAME = 2.0  # turn radii
+_ZONE_REACH = 0.6  # Of the tours' extent. A zone that ends within this of them is shown whole.
+
+
+class Box(NamedTuple):
+    left: float
+    bottom: float
+    right: float
+    top: float
 
 
 def tracks(plan: Plan) -> list[Polyline]:
@@ -39,8 +49,35 @@ def tour_spans(plan: Plan, lines: Sequence[Polyline]) -> list[tuple[int, int]]:
     return spans
 
 
-def label_point(zone: Zone) -> Point:
-    """Return a place inside a zone for its name; the middle of a concave one may lie outside."""
-    shape = area_within(zone, CIRCLE_SIDES)
+def frame(scenario: Scenario, plan: Plan, lines: Sequence[Polyline]) -> Box:
+    """Return what a map shows at first. A zone of many kilometres must not dwarf the tours."""
+    places = [line.points for line in lines]
+    places.append(np.reshape([c for target in scenario.targets for c in target.corners], (-1, 2)))
+    places.append(np.array([vehicle.end for vehicle in scenario.vehicles]))
+    low, high = _corners(places)
+    least_side = _LEAST_FRAME * max(tour.turn_radius for tour in plan.tours)
+    padding = np.maximum(least_side - (high - low), 0) / 2
+    places.append(np.array([low - padding, high + padding]))
+    reach = _ZONE_REACH * max(*(high - low), least_side)
+    for zone in (*scenario.keep_out, *filter(None, [scenario.geofence])):
+        outline = rings(zone, CIRCLE_SIDES)[0]
+        if (outline >= low - reach).all() and (outline <= high + reach).all():
+            places.append(outline)
+    return Box(*np.concatenate(_corners(places)).tolist())
+
+
+def _corners(places: Sequence[Floats]) -> tuple[Floats, Floats]:
+    points = np.concatenate(places)
+    return points.min(axis=0), points.max(axis=0)
+
+
+def label_point(zone: Zone, box: Box) -> Point | None:
+    """Return a place for a zone's name, within both it and the box, if the two overlap."""
+    import shapely  # Slow to import, and most scenarios have no zone.
+
+    shape = area_within(zone, CIRCLE_SIDES) & shapely.box(*box)
+    if not shape.area:
+        return None
+    # The middle of a concave shape may lie outside it.
     core = shape.buffer(-shape.area / shape.length)
     return (shape if core.is_empty else core).representative_point().coords[0]

@@ -4,7 +4,7 @@ import base64
 import hashlib
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from html import escape
 from pathlib import Path
 from string import Template
@@ -12,14 +12,22 @@ from typing import Any
 
 import numpy as np
 
+from ras_planner.formats.shown import lifted_zones, zone_caption
 from ras_planner.formats.text import counted, printable
 from ras_planner.model import Plan, Scenario, Tour, Trajectory, Zone
 from ras_planner.model.shapes import rings
 from ras_planner.model.trajectory import Polyline
-from ras_planner.report.geometry import CIRCLE_SIDES, label_point, tour_spans, tracks
+from ras_planner.report.geometry import CIRCLE_SIDES, Box, frame, label_point, tour_spans, tracks
 from ras_planner.report.separations import Separations
 from ras_planner.report.style import length_text, time_text, vehicle_colour
-from ras_planner.report.summary import findings, headline, notes, vehicle_figures
+from ras_planner.report.summary import (
+    findings,
+    headline,
+    notes,
+    vehicle_figures,
+    zone_count,
+    zone_rows,
+)
 
 MAX_LISTED_PAIRS = 5_000  # Every pair of 100 vehicles.
 
@@ -35,7 +43,8 @@ def render_page(
 ) -> str:
     """Return the page. `account` has lines on where the scenario came from."""
     script = "\n".join(_asset(name) for name in _SCRIPTS)
-    data = json.dumps(_data(scenario, plan), separators=(",", ":"))
+    lifted = lifted_zones(scenario, plan)
+    data = json.dumps(_data(scenario, plan, lifted), separators=(",", ":"))
     return Template(_asset("page.html")).substitute(
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         style=_asset("page.css"),
@@ -52,6 +61,7 @@ def render_page(
                 _list("Warnings", "warnings", plan.warnings),
                 _vehicles(plan),
                 _list("Unassigned", "unassigned", [f"{u.id}: {u.reason}" for u in plan.unassigned]),
+                _zones(scenario, lifted),
                 _separations(separations, scenario.min_separation),
                 _list("Notes", "notes", [*account, *notes(scenario, plan)]),
             ]
@@ -101,6 +111,12 @@ def _vehicles(plan: Plan) -> str:
     return _section("Vehicles", "vehicles", _table(("Vehicle", *headings), rows))
 
 
+def _zones(scenario: Scenario, lifted: Collection[str]) -> str:
+    rows = [(f'class="{row.effect}"', list(map(_text, row))) for row in zone_rows(scenario, lifted)]
+    table = _table(("Zone", "Effect", "Heights", "Dates"), rows)
+    return _section(f"Zones: {zone_count(scenario, lifted)}", "zones", table) if rows else ""
+
+
 def _separations(separations: Separations, minimum: float) -> str:
     closest = separations.pairs[:MAX_LISTED_PAIRS]
     rows = (
@@ -124,7 +140,7 @@ def _separations(separations: Separations, minimum: float) -> str:
     )
 
 
-def _data(scenario: Scenario, plan: Plan) -> dict[str, Any]:
+def _data(scenario: Scenario, plan: Plan, lifted: Collection[str]) -> dict[str, Any]:
     # A canvas keeps single precision, so UTM-sized coordinates are moved near zero.
     zero = np.array(plan.tours[0].start[:2])
     visits = {
@@ -135,7 +151,9 @@ def _data(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     points = np.array([(target.x, target.y) for target in scenario.targets]).reshape(-1, 2)
     lines = tracks(plan)
     spans = tour_spans(plan, lines)
+    box = frame(scenario, plan, lines)
     return {
+        "bounds": (box - np.tile(zero, 2)).tolist(),
         "tours": [
             _tour(tour, line, index, zero) | {"span": spans[index]}
             for index, (tour, line) in enumerate(zip(plan.paths, lines, strict=True))
@@ -149,8 +167,8 @@ def _data(scenario: Scenario, plan: Plan) -> dict[str, Any]:
                 strict=True,
             )
         ],
-        "keepOut": [_zone(zone, zero) for zone in scenario.keep_out],
-        "geofence": scenario.geofence and _zone(scenario.geofence, zero),
+        "keepOut": [_zone(zone, zone.id in lifted, box, zero) for zone in scenario.keep_out],
+        "geofence": scenario.geofence and _zone(scenario.geofence, False, box, zero),
     }
 
 
@@ -182,9 +200,14 @@ def _tour(tour: Tour, line: Polyline, index: int, zero: Any) -> dict[str, Any]:
     }
 
 
-def _zone(zone: Zone, zero: Any) -> dict[str, Any]:
+def _zone(zone: Zone, lifted: bool, box: Box, zero: Any) -> dict[str, Any]:
+    outline = rings(zone, CIRCLE_SIDES)[0]
+    whole = Box(*outline.min(axis=0), *outline.max(axis=0))
+    place = label_point(zone, box) or label_point(zone, whole) or outline[0]
     return {
-        "name": printable(zone.id),
-        "label": (label_point(zone) - zero).round(3).tolist(),
+        "lines": [printable(line) for line in (zone.id, *zone_caption(zone, lifted))],
+        "lifted": lifted,
+        "label": (place - zero).round(3).tolist(),
+        "width": whole.right - whole.left,
         "rings": [(r - zero).round(3).tolist() for r in rings(zone, CIRCLE_SIDES)],
     }

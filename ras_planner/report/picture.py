@@ -3,7 +3,7 @@
 import io
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import matplotlib
@@ -19,22 +19,40 @@ from numpy.typing import ArrayLike
 
 from ras_planner.errors import InputError
 from ras_planner.formats.atomic import write_atomic
+from ras_planner.formats.shown import lifted_zones, zone_caption
 from ras_planner.formats.text import FilePath, counted, printable
 from ras_planner.model import Plan, Scenario, Tour, Trajectory, Zone
 from ras_planner.model.shapes import rings
-from ras_planner.report.geometry import CIRCLE_SIDES, label_point, tour_spans, tracks
-from ras_planner.report.style import GEOFENCE, INK, KEEP_OUT, length_text, time_text, vehicle_colour
+from ras_planner.model.trajectory import Polyline
+from ras_planner.report.geometry import CIRCLE_SIDES, Box, frame, label_point, tour_spans, tracks
+from ras_planner.report.style import (
+    GEOFENCE,
+    INK,
+    KEEP_OUT,
+    LIFTED,
+    length_text,
+    time_text,
+    vehicle_colour,
+)
 from ras_planner.report.summary import certificate, flown_length
 
 MAX_LABELLED_TARGETS = 60
 MAX_LABELLED_ZONES = 12
 MAX_LISTED_VEHICLES = 16
 _LABEL_LENGTH = 24
+_CAPTION_LENGTH = 48
 _ARROWS = 4  # On each tour, to show which way it is flown.
 _DASHES = (0, (3, 2))
 _KILOMETRES_FROM = 3000.0
 
 _DART = matplotlib.path.Path([(1, 0), (-0.8, 0.7), (-0.4, 0), (-0.8, -0.7), (1, 0)], closed=True)
+_BINDING_ZONE: dict = {"fc": KEEP_OUT + "28", "ec": KEEP_OUT, "label": "keep out"}
+_LIFTED_ZONE: dict = {
+    "fc": LIFTED + "14",
+    "ec": LIFTED,
+    "ls": ":",
+    "label": "zone lifted by its heights",
+}
 _STYLE: dict = {
     "text.parse_math": False,  # A name may hold dollar signs.
     "text.usetex": False,
@@ -69,8 +87,11 @@ def render_picture(
             _draw_heights(side_view, scenario, plan)
         else:
             axes = figure.add_subplot()
-        _draw_zones(axes, scenario)
-        _draw_tours(axes, scenario, plan, flown)
+        lines = tracks(plan)
+        box = frame(scenario, plan, lines)
+        axes.update_datalim([box[:2], box[2:]])
+        _draw_zones(axes, scenario, plan, box)
+        _draw_tours(axes, scenario, plan, lines, flown)
         _draw_targets(axes, scenario, plan)
         _frame(axes, scenario, plan)
         buffer = io.BytesIO()
@@ -78,8 +99,8 @@ def render_picture(
     return buffer.getvalue()
 
 
-def _label(name: str) -> str:
-    return printable(name if len(name) <= _LABEL_LENGTH else name[: _LABEL_LENGTH - 1] + "…")
+def _label(name: str, longest: int = _LABEL_LENGTH) -> str:
+    return printable(name if len(name) <= longest else name[: longest - 1] + "…")
 
 
 def _outline(zone: Zone) -> matplotlib.path.Path:
@@ -87,24 +108,43 @@ def _outline(zone: Zone) -> matplotlib.path.Path:
     return matplotlib.path.Path.make_compound_path(*paths)
 
 
-def _draw_zones(axes: Axes, scenario: Scenario) -> None:
+def _draw_zones(axes: Axes, scenario: Scenario, plan: Plan, box: Box) -> None:
+    # Unlike add_patch, add_artist leaves the frame as it is.
     if scenario.geofence is not None:
+        label = "\n".join(["geofence", *_caption(scenario.geofence, False)])
         outline = _outline(scenario.geofence)
-        axes.add_patch(PathPatch(outline, fill=False, ec=GEOFENCE, ls="--", label="geofence"))
-    for index, zone in enumerate(scenario.keep_out):
-        label = "" if index else "keep out"
-        axes.add_patch(PathPatch(_outline(zone), fc=KEEP_OUT + "28", ec=KEEP_OUT, label=label))
-        if len(scenario.keep_out) <= MAX_LABELLED_ZONES:
-            x, y = label_point(zone)
-            axes.text(x, y, _label(zone.id), color=KEEP_OUT, size=7, ha="center", va="center")
+        axes.add_artist(PathPatch(outline, fill=False, ec=GEOFENCE, ls="--", label=label))
+    lifted = lifted_zones(scenario, plan)
+    in_legend = set()
+    names = []
+    for zone in scenario.keep_out:
+        is_lifted = zone.id in lifted
+        style = _LIFTED_ZONE if is_lifted else _BINDING_ZONE
+        patch = axes.add_artist(PathPatch(_outline(zone), **style))
+        if is_lifted in in_legend:
+            patch.set_label("")
+        in_legend.add(is_lifted)
+        if place := label_point(zone, box):
+            lines = [_label(zone.id), *_caption(zone, is_lifted)]
+            names.append((place, "\n".join(lines), style["ec"]))
+    if len(names) <= MAX_LABELLED_ZONES:
+        for (x, y), text, colour in names:
+            axes.text(x, y, text, color=colour, size=7, ha="center", va="center", clip_on=True)
+
+
+def _caption(zone: Zone, lifted: bool) -> list[str]:
+    return [_label(line, _CAPTION_LENGTH) for line in zone_caption(zone, lifted)]
 
 
 def _draw_tours(
-    axes: Axes, scenario: Scenario, plan: Plan, flown: Mapping[str, ArrayLike] | None
+    axes: Axes,
+    scenario: Scenario,
+    plan: Plan,
+    lines: Sequence[Polyline],
+    flown: Mapping[str, ArrayLike] | None,
 ) -> None:
     width = float(np.interp(len(scenario.targets), (200, 5000), (1.5, 0.5)))
     style: dict = {"lw": 3 * width, "alpha": 0.35} if flown else {"lw": width}
-    lines = tracks(plan)
     spans = tour_spans(plan, lines)
     for index, (tour, track) in enumerate(zip(plan.paths, lines, strict=True)):
         colour = vehicle_colour(index)

@@ -8,6 +8,7 @@ _GOLDEN_TURN = 0.381966  # Successive hues never repeat, and fall far apart.
 
 INK = "#1d2733"
 KEEP_OUT = "#d23c3c"
+LIFTED = "#9a7b86"
 GEOFENCE = "#56657a"
 
 

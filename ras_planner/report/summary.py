@@ -1,7 +1,10 @@
 """A plan in a screenful of text."""
 
 import math
+from collections.abc import Collection
+from typing import NamedTuple
 
+from ras_planner.formats.shown import heights_text, lifted_zones
 from ras_planner.formats.text import counted, printable
 from ras_planner.model import Algorithm, Objective, Plan, Scenario, Tour
 from ras_planner.model.scenario import DEFAULT_SPEED
@@ -9,14 +12,21 @@ from ras_planner.report.separations import Separations
 from ras_planner.report.style import length_text, time_text
 
 MAX_UNASSIGNED_LINES = 20
+MAX_ZONE_LINES = 10
 ROUTE_WIDTH = 48
+
+
+class ZoneRow(NamedTuple):
+    name: str
+    effect: str
+    heights: str
+    dates: str
 
 
 def summary(scenario: Scenario, plan: Plan, separations: Separations | None = None) -> str:
     lines = [headline(plan), "", *_table(plan), ""]
-    lines += [
-        f"{label + ':':<13}{text}" for label, text in findings(plan, separations or Separations())
-    ]
+    lines += [_finding(*each) for each in findings(plan, separations or Separations())]
+    lines += _zone_lines(scenario, lifted_zones(scenario, plan))
     lines += [f"Note: {note}" for note in notes(scenario, plan)]
     lines += [f"Warning: {warning}" for warning in plan.warnings]
     if plan.unassigned:
@@ -83,6 +93,20 @@ def findings(plan: Plan, separations: Separations) -> list[tuple[str, str]]:
     return found
 
 
+def zone_rows(scenario: Scenario, lifted: Collection[str]) -> list[ZoneRow]:
+    """Return a row for each zone that has heights or dates, with those that bind first."""
+    zones = [(scenario.geofence, "geofence")] if scenario.geofence else []
+    zones += [(zone, "binds") for zone in scenario.keep_out if zone.id not in lifted]
+    zones += [(zone, "lifted") for zone in scenario.keep_out if zone.id in lifted]
+    rows = (ZoneRow(z.id, effect, heights_text(z), z.dates or "") for z, effect in zones)
+    return [row for row in rows if row.heights or row.dates]
+
+
+def zone_count(scenario: Scenario, lifted: Collection[str]) -> str:
+    text = f"{len(scenario.keep_out) - len(lifted):,} to keep out of"
+    return f"{text}, {len(lifted):,} lifted by floor or ceiling" if lifted else text
+
+
 def notes(scenario: Scenario, plan: Plan) -> list[str]:
     found = []
     idle = sum(not tour.targets for tour in plan.tours)
@@ -99,9 +123,26 @@ def notes(scenario: Scenario, plan: Plan) -> list[str]:
             "Times and separations run from take-off to landing. The certificate is of the tours "
             "alone."
         )
+    if any(zone.dates for zone in scenario.keep_out):
+        found.append("A zone holds at all times, whatever its dates.")
     if any(vehicle.speed is None for vehicle in scenario.vehicles):
         found.append(f"Times assume {DEFAULT_SPEED:g} m/s where no speed is given.")
     return found
+
+
+def _zone_lines(scenario: Scenario, lifted: Collection[str]) -> list[str]:
+    rows = zone_rows(scenario, lifted)
+    if not rows:
+        return []
+    lines = [_finding("Zones", zone_count(scenario, lifted))]
+    lines += [f"  {name}: {'; '.join(filter(None, rest))}" for name, *rest in rows[:MAX_ZONE_LINES]]
+    if (more := len(rows) - MAX_ZONE_LINES) > 0:
+        lines.append(f"  and {more:,} more with heights or dates, which the HTML report lists")
+    return lines
+
+
+def _finding(label: str, text: str) -> str:
+    return f"{label + ':':<13}{text}"
 
 
 def _table(plan: Plan) -> list[str]:

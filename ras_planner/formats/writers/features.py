@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from ras_planner.formats.shown import lifted_zones
 from ras_planner.formats.writers.fence import outline, zones_of
 from ras_planner.formats.writers.ground import Ground
 from ras_planner.formats.writers.waypoints import MAP_STEP, waypoints
 from ras_planner.model import Plan, Scenario, Trajectory
+from ras_planner.model.zone import HEIGHT_LIMITS
+from ras_planner.planning.heights.binding import with_binding_zones
 
 
 class Feature(NamedTuple):
@@ -19,7 +22,7 @@ class Feature(NamedTuple):
 
 
 def features(scenario: Scenario, plan: Plan) -> Iterator[Feature]:
-    ground = Ground(scenario)
+    ground = Ground(with_binding_zones(scenario, plan.tours))
     visits: dict[str, dict[str, Any]] = {u.id: {"unassigned": u.reason} for u in plan.unassigned}
     for tour in plan.tours:
         for order, (name, _, time) in enumerate(Trajectory(tour).arrivals(), 1):
@@ -37,6 +40,11 @@ def features(scenario: Scenario, plan: Plan) -> Iterator[Feature]:
     places = ground.lat_lon([(target.x, target.y) for target in scenario.targets]).tolist()
     for target, place in zip(scenario.targets, places, strict=True):
         yield Feature("target", target.id, [[place]], visits[target.id])
+    lifted = lifted_zones(scenario, plan)
     for zone, inclusion in zones_of(scenario):
         role = "geofence" if inclusion else "keep_out"
-        yield Feature(role, zone.id, outline(zone, inclusion, ground), {})
+        given = {key: getattr(zone, key) for key in (*HEIGHT_LIMITS, "dates")}
+        properties = {key: value for key, value in given.items() if value is not None}
+        if zone.id in lifted and not inclusion:
+            properties["lifted"] = True
+        yield Feature(role, zone.id, outline(zone, inclusion, ground), properties)

@@ -10,6 +10,7 @@ from ras_planner.model import Plan, Scenario
 _FOLDERS = {"tour": "Tours", "target": "Targets", "geofence": "Geofence", "keep_out": "Keep out"}
 # KML spells a colour as alpha, blue, green, red.
 _ZONE_STYLES = {"geofence": ("ffffffff", "00000000"), "keep_out": ("ff3c3cd2", "503c3cd2")}
+_LIFTED_STYLE = ("ff867b9a", "20867b9a")
 
 
 def to_kml(scenario: Scenario, plan: Plan, colours: Mapping[str, str]) -> str:
@@ -41,7 +42,8 @@ def _add_placemark(placemark: Element, feature: Feature, colours: Mapping[str, s
         _add(line, "width", 3)
     elif feature.role in _ZONE_STYLES:
         style = SubElement(placemark, "Style")
-        for kind, colour in zip(("Line", "Poly"), _ZONE_STYLES[feature.role], strict=True):
+        pair = _LIFTED_STYLE if "lifted" in feature.properties else _ZONE_STYLES[feature.role]
+        for kind, colour in zip(("Line", "Poly"), pair, strict=True):
             _add(style, f"{kind}Style/color", colour)
     data = SubElement(placemark, "ExtendedData")
     for key, value in {"role": feature.role, **feature.properties}.items():

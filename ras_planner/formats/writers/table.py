@@ -7,12 +7,13 @@ from ras_planner.formats.text import printable
 from ras_planner.formats.writers.ground import Ground
 from ras_planner.formats.writers.waypoints import MAP_STEP, waypoints
 from ras_planner.model import Plan, Scenario, Trajectory
+from ras_planner.planning.heights.binding import with_binding_zones
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def to_csv(scenario: Scenario, plan: Plan) -> str:
-    ground = Ground(scenario)
+    ground = Ground(with_binding_zones(scenario, plan.tours))
     text = io.StringIO()
     writer = csv.writer(text)
     axes, digits = (("lat", "lon"), 7) if scenario.origin else (("x", "y"), 4)

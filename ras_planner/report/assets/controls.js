@@ -110,6 +110,7 @@ function chooseRow({ target }) {
     return setTime(+row.dataset.time);
   }
   const tour = plan.tours[row.dataset.vehicle];
+  if (!tour) return;
   document.querySelector(".chosen")?.classList.remove("chosen");
   view.chosen = view.chosen === tour ? null : tour;
   row.classList.toggle("chosen", view.chosen === tour);

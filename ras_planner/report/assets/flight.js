@@ -52,20 +52,6 @@ function traceTour({ x, y, yaw }, error, [left, bottom, right, top], visit) {
   if (last !== null) visit(x.at(-1), y.at(-1), false);
 }
 
-function planBounds() {
-  const box = [Infinity, Infinity, -Infinity, -Infinity];
-  const cover = (x, y) => {
-    box[0] = Math.min(box[0], x);
-    box[1] = Math.min(box[1], y);
-    box[2] = Math.max(box[2], x);
-    box[3] = Math.max(box[3], y);
-  };
-  for (const tour of plan.tours) tour.x.forEach((x, i) => cover(x, tour.y[i]));
-  for (const target of targets) cover(target.x, target.y);
-  for (const [x, y] of plan.geofence?.rings[0] ?? []) cover(x, y);
-  return box;
-}
-
 for (const tour of plan.tours) {
   const [joins, leaves] = tour.span;
   tour.duration = tour.times.at(-1);
@@ -76,4 +62,4 @@ const targets = plan.targets.map(([name, x, y, owner, time, place]) => {
   return { name, x, y, tour: plan.tours[owner], time, place };
 });
 const makespan = Math.max(...plan.tours.map((tour) => tour.duration));
-const bounds = planBounds();
+const { bounds } = plan;

@@ -2,6 +2,7 @@
 
 const INK = "#1d2733";
 const ALARM = "#d23c3c";
+const LIFTED = "#9a7b86";
 const MOST_LABELS = 120;
 const MOST_ROUND_DOTS = 1500; // Squares are far quicker, and look the same when small.
 const DASHES = [6, 4]; // Take-off, climb and landing.
@@ -33,9 +34,9 @@ function stroke(pen, strokeStyle, lineWidth) {
   Object.assign(pen, { strokeStyle, lineWidth }).stroke();
 }
 
-function label(pen, text, left, top, colour, textAlign = "left") {
+function label(pen, text, left, top, colour, textAlign = "left", longest = 28) {
   Object.assign(pen, { fillStyle: colour, strokeStyle: "#f7f9fb", lineWidth: 3, textAlign });
-  const short = text.length > 28 ? text.slice(0, 27) + "…" : text;
+  const short = text.length > longest ? text.slice(0, longest - 1) + "…" : text;
   pen.lineJoin = "round";
   pen.strokeText(short, left, top);
   pen.fillText(short, left, top);
@@ -63,6 +64,16 @@ function traceZone(pen, zone) {
   }
 }
 
+// A zone's name shows once it is large enough, and its heights and dates when it is larger still.
+function labelZone(pen, zone, colour) {
+  const pixels = zone.width * view.scale;
+  const lines = zone.lines.slice(0, pixels > 90 ? undefined : pixels > 44 ? 1 : 0);
+  const [left, top] = toScreen(...zone.label);
+  lines.forEach((line, row) => {
+    label(pen, line, left, top + 4 + 13 * (row - (lines.length - 1) / 2), colour, "center", 48);
+  });
+}
+
 function drawZones(pen) {
   if (plan.geofence) {
     pen.beginPath();
@@ -75,13 +86,13 @@ function drawZones(pen) {
   for (const zone of plan.keepOut) {
     pen.beginPath();
     traceZone(pen, zone);
-    pen.fillStyle = ALARM + "28";
+    const colour = zone.lifted ? LIFTED : ALARM;
+    pen.fillStyle = colour + (zone.lifted ? "14" : "28");
     pen.fill("evenodd");
-    stroke(pen, ALARM, 1.2);
-    const [left, top] = toScreen(...zone.label);
-    const corner = toScreen(...zone.rings[0][0]);
-    const isLarge = Math.hypot(corner[0] - left, corner[1] - top) > 24;
-    if (isLarge) label(pen, zone.name, left, top + 4, ALARM, "center");
+    pen.setLineDash(zone.lifted ? [2, 3] : []);
+    stroke(pen, colour, 1.2);
+    pen.setLineDash([]);
+    labelZone(pen, zone, colour);
   }
 }
 

@@ -1,8 +1,9 @@
 """The mission as RViz markers, one colour a vehicle."""
 
 import colorsys
+import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,11 @@ from geometry_msgs.msg import Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from ras_planner.formats.shown import zone_caption
 from ras_planner.mission.targets import TargetSet
 from ras_planner.mission.telemetry.locator import VehicleState
 from ras_planner.model import Point, Target, Tour, Trajectory, Zone
-from ras_planner.model.shapes import rings
+from ras_planner.model.shapes import area_within, rings
 from ras_planner.ros.common.convert import point_message, pose_message
 
 # Past these, a picture shows no more and only slows RViz and the planner.
@@ -29,6 +31,7 @@ _CIRCLE_SIDES = 72
 _WHITE = ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0)
 _GREY = ColorRGBA(r=0.5, g=0.5, b=0.5, a=1.0)
 _RED = ColorRGBA(r=1.0, g=0.1, b=0.1, a=1.0)
+_PALE_RED = ColorRGBA(r=0.75, g=0.6, b=0.65, a=0.6)
 _GREEN = ColorRGBA(r=0.1, g=0.8, b=0.1, a=1.0)
 _GROUND = ColorRGBA(r=0.3, g=0.3, b=0.3, a=0.2)
 
@@ -68,9 +71,11 @@ class Drawing:
             )
         )
 
-    def label(self, text: str, x: float, y: float, z: float, tint: ColorRGBA) -> None:
+    def label(
+        self, text: str, x: float, y: float, z: float, tint: ColorRGBA, ns: str = "labels"
+    ) -> None:
         pose = pose_message(x, y + 2 * self._dot, 0.0, z)
-        self._add("labels", Marker.TEXT_VIEW_FACING, tint, (0, 0, 2), text=text, pose=pose)
+        self._add(ns, Marker.TEXT_VIEW_FACING, tint, (0, 0, 2), text=text, pose=pose)
 
     def line(self, ns: str, corners: Iterable[Point], z: float, tint: ColorRGBA) -> None:
         points = [point_message(x, y, z) for x, y in corners]
@@ -94,9 +99,15 @@ class Drawing:
                 poses = Trajectory(tour).poses_at(np.linspace(0, tour.length, most_points))
             self.line("tours", poses[:, :2].tolist(), tour.altitude, tint)
 
-    def zone(self, ns: str, zone: Zone, tint: ColorRGBA) -> None:
-        for ring in rings(zone, _CIRCLE_SIDES):
-            self.line(ns, ring.tolist(), 0.0, tint)
+    def zone(self, ns: str, zone: Zone, tint: ColorRGBA, lifted: bool = False) -> None:
+        """Outline it at its floor and its ceiling, where those are given above the ground."""
+        floor = zone.floor or 0.0
+        levels = [floor] if zone.ceiling is None else [floor, zone.ceiling]
+        for ring, z in itertools.product(rings(zone, _CIRCLE_SIDES), levels):
+            self.line(ns, ring.tolist(), z, tint)
+        if caption := zone_caption(zone, lifted):
+            x, y = area_within(zone, _CIRCLE_SIDES).representative_point().coords[0]
+            self.label("\n".join([zone.id, *caption]), x, y, floor, tint, "zone_labels")
 
     def ground(self, places: Sequence[Point]) -> None:
         """Give Publish Point something to hit."""
@@ -114,8 +125,13 @@ def draw_mission(
     colours: Mapping[str, ColorRGBA],
     keep_out: Sequence[Zone],
     fences: Sequence[Zone],
+    *,
+    lifted: Collection[str] = (),
 ) -> MarkerArray:
-    """Targets are grey once visited, and white while no tour holds them."""
+    """Targets are grey once visited, and white while no tour holds them.
+
+    `lifted` names the zones that the plan may pass under or over.
+    """
     shown = list(targets.active.values())
     drawing = Drawing(header, dot_size(shown))
     shown = shown[:: math.ceil(len(shown) / MAX_DOTS) or 1]
@@ -134,9 +150,13 @@ def draw_mission(
     for tour in tours:
         share = MAX_LINE_POINTS * len(tour.segments) // segments
         drawing.tour(tour, colours[tour.vehicle], max(share, _CIRCLE_SIDES))
-    for ns, zones, tint in (("keep_out", keep_out, _RED), ("geofence", fences, _GREEN)):
-        for zone in zones:
-            drawing.zone(ns, zone, tint)
+    for zone in keep_out:
+        if zone.id in lifted:
+            drawing.zone("lifted", zone, _PALE_RED, lifted=True)
+        else:
+            drawing.zone("keep_out", zone, _RED)
+    for zone in fences:
+        drawing.zone("geofence", zone, _GREEN)
     if places := [(t.x, t.y) for t in shown] + [tour.start[:2] for tour in tours]:
         drawing.ground(places)
     return drawing.array

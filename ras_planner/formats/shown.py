@@ -1,0 +1,31 @@
+"""What every view of a plan says alike, be it a map file, the report or RViz."""
+
+from ras_planner.model import Plan, Scenario, Zone
+from ras_planner.planning.heights.binding import with_binding_zones
+
+
+def lifted_zones(scenario: Scenario, plan: Plan) -> set[str]:
+    """Return the ids of the keep-out zones that the fleet passes under or over."""
+    binding = with_binding_zones(scenario, plan.tours).keep_out
+    return {zone.id for zone in scenario.keep_out} - {zone.id for zone in binding}
+
+
+def heights_text(zone: Zone) -> str:
+    """Return such as "300 m AGL to 900 m AMSL", or nothing for a zone with no limit."""
+    floor = _height_text(zone.floor, zone.floor_amsl)
+    ceiling = _height_text(zone.ceiling, zone.ceiling_amsl)
+    if zone.floor == 0 or not floor:
+        return f"ground to {ceiling}" if ceiling else ""
+    return f"{floor} to {ceiling}" if ceiling else f"above {floor}"
+
+
+def _height_text(above_ground: float | None, above_sea: float | None) -> str:
+    if above_ground is not None:
+        return f"{above_ground:,.0f} m AGL"
+    return "" if above_sea is None else f"{above_sea:,.0f} m AMSL"
+
+
+def zone_caption(zone: Zone, lifted: bool) -> list[str]:
+    """Return the lines that stand under a zone's name."""
+    heights = heights_text(zone)
+    return [line for line in (f"lifted: {heights}" if lifted else heights, zone.dates) if line]
