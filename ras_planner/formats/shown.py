@@ -1,13 +1,6 @@
 """What every view of a plan says alike, be it a map file, the report or RViz."""
 
-from ras_planner.model import Plan, Scenario, Zone
-from ras_planner.planning.heights.binding import with_binding_zones
-
-
-def lifted_zones(scenario: Scenario, plan: Plan) -> set[str]:
-    """Return the ids of the keep-out zones that the fleet passes under or over."""
-    binding = with_binding_zones(scenario, plan.tours).keep_out
-    return {zone.id for zone in scenario.keep_out} - {zone.id for zone in binding}
+from ras_planner.model import Zone
 
 
 def heights_text(zone: Zone) -> str:

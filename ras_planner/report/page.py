@@ -4,7 +4,7 @@ import base64
 import hashlib
 import json
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from string import Template
@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from ras_planner.formats.shown import lifted_zones, zone_caption
+from ras_planner.formats.shown import zone_caption
 from ras_planner.formats.text import counted, printable
 from ras_planner.model import Plan, Scenario, Tour, Trajectory, Zone
 from ras_planner.model.shapes import rings
 from ras_planner.model.trajectory import Polyline
+from ras_planner.planning.heights.binding import lifted_zones
 from ras_planner.report.geometry import CIRCLE_SIDES, Box, frame, label_point, tour_spans, tracks
 from ras_planner.report.separations import Separations
 from ras_planner.report.style import length_text, time_text, vehicle_colour
@@ -43,7 +44,7 @@ def render_page(
 ) -> str:
     """Return the page. `account` has lines on where the scenario came from."""
     script = "\n".join(_asset(name) for name in _SCRIPTS)
-    lifted = lifted_zones(scenario, plan)
+    lifted = lifted_zones(scenario, plan.tours)
     data = json.dumps(_data(scenario, plan, lifted), separators=(",", ":"))
     return Template(_asset("page.html")).substitute(
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -111,8 +112,11 @@ def _vehicles(plan: Plan) -> str:
     return _section("Vehicles", "vehicles", _table(("Vehicle", *headings), rows))
 
 
-def _zones(scenario: Scenario, lifted: Collection[str]) -> str:
-    rows = [(f'class="{row.effect}"', list(map(_text, row))) for row in zone_rows(scenario, lifted)]
+def _zones(scenario: Scenario, lifted: Mapping[str, str]) -> str:
+    rows = [
+        ('class="lifted"' * row.effect.startswith("lifted"), list(map(_text, row)))
+        for row in zone_rows(scenario, lifted)
+    ]
     table = _table(("Zone", "Effect", "Heights", "Dates"), rows)
     return _section(f"Zones: {zone_count(scenario, lifted)}", "zones", table) if rows else ""
 
@@ -140,7 +144,7 @@ def _separations(separations: Separations, minimum: float) -> str:
     )
 
 
-def _data(scenario: Scenario, plan: Plan, lifted: Collection[str]) -> dict[str, Any]:
+def _data(scenario: Scenario, plan: Plan, lifted: Mapping[str, str]) -> dict[str, Any]:
     # A canvas keeps single precision, so UTM-sized coordinates are moved near zero.
     zero = np.array(plan.tours[0].start[:2])
     visits = {

@@ -19,11 +19,12 @@ from numpy.typing import ArrayLike
 
 from ras_planner.errors import InputError
 from ras_planner.formats.atomic import write_atomic
-from ras_planner.formats.shown import lifted_zones, zone_caption
+from ras_planner.formats.shown import zone_caption
 from ras_planner.formats.text import FilePath, counted, printable
 from ras_planner.model import Plan, Scenario, Tour, Trajectory, Zone
 from ras_planner.model.shapes import rings
 from ras_planner.model.trajectory import Polyline
+from ras_planner.planning.heights.binding import lifted_zones
 from ras_planner.report.geometry import CIRCLE_SIDES, Box, frame, label_point, tour_spans, tracks
 from ras_planner.report.style import (
     GEOFENCE,
@@ -114,7 +115,7 @@ def _draw_zones(axes: Axes, scenario: Scenario, plan: Plan, box: Box) -> None:
         label = "\n".join(["geofence", *_caption(scenario.geofence, False)])
         outline = _outline(scenario.geofence)
         axes.add_artist(PathPatch(outline, fill=False, ec=GEOFENCE, ls="--", label=label))
-    lifted = lifted_zones(scenario, plan)
+    lifted = lifted_zones(scenario, plan.tours)
     in_legend = set()
     names = []
     for zone in scenario.keep_out:

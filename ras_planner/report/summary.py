@@ -1,13 +1,14 @@
 """A plan in a screenful of text."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from ras_planner.formats.shown import heights_text, lifted_zones
+from ras_planner.formats.shown import heights_text
 from ras_planner.formats.text import counted, printable
 from ras_planner.model import Algorithm, Objective, Plan, Scenario, Tour
 from ras_planner.model.scenario import DEFAULT_SPEED
+from ras_planner.planning.heights.binding import lifted_zones
 from ras_planner.report.separations import Separations
 from ras_planner.report.style import length_text, time_text
 
@@ -26,7 +27,7 @@ class ZoneRow(NamedTuple):
 def summary(scenario: Scenario, plan: Plan, separations: Separations | None = None) -> str:
     lines = [headline(plan), "", *_table(plan), ""]
     lines += [_finding(*each) for each in findings(plan, separations or Separations())]
-    lines += _zone_lines(scenario, lifted_zones(scenario, plan))
+    lines += _zone_lines(scenario, lifted_zones(scenario, plan.tours))
     lines += [f"Note: {note}" for note in notes(scenario, plan)]
     lines += [f"Warning: {warning}" for warning in plan.warnings]
     if plan.unassigned:
@@ -93,16 +94,18 @@ def findings(plan: Plan, separations: Separations) -> list[tuple[str, str]]:
     return found
 
 
-def zone_rows(scenario: Scenario, lifted: Collection[str]) -> list[ZoneRow]:
+def zone_rows(scenario: Scenario, lifted: Mapping[str, str]) -> list[ZoneRow]:
     """Return a row for each zone that has heights or dates, with those that bind first."""
     zones = [(scenario.geofence, "geofence")] if scenario.geofence else []
     zones += [(zone, "binds") for zone in scenario.keep_out if zone.id not in lifted]
-    zones += [(zone, "lifted") for zone in scenario.keep_out if zone.id in lifted]
+    zones += [
+        (zone, f"lifted, as {lifted[zone.id]}") for zone in scenario.keep_out if zone.id in lifted
+    ]
     rows = (ZoneRow(z.id, effect, heights_text(z), z.dates or "") for z, effect in zones)
     return [row for row in rows if row.heights or row.dates]
 
 
-def zone_count(scenario: Scenario, lifted: Collection[str]) -> str:
+def zone_count(scenario: Scenario, lifted: Mapping[str, str]) -> str:
     text = f"{len(scenario.keep_out) - len(lifted):,} to keep out of"
     return f"{text}, {len(lifted):,} lifted by floor or ceiling" if lifted else text
 
@@ -130,7 +133,7 @@ def notes(scenario: Scenario, plan: Plan) -> list[str]:
     return found
 
 
-def _zone_lines(scenario: Scenario, lifted: Collection[str]) -> list[str]:
+def _zone_lines(scenario: Scenario, lifted: Mapping[str, str]) -> list[str]:
     rows = zone_rows(scenario, lifted)
     if not rows:
         return []

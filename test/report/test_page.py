@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from support.browser import NEXT_FRAME, launch_chromium
 from support.files import HOSTILE_NAMES, scattered, write
+from support.zones import under_and_over
 
 from ras_planner import Zone, plan
 from ras_planner.model import Unassigned
@@ -113,3 +114,11 @@ def test_names_stay_text(show):
 def test_no_targets_and_thousands_are_all_shown(show, count):
     page = show(scattered(count, 5, side=40_000))
     assert page.evaluate("view.shown.length") == count
+
+
+def test_zones_that_bind_are_told_from_those_lifted(show):
+    page = show(*under_and_over())
+    assert "June <to> July" in page.inner_text("#zones tbody tr:not(.lifted)")
+    assert page.locator("#zones tr.lifted").count() == 2
+    page.click("#zones tr.lifted")
+    assert page.evaluate("view.chosen") is None

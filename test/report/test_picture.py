@@ -5,8 +5,9 @@ from xml.etree import ElementTree
 import pytest
 from matplotlib.image import imread
 from support.files import HOSTILE_NAMES, scattered
+from support.zones import under_and_over
 
-from ras_planner import Zone, plan
+from ras_planner import Scenario, Target, Vehicle, Zone, plan
 from ras_planner.report.picture import render_picture, save_picture
 from ras_planner.report.style import vehicle_colour
 
@@ -26,3 +27,20 @@ def test_svg_keeps_names_as_text_and_shows_zones_and_flown_tracks(tmp_path):
     save_picture(tmp_path / "a.svg", zoned, plan(scenario, "mva"), {"uav1": [(0, 0), (9, 9)]})
     texts = {text.text for text in ElementTree.parse(tmp_path / "a.svg").iterfind(".//{*}text")}
     assert {HOSTILE_NAMES[1], "mast", "flown"} <= texts
+
+
+def texts_of(scenario, result):
+    root = ElementTree.fromstring(render_picture("svg", scenario, result))
+    return {text.text for text in root.iterfind(".//{*}text")}
+
+
+def test_zones_show_their_limits_and_a_large_one_does_not_widen_the_frame():
+    texts = texts_of(*under_and_over())
+    assert {"ground to 300 m AGL", "June <to> July", "lifted: 914 m AMSL to 2,438 m AMSL"} <= texts
+    assert max(float(text) for text in texts if text.isdigit()) < 6  # The axes are in km.
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_plan_that_goes_nowhere_is_drawn_with_no_warning():
+    scenario = Scenario([Vehicle("a", 1e-9, 0, 0, 60)], [Target("home", 0, 0)])
+    assert "home" in texts_of(scenario, plan(scenario, "mva"))

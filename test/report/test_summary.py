@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 from support.files import HOSTILE_NAMES, scattered
+from support.zones import under_and_over
 
 from ras_planner import plan
 from ras_planner.report import separations
@@ -32,3 +33,11 @@ def test_a_large_fleet_is_measured_only_between_neighbouring_layers(monkeypatch)
     monkeypatch.setattr(separations, "MAX_FLYING", 2)
     text = summary(scenario, result, separations.measure(scenario, result))
     assert "no pair comes within 30.0 m" in text
+
+
+def test_zones_are_listed_with_their_heights_and_dates_and_whether_they_bind():
+    lines = summary(*under_and_over()).splitlines()
+    assert "Zones:       1 to keep out of, 2 lifted by floor or ceiling" in lines
+    assert "  range: binds; ground to 300 m AGL; June <to> July" in lines
+    assert "  CTR: lifted, as flights pass under it; 914 m AMSL to 2,438 m AMSL" in lines
+    assert "  mast: lifted, as flights pass over it; ground to 40 m AGL" in lines

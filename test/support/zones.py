@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ras_planner import Scenario, Zone
+from ras_planner import Scenario, Target, Vehicle, Zone, plan
+from ras_planner.planning.heights.binding import with_binding_zones
 from support.flight import random_scenario
 
 
@@ -40,3 +41,19 @@ def zoned_scenario(seed):
     return Scenario(
         vehicles, base.targets, keep_out=zones, geofence=fences[seed % 3], clearance=clearance
     )
+
+
+def under_and_over():
+    """Return a scenario with a zone that binds, one flown under and one flown over; and a plan."""
+    scenario = Scenario(
+        [Vehicle("uav1", 0, 0, 0, 80)],
+        [Target("t1", 4000, 0), Target("t2", 3500, 1800)],
+        keep_out=[
+            Zone("CTR", center=(9000, 12000), radius=14000, floor_amsl=914, ceiling_amsl=2438),
+            Zone("range", center=(1500, 0), radius=400, ceiling=300, dates="June <to> July"),
+            Zone("mast", center=(3750, 900), radius=400, ceiling=40),
+        ],
+        origin=(44, 10),
+        elevation=200,
+    )
+    return scenario, plan(with_binding_zones(scenario), "mva")

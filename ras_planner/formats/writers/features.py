@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ras_planner.formats.shown import lifted_zones
 from ras_planner.formats.writers.fence import outline, zones_of
 from ras_planner.formats.writers.ground import Ground
 from ras_planner.formats.writers.waypoints import MAP_STEP, waypoints
 from ras_planner.model import Plan, Scenario, Trajectory
 from ras_planner.model.zone import HEIGHT_LIMITS
-from ras_planner.planning.heights.binding import with_binding_zones
+from ras_planner.planning.heights.binding import lifted_zones, with_binding_zones
 
 
 class Feature(NamedTuple):
@@ -40,11 +39,11 @@ def features(scenario: Scenario, plan: Plan) -> Iterator[Feature]:
     places = ground.lat_lon([(target.x, target.y) for target in scenario.targets]).tolist()
     for target, place in zip(scenario.targets, places, strict=True):
         yield Feature("target", target.id, [[place]], visits[target.id])
-    lifted = lifted_zones(scenario, plan)
+    lifted = lifted_zones(scenario, plan.tours)
     for zone, inclusion in zones_of(scenario):
         role = "geofence" if inclusion else "keep_out"
         given = {key: getattr(zone, key) for key in (*HEIGHT_LIMITS, "dates")}
         properties = {key: value for key, value in given.items() if value is not None}
         if zone.id in lifted and not inclusion:
-            properties["lifted"] = True
+            properties["lifted"] = lifted[zone.id]
         yield Feature(role, zone.id, outline(zone, inclusion, ground), properties)

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 import pytest
 import shapely
 from support.files import HOSTILE_NAMES, metres_between, read, scattered
+from support.zones import under_and_over
 
 from ras_planner import Zone, plan
 from ras_planner.formats.geodesy import Projection
@@ -58,3 +59,12 @@ def test_csv_has_a_row_at_each_target_and_no_formula():
     named = {row["target"]: float(row["x"]) for row in rows if row["target"]}
     assert len(named) == 3
     assert named["'" + HOSTILE_NAMES[1]] == pytest.approx(scenario.targets[1].x, abs=1e-3)
+
+
+def test_a_tour_may_cross_a_lifted_zone_and_zones_keep_their_limits():
+    scenario, result = under_and_over()
+    features = json.loads(to_geojson(scenario, result, COLOURS))["features"]
+    by_name = {feature["properties"]["name"]: feature["properties"] for feature in features}
+    assert (by_name["CTR"]["floor_amsl"], by_name["range"]["dates"]) == (914, "June <to> July")
+    assert [name for name, each in by_name.items() if "lifted" in each] == ["CTR", "mast"]
+    assert "t1" in to_csv(scenario, result)
