@@ -3,6 +3,9 @@
 The airframe is JSBSim's Cessna 172, flown as a dynamically similar model: for a vehicle k times
 as fast, times are scaled by k and lengths by k squared, which keeps every angle and every
 acceleration. At 20 m/s that is an aeroplane of 1.7 m span.
+
+The Cessna has a fraction of the power that a small aeroplane has for its weight. So it flies
+level, and climbs and descents are added to its motion.
 """
 
 import math
@@ -11,7 +14,7 @@ from typing import Any
 from ras_planner.errors import InputError, UnsupportedError
 from ras_planner.model import Point
 from ras_planner.model.scenario import GRAVITY
-from ras_planner.sim.motion import Command, Motion, clamp
+from ras_planner.sim.motion import CALM, Command, Motion, clamp, nose_for
 
 # Some of JSBSim's aircraft open network ports when loaded. This one declares no input or output.
 MODEL = "c172p"
@@ -23,6 +26,7 @@ ALTITUDE = 500.0
 PHYSICS_STEP = 1 / 60
 GUIDANCE_STEP = 0.1
 ROLL_LAG = 0.7
+CLIMB_LAG = 1.0
 # Steeper than this, the engine cannot hold both height and speed.
 MAX_BANK = math.radians(50)
 # In more wind than this share of its airspeed, the aeroplane makes too little headway to steer.
@@ -56,7 +60,7 @@ def _trimmed(heading: float, wind: Point) -> Any:
     fdm.disable_input()
     fdm.disable_output()
     fdm.load_model(MODEL)
-    fdm["ic/terrain-elevation-ft"] = -30_000  # Paths may descend; there is no ground to meet.
+    fdm["ic/terrain-elevation-ft"] = -30_000  # There is no ground to meet.
     fdm["ic/h-sl-ft"] = ALTITUDE / FOOT
     fdm["ic/vt-fps"] = AIRSPEED / FOOT
     fdm["ic/psi-true-rad"] = heading % math.tau
@@ -78,9 +82,7 @@ def _trimmed(heading: float, wind: Point) -> Any:
 class Aeroplane:
     """Banks no further than the angle that gives `turn_radius` at `speed` in calm air."""
 
-    def __init__(
-        self, start: Motion, speed: float, turn_radius: float, wind: Point = (0.0, 0.0)
-    ) -> None:
+    def __init__(self, start: Motion, speed: float, turn_radius: float, wind: Point = CALM) -> None:
         self._max_bank = math.atan(speed * speed / (GRAVITY * turn_radius))
         if self._max_bank > MAX_BANK + 1e-9:
             raise InputError(
@@ -91,15 +93,19 @@ class Aeroplane:
         if math.hypot(*wind) > MAX_WIND * speed:
             raise InputError(f"wind must be at most {MAX_WIND:.0%} of the speed, {speed:g} m/s")
         self._scale = speed / AIRSPEED
-        self.state = start
         self.speed = speed
         self.turn_radius = turn_radius
+        self.wind = wind
         self.lag = ROLL_LAG * self._scale
         self.max_step = GUIDANCE_STEP * self._scale
+        self.place(start)
 
-        from_right = wind[1] * math.cos(start.course) - wind[0] * math.sin(start.course)
-        nose = start.course - math.asin(from_right / speed)
-        self._fdm = _trimmed(math.pi / 2 - nose, (wind[0] / self._scale, wind[1] / self._scale))
+    def place(self, start: Motion) -> None:
+        self.state = start
+        self._added_climb = 0.0
+        nose = nose_for(start.course, self.speed, self.wind)
+        east, north = self.wind
+        self._fdm = _trimmed(math.pi / 2 - nose, (east / self._scale, north / self._scale))
         self._aileron_trim = self._fdm["fcs/aileron-cmd-norm"]
         self._rudder_trim = self._fdm["fcs/rudder-cmd-norm"]
         self._pitch_trim = self._fdm["attitude/theta-rad"]
@@ -114,10 +120,12 @@ class Aeroplane:
         bank = clamp(-math.atan(sideways / GRAVITY), self._max_bank)
         count = math.ceil(seconds / self._scale / PHYSICS_STEP - 1e-9)
         self._fdm.set_dt(seconds / self._scale / count)
-        x, y, z = now.x, now.y, now.z
+        share = seconds / (seconds + CLIMB_LAG * self._scale)
+        self._added_climb += (command.climb_rate - self._added_climb) * share
+        x, y, z = now.x, now.y, now.z + self._added_climb * seconds
         for _ in range(count):
             self._hold_bank(bank)
-            self._hold_climb_and_speed(command.climb_rate / self._scale)
+            self._hold_height_and_speed()
             self._fdm.run()
             east, north, down = (
                 self._fdm[f"velocities/v-{axis}-fps"] * FOOT * self._scale
@@ -128,7 +136,7 @@ class Aeroplane:
         rate = -self._fdm["velocities/psidot-rad_sec"] / self._scale
         course = math.atan2(north, east)
         speed = math.hypot(east, north)
-        self.state = Motion(x, y, z, yaw, course, speed, rate, -down)
+        self.state = Motion(x, y, z, yaw, course, speed, rate, self._added_climb - down)
 
     def _hold_bank(self, bank: float) -> None:
         fdm = self._fdm
@@ -140,9 +148,9 @@ class Aeroplane:
         rudder = SLIP_GAIN * fdm["aero/beta-rad"] + SLIP_DAMPING * fdm["aero/betadot-rad_sec"]
         fdm["fcs/rudder-cmd-norm"] = clamp(self._rudder_trim - rudder, 1.0)
 
-    def _hold_climb_and_speed(self, climb_rate: float) -> None:
+    def _hold_height_and_speed(self) -> None:
         fdm = self._fdm
-        sinking = climb_rate - fdm["velocities/h-dot-fps"] * FOOT
+        sinking = -fdm["velocities/h-dot-fps"] * FOOT
         self._pitch_trim += CLIMB_TRIM_GAIN * sinking * fdm.get_delta_t()
         error = self._pitch_trim + CLIMB_GAIN * sinking - fdm["attitude/theta-rad"]
         elevator = PITCH_DAMPING * fdm["velocities/thetadot-rad_sec"] - PITCH_GAIN * error

@@ -2,16 +2,19 @@
 
 import math
 
-from ras_planner.errors import InputError, UnsupportedError
-from ras_planner.model import Point
+import numpy as np
+
+from ras_planner.errors import InputError
+from ras_planner.model import Point, Wind
 from ras_planner.sim.aeroplane import Aeroplane
 from ras_planner.sim.guidance import Follower
 from ras_planner.sim.kinematic import Kinematic
-from ras_planner.sim.motion import Airframe, Command, Motion
+from ras_planner.sim.motion import CALM, USUAL_RATES, Airframe, Command, Motion, VerticalRates
 from ras_planner.sim.smooth_path import SmoothPath
 
 MODELS = ("kinematic", "jsbsim")
-CALM = (0.0, 0.0)
+# A vehicle that has ended its path is launched anew on one that starts within so many turn radii.
+LAUNCH_REACH = 0.1
 
 
 def make_airframe(
@@ -22,17 +25,18 @@ def make_airframe(
         raise InputError(f"model must be one of {', '.join(MODELS)}, not {model!r}")
     if model == "jsbsim":
         return Aeroplane(start, speed, turn_radius, wind)
-    if any(wind):
-        raise UnsupportedError("wind needs the jsbsim model: the kinematic one flies in calm air")
-    return Kinematic(start, speed, turn_radius)
+    return Kinematic(start, speed, turn_radius, wind)
 
 
 class Aircraft:
     """Waits where it is until it has a path or a command, and parks at the end of a path."""
 
-    def __init__(self, airframe: Airframe) -> None:
+    def __init__(self, airframe: Airframe, rates: VerticalRates = USUAL_RATES) -> None:
         self.airframe = airframe
-        self._follower = Follower(airframe.speed, airframe.turn_radius, airframe.lag)
+        self._rates = rates
+        self._follower = self._new_follower()
+        self._path = SmoothPath([])
+        self._has_arrived = False
         self._held: Command | None = None
 
     @property
@@ -44,6 +48,14 @@ class Aircraft:
         return self._follower.done and not self.state.speed
 
     def follow(self, route: SmoothPath) -> None:
+        """Take a path. The next sortie's is begun on its own heading, as after a landing."""
+        if self._has_arrived and route.length and not np.array_equal(route.rows, self._path.rows):
+            self._has_arrived = False
+            x, y, yaw = route.pose_at(0.0)
+            if math.dist((x, y), self.state[:2]) <= LAUNCH_REACH * self.airframe.turn_radius:
+                self.airframe.place(Motion(x, y, route.altitude_at(0.0), yaw, yaw, 0.0))
+                self._follower = self._new_follower()
+        self._path = route
         self._follower.follow(route)
 
     def hold(self, command: Command) -> None:
@@ -56,4 +68,11 @@ class Aircraft:
             command = self._held or self._follower.command(self.state, seconds / count)
             self.airframe.step(command, seconds / count)
             if self.parked:
+                self._has_arrived |= bool(self._path.length)
                 break
+
+    def _new_follower(self) -> Follower:
+        airframe = self.airframe
+        follower = Follower(airframe.speed, airframe.turn_radius, airframe.lag, self._rates)
+        follower.wind = Wind.from_velocity(*airframe.wind)
+        return follower

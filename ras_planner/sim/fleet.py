@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from ras_planner.errors import InputError
 from ras_planner.formats.geodesy import Projection
-from ras_planner.model import Point, Scenario
+from ras_planner.model import Point, Scenario, Wind
 from ras_planner.model.scenario import cruise_speed
-from ras_planner.sim.aircraft import CALM, Aircraft, make_airframe
-from ras_planner.sim.motion import Motion
+from ras_planner.sim.aircraft import Aircraft, make_airframe
+from ras_planner.sim.motion import CALM, Motion, VerticalRates
 
 _EAST = 90.0
 
@@ -19,10 +19,18 @@ class SimulatedVehicle(NamedTuple):
     own_map: Projection | None
 
 
+def air_velocity(wind: Wind | None) -> Point:
+    return CALM if wind is None else wind.velocity
+
+
 def make_fleet(
-    scenario: Scenario, model: str, wind: Point = CALM, geo_origin: Point | None = None
+    scenario: Scenario, model: str, wind: Point | None = None, geo_origin: Point | None = None
 ) -> dict[str, SimulatedVehicle]:
-    """With a `geo_origin`, each aircraft starts at (0, 0) of its own east-north-up frame."""
+    """With a `geo_origin`, each aircraft starts at (0, 0) of its own east-north-up frame.
+
+    `wind` is the air's velocity, where that is not the scenario's.
+    """
+    wind = wind or air_velocity(scenario.wind)
     fleet = {}
     for index, vehicle in enumerate(scenario.vehicles):
         x = vehicle.x
@@ -42,5 +50,6 @@ def make_fleet(
             airframe = make_airframe(model, start, speed, vehicle.turn_radius, wind)
         except InputError as error:
             raise type(error)(f"vehicle {vehicle.id!r}: {error}") from error
-        fleet[vehicle.id] = SimulatedVehicle(Aircraft(airframe), own_map)
+        aircraft = Aircraft(airframe, VerticalRates.of(vehicle))
+        fleet[vehicle.id] = SimulatedVehicle(aircraft, own_map)
     return fleet

@@ -5,8 +5,8 @@ from collections import deque
 
 import numpy as np
 
-from ras_planner.model import Point, Pose
-from ras_planner.sim.motion import STOP, Command, Motion, clamp
+from ras_planner.model import Point, Pose, Wind
+from ras_planner.sim.motion import STOP, USUAL_RATES, Command, Motion, VerticalRates, clamp
 from ras_planner.sim.rejoin import progress_along, rejoin
 from ras_planner.sim.smooth_path import SmoothPath
 
@@ -24,7 +24,8 @@ SPARE_IN_LAGS = 4.0
 TRAIL_POINTS = 4000
 # The path is done when less than this share of a step is left.
 LAST_STEP = 0.01
-MAX_CLIMB_SLOPE = 0.1
+# Slower over the ground than this share of its airspeed, a vehicle is only just starting.
+STARTING = 0.2
 
 
 class Follower:
@@ -32,9 +33,15 @@ class Follower:
 
     Progress is a distance along the path that only grows, and only as fast as the vehicle
     moves. So a crossing or a full loop, where the nearest point is ambiguous, is never cut.
+
+    The law works over the ground. It needs `wind` only to lay out a way back to the path.
     """
 
-    def __init__(self, speed: float, turn_radius: float, lag: float = 0.0) -> None:
+    def __init__(
+        self, speed: float, turn_radius: float, lag: float = 0.0, rates: VerticalRates = USUAL_RATES
+    ) -> None:
+        self.wind: Wind | None = None
+        self._rates = rates
         self._speed = speed
         self._radius = turn_radius
         self._lag = lag
@@ -68,11 +75,16 @@ class Follower:
             self._route, self._progress = self._join(state, tolerance)
             self._joined = True
         self._last = here
-        left = self._route.length - self._progress
-        if left < LAST_STEP * self._speed * seconds:
-            self._progress = self._route.length
-            return STOP
-        return self._steer(state, min(self._speed, left / seconds), seconds)
+        ground_speed = state.speed if state.speed > STARTING * self._speed else self._speed
+        to_arrive = (self._route.length - self._progress) / seconds
+        if to_arrive >= ground_speed:
+            return self._steer(state, self._speed, ground_speed, seconds)
+        # The last step is flown slower, so as to end where the path does.
+        airspeed = self._speed - (ground_speed - to_arrive)
+        stops = min(airspeed, to_arrive) < LAST_STEP * self._speed
+        command = STOP if stops else self._steer(state, airspeed, to_arrive, seconds)
+        self._progress = self._route.length
+        return command
 
     def _join(self, state: Motion, tolerance: float) -> tuple[SmoothPath, float]:
         """Return the route that flies the new path from here, and how far along it that is."""
@@ -88,7 +100,8 @@ class Follower:
                 return self._given, progress
         spare = SPARE_IN_LAGS * self._speed * self._lag
         pose = Pose(state.x, state.y, state.course)
-        return rejoin(self._given, pose, self._trail, self._radius, spare, tolerance)
+        radius = self._radius * (self.wind.widening(self._speed) if self.wind else 1.0)
+        return rejoin(self._given, pose, self._trail, radius, spare, tolerance)
 
     def _advance(self, here: Point) -> None:
         moved = math.dist(here, self._last)
@@ -97,12 +110,11 @@ class Follower:
         ahead = (here[0] - x) * math.cos(heading) + (here[1] - y) * math.sin(heading)
         self._progress = max(self._progress, guess + min(ahead, moved))
 
-    def _steer(self, state: Motion, speed: float, seconds: float) -> Command:
+    def _steer(
+        self, state: Motion, airspeed: float, ground_speed: float, seconds: float
+    ) -> Command:
         route = self._route
         progress = self._progress
-        # Wind changes the speed over the ground; a vehicle that is just starting has none yet.
-        flying = speed == self._speed and state.speed > speed / 2
-        ground_speed = state.speed if flying else speed
         step = ground_speed * seconds
         lead = ground_speed * self._lag
         ahead = progress + lead
@@ -114,8 +126,10 @@ class Follower:
         wanted = heading - math.atan(left_of_path / reach)
         curvature += DAMPING / reach * math.remainder(wanted - state.course, math.tau)
 
-        slope = clamp((route.altitude_at(progress) - state.z) / reach, MAX_CLIMB_SLOPE)
-        return Command(speed, ground_speed * clamp(curvature, 1 / self._radius), speed * slope)
+        slope = (route.altitude_at(ahead + step) - route.altitude_at(ahead)) / step
+        slope += (route.altitude_at(progress) - state.z) / reach
+        climb_rate = min(max(ground_speed * slope, -self._rates.sink), self._rates.climb)
+        return Command(airspeed, ground_speed * clamp(curvature, 1 / self._radius), climb_rate)
 
 
 def _extend(trail: deque[Point], place: Point, tolerance: float) -> None:

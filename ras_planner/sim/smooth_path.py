@@ -24,8 +24,10 @@ def _wrap(angle: NDArray[np.float64]) -> NDArray[np.float64]:
 def path_of(tour: Tour) -> "SmoothPath":
     """Return a tour as a follower is given it."""
     trajectory = Trajectory(tour)
-    line = trajectory.polyline()
-    return SmoothPath(np.insert(line.poses, 2, trajectory.heights_at(line.distances), axis=1))
+    corners = [distance for distance, _ in tour.heights if distance < tour.length]
+    distances = np.union1d(trajectory.polyline().distances, corners)
+    poses = trajectory.poses_at(distances)
+    return SmoothPath(np.insert(poses, 2, trajectory.heights_at(distances), axis=1))
 
 
 class SmoothPath:
@@ -51,19 +53,18 @@ class SmoothPath:
         self._distances: list[float] = [0.0, *np.cumsum(lengths).tolist()]
         self._starts = [Pose(*p) for p in np.column_stack([starts[:, :2], headings]).tolist()]
         self._curvatures: list[float] = (turn / lengths).tolist()
-        self._altitudes: list[float] = ends[:, 2].tolist()
+        self._altitudes: list[float] = starts[:, 2].tolist()
+        self._slopes: list[float] = ((ends - starts)[:, 2] / lengths).tolist()
         self.length = self._distances[-1]
 
     def pose_at(self, distance: float) -> Pose:
         """Return a pose whose yaw is not wrapped: a full left loop adds 2 pi to it."""
-        distance = min(max(distance, 0.0), self.length)
-        piece = self._piece(distance)
-        into = distance - self._distances[piece]
+        piece, into = self._locate(distance)
         return Pose(*along_arc(*self._starts[piece], into, into * self._curvatures[piece]))
 
     def altitude_at(self, distance: float) -> float:
-        """Return the altitude of the next pose."""
-        return self._altitudes[self._piece(distance)]
+        piece, into = self._locate(distance)
+        return self._altitudes[piece] + into * self._slopes[piece]
 
     def between(self, start: float, end: float, spacing: float) -> NDArray[np.float64]:
         """Return evenly spaced rows of (x, y, z, yaw), both ends included."""
@@ -78,5 +79,8 @@ class SmoothPath:
         later = [d for d in self._distances if d > distance]
         return np.concatenate([self.between(d, d, 1.0) for d in (distance, *later)])
 
-    def _piece(self, distance: float) -> int:
-        return min(bisect_right(self._distances, distance), len(self._starts)) - 1
+    def _locate(self, distance: float) -> tuple[int, float]:
+        """Return the piece that a distance lies in, and how far into it."""
+        distance = min(max(distance, 0.0), self.length)
+        piece = min(bisect_right(self._distances, distance), len(self._starts)) - 1
+        return piece, distance - self._distances[piece]

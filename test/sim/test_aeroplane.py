@@ -75,7 +75,7 @@ def test_the_bundled_aircraft_declares_no_input_or_output():
     [
         ("jsbsim", 10, (0, 0), "76 degrees of bank"),
         ("jsbsim", RADIUS, (15, 0), "wind must be at most"),
-        ("kinematic", RADIUS, (1, 0), "wind needs the jsbsim model"),
+        ("kinematic", RADIUS, (0, SPEED), "wind must be slower than the airspeed"),
         ("glider", RADIUS, (0, 0), "model must be one of"),
     ],
 )

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from ras_planner.errors import InputError
-from ras_planner.model import Pose
+from ras_planner.model import Pose, Wind
+from ras_planner.model.scenario import on_sortie
 from ras_planner.ros.fleet_sim.settings import SimSettings
 from ras_planner.sim.autopilot.flying import make_model, parameters_for
 from ras_planner.sim.motion import Motion
@@ -22,6 +23,12 @@ class MavlinkAircraft:
         values = first.values
         vehicle = first.scenario.vehicles[index]
         self._name = vehicle.id
+        self._next_start: Pose | None = None
+        if vehicle.turnaround is not None:
+            again = on_sortie(
+                vehicle, 1, Wind.from_velocity(*first.wind) if any(first.wind) else None
+            )
+            self._next_start = Pose(again.x, again.y, again.yaw)
         parameters = parameters_for(first.autopilot, vehicle)
         parameters |= values["autopilot_parameters"] or {}
         parameters |= values.given.get(f"{vehicle.id}.autopilot_parameters", {})
@@ -33,7 +40,7 @@ class MavlinkAircraft:
                 Pose(vehicle.x, vehicle.y, vehicle.yaw),
                 parameters=parameters,
                 airframe=values["model"],
-                wind=values["wind"],
+                wind=first.wind,
                 elevation=values["elevation"],
             )
             endpoint = VehicleEndpoint(model, first.system(index))
@@ -51,3 +58,6 @@ class MavlinkAircraft:
         silent = values.of(self._name, "silent") or values.of(self._name, "link_lost")
         self._server.step(seconds, silent=silent)
         self._server.endpoint.forget()
+        model = self._server.endpoint.model
+        if self._next_start and model.seconds_flown and not (model.armed or model.plane.crashed):
+            model.turn_round(self._next_start)

@@ -5,7 +5,7 @@ import time
 from functools import partial
 
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Twist
+from geometry_msgs.msg import Twist, TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
@@ -35,12 +35,13 @@ LONGEST_PERIOD = 3600.0
 # Real seconds for which time stands still for a controller that has not answered.
 LONGEST_WAIT = 2.0
 ANSWER_PERIOD = 0.01  # Real seconds between looks at the MAVLink sockets.
+WIND_PERIOD = 1.0  # Simulated seconds between estimates of the wind, as from an autopilot.
 # Deep enough that a reliable subscriber loses nothing of a track when time runs fast.
 ODOMETRY = QoSProfile(depth=200)
 
 
 class _Reporter:
-    """Publishes where one vehicle is."""
+    """Publishes where one vehicle is, and the wind that it flies in."""
 
     def __init__(
         self, node: Node, name: str, own_map: Projection | None, settings: SimSettings
@@ -51,6 +52,12 @@ class _Reporter:
         self._odometry = node.create_publisher(Odometry, settings.topic(name, "odom"), profile)
         if self._map:
             self._fixes = node.create_publisher(NavSatFix, settings.topic(name, "fix"), profile)
+        self._wind = settings.wind
+        self._wind_due = -math.inf
+        self._estimates = None
+        if not settings.autopilot:  # A model sends its own, over MAVLink.
+            topic = settings.topic(name, "wind")
+            self._estimates = node.create_publisher(TwistWithCovarianceStamped, topic, profile)
 
     def report(self, header: Header, state: Motion) -> None:
         odometry = Odometry(header=header, child_frame_id=self._body)
@@ -69,6 +76,17 @@ class _Reporter:
             fix.latitude, fix.longitude = self._map.to_lat_lon(state[:2])[0].tolist()
             fix.altitude = state.z
             self._fixes.publish(fix)
+        self._report_wind(header)
+
+    def _report_wind(self, header: Header) -> None:
+        now = header.stamp.sec + header.stamp.nanosec / NANOSECONDS
+        if self._estimates is None or now < self._wind_due:
+            return
+        self._wind_due = now + WIND_PERIOD
+        estimate = TwistWithCovarianceStamped(header=header)
+        air = estimate.twist.twist.linear
+        air.x, air.y = self._wind
+        self._estimates.publish(estimate)
 
 
 class FleetSim(Node):
@@ -102,7 +120,7 @@ class FleetSim(Node):
 
     def _add_followers(self, settings: SimSettings) -> None:
         values = settings.values
-        fleet = make_fleet(settings.scenario, values["model"], values["wind"], settings.geo_origin)
+        fleet = make_fleet(settings.scenario, values["model"], settings.wind, settings.geo_origin)
         for name, (aircraft, own_map) in fleet.items():
             self._fleet[name] = aircraft
             self._reporters[name] = _Reporter(self, name, own_map, settings)

@@ -7,10 +7,12 @@ from ras_planner.errors import InputError
 from ras_planner.formats.examples import example_path
 from ras_planner.formats.scenario import read_scenario
 from ras_planner.model import Point, Scenario, checks
+from ras_planner.model.scenario import valid_elevation
 from ras_planner.ros.common.fleet import FLEET_SPECS
 from ras_planner.ros.common.parameters import Spec, Values, choice, flag, string
-from ras_planner.sim.aircraft import CALM, MODELS
+from ras_planner.sim.aircraft import MODELS
 from ras_planner.sim.autopilot.flying import AUTOPILOT_MODELS
+from ras_planner.sim.fleet import air_velocity
 
 # Any place will do for a scenario that names none.
 DEFAULT_GEO_ORIGIN = (47.0, 8.0)
@@ -23,7 +25,6 @@ _fixed = partial(Spec, read_only=True)
 _topic = FLEET_SPECS["position_topic"].check
 _scale = partial(checks.within, low=0, high=1e6)
 _rate = partial(checks.within, low=0.01, high=1000)
-_elevation = partial(checks.within, low=-500, high=9000)
 
 
 def _port(value: Any, name: str) -> int:
@@ -47,7 +48,7 @@ def _assignments(value: Any, name: str) -> dict[str, float]:
 SPECS = {
     "scenario": _fixed("", string, "A scenario file; empty for the example figure13"),
     "model": _fixed("kinematic", choice(*MODELS), " or ".join(MODELS)),
-    "wind": _fixed(list(CALM), checks.point, "[east, north] velocity of the air, in m/s"),
+    "wind": _fixed(None, checks.point, "[east, north] velocity of the air, if not the scenario's"),
     "control": _fixed("path", choice("path", "twist"), "Follow <id>/path, or obey <id>/cmd_vel"),
     "time_scale": Spec(1.0, _scale, "Simulated seconds in each real one; 0 pauses"),
     "odom_rate": Spec(10.0, _rate, "Odometry messages in each simulated second"),
@@ -58,11 +59,12 @@ SPECS = {
     "geo_origin": FLEET_SPECS["geo_origin"],
     "odom_topic": _fixed("{id}/odom", _topic, "Where odometry is published"),
     "fix_topic": _fixed("{id}/fix", _topic, "Where NavSatFix is published, with local_frames"),
+    "wind_topic": _fixed("{id}/wind", _topic, "Where the wind is published, without an autopilot"),
     "path_topic": _fixed(None, _topic, "{id}/path, or {id}/local_path with local_frames"),
     "autopilot": _fixed("none", choice("none", *AUTOPILOT_MODELS), "Speak MAVLink as this one"),
     "port": _fixed(None, _port, "The first vehicle's MAVLink port; 0 for free ones", "both"),
     "autopilot_parameters": _fixed(None, _assignments, "A list of NAME=VALUE", "both"),
-    "elevation": _fixed(0.0, _elevation, "Of the ground, above the sea, with an autopilot"),
+    "elevation": _fixed(0.0, valid_elevation, "Of flat ground, above the sea, with an autopilot"),
     "link_lost": Spec(False, flag, "The vehicle flies on, and its MAVLink is cut", "both"),
 }
 
@@ -78,6 +80,8 @@ class SimSettings:
     def __init__(self, values: Values) -> None:
         self.values = values
         self.scenario = _scenario(values["scenario"])
+        self.wind: Point = values["wind"] or air_velocity(self.scenario.wind)
+        values.fill_in({"elevation": self.scenario.elevation or 0.0})
         self.geo_origin: Point | None = None
         self.autopilot = "" if values["autopilot"] == "none" else values["autopilot"]
         if values["local_frames"] or self.autopilot:
@@ -89,7 +93,7 @@ class SimSettings:
         self.ports: dict[str, int] = {}
         if self.autopilot:
             self._set_up_autopilots(ids)
-        for kind in ("odom", "fix", "path"):
+        for kind in ("odom", "fix", "wind", "path"):
             if len({self.topic(name, kind) for name in ids} - {""}) < len(ids):
                 raise InputError(f"each vehicle needs a {kind}_topic of its own: put {{id}} in it")
 

@@ -17,7 +17,7 @@ from ras_planner.ros.common.positions import Positions
 from ras_planner.ros.common.runtime import run_node, steady_timer
 from ras_planner.ros.common.steering import hear_paths, twist_message
 from ras_planner.sim.guidance import Follower
-from ras_planner.sim.motion import STOP, Command, Motion
+from ras_planner.sim.motion import STOP, Command, Motion, VerticalRates
 
 SPECS = {name: spec._replace(read_only=True) for name, spec in FLEET_SPECS.items()} | {
     "turn_lag": Spec(0.0, checks.not_negative, "Seconds that a turn trails its Twist", "both", True)
@@ -36,7 +36,7 @@ class _Pilot:
         # The margin is what the planner leaves to spare; steering may use it.
         radius = vehicle.turn_radius / fleet.values.of(name, "turn_radius_margin")
         lag = fleet.values.of(name, "turn_lag")
-        self._follower = Follower(cruise_speed(vehicle), radius, lag)
+        self._follower = Follower(cruise_speed(vehicle), radius, lag, VerticalRates.of(vehicle))
         self._publisher = node.create_publisher(Twist, f"{name}/cmd_vel", qos.RELIABLE)
         self._gaps: deque[float] = deque(maxlen=GAPS)
         self._last_time: float | None = None

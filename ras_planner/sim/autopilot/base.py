@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from enum import Enum
 from typing import ClassVar, NamedTuple
 
@@ -11,10 +11,9 @@ from ras_planner.formats.geodesy import Projection
 from ras_planner.formats.mavlink import FRAME_GLOBAL
 from ras_planner.formats.writers.mission import Item
 from ras_planner.model import Point, Pose, checks
-from ras_planner.sim.aircraft import CALM
 from ras_planner.sim.autopilot.fence import StoredFence
 from ras_planner.sim.autopilot.landplane import Envelope, Landplane
-from ras_planner.sim.motion import Motion
+from ras_planner.sim.motion import CALM, Motion
 
 STEP = 0.1  # Seconds. ArduPlane navigates at this rate.
 RETURN_TO_LAUNCH = 20  # The mission command.
@@ -42,7 +41,7 @@ class FlightMode(Enum):
 
 
 class Spot(NamedTuple):
-    """A place on the map, and a height above the ground."""
+    """A place on the map, and a height above home."""
 
     place: complex
     height: float
@@ -63,7 +62,10 @@ class StatusText(NamedTuple):
 
 
 class AutopilotModel(ABC):
-    """Stands disarmed on flat ground, `elevation` above the sea, at `start` on the map."""
+    """Stands disarmed at `start` on the map. Heights count from home, `elevation` above the sea.
+
+    The ground is flat, unless `terrain` gives its height above the sea at each (x, y).
+    """
 
     DEFAULTS: ClassVar[Mapping[str, float]]
     # The parameters for cruise speed, least and most airspeed, bank limit and roll lag.
@@ -82,9 +84,11 @@ class AutopilotModel(ABC):
         airframe: str = "kinematic",
         wind: Point = CALM,
         elevation: float = 0.0,
+        terrain: Callable[[float, float], float] | None = None,
     ) -> None:
         self.map = Projection(*origin)
-        self.elevation = elevation
+        self._terrain = terrain
+        self.elevation = elevation if terrain is None else terrain(start.x, start.y)
         self.parameters = dict(self.DEFAULTS)
         for name, value in (parameters or {}).items():
             self.set_parameter(name, value)
@@ -97,7 +101,7 @@ class AutopilotModel(ABC):
         self.finished = False
         self.home = complex(start.x, start.y)
         self._asked_airspeed: float | None = None
-        self.plane = Landplane(airframe, start, wind, self._envelope())
+        self.plane = Landplane(airframe, start, wind, self._envelope(), self._ground_height)
 
         # The true record. A caller that runs for ever may empty these.
         self.track = [(0.0, start.x, start.y, 0.0)]
@@ -149,7 +153,14 @@ class AutopilotModel(ABC):
         """Both autopilots refuse in the air."""
         if self.plane.on_ground:
             self.armed = False
+            self._count_heights_from_here()
         return not self.armed
+
+    def turn_round(self, start: Pose) -> None:
+        """Do a ground crew's work after a flight: a full battery, and back to a launch point."""
+        self.seconds_flown = 0.0
+        self.plane.stand_at(start)
+        self._count_heights_from_here()
 
     def step(self, seconds: float) -> None:
         """Let time pass. The flight is the same however the caller divides it."""
@@ -211,6 +222,15 @@ class AutopilotModel(ABC):
     @abstractmethod
     def _disarm_delay(self) -> float: ...
 
+    def _ground_height(self, place: complex) -> float:
+        if self._terrain is None:
+            return 0.0
+        return self._terrain(place.real, place.imag) - self.elevation
+
+    def _count_heights_from_here(self) -> None:
+        self.elevation += self.plane.height
+        self.plane.height = 0.0
+
     def _here(self) -> Spot:
         return Spot(self.plane.place, self.plane.height)
 
@@ -220,7 +240,7 @@ class AutopilotModel(ABC):
         drop = start.height - end.height
         wanted = start.height - drop * max(((self.plane.place - start.place) / run).real, 0.0)
         rate = (wanted - self.plane.height) / GLIDE_LAG - drop * (self.plane.velocity / run).real
-        return max(min(rate, -LEAST_LANDING_SINK if wanted <= 0 else 0.0), -most_sink)
+        return max(min(rate, -LEAST_LANDING_SINK if wanted <= end.height else 0.0), -most_sink)
 
     def _envelope(self) -> Envelope:
         cruise, least, most, bank, lag = (self.parameters[name] for name in self.ENVELOPE)
@@ -235,7 +255,9 @@ class AutopilotModel(ABC):
             plane.fly(demand.sideways, demand.climb_rate, STEP)
             self.has_flown = True
             self.seconds_flown += STEP
-        elif self.armed and demand.run is not None:
+            if plane.crashed:
+                self.say(CRITICAL, "Flew into the ground")
+        elif self.armed and demand.run is not None and not plane.crashed:
             plane.run(demand.run, STEP)
         elif plane.velocity:
             plane.brake(STEP)

@@ -5,19 +5,21 @@ Places and velocities are complex numbers, east + north * 1j. Turns are positive
 
 import cmath
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
-from ras_planner.errors import InputError
 from ras_planner.model import Point, Pose
 from ras_planner.model.scenario import GRAVITY
 from ras_planner.sim.aeroplane import MAX_BANK
 from ras_planner.sim.aircraft import make_airframe
-from ras_planner.sim.motion import Command, Motion, clamp
+from ras_planner.sim.motion import Command, Motion, clamp, require_headway
 
 RUN_ACCELERATION = 4.0
 BRAKING = 5.0
 WHEEL_TURN_RATE = math.radians(30)
 CLIMB_LAG = 0.5  # Seconds.
+# Just after lifting off, an aircraft may skim a rising runway by so many metres. More is a crash.
+SKIM = 3.0
 
 
 class Envelope(NamedTuple):
@@ -31,20 +33,25 @@ class Envelope(NamedTuple):
 class Landplane:
     """The airframe flies level in calm air, and the wind and the climb are added to its motion.
 
-    A steady wind adds exactly so. The climb is added because JSBSim's Cessna has a fraction of
-    the power that a small aeroplane has for its weight.
+    A steady wind adds exactly so. `ground` gives the height of the ground at a place.
     """
 
-    def __init__(self, airframe: str, start: Pose, wind: Point, envelope: Envelope) -> None:
-        if math.hypot(*wind) >= envelope.airspeed:
-            raise InputError(f"wind must be slower than the airspeed, {envelope.airspeed:g} m/s")
-        self.place = complex(start.x, start.y)
-        self.height = 0.0
-        self.yaw = start.yaw
+    def __init__(
+        self,
+        airframe: str,
+        start: Pose,
+        wind: Point,
+        envelope: Envelope,
+        ground: Callable[[complex], float],
+    ) -> None:
+        require_headway(envelope.airspeed, wind)
+        self._ground = ground
+        self.stand_at(start)
         self.velocity = 0j
         self.climb_rate = 0.0
         self.turn_rate = 0.0
         self.on_ground = True
+        self.crashed = False
         self.wind = complex(*wind)
         self._kind = airframe
         self._bank = 0.0
@@ -67,6 +74,12 @@ class Landplane:
     @property
     def bank(self) -> float:
         return math.atan(self.turn_rate * self.airspeed / GRAVITY)
+
+    def stand_at(self, pose: Pose) -> None:
+        self.place = complex(pose.x, pose.y)
+        self.height = self._ground(self.place)
+        self.yaw = pose.yaw
+        self._skimmed = 0.0
 
     def keep_to(self, envelope: Envelope) -> None:
         if envelope != self._envelope:
@@ -105,8 +118,18 @@ class Landplane:
         self.yaw = after.yaw
         self.turn_rate = after.turn_rate
         self.climb_rate = after.climb_rate + self._added_climb
-        self.height = max(self.height + self.climb_rate * seconds, 0.0)
-        if not self.height and climb_rate < 0:
+        self.height += self.climb_rate * seconds
+        self._meet_ground(descends=climb_rate < 0)
+
+    def _meet_ground(self, descends: bool) -> None:
+        ground = self._ground(self.place)
+        if self.height > ground:
+            self._skimmed = 0.0
+            return
+        self._skimmed += ground - self.height
+        self.height = ground
+        self.crashed = not descends and self._skimmed > SKIM
+        if descends or self.crashed:
             self._touch_down()
 
     def _touch_down(self) -> None:
@@ -120,6 +143,7 @@ class Landplane:
     def _roll(self, acceleration: float, seconds: float) -> None:
         self.velocity = cmath.rect(max(abs(self.velocity) + acceleration * seconds, 0.0), self.yaw)
         self.place += self.velocity * seconds
+        self.height = self._ground(self.place)
 
     def _trim(self) -> None:
         speed, bank, _ = self._envelope
