@@ -75,8 +75,12 @@ def _trimmed(heading: float, wind: Point) -> Any:
         fdm[f"ic/{name}-fps"] = fdm[f"velocities/v-{axis}-fps"] + speed / FOOT
     fdm["ic/vd-fps"] = 0.0
     fdm.run_ic()
-    fdm["atmosphere/wind-east-fps"], fdm["atmosphere/wind-north-fps"] = (w / FOOT for w in wind)
     return fdm
+
+
+def require_steerable(speed: float, wind: Point) -> None:
+    if math.hypot(*wind) > MAX_WIND * speed + 1e-9:
+        raise InputError(f"wind must be at most {MAX_WIND:.0%} of the speed, {speed:g} m/s")
 
 
 class Aeroplane:
@@ -90,8 +94,7 @@ class Aeroplane:
                 f"{math.degrees(self._max_bank):.0f} degrees of bank; the jsbsim model holds "
                 f"{math.degrees(MAX_BANK):.0f}"
             )
-        if math.hypot(*wind) > MAX_WIND * speed:
-            raise InputError(f"wind must be at most {MAX_WIND:.0%} of the speed, {speed:g} m/s")
+        require_steerable(speed, wind)
         self._scale = speed / AIRSPEED
         self.speed = speed
         self.turn_radius = turn_radius
@@ -122,6 +125,8 @@ class Aeroplane:
         self._fdm.set_dt(seconds / self._scale / count)
         share = seconds / (seconds + CLIMB_LAG * self._scale)
         self._added_climb += (command.climb_rate - self._added_climb) * share
+        for axis, speed in zip(("east", "north"), self.wind, strict=True):
+            self._fdm[f"atmosphere/wind-{axis}-fps"] = speed / self._scale / FOOT
         x, y, z = now.x, now.y, now.z + self._added_climb * seconds
         for _ in range(count):
             self._hold_bank(bank)

@@ -56,7 +56,11 @@ class Aircraft:
                 self.airframe.place(Motion(x, y, route.altitude_at(0.0), yaw, yaw, 0.0))
                 self._follower = self._new_follower()
         self._path = route
+        self._follower.wind = Wind.from_velocity(*self.airframe.wind)
         self._follower.follow(route)
+
+    def set_wind(self, wind: Point) -> None:
+        self.airframe.wind = wind
 
     def hold(self, command: Command) -> None:
         """Obey `command` until the next one, in place of the guidance law."""
@@ -73,6 +77,4 @@ class Aircraft:
 
     def _new_follower(self) -> Follower:
         airframe = self.airframe
-        follower = Follower(airframe.speed, airframe.turn_radius, airframe.lag, self._rates)
-        follower.wind = Wind.from_velocity(*airframe.wind)
-        return follower
+        return Follower(airframe.speed, airframe.turn_radius, airframe.lag, self._rates)

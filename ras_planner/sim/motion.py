@@ -64,7 +64,7 @@ class Airframe(Protocol):
     speed: float
     turn_radius: float
     wind: Point
-    """The velocity of the air, east and north."""
+    """The velocity of the air, east and north. It may be changed in flight."""
     lag: float
     """Seconds by which a turn trails its command."""
     max_step: float

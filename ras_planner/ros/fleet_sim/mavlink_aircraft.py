@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ras_planner.errors import InputError
-from ras_planner.model import Pose, Wind
+from ras_planner.model import Point, Pose, Wind
 from ras_planner.model.scenario import on_sortie
 from ras_planner.ros.fleet_sim.settings import SimSettings
 from ras_planner.sim.autopilot.flying import make_model, parameters_for
@@ -52,6 +52,9 @@ class MavlinkAircraft:
     @property
     def state(self) -> Motion:
         return self._server.endpoint.model.state
+
+    def set_wind(self, wind: Point) -> None:
+        self._server.endpoint.model.plane.wind = complex(*wind)
 
     def fly(self, seconds: float) -> None:
         values = self._settings().values

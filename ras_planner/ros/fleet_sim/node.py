@@ -15,6 +15,7 @@ from std_msgs.msg import Header
 
 from ras_planner.errors import InputError
 from ras_planner.formats.geodesy import Projection
+from ras_planner.model import Point
 from ras_planner.msg import TargetArray
 from ras_planner.ros.common import qos
 from ras_planner.ros.common.convert import pose_message, target_message
@@ -52,7 +53,6 @@ class _Reporter:
         self._odometry = node.create_publisher(Odometry, settings.topic(name, "odom"), profile)
         if self._map:
             self._fixes = node.create_publisher(NavSatFix, settings.topic(name, "fix"), profile)
-        self._wind = settings.wind
         self._wind_due = -math.inf
         self._estimates = None
         if not settings.autopilot:  # A model sends its own, over MAVLink.
@@ -76,16 +76,15 @@ class _Reporter:
             fix.latitude, fix.longitude = self._map.to_lat_lon(state[:2])[0].tolist()
             fix.altitude = state.z
             self._fixes.publish(fix)
-        self._report_wind(header)
 
-    def _report_wind(self, header: Header) -> None:
+    def report_wind(self, header: Header, wind: Point) -> None:
         now = header.stamp.sec + header.stamp.nanosec / NANOSECONDS
         if self._estimates is None or now < self._wind_due:
             return
         self._wind_due = now + WIND_PERIOD
         estimate = TwistWithCovarianceStamped(header=header)
         air = estimate.twist.twist.linear
-        air.x, air.y = self._wind
+        air.x, air.y = wind
         self._estimates.publish(estimate)
 
 
@@ -94,7 +93,7 @@ class FleetSim(Node):
 
     def __init__(self) -> None:
         super().__init__("fleet_sim", allow_undeclared_parameters=True)
-        self._settings = Parameters(self, SPECS, SimSettings, self._set_pace)
+        self._settings = Parameters(self, SPECS, SimSettings, self._reconfigure)
         settings = self._settings.current
         values = settings.values
         self._fleet: dict[str, Aircraft | MavlinkAircraft] = {}
@@ -145,6 +144,11 @@ class FleetSim(Node):
         for aircraft in self._fleet.values():
             aircraft.fly(0.0)
 
+    def _reconfigure(self) -> None:
+        self._set_pace()
+        for aircraft in self._fleet.values():
+            aircraft.set_wind(self._settings.current.wind)
+
     def _set_pace(self) -> None:
         values = self._settings.current.values
         rate = values["odom_rate"] * values["time_scale"]
@@ -178,6 +182,7 @@ class FleetSim(Node):
         self._clock_topic.publish(Clock(clock=header.stamp))
         for name in active:
             self._reporters[name].report(header, self._fleet[name].state)
+            self._reporters[name].report_wind(header, self._settings.current.wind)
 
     def _header(self) -> Header:
         sec, nanosec = divmod(self._now, NANOSECONDS)

@@ -6,13 +6,16 @@ from typing import Any
 from ras_planner.errors import InputError
 from ras_planner.formats.examples import example_path
 from ras_planner.formats.scenario import read_scenario
+from ras_planner.formats.text import blaming
 from ras_planner.model import Point, Scenario, checks
-from ras_planner.model.scenario import valid_elevation
+from ras_planner.model.scenario import cruise_speed, valid_elevation
 from ras_planner.ros.common.fleet import FLEET_SPECS
 from ras_planner.ros.common.parameters import Spec, Values, choice, flag, string
+from ras_planner.sim.aeroplane import require_steerable
 from ras_planner.sim.aircraft import MODELS
 from ras_planner.sim.autopilot.flying import AUTOPILOT_MODELS
 from ras_planner.sim.fleet import air_velocity
+from ras_planner.sim.motion import require_headway
 
 # Any place will do for a scenario that names none.
 DEFAULT_GEO_ORIGIN = (47.0, 8.0)
@@ -48,7 +51,7 @@ def _assignments(value: Any, name: str) -> dict[str, float]:
 SPECS = {
     "scenario": _fixed("", string, "A scenario file; empty for the example figure13"),
     "model": _fixed("kinematic", choice(*MODELS), " or ".join(MODELS)),
-    "wind": _fixed(None, checks.point, "[east, north] velocity of the air, if not the scenario's"),
+    "wind": Spec(None, checks.point, "[east, north] velocity of the air, if not the scenario's"),
     "control": _fixed("path", choice("path", "twist"), "Follow <id>/path, or obey <id>/cmd_vel"),
     "time_scale": Spec(1.0, _scale, "Simulated seconds in each real one; 0 pauses"),
     "odom_rate": Spec(10.0, _rate, "Odometry messages in each simulated second"),
@@ -81,6 +84,10 @@ class SimSettings:
         self.values = values
         self.scenario = _scenario(values["scenario"])
         self.wind: Point = values["wind"] or air_velocity(self.scenario.wind)
+        require_wind = require_steerable if values["model"] == "jsbsim" else require_headway
+        for vehicle in self.scenario.vehicles:
+            with blaming(f"vehicle {vehicle.id!r}"):
+                require_wind(cruise_speed(vehicle), self.wind)
         values.fill_in({"elevation": self.scenario.elevation or 0.0})
         self.geo_origin: Point | None = None
         self.autopilot = "" if values["autopilot"] == "none" else values["autopilot"]
