@@ -13,7 +13,7 @@ from ras_planner.formats.autopilots import AUTOPILOTS
 from ras_planner.formats.plan_json import plan_to_json
 from ras_planner.model import Plan, Scenario, checks
 from ras_planner.report.separations import Separations
-from ras_planner.report.style import vehicle_colour
+from ras_planner.report.style import vehicle_colours
 
 
 class Result(NamedTuple):
@@ -59,7 +59,7 @@ def _map(path: Path, result: Result) -> _Output:
     from ras_planner.formats.writers.geojson import to_geojson
     from ras_planner.formats.writers.kml import to_kml
 
-    colours = {tour.vehicle: vehicle_colour(i) for i, tour in enumerate(result.plan.tours)}
+    colours = vehicle_colours(result.plan.tours)
     spell = to_kml if path.suffix.lower() == ".kml" else to_geojson
     return _Output({path: spell(result.scenario, result.plan, colours)})
 

@@ -1,6 +1,30 @@
 """What every view of a plan says alike, be it a map file, the report or RViz."""
 
-from ras_planner.model import Zone
+from collections.abc import Sequence
+
+from ras_planner.model import Tour, Wind, Zone
+
+
+def has_sorties(tours: Sequence[Tour]) -> bool:
+    return any(tour.sortie for tour in tours)
+
+
+def tour_names(tours: Sequence[Tour]) -> list[str]:
+    """Name each tour after its vehicle, and its sortie, from 1, if there are several."""
+    again = {tour.vehicle for tour in tours if tour.sortie}
+    return [
+        f"{tour.vehicle} sortie {tour.sortie + 1}" if tour.vehicle in again else tour.vehicle
+        for tour in tours
+    ]
+
+
+def wind_of(tours: Sequence[Tour]) -> Wind | None:
+    """Return the wind that the tours are timed in, unless it is calm."""
+    return next((tour.wind for tour in tours if tour.wind and tour.wind.speed), None)
+
+
+def wind_text(wind: Wind) -> str:
+    return f"{round(wind.speed, 1):g} m/s from {round(wind.from_deg) % 360}°"
 
 
 def heights_text(zone: Zone) -> str:

@@ -22,9 +22,21 @@ class Box(NamedTuple):
     right: float
     top: float
 
+    @property
+    def side(self) -> float:
+        """The longer one."""
+        return max(self.right - self.left, self.top - self.bottom)
+
+    def square(self, scale: float) -> "Box":
+        """Return the square about the same middle, with a side so many times as long."""
+        x = (self.left + self.right) / 2
+        y = (self.bottom + self.top) / 2
+        half = scale * self.side / 2
+        return Box(x - half, y - half, x + half, y + half)
+
 
 def tracks(plan: Plan) -> list[Polyline]:
-    """Return the line to draw for each vehicle: its whole flight, or else its tour."""
+    """Return the line to draw for each tour: its whole flight, where that is planned."""
     paths = plan.paths
     poses_per_segment = MAX_DRAWN_POSES / max(sum(len(tour.segments) for tour in paths), 1)
     return [
@@ -38,15 +50,21 @@ def tracks(plan: Plan) -> list[Polyline]:
 
 def tour_spans(plan: Plan, lines: Sequence[Polyline]) -> list[tuple[int, int]]:
     """Return the first and last index at which each of `tracks` is on its tour."""
-    flights = {flight.path.vehicle: flight for flight in plan.flights}
+    flights = {(flight.path.vehicle, flight.path.sortie): flight for flight in plan.flights}
     spans = []
     for tour, line in zip(plan.tours, lines, strict=True):
         first, last = 0, len(line.distances) - 1
-        if flight := flights.get(tour.vehicle):
+        if flight := flights.get((tour.vehicle, tour.sortie)):
             ends = (flight.joins_tour, flight.leaves_tour)
             first, last = (int(np.abs(line.distances - end).argmin()) for end in ends)
         spans.append((first, last))
     return spans
+
+
+def furthest_point(line: Polyline) -> Point:
+    """Return where a sortie is furthest from its start, and so most apart from the others."""
+    x, y = line.points[np.hypot(*(line.points - line.points[0]).T).argmax()].tolist()
+    return x, y
 
 
 def frame(scenario: Scenario, plan: Plan, lines: Sequence[Polyline]) -> Box:

@@ -4,13 +4,18 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ras_planner.formats.shown import heights_text
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ras_planner.formats.shown import has_sorties, heights_text, wind_of, wind_text
 from ras_planner.formats.text import counted, printable
-from ras_planner.model import Algorithm, Objective, Plan, Scenario, Tour
+from ras_planner.model import Algorithm, Objective, Plan, Scenario, Tour, Trajectory
 from ras_planner.model.scenario import DEFAULT_SPEED
 from ras_planner.planning.heights.binding import lifted_zones
+from ras_planner.report.profiles import side_views
 from ras_planner.report.separations import Separations
 from ras_planner.report.style import length_text, time_text
+from ras_planner.terrain import terrain_of
 
 MAX_UNASSIGNED_LINES = 20
 MAX_ZONE_LINES = 10
@@ -26,7 +31,7 @@ class ZoneRow(NamedTuple):
 
 def summary(scenario: Scenario, plan: Plan, separations: Separations | None = None) -> str:
     lines = [headline(plan), "", *_table(plan), ""]
-    lines += [_finding(*each) for each in findings(plan, separations or Separations())]
+    lines += [_finding(*each) for each in findings(scenario, plan, separations or Separations())]
     lines += _zone_lines(scenario, lifted_zones(scenario, plan.tours))
     lines += [f"Note: {note}" for note in notes(scenario, plan)]
     lines += [f"Warning: {warning}" for warning in plan.warnings]
@@ -43,9 +48,13 @@ def headline(plan: Plan) -> str:
     share = f"{planned:,} of " if plan.unassigned else ""
     return (
         f"Planned {share}{counted(planned + len(plan.unassigned), 'target')} for "
-        f"{counted(len(plan.tours), 'vehicle')} in {plan.planning_time:.2f} s "
+        f"{_fleet_text(plan)} in {plan.planning_time:.2f} s "
         f"({plan.algorithm}, objective {plan.objective})"
     )
+
+
+def scope(scenario: Scenario, plan: Plan) -> str:
+    return f"{counted(len(scenario.targets), 'target')}, {_fleet_text(plan)}"
 
 
 def certificate(plan: Plan) -> str:
@@ -56,7 +65,8 @@ def certificate(plan: Plan) -> str:
         bound = f"no plan ends before {time_text(math.floor(plan.makespan_bound))}"
     else:
         shown = 10 if plan.lower_bound >= 1000 else 0.1  # The last digit of length_text.
-        bound = f"no plan is shorter than {length_text(plan.lower_bound // shown * shown)}"
+        less = "uses less range" if wind_of(plan.tours) else "is shorter"
+        bound = f"no plan {less} than {length_text(plan.lower_bound // shown * shown)}"
     return f"at most {math.ceil(plan.gap * 1000) / 10:,.1f}% above the optimum ({bound})"
 
 
@@ -65,9 +75,14 @@ def flown_length(plan: Plan) -> float:
 
 
 def vehicle_figures(plan: Plan) -> tuple[list[str], list[list[str]]]:
-    """Return the headings of a table, and a row for each vehicle."""
-    columns = {"Targets": [f"{len(tour.targets):,}" for tour in plan.tours]}
+    """Return the headings of a table, and a row for each tour."""
+    columns = {}
+    if has_sorties(plan.tours):
+        columns["Sortie"] = [str(tour.sortie + 1) for tour in plan.tours]
+    columns["Targets"] = [f"{len(tour.targets):,}" for tour in plan.tours]
     columns["Flown" if plan.flights else "Length"] = [length_text(p.length) for p in plan.paths]
+    if wind_of(plan.tours):
+        columns["Range"] = [length_text(Trajectory(path).range_used) for path in plan.paths]
     if any(tour.departure for tour in plan.tours):
         columns["Leaves"] = [time_text(tour.departure) for tour in plan.tours]
     columns["Time"] = [time_text(path.duration) for path in plan.paths]
@@ -75,7 +90,7 @@ def vehicle_figures(plan: Plan) -> tuple[list[str], list[list[str]]]:
     return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
 
 
-def findings(plan: Plan, separations: Separations) -> list[tuple[str, str]]:
+def findings(scenario: Scenario, plan: Plan, separations: Separations) -> list[tuple[str, str]]:
     found = [
         ("Total", length_text(plan.total_length)),
         ("Makespan", time_text(plan.makespan)),
@@ -83,6 +98,7 @@ def findings(plan: Plan, separations: Separations) -> list[tuple[str, str]]:
     ]
     if plan.flights:
         found.insert(2, ("Flown", f"{length_text(flown_length(plan))}, with take-off and landing"))
+    found += _conditions(scenario, plan)
     if plan.guarantee is not None:
         found.append(("Guarantee", f"total length within {plan.guarantee:.3f} times the optimum"))
     if separations.pairs:
@@ -112,13 +128,14 @@ def zone_count(scenario: Scenario, lifted: Mapping[str, str]) -> str:
 
 def notes(scenario: Scenario, plan: Plan) -> list[str]:
     found = []
-    idle = sum(not tour.targets for tour in plan.tours)
-    if plan.objective == Objective.TOTAL and 0 < idle < len(plan.tours):
+    fleet = len(scenario.vehicles)
+    idle = fleet - len({tour.vehicle for tour in plan.tours if tour.targets})
+    if plan.objective == Objective.TOTAL and 0 < idle < fleet:
         flags = f"--objective {Objective.MAKESPAN}"
         if Objective.MAKESPAN not in Algorithm(plan.algorithm).abilities.objectives:
             flags += f" with --algorithm {Algorithm.REFINE}"
         found.append(
-            f"{idle} of {len(plan.tours)} vehicles {'is' if idle == 1 else 'are'} idle, as least "
+            f"{idle} of {fleet} vehicles {'is' if idle == 1 else 'are'} idle, as least "
             f"total length often needs few. To finish sooner, use {flags}."
         )
     if plan.flights:
@@ -126,11 +143,42 @@ def notes(scenario: Scenario, plan: Plan) -> list[str]:
             "Times and separations run from take-off to landing. The certificate is of the tours "
             "alone."
         )
+    if wind_of(plan.tours):
+        found.append(
+            "Lengths are over the ground. Range is the time in the air times the airspeed."
+        )
     if any(zone.dates for zone in scenario.keep_out):
         found.append("A zone holds at all times, whatever its dates.")
     if any(vehicle.speed is None for vehicle in scenario.vehicles):
         found.append(f"Times assume {DEFAULT_SPEED:g} m/s where no speed is given.")
     return found
+
+
+def _fleet_text(plan: Plan) -> str:
+    fleet = counted(len({tour.vehicle for tour in plan.tours}), "vehicle")
+    if not has_sorties(plan.tours):
+        return fleet
+    return f"{fleet} on {counted(sum(bool(tour.segments) for tour in plan.tours), 'sortie')}"
+
+
+def _conditions(scenario: Scenario, plan: Plan) -> list[tuple[str, str]]:
+    found = []
+    if wind := wind_of(plan.tours):
+        radii = [tour.turn_radius for tour in plan.tours]
+        used = math.fsum(Trajectory(tour).range_used for tour in plan.tours)
+        effects = f"turns widen to {_span(radii)}, and the tours use {length_text(used)} of range"
+        found.append(("Wind", f"{wind_text(wind)}: {effects}"))
+    if views := side_views(terrain_of(scenario), plan.tours).values():
+        ground = np.concatenate([view.ground for view in views])
+        above = np.concatenate([view.flight for view in views]) - ground
+        text = f"{_span(ground)} AMSL; the tours are {_span(above)} above it"
+        found.append(("Ground", f"{text}, {above.mean():,.0f} m on average"))
+    return found
+
+
+def _span(metres: ArrayLike) -> str:
+    low, high = (f"{each:,.0f}" for each in (np.min(metres), np.max(metres)))
+    return f"{low} m" if low == high else f"{low} to {high} m"
 
 
 def _zone_lines(scenario: Scenario, lifted: Mapping[str, str]) -> list[str]:

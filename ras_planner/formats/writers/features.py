@@ -3,16 +3,21 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from ras_planner.formats.shown import has_sorties, tour_names
 from ras_planner.formats.writers.fence import outline, zones_of
 from ras_planner.formats.writers.ground import Ground
-from ras_planner.formats.writers.waypoints import MAP_STEP, waypoints
-from ras_planner.model import Plan, Scenario, Trajectory
+from ras_planner.formats.writers.map_line import above_sea, map_line
+from ras_planner.formats.writers.waypoints import Waypoint
+from ras_planner.model import Plan, Scenario, Tour, Trajectory
 from ras_planner.model.zone import HEIGHT_LIMITS
 from ras_planner.planning.heights.binding import lifted_zones, with_binding_zones
 
 
 class Feature(NamedTuple):
-    """`parts` holds lists of (lat, lon): one point, one line, or an outline and its holes."""
+    """`parts` holds lists of (lat, lon): one point, one line, or an outline and its holes.
+
+    A tour over terrain has (lat, lon, height above sea level).
+    """
 
     role: str
     name: str
@@ -23,19 +28,16 @@ class Feature(NamedTuple):
 def features(scenario: Scenario, plan: Plan) -> Iterator[Feature]:
     ground = Ground(with_binding_zones(scenario, plan.tours))
     visits: dict[str, dict[str, Any]] = {u.id: {"unassigned": u.reason} for u in plan.unassigned}
-    for tour in plan.tours:
-        for order, (name, _, time) in enumerate(Trajectory(tour).arrivals(), 1):
-            visits[name] = {"vehicle": tour.vehicle, "order": order, "time": round(time, 1)}
-        line = ground.lat_lon([each.point for each in waypoints(tour, ground, MAP_STEP)]).tolist()
+    numbered = has_sorties(plan.tours)
+    for tour, name in zip(plan.tours, tour_names(plan.tours), strict=True):
+        flight: dict[str, Any] = {"vehicle": tour.vehicle}
+        if numbered:
+            flight["sortie"] = tour.sortie + 1
+        for order, arrival in enumerate(Trajectory(tour).arrivals(), 1):
+            visits[arrival.target] = {**flight, "order": order, "time": round(arrival.time, 1)}
+        line = map_line(tour, ground)
         if len(line) > 1:
-            properties = {
-                "vehicle": tour.vehicle,
-                "targets": len(tour.targets),
-                "length": round(tour.length, 1),
-                "duration": round(tour.duration, 1),
-                "altitude": tour.altitude,
-            }
-            yield Feature("tour", tour.vehicle, [line], properties)
+            yield Feature("tour", name, [_places(tour, line, ground)], flight | _figures(tour))
     places = ground.lat_lon([(target.x, target.y) for target in scenario.targets]).tolist()
     for target, place in zip(scenario.targets, places, strict=True):
         yield Feature("target", target.id, [[place]], visits[target.id])
@@ -47,3 +49,25 @@ def features(scenario: Scenario, plan: Plan) -> Iterator[Feature]:
         if zone.id in lifted and not inclusion:
             properties["lifted"] = lifted[zone.id]
         yield Feature(role, zone.id, outline(zone, inclusion, ground), properties)
+
+
+def _places(tour: Tour, line: list[Waypoint], ground: Ground) -> list[list[float]]:
+    places = ground.lat_lon([each.point for each in line]).tolist()
+    if not tour.profile:
+        return places
+    return [[*place, height] for place, height in zip(places, above_sea(tour, line), strict=True)]
+
+
+def _figures(tour: Tour) -> dict[str, Any]:
+    figures = {
+        "targets": len(tour.targets),
+        "length": round(tour.length, 1),
+        "duration": round(tour.duration, 1),
+        "altitude": tour.altitude,
+    }
+    if tour.departure:
+        figures["departure"] = round(tour.departure, 1)
+    if tour.wind is not None:
+        figures["wind_speed"] = tour.wind.speed
+        figures["wind_from_deg"] = tour.wind.from_deg
+    return figures

@@ -24,14 +24,14 @@ def to_geojson(scenario: Scenario, plan: Plan, colours: Mapping[str, str]) -> st
 
 
 def _feature(feature: Feature, colours: Mapping[str, str]) -> dict[str, Any]:
-    parts = [[[lon, lat] for lat, lon in part] for part in feature.parts]
+    parts = [[[lon, lat, *height] for lat, lon, *height in part] for part in feature.parts]
     properties = {"role": feature.role, "name": feature.name, **feature.properties}
     geometry: dict[str, Any]
     if feature.role == "target":
         geometry = {"type": "Point", "coordinates": parts[0][0]}
     elif feature.role == "tour":
         geometry = _line(parts[0])
-        properties["stroke"] = colours[feature.name]
+        properties["stroke"] = colours[properties["vehicle"]]
     else:
         geometry = _polygon(parts)
     return {"type": "Feature", "properties": properties, "geometry": geometry}
@@ -39,13 +39,15 @@ def _feature(feature: Feature, colours: Mapping[str, str]) -> dict[str, Any]:
 
 def _line(points: Line) -> dict[str, Any]:
     pieces = [[points[0]]]
-    for (lon, lat), after in itertools.pairwise(points):
+    for before, after in itertools.pairwise(points):
+        lon = before[0]
         if abs(after[0] - lon) > 180:
             edge = math.copysign(180, lon)
             span = after[0] + 2 * edge - lon
-            crossing = lat + (after[1] - lat) * ((edge - lon) / span if span else 0)
-            pieces[-1].append([edge, crossing])
-            pieces.append([[-edge, crossing]])
+            share = (edge - lon) / span if span else 0
+            crossing = [a + share * (b - a) for a, b in zip(before[1:], after[1:], strict=True)]
+            pieces[-1].append([edge, *crossing])
+            pieces.append([[-edge, *crossing]])
         pieces[-1].append(after)
     if len(pieces) == 1:
         return {"type": "LineString", "coordinates": points}

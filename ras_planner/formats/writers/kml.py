@@ -1,4 +1,4 @@
-"""A plan as KML, with each tour at its altitude."""
+"""A plan as KML, with each tour at its altitude, or along its profile."""
 
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -38,7 +38,8 @@ def _add_placemark(placemark: Element, feature: Feature, colours: Mapping[str, s
     _add(placemark, "name", feature.name)
     if feature.role == "tour":
         line = SubElement(SubElement(placemark, "Style"), "LineStyle")
-        _add(line, "color", "ff" + bytes.fromhex(colours[feature.name][1:])[::-1].hex())
+        colour = colours[feature.properties["vehicle"]]
+        _add(line, "color", "ff" + bytes.fromhex(colour[1:])[::-1].hex())
         _add(line, "width", 3)
     elif feature.role in _ZONE_STYLES:
         style = SubElement(placemark, "Style")
@@ -53,14 +54,15 @@ def _add_placemark(placemark: Element, feature: Feature, colours: Mapping[str, s
 
 def _add_geometry(placemark: Element, feature: Feature) -> None:
     def spelled(part: list[list[float]]) -> str:
-        altitude = feature.properties.get("altitude", 0)
-        return " ".join(f"{lon:.9f},{lat:.9f},{altitude:g}" for lat, lon in part)
+        level = feature.properties.get("altitude", 0)
+        return " ".join(f"{lon:.9f},{lat:.9f},{(z or [level])[0]:g}" for lat, lon, *z in part)
 
     if feature.role == "target":
         _add(placemark, "Point/coordinates", spelled(feature.parts[0]))
     elif feature.role == "tour":
         line = SubElement(placemark, "LineString")
-        _add(line, "altitudeMode", "relativeToGround")
+        has_heights = len(feature.parts[0][0]) > 2
+        _add(line, "altitudeMode", "absolute" if has_heights else "relativeToGround")
         _add(line, "coordinates", spelled(feature.parts[0]))
     else:
         polygon = SubElement(placemark, "Polygon")

@@ -37,6 +37,7 @@ function clockText(seconds) {
 function setTime(seconds) {
   byId("time").value = view.time = Math.min(seconds, makespan);
   byId("clock").textContent = `${clockText(view.time)} / ${clockText(makespan)}`;
+  byId("timeline")?.style.setProperty("--now", `${(100 * view.time) / makespan}%`);
   redraw("traffic");
 }
 
@@ -151,6 +152,14 @@ byId("fit").onclick = fit;
 byId("play").onclick = () => setPlaying(lastFrame === null);
 byId("time").max = makespan;
 byId("time").oninput = (event) => setTime(+event.target.value);
+for (const lane of document.querySelectorAll(".lane")) {
+  lane.onclick = ({ clientX }) => {
+    const { left, width } = lane.getBoundingClientRect();
+    setTime((Math.max(clientX - left, 0) / width) * makespan);
+  };
+}
+relief.onload = () => redraw("map");
+if (plan.relief) relief.src = plan.relief.url;
 document.querySelector("aside").onclick = chooseRow;
 document.querySelector("aside").onkeydown = (event) => {
   if (event.key === "Enter") chooseRow(event);

@@ -18,12 +18,21 @@ function poseAt(tour, time) {
   return [tour.x, tour.y, tour.yaw].map((values) => values[low] + share * (values[high] - values[low]));
 }
 
-// Only a whole flight has heights: pairs of a time and a height, linear between.
+// Only a whole flight, or one over terrain, has heights: pairs of a time and a height, linear between.
 function heightAt({ heights }, time) {
   const next = heights.findIndex(([when]) => when > time);
   if (next <= 0) return heights.at(next)[1];
   const [[before, from], [after, to]] = heights.slice(next - 1, next + 1);
   return from + ((to - from) * (time - before)) / (after - before);
+}
+
+// Each vehicle's sortie at a time: the last that has left, or else its first.
+function currentTours(time) {
+  const current = new Map();
+  for (const tour of plan.tours) {
+    if (!current.has(tour.vehicle) || tour.times[0] <= time) current.set(tour.vehicle, tour);
+  }
+  return [...current.values()];
 }
 
 function partOf(tour, first, last) {

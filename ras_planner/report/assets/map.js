@@ -8,6 +8,7 @@ const MOST_ROUND_DOTS = 1500; // Squares are far quicker, and look the same when
 const DASHES = [6, 4]; // Take-off, climb and landing.
 const TRAIL_PIXELS = 70;
 
+const relief = new Image();
 const view = { x: 0, y: 0, scale: 1, width: 0, height: 0, time: 0, chosen: null, shown: [] };
 const toScreen = (x, y) => [
   view.width / 2 + (x - view.x) * view.scale,
@@ -42,10 +43,18 @@ function label(pen, text, left, top, colour, textAlign = "left", longest = 28) {
   pen.fillText(short, left, top);
 }
 
+function drawRelief(pen) {
+  if (!relief.naturalWidth) return;
+  const [left, bottom, right, top] = plan.relief.box;
+  const size = [right - left, top - bottom].map((metres) => metres * view.scale);
+  pen.drawImage(relief, ...toScreen(left, top), ...size);
+  label(pen, plan.relief.caption, view.width - 12, view.height - 14, INK, "right", 48);
+}
+
 function drawGrid(pen, [left, bottom, right, top]) {
   const power = 10 ** Math.floor(Math.log10(150 / view.scale));
   const step = power * [5, 2, 1].find((m) => m === 1 || m * power * view.scale <= 150);
-  pen.fillStyle = "#e9edf2";
+  pen.fillStyle = plan.relief ? "#1d273312" : "#e9edf2";
   for (let x = Math.ceil(left / step) * step; x < right; x += step) {
     pen.fillRect(Math.round(toScreen(x, 0)[0]), 0, 1, view.height);
   }
@@ -147,14 +156,29 @@ function drawTargets(pen) {
   }
 }
 
+function drawSortieNumbers(pen) {
+  for (const tour of plan.tours.filter(({ badge }) => badge)) {
+    const [left, top] = toScreen(...tour.badge);
+    pen.globalAlpha = faded(tour) ? 0.2 : 1;
+    pen.beginPath();
+    pen.arc(left - 10, top + 10, 8, 0, TAU);
+    pen.fillStyle = tour.colour;
+    pen.fill();
+    Object.assign(pen, { fillStyle: "#fff", textAlign: "center" });
+    pen.fillText(tour.sortie, left - 10, top + 14);
+  }
+}
+
 function drawMap() {
   const pen = blank(byId("map"));
   const box = [...toWorld(-10, view.height + 10), ...toWorld(view.width + 10, -10)];
   view.shown = targets.filter(({ x, y }) => x > box[0] && y > box[1] && x < box[2] && y < box[3]);
+  drawRelief(pen);
   drawGrid(pen, box);
   drawZones(pen);
   drawTours(pen, box);
   drawTargets(pen);
+  drawSortieNumbers(pen);
 }
 
 function drawAircraft(pen, tour) {
@@ -179,8 +203,8 @@ function drawAircraft(pen, tour) {
   pen.fill();
   pen.restore();
   if (time <= tour.times[0] || time >= tour.duration) return;
-  const height = tour.heights.length ? `, ${Math.round(heightAt(tour, time))} m` : "";
-  label(pen, tour.name + height, left + 13, top + 16, tour.colour);
+  const height = tour.heights.length ? `, ${Math.round(heightAt(tour, time))} ${tour.unit}` : "";
+  label(pen, tour.name + height, left + 13, top + 16, tour.colour, "left", 48);
 }
 
 function drawTraffic() {
@@ -190,7 +214,7 @@ function drawTraffic() {
       dot(pen, target, dotRadius() + 0.8, target.tour.colour);
     }
   }
-  for (const tour of plan.tours) {
+  for (const tour of currentTours(view.time)) {
     pen.globalAlpha = faded(tour) ? 0.25 : 1;
     drawAircraft(pen, tour);
   }

@@ -1,13 +1,16 @@
 """One of the scenario's vehicles under a model of an autopilot, on a socket of its own."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from ras_planner.errors import InputError
 from ras_planner.model import Point, Pose, Wind
 from ras_planner.model.scenario import on_sortie
 from ras_planner.ros.fleet_sim.settings import SimSettings
 from ras_planner.sim.autopilot.flying import make_model, parameters_for
+from ras_planner.sim.ground import SampledGround
 from ras_planner.sim.motion import Motion
+from ras_planner.terrain import terrain_of
 
 
 class MavlinkAircraft:
@@ -33,7 +36,10 @@ class MavlinkAircraft:
         parameters |= values["autopilot_parameters"] or {}
         parameters |= values.given.get(f"{vehicle.id}.autopilot_parameters", {})
         assert first.geo_origin is not None
+        terrain = terrain_of(replace(first.scenario, origin=first.geo_origin))
         try:
+            if terrain is not None:
+                terrain.height_at((vehicle.x, vehicle.y))  # It must have ground to stand on.
             model = make_model(
                 first.autopilot,
                 first.geo_origin,
@@ -42,6 +48,7 @@ class MavlinkAircraft:
                 airframe=values["model"],
                 wind=first.wind,
                 elevation=values["elevation"],
+                terrain=None if terrain is None else SampledGround(terrain),
             )
             endpoint = VehicleEndpoint(model, first.system(index))
             self._server = ModelServer(endpoint, first.ports[vehicle.id])
