@@ -1,20 +1,42 @@
 """Tours and zones as lines to draw."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ras_planner.model import Plan, Point, Trajectory, Zone
-from ras_planner.model.shapes import area_within
-from ras_planner.model.trajectory import Polyline
+from ras_planner.model import Plan, Point, Scenario, Trajectory, Zone
+from ras_planner.model.shapes import area_within, rings
+from ras_planner.model.trajectory import Floats, Polyline
 
 MAX_DRAWN_POSES = 200_000
 _ARC_ERROR = 0.001  # Of the turn radius: about 70 chords to a circle.
 CIRCLE_SIDES = 128
+_LEAST_FRAME = 2.0  # turn radii
+_ZONE_REACH = 0.6  # Of the tours' extent. A zone that ends within this of them is shown whole.
+
+
+class Box(NamedTuple):
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+    @property
+    def side(self) -> float:
+        """The longer one."""
+        return max(self.right - self.left, self.top - self.bottom)
+
+    def square(self, scale: float) -> "Box":
+        """Return the square about the same middle, with a side so many times as long."""
+        x = (self.left + self.right) / 2
+        y = (self.bottom + self.top) / 2
+        half = scale * self.side / 2
+        return Box(x - half, y - half, x + half, y + half)
 
 
 def tracks(plan: Plan) -> list[Polyline]:
-    """Return the line to draw for each vehicle: its whole flight, or else its tour."""
+    """Return the line to draw for each tour: its whole flight, where that is planned."""
     paths = plan.paths
     poses_per_segment = MAX_DRAWN_POSES / max(sum(len(tour.segments) for tour in paths), 1)
     return [
@@ -28,19 +50,52 @@ def tracks(plan: Plan) -> list[Polyline]:
 
 def tour_spans(plan: Plan, lines: Sequence[Polyline]) -> list[tuple[int, int]]:
     """Return the first and last index at which each of `tracks` is on its tour."""
-    flights = {flight.path.vehicle: flight for flight in plan.flights}
+    flights = {(flight.path.vehicle, flight.path.sortie): flight for flight in plan.flights}
     spans = []
     for tour, line in zip(plan.tours, lines, strict=True):
         first, last = 0, len(line.distances) - 1
-        if flight := flights.get(tour.vehicle):
+        if flight := flights.get((tour.vehicle, tour.sortie)):
             ends = (flight.joins_tour, flight.leaves_tour)
             first, last = (int(np.abs(line.distances - end).argmin()) for end in ends)
         spans.append((first, last))
     return spans
 
 
-def label_point(zone: Zone) -> Point:
-    """Return a place inside a zone for its name; the middle of a concave one may lie outside."""
-    shape = area_within(zone, CIRCLE_SIDES)
+def furthest_point(line: Polyline) -> Point:
+    """Return where a sortie is furthest from its start, and so most apart from the others."""
+    x, y = line.points[np.hypot(*(line.points - line.points[0]).T).argmax()].tolist()
+    return x, y
+
+
+def frame(scenario: Scenario, plan: Plan, lines: Sequence[Polyline]) -> Box:
+    """Return what a map shows at first. A zone of many kilometres must not dwarf the tours."""
+    places = [line.points for line in lines]
+    places.append(np.reshape([c for target in scenario.targets for c in target.corners], (-1, 2)))
+    places.append(np.array([vehicle.end for vehicle in scenario.vehicles]))
+    low, high = _corners(places)
+    least_side = _LEAST_FRAME * max(tour.turn_radius for tour in plan.tours)
+    padding = np.maximum(least_side - (high - low), 0) / 2
+    places.append(np.array([low - padding, high + padding]))
+    reach = _ZONE_REACH * max(*(high - low), least_side)
+    for zone in (*scenario.keep_out, *filter(None, [scenario.geofence])):
+        outline = rings(zone, CIRCLE_SIDES)[0]
+        if (outline >= low - reach).all() and (outline <= high + reach).all():
+            places.append(outline)
+    return Box(*np.concatenate(_corners(places)).tolist())
+
+
+def _corners(places: Sequence[Floats]) -> tuple[Floats, Floats]:
+    points = np.concatenate(places)
+    return points.min(axis=0), points.max(axis=0)
+
+
+def label_point(zone: Zone, box: Box) -> Point | None:
+    """Return a place for a zone's name, within both it and the box, if the two overlap."""
+    import shapely  # Slow to import, and most scenarios have no zone.
+
+    shape = area_within(zone, CIRCLE_SIDES) & shapely.box(*box)
+    if not shape.area:
+        return None
+    # The middle of a concave shape may lie outside it.
     core = shape.buffer(-shape.area / shape.length)
     return (shape if core.is_empty else core).representative_point().coords[0]

@@ -1,4 +1,4 @@
-"""A plan as KML, with each tour at its altitude."""
+"""A plan as KML, with each tour at its altitude, or along its profile."""
 
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -10,6 +10,7 @@ from ras_planner.model import Plan, Scenario
 _FOLDERS = {"tour": "Tours", "target": "Targets", "geofence": "Geofence", "keep_out": "Keep out"}
 # KML spells a colour as alpha, blue, green, red.
 _ZONE_STYLES = {"geofence": ("ffffffff", "00000000"), "keep_out": ("ff3c3cd2", "503c3cd2")}
+_LIFTED_STYLE = ("ff867b9a", "20867b9a")
 
 
 def to_kml(scenario: Scenario, plan: Plan, colours: Mapping[str, str]) -> str:
@@ -37,11 +38,13 @@ def _add_placemark(placemark: Element, feature: Feature, colours: Mapping[str, s
     _add(placemark, "name", feature.name)
     if feature.role == "tour":
         line = SubElement(SubElement(placemark, "Style"), "LineStyle")
-        _add(line, "color", "ff" + bytes.fromhex(colours[feature.name][1:])[::-1].hex())
+        colour = colours[feature.properties["vehicle"]]
+        _add(line, "color", "ff" + bytes.fromhex(colour[1:])[::-1].hex())
         _add(line, "width", 3)
     elif feature.role in _ZONE_STYLES:
         style = SubElement(placemark, "Style")
-        for kind, colour in zip(("Line", "Poly"), _ZONE_STYLES[feature.role], strict=True):
+        pair = _LIFTED_STYLE if "lifted" in feature.properties else _ZONE_STYLES[feature.role]
+        for kind, colour in zip(("Line", "Poly"), pair, strict=True):
             _add(style, f"{kind}Style/color", colour)
     data = SubElement(placemark, "ExtendedData")
     for key, value in {"role": feature.role, **feature.properties}.items():
@@ -51,14 +54,15 @@ def _add_placemark(placemark: Element, feature: Feature, colours: Mapping[str, s
 
 def _add_geometry(placemark: Element, feature: Feature) -> None:
     def spelled(part: list[list[float]]) -> str:
-        altitude = feature.properties.get("altitude", 0)
-        return " ".join(f"{lon:.9f},{lat:.9f},{altitude:g}" for lat, lon in part)
+        level = feature.properties.get("altitude", 0)
+        return " ".join(f"{lon:.9f},{lat:.9f},{(z or [level])[0]:g}" for lat, lon, *z in part)
 
     if feature.role == "target":
         _add(placemark, "Point/coordinates", spelled(feature.parts[0]))
     elif feature.role == "tour":
         line = SubElement(placemark, "LineString")
-        _add(line, "altitudeMode", "relativeToGround")
+        has_heights = len(feature.parts[0][0]) > 2
+        _add(line, "altitudeMode", "absolute" if has_heights else "relativeToGround")
         _add(line, "coordinates", spelled(feature.parts[0]))
     else:
         polygon = SubElement(placemark, "Polygon")
