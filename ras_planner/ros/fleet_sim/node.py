@@ -5,7 +5,7 @@ import time
 from functools import partial
 
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Twist
+from geometry_msgs.msg import Twist, TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
@@ -15,6 +15,7 @@ from std_msgs.msg import Header
 
 from ras_planner.errors import InputError
 from ras_planner.formats.geodesy import Projection
+from ras_planner.model import Point
 from ras_planner.msg import TargetArray
 from ras_planner.ros.common import qos
 from ras_planner.ros.common.convert import pose_message, target_message
@@ -35,12 +36,13 @@ LONGEST_PERIOD = 3600.0
 # Real seconds for which time stands still for a controller that has not answered.
 LONGEST_WAIT = 2.0
 ANSWER_PERIOD = 0.01  # Real seconds between looks at the MAVLink sockets.
+WIND_PERIOD = 1.0  # Simulated seconds between estimates of the wind, as from an autopilot.
 # Deep enough that a reliable subscriber loses nothing of a track when time runs fast.
 ODOMETRY = QoSProfile(depth=200)
 
 
 class _Reporter:
-    """Publishes where one vehicle is."""
+    """Publishes where one vehicle is, and the wind that it flies in."""
 
     def __init__(
         self, node: Node, name: str, own_map: Projection | None, settings: SimSettings
@@ -51,6 +53,11 @@ class _Reporter:
         self._odometry = node.create_publisher(Odometry, settings.topic(name, "odom"), profile)
         if self._map:
             self._fixes = node.create_publisher(NavSatFix, settings.topic(name, "fix"), profile)
+        self._wind_due = -math.inf
+        self._estimates = None
+        if not settings.autopilot:  # A model sends its own, over MAVLink.
+            topic = settings.topic(name, "wind")
+            self._estimates = node.create_publisher(TwistWithCovarianceStamped, topic, profile)
 
     def report(self, header: Header, state: Motion) -> None:
         odometry = Odometry(header=header, child_frame_id=self._body)
@@ -70,13 +77,23 @@ class _Reporter:
             fix.altitude = state.z
             self._fixes.publish(fix)
 
+    def report_wind(self, header: Header, wind: Point) -> None:
+        now = header.stamp.sec + header.stamp.nanosec / NANOSECONDS
+        if self._estimates is None or now < self._wind_due:
+            return
+        self._wind_due = now + WIND_PERIOD
+        estimate = TwistWithCovarianceStamped(header=header)
+        air = estimate.twist.twist.linear
+        air.x, air.y = wind
+        self._estimates.publish(estimate)
+
 
 class FleetSim(Node):
     """Each tick flies one odometry period. On a busy machine time runs slower, but never skips."""
 
     def __init__(self) -> None:
         super().__init__("fleet_sim", allow_undeclared_parameters=True)
-        self._settings = Parameters(self, SPECS, SimSettings, self._set_pace)
+        self._settings = Parameters(self, SPECS, SimSettings, self._reconfigure)
         settings = self._settings.current
         values = settings.values
         self._fleet: dict[str, Aircraft | MavlinkAircraft] = {}
@@ -102,7 +119,7 @@ class FleetSim(Node):
 
     def _add_followers(self, settings: SimSettings) -> None:
         values = settings.values
-        fleet = make_fleet(settings.scenario, values["model"], values["wind"], settings.geo_origin)
+        fleet = make_fleet(settings.scenario, values["model"], settings.wind, settings.geo_origin)
         for name, (aircraft, own_map) in fleet.items():
             self._fleet[name] = aircraft
             self._reporters[name] = _Reporter(self, name, own_map, settings)
@@ -126,6 +143,11 @@ class FleetSim(Node):
     def _answer(self) -> None:
         for aircraft in self._fleet.values():
             aircraft.fly(0.0)
+
+    def _reconfigure(self) -> None:
+        self._set_pace()
+        for aircraft in self._fleet.values():
+            aircraft.set_wind(self._settings.current.wind)
 
     def _set_pace(self) -> None:
         values = self._settings.current.values
@@ -160,6 +182,7 @@ class FleetSim(Node):
         self._clock_topic.publish(Clock(clock=header.stamp))
         for name in active:
             self._reporters[name].report(header, self._fleet[name].state)
+            self._reporters[name].report_wind(header, self._settings.current.wind)
 
     def _header(self) -> Header:
         sec, nanosec = divmod(self._now, NANOSECONDS)
