@@ -7,11 +7,13 @@ from functools import cache
 
 import numpy as np
 
-from ras_planner.flight.limits import straight_ahead
-from ras_planner.flight.room import turns_by_size
+from ras_planner.errors import InputError
+from ras_planner.flight.outbound import climb_out
+from ras_planner.flight.room import Room, turns_by_size
 from ras_planner.formats.writers.ground import Ground
-from ras_planner.model import Point, Scenario
+from ras_planner.model import Point, Pose, Scenario, Tour, Vehicle
 from ras_planner.model.scenario import ground_radius
+from ras_planner.planning.heights.binding import with_binding_zones
 
 _CIRCLE_SIDES = 72
 _ROOM = 1.05  # Turn radii: a circle that only just fits leaves the planner no margin.
@@ -25,39 +27,42 @@ def with_headings(scenario: Scenario) -> tuple[Scenario, str]:
     wind = scenario.wind if scenario.wind and scenario.wind.speed else None
     corners = [corner for target in scenario.targets for corner in target.corners]
     goal = complex(*np.mean(corners, axis=0))
-    ground = Ground(scenario)
+    ground = Ground(with_binding_zones(scenario))
     detours = []
 
     @cache
-    def best(start: complex, radius: float, straight: float) -> float:
+    def best(vehicle: Vehicle) -> float:
+        start = complex(vehicle.x, vehicle.y)
         wanted = wind.yaw + math.pi if wind else cmath.phase(goal - start)
-        turn = min(
-            turns_by_size(),
-            key=lambda turn: _obstructions(ground, start, wanted + turn, radius, straight),
-        )
+        room = Room(with_binding_zones(scenario), vehicle, wind)
+        turn = min(turns_by_size(), key=lambda turn: _obstructions(ground, room, wanted + turn))
         detours.append(abs(math.degrees(turn)))
         return math.remainder(wanted + turn, math.tau)
 
-    fleet = [
-        replace(v, yaw=best(complex(v.x, v.y), ground_radius(v, wind), straight_ahead(v)))
-        for v in scenario.vehicles
-    ]
+    fleet = []
+    for vehicle in scenario.vehicles:
+        radius = ground_radius(vehicle, wind)
+        alike = replace(vehicle, id="any", turn_radius=radius, altitude=scenario.altitude)
+        fleet.append(replace(vehicle, yaw=best(alike)))
     way = "into the wind" if wind else "towards the targets"
     if wind and max(detours):
-        way = f"up to {max(detours):.0f}° off the wind, as zones leave no room to face it"
+        way = f"up to {max(detours):.0f}° off the wind, for want of room to face it"
     note = f"Vehicles take off {way}; --heading gives a runway's direction"
     return replace(scenario, vehicles=fleet), note
 
 
-def _obstructions(
-    ground: Ground, start: complex, yaw: float, radius: float, straight: float
-) -> tuple[bool, bool]:
+def _obstructions(ground: Ground, room: Room, yaw: float) -> tuple[bool, bool]:
+    vehicle = room.vehicle
+    radius = vehicle.turn_radius
+    start = complex(vehicle.x, vehicle.y)
     centers = (start + cmath.rect(radius, yaw + side * math.pi / 2) for side in (1, -1))
-    ahead = start + cmath.rect(straight, yaw)
-    return (
-        all(ground.breach(_circle(center, _ROOM * radius)) for center in centers),
-        bool(ground.breach([(start.real, start.imag), (ahead.real, ahead.imag)])),
-    )
+    cannot_turn = all(ground.breach(_circle(center, _ROOM * radius)) for center in centers)
+    tour = Tour(vehicle.id, Pose(vehicle.x, vehicle.y, yaw), radius)
+    try:
+        climb_out(tour, room)
+    except InputError:
+        return cannot_turn, True
+    return cannot_turn, False
 
 
 def _circle(center: complex, radius: float) -> list[Point]:

@@ -169,7 +169,7 @@ def _merged(tops: Floats, sizes: NDArray[np.intp]) -> tuple[Floats, Flags]:
     """Return the top of each block of so many columns and rows, and whether it has a gap."""
     columns, rows = sizes.tolist()
     blocks = tops.reshape(tops.shape[0] // rows, rows, tops.shape[1] // columns, columns)
-    return np.fmax.reduce(blocks, (1, 3)), np.isnan(blocks).any(axis=(1, 3))
+    return np.fmax.reduce(blocks, (1, 3)), np.asarray(np.isnan(blocks).any(axis=(1, 3)))
 
 
 def _disc(centres: Floats, reach: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp], Flags]:

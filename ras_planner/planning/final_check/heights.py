@@ -146,7 +146,7 @@ def _top(terrain: Terrain, places: Places, below: Floats, clearance: float) -> F
 def _ceilings(scenario: Scenario, below: Floats) -> Floats:
     fence = scenario.geofence
     limits = np.full(len(below), math.inf)
-    for ceiling in (scenario.ceiling, fence and fence.ceiling):
+    for ceiling in (scenario.ceiling, fence.ceiling if fence else None):
         if ceiling is not None:
             limits = np.minimum(limits, below + ceiling)
     if fence and fence.ceiling_amsl is not None:

@@ -47,7 +47,7 @@ class Rates(NamedTuple):
         return cls(share * climb, share * (vehicle.max_sink_rate or DEFAULT_SINK_RATE))
 
 
-class Relief(NamedTuple):
+class GroundAlong(NamedTuple):
     """By station: the top of the ground within the clearance, and the ground straight below."""
 
     top: Floats
@@ -95,11 +95,11 @@ class HeightRules:
         distances[-1] = path.length
         return distances, line.poses[distinct]
 
-    def ground(self, places: Floats, *, strict: bool = True) -> Relief:
+    def ground(self, places: Floats, *, strict: bool = True) -> GroundAlong:
         """Survey rows of stations. Each station answers for the way to those on either side."""
         if places.shape[-2] == 1:
             places = np.repeat(places, 2, axis=-2)
-            return Relief(*(row[..., :1] for row in self.ground(places, strict=strict)))
+            return GroundAlong(*(row[..., :1] for row in self.ground(places, strict=strict)))
         starts = places[..., :-1, :]
         steps = np.diff(places, axis=-2)
         shape = steps.shape[:-1]
@@ -113,9 +113,11 @@ class HeightRules:
         radius = self.scenario.clearance + self.spare + 0.6 * STATION_SPACING
         tops = self.terrain.highest(starts + steps / 2, radius, strict=strict).reshape(shape)
         least = -_at_stations(-np.min(below, axis=0))
-        return Relief(_at_stations(tops), least, _at_stations(np.max(below, axis=0)))
+        return GroundAlong(_at_stations(tops), least, _at_stations(np.max(below, axis=0)))
 
-    def corridor(self, path: Tour, distances: Floats, poses: Floats, ground: Relief) -> Corridor:
+    def corridor(
+        self, path: Tour, distances: Floats, poses: Floats, ground: GroundAlong
+    ) -> Corridor:
         lowest = ground.top + self.altitude
         fence = self.scenario.geofence
         if fence and fence.floor_amsl is not None:
@@ -125,8 +127,8 @@ class HeightRules:
 
     def ceilings(self, ground: Floats) -> Floats:
         fence = self.scenario.geofence
-        above_ground = _least(self.scenario.ceiling, fence and fence.ceiling)
-        above_sea = _least(fence and fence.ceiling_amsl)
+        above_ground = _least(self.scenario.ceiling, fence.ceiling if fence else None)
+        above_sea = _least(fence.ceiling_amsl if fence else None)
         return np.minimum(ground + above_ground, above_sea) - self.spare
 
     def shortfall(self, path: Tour, lack: float) -> Shortfall:
@@ -138,7 +140,7 @@ class HeightRules:
         return Shortfall(place, max(lack, 0.0), near, near + _REGAINS_WITHIN * climb + 1)
 
 
-def lowered(corridor: Corridor, ground: Relief, by: Floats) -> Corridor:
+def lowered(corridor: Corridor, ground: GroundAlong, by: Floats) -> Corridor:
     """Let a vehicle be lower, though not so low that it could touch the ground."""
     lowest = np.maximum(corridor.lowest - by, ground.below_most + LEAST_HEIGHT)
     return corridor._replace(lowest=np.minimum(corridor.lowest, lowest))

@@ -9,7 +9,13 @@ from rclpy.validate_topic_name import validate_topic_name
 
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.positions import lat_lon
-from ras_planner.formats.scenario import GROUND_KEYS, RATE_KEYS, SETTINGS, TURN_KEYS, read_ros_scenario
+from ras_planner.formats.scenario import (
+    GROUND_KEYS,
+    RATE_KEYS,
+    SETTINGS,
+    TURN_KEYS,
+    read_ros_scenario,
+)
 from ras_planner.formats.text import blaming
 from ras_planner.mission.telemetry.own_frame import OwnFrame, px4_frame_at
 from ras_planner.model import (
