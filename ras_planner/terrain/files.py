@@ -46,7 +46,7 @@ def file_state(path: str) -> tuple[int, int]:
 
 
 class ElevationFile:
-    """One band of heights, with its coordinate system and its `transform` from pixels to that."""
+    """One band of heights, with its coordinate system. `to_map` takes (column, row, 1) to that."""
 
     def __init__(self, path: str) -> None:
         self.name = os.path.basename(path)
@@ -55,7 +55,7 @@ class ElevationFile:
         self._dataset = dataset = self._open(path)
         self.width: int = dataset.width
         self.height: int = dataset.height
-        self.transform = dataset.transform
+        self.to_map = np.reshape(dataset.transform[:6], (2, 3))
         self._require_heights()
         self.crs = self._coordinate_system()
         unit = self._metres_in_a_unit()
@@ -118,7 +118,8 @@ class ElevationFile:
 
         stated = self._dataset.crs
         crs = pyproj.CRS.from_wkt(stated.to_wkt()) if stated else None
-        placed = not (self.transform.is_identity or self.transform.is_degenerate)
+        transform = self._dataset.transform
+        placed = not (transform.is_identity or transform.is_degenerate)
         if crs is None or not (placed and (crs.is_geographic or crs.is_projected)):
             raise self._refusal("does not say where it lies: it needs a coordinate system")
         return crs

@@ -112,9 +112,10 @@ class Raster:
         x, y = map(np.array, self._to_own.transform(*degrees.T.tolist()))
         with np.errstate(invalid="ignore"):
             if file.crs.is_geographic:  # A file may run from 0° to 360°, or across the date line.
-                middle, _ = file.transform * (file.width / 2, file.height / 2)
+                middle = file.to_map[0] @ [*self._size / 2, 1]
                 x = middle + (x - middle + 180) % 360 - 180
-            return np.column_stack(~file.transform * (x, y)).reshape(-1, 2)
+            moved = np.column_stack([x, y]) - file.to_map[:, 2]
+            return moved @ np.linalg.inv(file.to_map[:, :2]).T
 
     def _within(self, pixels: Floats, spare: Floats | float) -> Flags:
         return np.all((pixels >= -spare) & (pixels < self._size + spare), axis=1)

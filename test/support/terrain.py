@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import pyproj
 import rasterio
-from rasterio.transform import from_origin
 from scipy.ndimage import gaussian_filter, map_coordinates
 
 from support.flight import fly
@@ -40,7 +39,7 @@ def write_terrain(
     lon, lat = to_map.transform(*np.meshgrid(east + offsets, north - offsets), direction="INVERSE")
     places = to_places(origin, lon, lat)
     heights = ground(places.real, places.imag) + np.zeros(places.shape)
-    transform = from_origin(east - half, north + half, cell, cell)
+    transform = rasterio.Affine(cell, 0, east - half, 0, -cell, north + half)
     bands = {key: (stored.pop(key),) for key in ("units", "scales", "offsets") if key in stored}
     options = {"dtype": "float32", "count": 1, "crs": crs, "transform": transform} | stored
     with rasterio.open(path, "w", "GTiff", count, count, **options) as file:
@@ -78,7 +77,9 @@ class Dem:
 
     def under(self, places, order=1):
         """Interpolated, or with an `order` of 0 from the nearest post."""
-        columns, rows = self.to_pixels * self.to_map.transform(*to_degrees(self.origin, places))
+        x, y = self.to_map.transform(*to_degrees(self.origin, places))
+        a, b, c, d, e, f = self.to_pixels[:6]
+        columns, rows = a * x + b * y + c, d * x + e * y + f
         return map_coordinates(self.posts, [rows - 0.5, columns - 0.5], order=order, mode="nearest")
 
     def top(self, places, clearance, order=1):
@@ -161,7 +162,8 @@ def judge_mission(scenario, dem, mission):
     """Judge the lines between a mission's waypoints, which cruise from the first target on."""
     waypoints = [item for item in mission.items if item.command == 16]
     launch = to_places(dem.origin, np.array(mission.launch[1:]), np.array(mission.launch[:1]))
-    rows = np.array([item.position for item in waypoints]) + [0, 0, dem.under(launch)[0]]
+    rows = np.array([item.position for item in waypoints])
+    rows[:, 2] += dem.under(launch)[0]
     first = next(i for i, item in enumerate(waypoints) if item.targets)
     climb = line_of_waypoints(dem.origin, rows[: first + 1]).distances[-1] if first else 0.0
     line = line_of_waypoints(dem.origin, rows)
@@ -169,9 +171,16 @@ def judge_mission(scenario, dem, mission):
     return judge(scenario, dem, line, mission.tour.altitude, climb)
 
 
-def assert_legal(scenario, verdict, altitude):
+def is_legal(scenario, verdict, altitude):
+    """Rates are measured on chords, which are a little shorter than their arcs."""
     vehicle = scenario.vehicles[0]
-    assert verdict.least_height >= altitude - 0.02
-    assert verdict.most_height <= (scenario.ceiling or math.inf) + 0.5
-    assert verdict.climb_rate <= (vehicle.max_climb_rate or 3) * 1.002
-    assert verdict.sink_rate <= (vehicle.max_sink_rate or 2) * 1.002
+    return (
+        verdict.least_height >= altitude - 0.02
+        and verdict.most_height <= (scenario.ceiling or math.inf) + 0.5
+        and verdict.climb_rate <= (vehicle.max_climb_rate or 3) * 1.002
+        and verdict.sink_rate <= (vehicle.max_sink_rate or 2) * 1.002
+    )
+
+
+def assert_legal(scenario, verdict, altitude):
+    assert is_legal(scenario, verdict, altitude), verdict

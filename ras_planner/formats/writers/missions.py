@@ -84,9 +84,7 @@ def mission_files(
             files[own] = to_wpl(mission)
             if fence:
                 files[own.with_suffix(".fence")] = fence_to_wpl(fence)
-        leaves = (
-            [f"start it {round(tour.departure, 1):g} s after the first"] if tour.departure else []
-        )
+        leaves = [f"start it {tour.departure:.0f} s after the first"] if tour.departure else []
         notes.append(f"{label}: {'; '.join([*leaves, *mission.notes])}")
     if files:
         notes += _advice(scenario, fence, autopilot)
