@@ -21,7 +21,8 @@ from ras_planner.planning.heights.ends import RATE_SHARE
 
 # Waypoints lie a little off the path, so it keeps this many metres in hand, if it can.
 _SPARE = 3.0
-_MOST_RATE_SHARE = 0.95  # A chord is shorter than its arc, and so a little steeper.
+# Of the rates. In a turn less is used: the lines between its waypoints are shorter than it is.
+_STRAIGHT_SHARE = 0.98
 
 
 class Followed(NamedTuple):
@@ -87,8 +88,9 @@ def follow(path: Tour, opening: Corners, way: Way, room: Room, airfield: Airfiel
 
 def _ever_easier(rules: HeightRules, room: Room) -> Iterator[tuple[HeightRules, float]]:
     """Yield rules, each with how much nearer to the ground than at first a climb may come."""
-    usual = replace(rules, rates=Rates.of(room.vehicle, RATE_SHARE), spare=_SPARE)
+    hardest = replace(rules, rates=Rates.of(room.vehicle, _STRAIGHT_SHARE))
+    usual = replace(hardest, spare=_SPARE, turn_share=RATE_SHARE)
     yield usual, 0.0
     yield usual, rules.altitude / 5
-    hardest = replace(rules, rates=Rates.of(room.vehicle, _MOST_RATE_SHARE))
+    yield replace(usual, spare=0.0), rules.altitude / 2
     yield hardest, rules.altitude / 2

@@ -18,7 +18,6 @@ from ras_planner.flight.laws import Law
 from ras_planner.model import Point, WholeFlight
 from ras_planner.model.trajectory import Floats
 from ras_planner.planning.heights.corridor import LEAST_HEIGHT, STATION_SPACING, HeightRules
-from ras_planner.planning.heights.ends import RATE_SHARE
 
 Indices = NDArray[np.intp]
 
@@ -27,7 +26,6 @@ _BEHIND_THE_CLIMB = 3.0  # Metres that a line may cut under the planned climb
 
 # What a metre costs, against a metre that one waypoint is raised
 _LOWERED = 3.0
-_RATE_IN_HAND = 5.0
 _UNDER_AS_FLOWN = 10.0
 _OVER_THE_CEILING = 1e4
 _TOO_LOW = 1e5
@@ -73,8 +71,7 @@ def waypoint_heights(
         speeds = path.wind.ground_speed(path.speed, np.arctan2(steps[:, 1], steps[:, 0]))
     for rate, sign in zip(rules.rates, (1, -1), strict=True):
         most = rate * lengths / speeds
-        programme.change_at_most(sign, np.maximum(most - ROUNDING, 0.0), math.inf)
-        programme.change_at_most(sign, RATE_SHARE * most, _RATE_IN_HAND)
+        programme.change_at_most(sign, np.maximum(most - ROUNDING, 0.0))
 
     heights, slacks = programme.solve()
     for group, what in ((too_low, "under its altitude"), (too_high, "over the ceiling")):
@@ -114,9 +111,9 @@ class _Programme:
         kept = _on_top(legs, shares, -heights)
         return self._add(legs[kept], 1 - shares[kept], shares[kept], heights[kept], price)
 
-    def change_at_most(self, sign: int, changes: Floats, price: float) -> int:
+    def change_at_most(self, sign: int, changes: Floats) -> None:
         signs = np.full(self._legs, float(sign))
-        return self._add(np.arange(self._legs), -signs, signs, changes, price)
+        self._add(np.arange(self._legs), -signs, signs, changes, math.inf)
 
     def solve(self) -> tuple[Floats, Floats]:
         """Return the heights, and by group and leg how far its limits are passed."""

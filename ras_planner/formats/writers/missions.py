@@ -107,7 +107,7 @@ def _advice(scenario: Scenario, fence: Sequence[Shape], autopilot: Autopilot) ->
     if scenario.terrain:
         notes = [
             f"For {autopilot.name}. Heights follow the terrain, and count from where it takes off: "
-            "arm it there. Check the climb-out and approach for trees and masts."
+            "arm it there. It must be able to hold its max_climb_rate. No trees or masts are known."
         ]
     if wind := scenario.wind:
         notes.append(

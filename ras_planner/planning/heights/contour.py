@@ -150,16 +150,16 @@ class Contour:
         where = f"at {self.place(station)}, {self.distances[station]:,.0f} m along its way"
         if station == 0 and self._ends.first is not None:
             text = (
-                f"cannot reach a safe height from {self.place(0)}: it is {math.ceil(excess)} m "
-                "off, and has no room to circle"
+                f"cannot climb as fast as the ground rises from {self.place(0)}, and has no room "
+                "to circle"
             )
         else:
-            narrow = self.corridor.lowest[station] > self.corridor.highest[station]
-            why = "" if narrow else ", at its rates of climb and sink, and no circle helps"
+            why = "the ground is steeper than it can climb or sink, and no circle fits there"
+            if self.corridor.lowest[station] > self.corridor.highest[station]:
+                why = f"{self.rules.altitude:g} m above the ground nearby is {math.ceil(excess)} m over it"
             text = (
-                f"has no profile that fits under the ceiling {where}: to stay "
-                f"{self.rules.altitude:g} m above the ground it needs {math.ceil(excess)} m more"
-                f"{why}. Raise ceiling, or lower altitude, layer_spacing or clearance"
+                f"has no profile that fits under the ceiling {where}: {why}. Raise ceiling, or "
+                "lower altitude, layer_spacing or clearance"
             )
         reached = np.searchsorted(Trajectory(path).target_distances, self.distances[station])
         target = path.targets[min(reached, len(path.targets) - 1)] if path.targets else None

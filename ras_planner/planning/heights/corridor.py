@@ -25,7 +25,7 @@ _REGAINS_WITHIN = 1.25  # Of the distance that the climb takes over flat ground
 
 
 class Corridor(NamedTuple):
-    """By station: the least and most height, and the seconds to it by `least_seconds`."""
+    """By station: the least and most height, and the seconds of climbing up to there."""
 
     seconds: Floats
     lowest: Floats
@@ -73,13 +73,17 @@ class Shortfall(NamedTuple):
 
 @dataclass(frozen=True)
 class HeightRules:
-    """What one vehicle must keep to over the terrain. It keeps `spare` metres more in hand."""
+    """What one vehicle must keep to over the terrain.
+
+    It keeps `spare` metres more in hand, and in a turn uses only `turn_share` of its rates.
+    """
 
     scenario: Scenario
     terrain: Terrain
     altitude: float
     rates: Rates
     spare: float = 0.0
+    turn_share: float = 1.0
 
     def stations(self, path: Tour) -> tuple[Floats, Floats]:
         """Return distances along a path, which include each segment's ends, and the poses there."""
@@ -122,7 +126,7 @@ class HeightRules:
         fence = self.scenario.geofence
         if fence and fence.floor_amsl is not None:
             lowest = np.maximum(lowest, fence.floor_amsl)
-        seconds = least_seconds(path, distances, poses[..., 2])
+        seconds = _climbing_seconds(path, distances, poses[..., 2], self.turn_share)
         return Corridor(seconds, lowest, self.ceilings(ground.below_least))
 
     def ceilings(self, ground: Floats) -> Floats:
@@ -146,9 +150,9 @@ def lowered(corridor: Corridor, ground: GroundAlong, by: Floats) -> Corridor:
     return corridor._replace(lowest=np.minimum(corridor.lowest, lowest))
 
 
-def least_seconds(path: Tour, distances: Floats, courses: Floats) -> Floats:
+def _climbing_seconds(path: Tour, distances: Floats, courses: Floats, turn_share: float) -> Floats:
     """Time each step at its greatest speed, so that a steady slope along it is never too steep."""
-    steps = np.broadcast_to(np.diff(distances), courses[..., 1:].shape)
+    steps = np.diff(distances) * np.where(np.diff(courses) == 0, 1.0, turn_share)
     speeds: Floats | float = path.speed
     if path.wind is not None:
         middles = (courses[..., 1:] + courses[..., :-1]) / 2
