@@ -9,6 +9,7 @@ from typing import TypeVar
 from ras_planner.errors import InputError
 from ras_planner.flight.limits import SHORTEST_FLIGHT
 from ras_planner.formats.geodesy import Projection
+from ras_planner.formats.writers.fence_room import fit_fence
 from ras_planner.formats.writers.missions import tour_mission
 from ras_planner.link import circles, commands, forks, loading
 from ras_planner.link.dialect import LinkError, RefusedError
@@ -98,11 +99,15 @@ class Uploader:
         if here and stage.on_a_mission and state.autopilot.stores_home:
             track = [here.place, *held.track(here.step)]
         before = state.fence.withheld
+        on_board = state.fence.on_board
+        wanted, notes = fit_fence(orders.scenario, held.track(0), state.autopilot.max_fence_items)
         try:
-            yield from state.fence.update(orders.scenario, track, _home(held.tour))
+            yield from state.fence.update(wanted, track, _home(held.tour))
         except RefusedError:
             self.next_fence = math.inf  # Until the next plan
             raise
+        if notes and state.fence.on_board != on_board:
+            state.log(Level.WARN, "; ".join(notes))
         if state.fence.withheld and state.fence.withheld != before:
             zones = ", ".join(map(repr, state.fence.withheld))
             state.log(Level.WARN, f"its fence lacks {zones}, which its mission would break")

@@ -20,10 +20,12 @@ def present_scenario(
         return None
     fleet = [_flyer(setup, tour, published.start_heights.get(tour.vehicle)) for tour in tours]
     asked = published.instructions
+    # The targets say which of the zones in files are within reach.
+    targets = [replace(t, vehicles=None) if t.vehicles else t for t in published.targets]
     scenario = setup.scenario(
-        fleet, (), published.geo_origin, asked.keep_out, asked.geofence, asked.clearance
+        fleet, targets, published.geo_origin, asked.keep_out, asked.geofence, asked.clearance
     )
-    return with_binding_zones(replace(scenario, wind=tours[0].wind), tours)
+    return with_binding_zones(replace(scenario, targets=(), wind=tours[0].wind), tours)
 
 
 def orders_of(published: Published, setup: FleetSetup) -> dict[str, Orders]:

@@ -14,7 +14,7 @@ from ras_planner.formats.readers.detect import read_places
 from ras_planner.formats.readers.places import Places, ReadOptions
 from ras_planner.formats.scenario import Entry, build_scenario
 from ras_planner.formats.text import FilePath, counted
-from ras_planner.formats.zones.atlas import Atlas
+from ras_planner.formats.zones.atlas import Atlas, Selection
 from ras_planner.model import Scenario
 
 
@@ -35,11 +35,14 @@ def combine(
     for places in files:
         _name(places.targets, all_targets, places)
     scenario = build_scenario(document | {"targets": all_targets})
-    selection = Atlas(files, [zone.id for zone in scenario.keep_out]).select(scenario)
-    zones = [*scenario.keep_out, *selection.keep_out]
-    account = [line for each in zip(files, selection.read, strict=True) for line in _account(*each)]
-    account += [*selection.notes, *(f"Warning: {warning}" for warning in selection.warnings)]
-    return replace(scenario, keep_out=zones, geofence=selection.geofence), account
+    selection = Atlas(files).select(scenario)
+    return selection.added_to(scenario), file_account(files, selection)
+
+
+def file_account(files: Sequence[Places], selection: Selection) -> list[str]:
+    """Say what was read, skipped and assumed."""
+    lines = [line for each in zip(files, selection.read, strict=True) for line in _account(*each)]
+    return [*lines, *selection.notes, *(f"Warning: {text}" for text in selection.warnings)]
 
 
 def _among(path: FilePath, others: Sequence[FilePath]) -> bool:

@@ -92,7 +92,7 @@ def refuse_foreign_json(document: Any) -> None:
         _refuse("TopoJSON", _MAP)
     first = document[0] if isinstance(document, list) and document else {"geometry": None}
     if not isinstance(first, dict) or first.keys().isdisjoint({"geometry", "coordinates"}):
-        _refuse("a JSON list of records, not GeoJSON", "save it as CSV with lat and lon columns")
+        _refuse("a JSON list of records", "save it as GeoJSON, or as CSV with lat and lon")
 
 
 def _refuse(name: str, advice: str) -> NoReturn:

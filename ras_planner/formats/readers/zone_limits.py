@@ -61,9 +61,11 @@ def limits_of(tags: Tags, *, fence: bool = False) -> tuple[dict[str, float], lis
         if height is not None:
             heights[side] = height
     floor, ceiling = heights.get("floor"), heights.get("ceiling")
-    if ceiling and not fence and _may_be_permitted_height(tags):
+    if ceiling and ceiling.metres and not fence and _may_be_permitted_height(tags):
         return {}, ["its ceiling has no floor beside it, and may be the height allowed there"]
     lowest = floor.metres if floor and ceiling and floor.above_sea == ceiling.above_sea else 0.0
+    if ceiling and not (floor or ceiling.metres):
+        return {}, []
     if ceiling and ceiling.metres <= max(lowest, 0.0):
         return {}, ["its ceiling is not above its floor"]
     fields = {

@@ -18,10 +18,11 @@ from ras_planner.formats.readers.zone_limits import limits_of
 from ras_planner.formats.scenario import MAX_CORNERS
 from ras_planner.formats.text import blaming, counted
 from ras_planner.formats.zones.chart import Chart, Drawn
-from ras_planner.formats.zones.fences import holds, one_fence, settle_roles
+from ras_planner.formats.zones.fences import holds, settle_roles
 from ras_planner.formats.zones.horizon import SURROUNDINGS, mission_hull, needed_zones
 from ras_planner.formats.zones.mending import polygons_of
 from ras_planner.model import Code, Notice, Point, Scenario, Zone
+from ras_planner.model.shapes import common_fence
 
 WALL_ID = "edge of the zones kept"
 # Metres. A point whose radius is not understood is taken not to reach further than this.
@@ -29,6 +30,7 @@ LARGEST_UNREAD = 50_000.0
 _FEW_STRAYS = 20  # More far zones than this are the rest of a country, and no slip of the pen.
 _FEW_CORNERS = 64  # A zone with more is cut off at the wall.
 _NOTES_OF_A_KIND = 5
+_CIRCLE_SIDES = 64  # A circle gives up 0.12% of its radius, and fits an autopilot's fence.
 
 
 class Selection(NamedTuple):
@@ -40,36 +42,42 @@ class Selection(NamedTuple):
     notes: list[str]
     warnings: list[Notice]
 
+    def added_to(self, scenario: Scenario) -> Scenario:
+        keep_out = [*scenario.keep_out, *self.keep_out]
+        return replace(scenario, keep_out=keep_out, geofence=self.geofence)
+
 
 class Atlas:
-    def __init__(self, files: Sequence[Places], taken: Iterable[str] = ()) -> None:
-        """`taken` are ids that other zones have."""
+    def __init__(self, files: Sequence[Places]) -> None:
         self._files = files
         self._areas = [area for places in files for area in places.areas]
         self._owners = np.repeat(np.arange(len(files)), [len(places.areas) for places in files])
-        self._ids = {*taken, WALL_ID}
+        self._worked_in: set[int] = set()
         self._chart: Chart | None = None
-        for number, (area, owner) in enumerate(zip(self._areas, self._owners, strict=True), 1):
+        for number, (area, owner) in enumerate(
+            zip(self._areas, self._owners.tolist(), strict=True), 1
+        ):
             area.name = area.name or f"{Path(files[owner].file).stem} {number}"
 
     def select(self, scenario: Scenario, hull: shapely.Geometry | None = None) -> Selection:
-        """Return the zones for a mission within `hull`, by default that of the scenario's places."""
+        """Return the zones for a mission within `hull`, by default that of its places."""
         read = [Counter[str]() for _ in self._files]
         if not self._areas:
-            waived = [w for each in self._files for w in _unread_warnings(each.file, each.unread)]
-            return Selection([], scenario.geofence, read, [], waived)
+            return Selection([], scenario.geofence, read, [], self.waived())
         chart = self._chart_about(scenario.origin)
         hull = hull or mission_hull(scenario)
         distances = chart.least_distances(hull)
         warnings = self._doubts(chart, distances, hull)
-        roles = settle_roles(chart, scenario, distances <= 0)
-        maker = _ZoneMaker(chart, self._ids)
+        roles = settle_roles(chart, scenario, distances <= 0, self._worked_in)
+        self._worked_in.update(roles.worked_in)
+        maker = _ZoneMaker(chart, [WALL_ID, *(zone.id for zone in scenario.keep_out)])
         fences = [maker.fence(index, scenario) for index in roles.fences]
         fences += [scenario.geofence] if scenario.geofence else []
         notes = roles.notes
         if len(fences) > 1:
             notes.append(f"The geofence is the overlap of {len(fences)} areas")
-        fenced = replace(scenario, geofence=one_fence(fences))
+        # Inside them all is legal, whether an autopilot wants all of its fences or any one.
+        fenced = replace(scenario, geofence=common_fence(fences, _CIRCLE_SIDES))
 
         needed = needed_zones(chart, distances, roles.keep_out, fenced, hull)
         keep_out = maker.keep_out(needed.indices, needed.wall)
@@ -88,6 +96,11 @@ class Atlas:
             for owner, count in Counter(self._owners[indices].tolist()).items():
                 read[owner][role.value] = count
         return Selection(keep_out, fenced.geofence, read, notes + maker.notes(), warnings)
+
+    def waived(self) -> list[Notice]:
+        """Warn of all that is not understood and that the user goes on without, near or far."""
+        files = [places for places in self._files if places.options.skip_unread_zones]
+        return [each for places in files for each in _unread_warnings(places.file, places.unread)]
 
     def _chart_about(self, origin: Point | None) -> Chart:
         if origin is None:
@@ -132,7 +145,7 @@ def _unread_warnings(file: str, unread: Sequence[Unread]) -> list[Notice]:
 
 def _near_or_unplaced(unread: list[Unread], chart: Chart, hull: shapely.Geometry) -> list[Unread]:
     placed = [each for each in unread if each.place is not None]
-    distances = chart.distances(np.array([each.place for each in placed]), hull) if placed else []
+    distances = chart.distances(np.array([each.place for each in placed]), hull)
     near = [each for each, away in zip(placed, distances, strict=True) if away <= LARGEST_UNREAD]
     return [each for each in unread if each.place is None] + near
 

@@ -1,7 +1,6 @@
 """Decide which of the areas from files are the geofence, and which are to be kept out of."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Container
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +10,8 @@ from numpy.typing import NDArray
 from ras_planner.formats.readers.roles import Role, is_work_area
 from ras_planner.formats.text import counted
 from ras_planner.formats.zones.chart import Chart, Drawn
-from ras_planner.model import Scenario, Zone
-from ras_planner.model.shapes import common_fence
+from ras_planner.model import Scenario
 
-_CIRCLE_SIDES = 64  # A circle gives up 0.12% of its radius, and fits an autopilot's fence.
 _SEVERAL = 3  # Fewer targets in an area do not show that it was drawn round them.
 
 
@@ -23,11 +20,17 @@ class Roles(NamedTuple):
 
     fences: list[int]
     keep_out: list[int]
+    worked_in: list[int]
     notes: list[str]
 
 
-def settle_roles(chart: Chart, scenario: Scenario, near: NDArray[np.bool_]) -> Roles:
-    """`near` says which areas might hold a vehicle's home or a target."""
+def settle_roles(
+    chart: Chart, scenario: Scenario, near: NDArray[np.bool_], earlier: Container[int]
+) -> Roles:
+    """`near` says which areas might hold a vehicle's home or a target.
+
+    Those found `earlier` to be areas to work in stay so when their targets have been visited.
+    """
     homes = np.array([vehicle.end for vehicle in scenario.vehicles])
     targets = np.array([(target.x, target.y) for target in scenario.targets]).reshape(-1, 2)
     areas = chart.areas
@@ -59,7 +62,8 @@ def settle_roles(chart: Chart, scenario: Scenario, near: NDArray[np.bool_]) -> R
         for i in unstated
         if i not in taken
         and (
-            (i in work and (i in round_home or held(i, targets)))
+            i in earlier
+            or (i in work and (i in round_home or held(i, targets)))
             or (i in most and held(i, targets) >= _SEVERAL)
         )
     ]
@@ -71,7 +75,7 @@ def settle_roles(chart: Chart, scenario: Scenario, near: NDArray[np.bool_]) -> R
     used = {*stated, *taken, *worked_in}
     if others := len(unstated) - len(taken) - len(worked_in):
         notes.append(f"Took {counted(others, 'area')} with no role, and no vehicle, as keep-out")
-    return Roles(fences + taken, [i for i in range(len(areas)) if i not in used], notes)
+    return Roles(fences + taken, [i for i in range(len(areas)) if i not in used], worked_in, notes)
 
 
 def holds(drawn: Drawn, points: NDArray[np.float64]) -> NDArray[np.bool_]:
@@ -79,18 +83,3 @@ def holds(drawn: Drawn, points: NDArray[np.float64]) -> NDArray[np.bool_]:
     if drawn.radius:
         return np.hypot(*(points - shapely.get_coordinates(drawn.shape)).T) <= drawn.radius
     return shapely.intersects_xy(drawn.shape, *points.T)
-
-
-def one_fence(fences: Sequence[Zone]) -> Zone | None:
-    """Inside them all is legal, whether an autopilot wants all of its fences or any one."""
-    shared = common_fence(fences, _CIRCLE_SIDES)
-    if shared is None or len(fences) == 1:
-        return shared
-    # A zone has one floor and one ceiling, so those above the ground are the ones kept.
-    limits: dict[str, float] = {}
-    for side, tightest in (("floor", max), ("ceiling", min)):
-        for key in (f"{side}_amsl", side):
-            if stated := [getattr(fence, key) for fence in fences if getattr(fence, key)]:
-                limits.pop(f"{side}_amsl", None)
-                limits[key] = tightest(stated)
-    return replace(shared, **limits)  # type: ignore[arg-type]

@@ -1,6 +1,6 @@
 """The parameters that describe a fleet and its airspace, for the planner and the agents."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,7 +9,13 @@ from rclpy.validate_topic_name import validate_topic_name
 
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.positions import lat_lon
-from ras_planner.formats.scenario import GROUND_KEYS, RATE_KEYS, SETTINGS, TURN_KEYS, read_ros_scenario
+from ras_planner.formats.scenario import (
+    GROUND_KEYS,
+    RATE_KEYS,
+    SETTINGS,
+    TURN_KEYS,
+    read_ros_scenario,
+)
 from ras_planner.formats.text import blaming
 from ras_planner.mission.telemetry.own_frame import OwnFrame, px4_frame_at
 from ras_planner.model import (
@@ -153,6 +159,8 @@ class Fleet:
         self.values = values
         # By vehicle, the `speed` and `max_bank_deg` of its autopilot, for where none is set
         self.reported: Mapping[str, Mapping[str, float]] = {}
+        # Adds to a scenario what it needs of the planner's files of zones
+        self.with_file_zones: Callable[[Scenario], Scenario] = lambda scenario: scenario
         self.file = file or (read_ros_scenario(values["scenario"]) if values["scenario"] else None)
         if self.file is not None:
             values.fill_in({name: getattr(self.file, name) for name in SETTINGS})
@@ -309,7 +317,7 @@ class Fleet:
         settings = {name: self.setting(name) for name in (*SETTINGS, *GROUND_KEYS)}
         settings["terrain"] = settings["terrain"] or None
         settings["clearance"] = max(settings["clearance"], clearance)
-        return Scenario(
+        scenario = Scenario(
             vehicles,
             targets,
             keep_out=own_keep_out + [zone for zone in keep_out if zone not in own_keep_out],
@@ -317,6 +325,7 @@ class Fleet:
             origin=geo_origin,
             **settings,
         )
+        return self.with_file_zones(scenario)
 
 
 def _first_given(*values: Any) -> Any:

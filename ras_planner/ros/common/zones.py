@@ -24,7 +24,8 @@ class UnplacedZone(NamedTuple):
     def zone(self, geo_origin: Point | None) -> Zone:
         frame = frame_for(self.positions, geo_origin)
         if self.radius is None:
-            return Zone(self.id, frame.ring(self.positions), **self.limits)
+            with frame.as_given(self.positions):
+                return Zone(self.id, frame.ring(self.positions), **self.limits)
         center = frame.points(self.positions)[0]
         return Zone(self.id, center=center, radius=self.radius, **self.limits)
 

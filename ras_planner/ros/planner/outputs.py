@@ -94,6 +94,9 @@ class Outputs:
         if published is not None:
             keep_out += published.instructions.keep_out
             fences += [published.instructions.geofence] if published.instructions.geofence else []
+        file_keep_out, file_fences = session.file_zones()
+        keep_out += file_keep_out
+        fences += [fence for fence in file_fences if fence not in fences]
         self._drawn = self._drawn or bool(published or targets.active or keep_out or fences)
         if self._drawn:
             tours = published.plan.tours if published else ()

@@ -1,6 +1,8 @@
 """What the parts of the planner node share: its parameters, the mission, and the state file."""
 
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rclpy.node import Node
 
@@ -8,12 +10,16 @@ from ras_planner.errors import InputError, PlanningError
 from ras_planner.mission.control import Level, MissionControl
 from ras_planner.mission.mission import Mission
 from ras_planner.mission.state_file import DamagedStateError, Saved, StateFile
-from ras_planner.model import Code, Notice, Point, Scenario
+from ras_planner.model import Code, Notice, Point, Scenario, Zone
 from ras_planner.ros.common.fleet import Fleet
 from ras_planner.ros.common.parameters import Parameters, Values
 from ras_planner.ros.common.positions import Positions, message_type
 from ras_planner.ros.common.runtime import log_at
 from ras_planner.ros.planner.settings import OWN_SPECS, SPECS
+from ras_planner.ros.planner.zone_files import read_zone_files
+
+if TYPE_CHECKING:
+    from ras_planner.formats.zones.standing import ZoneFiles
 
 
 class Session:
@@ -28,6 +34,7 @@ class Session:
         self._is_running = False
         self.reported: dict[str, dict[str, float]] = {}
         self._scenario_file: Scenario | None = None
+        self._zone_files: ZoneFiles | None = None
         self._state_file: StateFile | None = None
         self._parameters = Parameters(node, SPECS, self._build, self._reconfigure)
         self.fleet = self._parameters.current
@@ -54,6 +61,13 @@ class Session:
     def errors(self) -> list[str]:
         """What is wrong with the stored mission."""
         return [text for text in (self.damage, self.save_error, self.lost_zones) if text]
+
+    def file_zones(self) -> tuple[list[Zone], list[Zone]]:
+        """Return the keep-out zones and the fence that the latest plan took from files."""
+        latest = self._zone_files and self._zone_files.latest
+        if not latest:
+            return [], []
+        return latest.keep_out, [latest.geofence] if latest.geofence else []
 
     def save(self, whole: bool = False) -> bool:
         """Write the state file, if there is one. A full disk must not stop the mission."""
@@ -84,7 +98,8 @@ class Session:
         log_at(self.node, level, text)
 
     def _standing_warnings(self) -> list[Notice]:
-        return [Notice(Code.STATE_FILE, text) for text in self.errors]
+        unread = self._zone_files.warnings if self._zone_files else []
+        return [*(Notice(Code.STATE_FILE, text) for text in self.errors), *unread]
 
     def _zone_names(self) -> list[str]:
         try:
@@ -111,6 +126,9 @@ class Session:
             message_type(source.kind)
         self._require_fleet_below(values["ceiling"])
         self._scenario_file = fleet.file
+        self._zone_files = self._zone_files or read_zone_files(values, partial(self._log, Level.OK))
+        if self._zone_files:
+            fleet.with_file_zones = self._zone_files.added_to
         fleet.reported = self.reported
         return fleet
 

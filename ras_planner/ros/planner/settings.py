@@ -9,6 +9,7 @@ from ras_planner.model.algorithms import (
 )
 from ras_planner.ros.common.fleet import FLEET_SPECS, MISSION_SPECS
 from ras_planner.ros.common.parameters import Spec, choice, string
+from ras_planner.ros.planner.zone_files import ZONE_FILE_SPECS
 
 OWN_SPECS = {
     "algorithm": Spec(
@@ -19,6 +20,7 @@ OWN_SPECS = {
     ),
     "time_limit": Spec(None, checks.positive, "Seconds of search; about 1 if not set"),
     **MISSION_SPECS,
+    **ZONE_FILE_SPECS,
     "state_file": Spec("", string, "Where the mission is kept across restarts", read_only=True),
 }
 SPECS = FLEET_SPECS | OWN_SPECS

@@ -34,7 +34,7 @@ def zipped(**members):
 def test_kml_gives_points_and_zones_but_not_the_labels_of_lines(tmp_path, content):
     places = read(tmp_path, "a.kml", content)
     assert found(places) == [("A & B", 47.5, 8.5)]
-    assert [(area.entry["id"], area.role) for area in places.areas] == [("town", Role.KEEP_OUT)]
+    assert [(area.name, area.role) for area in places.areas] == [("town", Role.KEEP_OUT)]
     assert +places.skipped == {"label point": 1, "line": 1}
 
 

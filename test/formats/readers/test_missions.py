@@ -66,7 +66,7 @@ def test_a_plan_gives_polygons_and_circles_with_their_roles(tmp_path):
         "circles": [{"inclusion": False, "circle": {"center": [47, 8], "radius": 30}}],
     }
     areas = read(tmp_path, "a.plan", qgc(geoFence=fence), zones=True).areas
-    assert [(a.role, a.entry.get("radius")) for a in areas] == [
+    assert [(a.role, a.width or None) for a in areas] == [
         (Role.GEOFENCE, None),
         (Role.KEEP_OUT, 30),
     ]
@@ -92,7 +92,7 @@ def test_wpl_fence_items_make_zones(tmp_path):
 
 def test_a_mavproxy_return_point_is_no_corner(tmp_path):
     (area,) = read(tmp_path, "fence.txt", FENCE, zones=True).areas
-    assert [[c["lat"], c["lon"]] for c in area.entry["polygon"]] == [*TRIANGLE, TRIANGLE[0]]
+    assert area.rings[0].tolist() == [*TRIANGLE, TRIANGLE[0]]
 
 
 def test_a_fence_is_not_flown_as_targets(tmp_path):

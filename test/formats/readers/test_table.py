@@ -89,4 +89,4 @@ def test_priority_and_heading_are_read(tmp_path):
 
 def test_rows_with_a_radius_are_circles_in_a_file_of_zones(tmp_path):
     places = read(tmp_path, "z.csv", "name,lat,lon,radius\nmast,1.5,2.5,80", zones=True)
-    assert [(area.entry["id"], area.entry["radius"]) for area in places.areas] == [("mast", 80)]
+    assert [(area.name, area.width) for area in places.areas] == [("mast", 80)]
