@@ -77,7 +77,9 @@ def main() -> None:
                 _, status, usage = os.wait4(child.pid, 0)
                 result = child.communicate()[0].decode().strip() if status == 0 else "FAILED"
             seconds = usage.ru_utime + usage.ru_stime
-            print(f"| {title} | {result} | {seconds:.1f} | {usage.ru_maxrss / 1024:.0f} |", flush=True)
+            print(
+                f"| {title} | {result} | {seconds:.1f} | {usage.ru_maxrss / 1024:.0f} |", flush=True
+            )
 
 
 if __name__ == "__main__":

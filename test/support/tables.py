@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from pathlib import Path
 
 import openpyxl
 
@@ -13,14 +14,22 @@ from support.files import write
 BASE = (47, 8)
 
 
-def site(folder, *, targets="name,lat,lon\nt,47,8.05", fence=None, keep_out=None, **options):
-    """Return the scenario and the account of files, for one vehicle at BASE."""
-    vehicle = {"id": "uav", "lat": BASE[0], "lon": BASE[1], "heading_deg": 0, "turn_radius": 50}
+def site(
+    folder, *, targets="name,lat,lon\nt,47,8.05", fence=None, keep_out=None, base=BASE, **options
+):
+    """Return the scenario and the account of files, for one vehicle at `base`.
+
+    A file is given by its content, or by its path.
+    """
+    vehicle = {"id": "uav", "lat": base[0], "lon": base[1], "heading_deg": 0, "turn_radius": 50}
     files = {"targets": targets, "fence": fence, "keep_out": keep_out}
-    paths = [[write(folder, name, content)] if content else [] for name, content in files.items()]
-    origin = {"lat": BASE[0], "lon": BASE[1]}
+    paths = [
+        [each if isinstance(each, Path) else write(folder, name, each)] if each else []
+        for name, each in files.items()
+    ]
+    origin = {"lat": base[0], "lon": base[1]}
     document = {"vehicles": [vehicle], "targets": [], "keep_out": [], "origin": origin}
-    scenario, account = combine(document, *paths, ReadOptions(bases=[BASE], **options))
+    scenario, account = combine(document, *paths, ReadOptions(bases=[base], **options))
     return scenario, "\n".join(account)
 
 

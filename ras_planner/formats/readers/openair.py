@@ -1,23 +1,22 @@
 """OpenAir, the text in which glider pilots share airspace."""
 
-import math
 import re
 import reprlib
+from array import array
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyproj
 
-from ras_planner.errors import InputError
+from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.readers.numbers import parse_lat_lon, parse_number
+from ras_planner.formats.readers.outlines import ARC_ERROR, arc, bearing_and_distance
 from ras_planner.formats.readers.places import Form, LatLon, Places, require_few_corners
 from ras_planner.formats.readers.roles import Role
 from ras_planner.formats.units import NAUTICAL_MILE, parse_quantity
 from ras_planner.model import checks
 
-# Arcs become chords that stray this many metres at most, and their zone grows by as much.
-ARC_ERROR = 1.0
+MAX_RECORDS = 500_000  # Of one airspace
 _LARGEST_RADIUS = 1_000 * NAUTICAL_MILE
 
 _RECORD = re.compile(r"([A-Z]{1,2})(?:\s+(.*))?", re.IGNORECASE)
@@ -32,7 +31,6 @@ _OPENING = ("AC", "TO", "TC")  # The last two begin a line of terrain, which is 
 _FOR_DISPLAY = ("SP", "SB")
 # These say whom to call, and cover whole countries from the ground up.
 _INFORMATION = {"FIR", "UIR", "FIS", "ACCSEC"}
-_GEOD = pyproj.Geod(ellps="WGS84")
 
 
 class _Record(NamedTuple):
@@ -75,7 +73,8 @@ def _blocks(text: str) -> Iterator[list[_Record]]:
             block, seen = [], set()
         block.append(record if match else _Record(number, "", content))
         seen.add(record.command)
-        require_few_corners(len(block))
+        if len(block) > MAX_RECORDS:
+            raise TooLargeError(f"an airspace has more lines than the limit of {MAX_RECORDS:,}")
     if block:
         yield block
 
@@ -99,7 +98,7 @@ def _read_airspace(block: list[_Record], name: str, where: str, places: Places) 
         "uom": "ft",
         "dates": _texts(block, "AA"),
     }
-    if 0 < len(pen.corners) < 3:
+    if 0 < len(pen.corners) // 2 < 3:
         raise InputError("its outline needs at least 3 corners")
     if pen.airway and not pen.width:
         raise InputError("an airway needs a width, as in V W=5")
@@ -108,18 +107,20 @@ def _read_airspace(block: list[_Record], name: str, where: str, places: Places) 
     shapes = ((Form.POLYGON, pen.corners, pen.error), (Form.LINE, pen.airway, pen.width / 2))
     for form, corners, width in shapes:
         if corners:
-            places.add_area(name, where, Role.KEEP_OUT, tags, form, [np.array(corners)], width)
+            places.add_area(
+                name, where, Role.KEEP_OUT, tags, form, [np.reshape(corners, (-1, 2))], width
+            )
 
 
 class _Pen:
     """Draws one airspace."""
 
     def __init__(self) -> None:
-        self.corners: list[LatLon] = []
+        self.corners = array("d")  # Latitudes and longitudes in turn
         self.circles: list[tuple[LatLon, float]] = []
         self.airway: list[LatLon] = []
         self.width = 0.0
-        self.error = 0.0
+        self.error = 0.0  # The zone grows by this, so that chords lose none of it.
         self._center: LatLon | None = None
         self._clockwise = True
 
@@ -128,7 +129,7 @@ class _Pen:
             variable, _, value = text.partition("=")
             self._set(variable.strip().upper(), value.strip())
         elif command == "DP":
-            self.corners += _positions(text, 1)
+            self.corners.extend(*_positions(text, 1))
         elif command == "DY":
             self.airway += _positions(text, 1)
         elif command == "DC":
@@ -141,9 +142,8 @@ class _Pen:
             ]
             self._arc(bearings, [_distance(parts[0])] * 2)
         elif command == "DB":
-            lat, lon = self._known_center()
-            ends = [_GEOD.inv(lon, lat, end[1], end[0]) for end in _positions(text, 2)]
-            self._arc([end[0] for end in ends], [end[2] for end in ends])
+            ends = [bearing_and_distance(self._known_center(), end) for end in _positions(text, 2)]
+            self._arc([bearing for bearing, _ in ends], [distance for _, distance in ends])
         elif not command.startswith(("A", "T")):  # These describe an airspace, and draw nothing.
             raise InputError(f"{reprlib.repr(f'{command} {text}'.strip())} is not OpenAir")
 
@@ -163,20 +163,12 @@ class _Pen:
         return self._center
 
     def _arc(self, bearings: list[float], radii: list[float]) -> None:
-        lat, lon = self._known_center()
         sign = 1 if self._clockwise else -1
         sweep = sign * ((sign * (bearings[1] - bearings[0])) % 360 or 360)
-        step = math.sqrt(8 * ARC_ERROR / max(*radii, ARC_ERROR))
-        count = math.ceil(abs(math.radians(sweep)) / step) + 2
-        require_few_corners(len(self.corners) + count)
         # The two ends of a published arc seldom lie at quite the same radius.
-        lons, lats, _ = _GEOD.fwd(
-            np.full(count, lon),
-            np.full(count, lat),
-            np.linspace(bearings[0], bearings[0] + sweep, count),
-            np.linspace(radii[0], radii[1], count),
-        )
-        self.corners += zip(lats.tolist(), lons.tolist(), strict=True)
+        corners = arc(self._known_center(), [bearings[0], bearings[0] + sweep], radii)
+        self.corners.frombytes(corners.tobytes())
+        require_few_corners(len(self.corners) // 2)
         self.error = ARC_ERROR
 
 

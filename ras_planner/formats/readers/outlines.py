@@ -1,13 +1,33 @@
-"""Outlines as people draw them: lines that nearly close, and solids with walls and a roof."""
+"""Outlines as people draw them: arcs, lines that nearly close, and solids with walls and a roof."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
+import pyproj
+from numpy.typing import ArrayLike
 
 from ras_planner.formats.positions import Degrees
 
+ARC_ERROR = 1.0  # The most metres by which the chords of an arc stray from it
 CLOSING_GAP = 0.05  # Of a line's length. One whose ends are closer than this is an outline.
 _THIN = 1e-7  # Degrees, about a centimetre: a face narrower than this is a wall.
+_GEOD = pyproj.Geod(ellps="WGS84")
+
+
+def arc(center: ArrayLike, bearings: Sequence[float], radii: Sequence[float]) -> Degrees:
+    """Return corners from one compass bearing to another, and from one radius to another."""
+    step = min(math.sqrt(8 * ARC_ERROR / max(*radii, ARC_ERROR)), math.pi / 4)
+    count = math.ceil(abs(math.radians(bearings[1] - bearings[0])) / step) + 2
+    lat, lon = np.tile(center, (count, 1)).T
+    turning = np.linspace(bearings[0], bearings[1], count)
+    lons, lats, _ = _GEOD.fwd(lon, lat, turning, np.linspace(radii[0], radii[1], count))
+    return np.column_stack([lats, lons])
+
+
+def bearing_and_distance(start: Sequence[float], end: Sequence[float]) -> tuple[float, float]:
+    bearing, _, distance = _GEOD.inv(start[1], start[0], end[1], end[0])
+    return bearing, distance
 
 
 def is_closed(line: Degrees) -> bool:

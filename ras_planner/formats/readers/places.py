@@ -267,6 +267,8 @@ class Places:
         return ", ".join(filter(None, [self.file, self.member, where]))
 
     def _unread(self, where: str, why: str, place: LatLon | None = None) -> Unread:
+        if len(self.unread) + len(self._markers) + len(self._absent) >= MAX_ZONES_READ:
+            raise TooLargeError(f"more features than {MAX_ZONES_READ:,} are not understood")
         return Unread(": ".join(filter(None, [self.member, where, why])), place)
 
 
@@ -277,7 +279,7 @@ def refuse_unread(unread: Sequence[Unread]) -> None:
     if more := len(unread) - len(texts):
         texts.append(f"and {counted(more, 'other')}")
     them = "it" if len(unread) == 1 else "them"
-    raise InputError(f"{'; '.join(texts)}. --skip-unread-zones plans without {them}")
+    raise InputError(f"{'; '.join(texts).rstrip('.')}. --skip-unread-zones plans without {them}")
 
 
 def require_few_corners(count: int) -> None:

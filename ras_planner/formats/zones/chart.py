@@ -13,6 +13,7 @@ from ras_planner.errors import InputError
 from ras_planner.formats.geodesy import MAX_FLAT_RADIUS, Projection
 from ras_planner.formats.positions import EARTH_RADIUS, Degrees, follow_edges
 from ras_planner.formats.readers.crs import place_in
+from ras_planner.formats.readers.outlines import ARC_ERROR, arc
 from ras_planner.formats.readers.places import Area, Form
 from ras_planner.formats.zones.mending import mend, widened
 from ras_planner.model import Point
@@ -78,8 +79,7 @@ class Chart:
 
     def _draw(self, area: Area, fence: bool) -> Drawn:
         if area.form is Form.CIRCLE:
-            center = self._to_xy(area.rings[0])[0]
-            return Drawn(shapely.Point(center), _on_map(area.width, math.hypot(*center), fence))
+            return self._circle(area.rings[0], area.width, fence)
         if area.form is Form.LINE:
             corners = area.rings[0]
             line = np.vstack([self._edges(corners), self._to_xy(corners[-1:])])
@@ -93,6 +93,14 @@ class Chart:
                 f"{place}: list its corners in order"
             )
         return Drawn(widened(shape, area.width) if area.width else shape, mended=place)
+
+    def _circle(self, center: Degrees, radius: float, fence: bool) -> Drawn:
+        x, y = self._to_xy(center)[0]
+        if fence or not MAX_FLAT_RADIUS < math.hypot(x, y) + radius < EARTH_RADIUS:
+            return Drawn(shapely.Point(x, y), radius)
+        # Beyond where the map is flat, it is no circle on the map.
+        rim = arc(center[0], [0.0, 360.0], [radius + ARC_ERROR] * 2)
+        return Drawn(shapely.Polygon(self._to_xy(rim[:-1])))
 
     def _ring(self, corners: Degrees) -> Floats:
         if np.ptp(corners[:, 0]) > _WORLDWIDE:
@@ -111,13 +119,6 @@ class Chart:
         if not moves.any():
             return self._to_xy(corners[[0, 0, 0]])
         return follow_edges(corners[:-1][moves], steps[moves], self._to_xy)
-
-
-def _on_map(radius: float, away: float, fence: bool) -> float:
-    """Allow for the map's stretching, in a circle that reaches beyond where the map is flat."""
-    if away + radius <= MAX_FLAT_RADIUS or fence:
-        return radius
-    return radius * (1 + ((away + radius) / EARTH_RADIUS) ** 2 / 6)
 
 
 def _bounding_circles(areas: Sequence[Area]) -> tuple[Degrees, Floats]:

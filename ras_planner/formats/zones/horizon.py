@@ -59,8 +59,8 @@ def needed_zones(
     distances = np.append(least_distances[order], np.inf)
     count = int(np.searchsorted(distances, room)) + SPARE_ZONES
     count = min(count, int(np.searchsorted(distances, MAX_FLAT_RADIUS)))
-    if count + len(scenario.keep_out) >= MAX_ZONES and count < len(order):
-        count = MAX_ZONES - len(scenario.keep_out) - 1  # The wall is a zone too.
+    if len(order) + len(scenario.keep_out) > MAX_ZONES:
+        count = min(count, MAX_ZONES - len(scenario.keep_out) - 1)  # The wall is a zone too.
     nearest = order[: max(count, 0)].tolist()
     known = min(distances[len(nearest)], MAX_FLAT_RADIUS)  # No other zone is nearer than this.
     turning = (PATH_SWING + GATE_SWING) * radius + 2 * scenario.clearance

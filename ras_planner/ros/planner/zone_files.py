@@ -1,7 +1,6 @@
 """The parameters that give the planner files of zones."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ras_planner.ros.common.fleet import file_names
@@ -18,10 +17,8 @@ ZONE_FILE_SPECS = {
 
 
 def read_zone_files(values: Values, tell: Callable[[str], None]) -> "ZoneFiles | None":
-    fences, keep_out = (
-        [Path(name).expanduser() for name in values[key] or ()]
-        for key in ("fence_files", "keep_out_files")
-    )
+    fences = values["fence_files"] or ()
+    keep_out = values["keep_out_files"] or ()
     if not fences and not keep_out:
         return None
     from ras_planner.formats.zones.standing import ZoneFiles  # It imports pyproj and shapely.

@@ -1,0 +1,101 @@
+"""Floors, ceilings, radii and dates among a feature's attributes."""
+
+import pytest
+from support.zone_files import as_feature, box, load
+
+from ras_planner.formats.readers.attributes import dates_of, radius_of
+from ras_planner.formats.readers.zone_limits import limits_of
+
+FT = 0.3048
+
+
+@pytest.mark.parametrize(
+    ("tags", "limits"),
+    [
+        ({"floor": 300, "ceiling": "900"}, {"floor": 300, "ceiling": 900}),
+        ({"floor_amsl": 300, "ceiling_amsl": 900}, {"floor_amsl": 300, "ceiling_amsl": 900}),
+        ({"Floor": "GND", "Ceiling": "2,000 ft AGL"}, {"ceiling": 2000 * FT}),
+        ({"lower": "1500ft MSL", "upper": "UNL"}, {"floor_amsl": 1500 * FT}),
+        ({"upper_ft_agl": 150}, {"ceiling": 150 * FT}),
+        ({"Lower limit (m AGL)": "150"}, {"floor": 150}),
+        ({"LOWER_VAL": 700, "LOWER_UOM": "FT", "LOWER_CODE": "SFC"}, {"floor": 700 * FT}),
+        (
+            {"lower_limit_altitude": "50", "lower_limit_unit": "m", "lower_limit_alt_ref": "AGL"},
+            {"floor": 50},
+        ),
+        (
+            {"lowerLimit": 400, "lowerVerticalReference": "AMSL", "uomDimensions": "FT"},
+            {"floor_amsl": 400 * FT},
+        ),
+        ({"lowerLimit": {"value": 900, "unit": 1, "referenceDatum": 0}}, {"floor": 900 * FT}),
+        ({"lowerCeiling": {"value": 9, "unit": "M", "referenceDatum": "MSL"}}, {"floor_amsl": 9}),
+        ({"lower": 500, "lowerReference": "WGS84", "uom": "m"}, {"floor_amsl": 390}),
+        # With no reference, a floor is above the sea and a ceiling above the ground.
+        ({"lower": "500 m", "upper": "900 m"}, {"floor_amsl": 500, "ceiling": 900}),
+        ({"floor": 500, "unit": "ft"}, {"floor_amsl": 500 * FT}),
+        ({"lower": 0, "lowerReference": "AMSL", "upper": 999_999, "uom": "m"}, {}),
+        ({"floor_area": 300, "topic": 4, "CEILING": 0}, {}),
+    ],
+)
+def test_limits_are_read_with_their_units_and_references(tags, limits):
+    assert limits_of(tags) == (pytest.approx(limits), [])
+
+
+@pytest.mark.parametrize("level", ["FL95", "FL 095", {"value": 95, "unit": "FL"}, "9500 ft STD"])
+def test_a_flight_level_leaves_room_for_any_weather(level):
+    tags = {"lowerLimit": level, "upperLimit": level}
+    limits, _ = limits_of(tags)
+    assert 1500 < limits["floor_amsl"] < 9500 * FT - 900
+    assert limits["ceiling_amsl"] > 9500 * FT + 900
+    assert limits_of({"upperLimit": level}, fence=True)[0] == {"ceiling_amsl": limits["floor_amsl"]}
+
+
+@pytest.mark.parametrize(
+    "tags",
+    [
+        {"lower": 1500},
+        {"lower": "by NOTAM"},
+        {"lower": "300 m AGL / 900 m AMSL"},
+        {"lower_ft": "300 m"},
+        {"lower": 500, "lower_uom": "fathoms"},
+        {"floor": 500, "floor_unit": 3},
+        {"floor": True},
+        {"floor": 900, "ceiling": 300},
+        {"upper": -9998, "uom": "ft"},
+        {"CEILING": 200, "UNIT": "Feet"},
+    ],
+)
+def test_a_zone_holds_without_a_limit_that_is_in_doubt(tags):
+    limits, faults = limits_of(tags)
+    assert (limits, len(faults)) == ({}, 1)
+
+
+@pytest.mark.parametrize(
+    ("tags", "metres"),
+    [
+        ({"radius_km": 0.5}, 500),
+        ({"Radius (NM)": "0,5"}, 926),
+        ({"radius": "1000ft"}, 304.8),
+        ({"radius": 2, "radiusUnit": "km"}, 2000),
+        ({"radius": {"value": 2, "unit": "km"}}, 2000),
+        ({"diameter_m": 80}, 40),
+        ({"turn_radius": 80}, None),
+    ],
+)
+def test_a_radius_takes_its_unit_from_its_key_its_value_or_another_key(tags, metres):
+    assert radius_of(tags) == pytest.approx(metres)
+
+
+def test_a_permanent_zone_has_no_dates():
+    assert dates_of({"applicability": [{"permanent": "YES", "startDateTime": None}]}) is None
+
+
+def test_a_zone_holds_whatever_its_dates_and_they_are_shown(tmp_path):
+    period = [{"startDateTime": "2001-01-01T00:00Z", "endDateTime": "2001-02-01T00:00Z"}]
+    content = as_feature(box(1500, 0, 300), limitedApplicability=period, lower="soon", upper="90 m")
+    scenario, account = load(tmp_path, keep_out=content)
+    (zone,) = scenario.keep_out
+    assert "2001-02-01" in zone.dates
+    assert zone.dates in account
+    assert (zone.floor, zone.floor_amsl, zone.ceiling) == (None, None, 90)
+    assert "its floor is not understood ('soon')" in account
