@@ -1,4 +1,4 @@
-"""What a national file of zones costs: the same plan with all of it, and with only the near zones."""
+"""What a national file costs: one plan with all of its zones, and with only the near ones."""
 
 import argparse
 import json
