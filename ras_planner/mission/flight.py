@@ -46,7 +46,7 @@ class Flight:
         self.last = state
 
     def charge(self, state: VehicleState, metres: float) -> None:
-        """Add what was flown between the last state and this one, which their places do not show."""
+        """Add what was flown since the last state, where the straight line does not show that."""
         self.flown = self.range_used + metres
         self.counted_to = (state.x, state.y)
         self.last = state

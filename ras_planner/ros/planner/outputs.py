@@ -54,7 +54,7 @@ class Outputs:
         return self._paths[name]
 
     def render(self, published: Published) -> tuple[msg.Plan, Mapping[str, Sequence[bytes]]]:
-        """Make the plan's message, and each present sortie's path in the common and in its own frame."""
+        """Make the plan's message, and each vehicle's path in the common and in its own frame."""
         header = self.header(published.time)
         paths = {name: tour_paths(published, name, header) for name in published.present_tours}
         return plan_message(published.plan, header, published.id, published.geo_origin), paths
