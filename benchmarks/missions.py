@@ -23,20 +23,24 @@ from support.missions.judge import Judge
 def story(mission: FaultyMission) -> list[str]:
     world = mission.world
     lines = [(time, text.strip()) for time, text in mission.history.events]
+    lines += [(t, f"{name} is ready") for name, times in world.renewals.items() for t in times]
     first_refusals = {str(error): time for time, error in reversed(world.refusals)}
     lines += [(time, f"refused: {error}") for error, time in first_refusals.items()]
     lines += [(time, f"{name} visits {key[0]}") for key, (time, name) in world.visits.items()]
     for time, published in world.plans:
         plan = published.plan
-        tours = [f"{tour.vehicle} {tour.length:.0f} m {list(tour.targets)}" for tour in plan.tours]
+        tours = [
+            f"{tour.vehicle} {tour.length:.0f} m at r = {tour.turn_radius:.0f} {list(tour.targets)}"
+            for tour in plan.tours
+        ]
         warnings = [text for text in plan.warnings if "no guarantee" not in text]
         lines.append((time, "plan: " + "; ".join([*tours, *map(str, plan.unassigned), *warnings])))
     return [f"{time:7.1f} s  {text}" for time, text in sorted(lines, key=lambda line: line[0])]
 
 
-def fly(seed: int, verbose: bool) -> tuple[list[tuple[str, str]], Counter]:
+def fly(seed: int, verbose: bool, in_weather: bool) -> tuple[list[tuple[str, str]], Counter]:
     with tempfile.TemporaryDirectory() as folder:
-        mission = FaultyMission(seed, Path(folder))
+        mission = FaultyMission(seed, Path(folder), in_weather)
         try:
             judge = Judge(mission.fly().world, mission.history)
             faults = judge.faults()
@@ -50,6 +54,7 @@ def fly(seed: int, verbose: bool) -> tuple[list[tuple[str, str]], Counter]:
     counts["faults injected"] = len(mission.history.events)
     counts["plans"] = len(world.plans)
     counts["plans made again"] = world.retries
+    counts["further sorties"] = sum(map(len, world.renewals.values()))
     counts["visits"] = len(world.visits)
     counts["km flown"] = sum(map(world.flown, world.tracks)) / 1000
     return faults, counts
@@ -60,6 +65,7 @@ def main() -> int:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=2000)
     parser.add_argument("--processes", type=int, default=2)
+    parser.add_argument("--weather", action="store_true", help="add wind, hills and sorties")
     parser.add_argument("--verbose", action="store_true")
     options = parser.parse_args()
     prepare(print)
@@ -67,7 +73,7 @@ def main() -> int:
     totals: Counter = Counter()
     failures: Counter = Counter()
     with ProcessPoolExecutor(options.processes) as pool:
-        results = pool.map(partial(fly, verbose=options.verbose), seeds)
+        results = pool.map(partial(fly, verbose=options.verbose, in_weather=options.weather), seeds)
         for seed, (faults, counts) in zip(seeds, results, strict=True):
             totals.update(counts)
             failures.update(kind for kind, _ in faults)

@@ -259,7 +259,7 @@ def _plan_the_rest(
             for v in fleet
             if not departures[v.id].homeward
         }
-        rest = replace(_with_fleet(scenario, fleet), targets=targets)
+        rest = replace(scenario, vehicles=_in_still_air(scenario, fleet), targets=targets)
         planned, left_over = planning.replan(rest, options, flown, later)
     tours = []
     for name, departure in departures.items():
@@ -271,10 +271,10 @@ def _plan_the_rest(
     return tours, left_over + unassigned
 
 
-def _with_fleet(scenario: Scenario, fleet: Sequence[Vehicle]) -> Scenario:
-    """Put vehicles back in their scenario, with the turns that they have in still air."""
+def _in_still_air(scenario: Scenario, fleet: Sequence[Vehicle]) -> list[Vehicle]:
+    """Undo the widening of turns, for what takes the scenario with its wind."""
     radii = {vehicle.id: vehicle.turn_radius for vehicle in scenario.vehicles}
-    return replace(scenario, vehicles=[replace(v, turn_radius=radii[v.id]) for v in fleet])
+    return [replace(vehicle, turn_radius=radii[vehicle.id]) for vehicle in fleet]
 
 
 def _zones_first(probe: ZoneProbe, unassigned: Sequence[Unassigned]) -> list[Unassigned]:
@@ -338,7 +338,8 @@ def _whole(
         escape_segments = len(departure.lead_in.segments) if Code.ENTERS_ZONE in codes else 0
         waivers[asked.id] = Waiver(escape_segments, lands or Code.OVER_RANGE in codes)
         troubles += own
-    scenario = _with_fleet(scenario, [each.vehicle for each in departures.values()])
+    fleet = [each.vehicle for each in departures.values()]
+    scenario = replace(scenario, vehicles=_in_still_air(scenario, fleet))
     algorithm = planning.prepare_for(scenario, options)
     warnings = [] if algorithm is options.algorithm else [planning.NOT_COMPILED]
     plan = certify(

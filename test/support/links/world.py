@@ -46,7 +46,6 @@ class LinkedWorld(World):
 
     def start_planner(self):
         super().start_planner()
-        self.control.contacts.geo_origin = self.setup.file.origin
         self.control.log = lambda level, text: self.warnings.append((self.time, level, text))
 
     def reconfigure(self, **changes):

@@ -5,12 +5,15 @@ import math
 import random
 from dataclasses import dataclass, field, replace
 
-from ras_planner import Scenario, Target, Vehicle, Zone
+from ras_planner import Scenario, Target, Vehicle, Wind, Zone
+from support.missions.hills import Hills
 from support.missions.world import STEP, Setup, World
 
 SIDE = 1100.0
 FAULTY_SECONDS = 110.0
-LONGEST_MISSION = 2500.0
+LONGEST_MISSION = 4000.0
+STRONGEST_WIND = 7.0  # m/s: two fifths of the slowest vehicle's speed
+WIND_KNOWN_WITHIN = 12.0  # Seconds, which the estimates' filter takes
 ALGORITHMS = ["refine"] * 4 + ["mva", "decentralized", "sva"]
 
 
@@ -24,6 +27,7 @@ class History:
     jumps: dict = field(default_factory=dict)  # By vehicle: the times at which it was moved
     targets: dict = field(default_factory=dict)  # Those wanted at the end, by id
     ended: bool = False
+    hills: Hills | None = None
 
 
 def place(rng):
@@ -87,17 +91,44 @@ def seeded_setup(rng):
     )
 
 
+def seeded_wind(rng):
+    return Wind(rng.uniform(0, STRONGEST_WIND), rng.uniform(0, 360))
+
+
+def seeded_hills(rng, path):
+    hills = [(*place(rng), rng.uniform(15, 45), rng.uniform(350, 600)) for _ in range(2)]
+    return Hills(hills, path)
+
+
+def outdoors(rng, setup, hills):
+    """Add a wind, and perhaps hills and batteries that need several sorties."""
+    changes = {"wind": seeded_wind(rng), **(hills.settings if hills else {})}
+    if setup.setting("algorithm") == "refine" and rng.random() < 0.6:
+        changes["vehicles"] = [
+            replace(each, max_range=rng.uniform(2800, 4500), turnaround=rng.uniform(5, 40))
+            for each in setup.file.vehicles
+        ]
+    return setup.changed(**changes)
+
+
 class FaultyMission:
-    def __init__(self, seed, folder):
+    """`in_weather` adds wind that changes, hills and sorties."""
+
+    def __init__(self, seed, folder, in_weather=False):
         self.rng = rng = random.Random(seed)
+        self.in_weather = in_weather
         noise = rng.choice([0.0, 0.0, 0.1])
+        setup = seeded_setup(rng)
+        hilly = in_weather and rng.random() < 0.4
+        hills = seeded_hills(rng, folder / f"hills-{seed}.tif") if hilly else None
         self.world = World(
-            seeded_setup(rng),
+            outdoors(rng, setup, hills) if in_weather else setup,
             folder / f"mission-{seed}.json",
             reports_every=rng.choice([1, 2, 2, 5, 10]),
             noise=noise,
             velocities=bool(noise) or rng.random() < 0.7,
             seed=seed,
+            wind_noise=rng.choice([0.1, 0.5, 1.0]) if in_weather else None,
         )
         scenario = self.world.setup.file
         zones = [*scenario.keep_out, *([scenario.geofence] if scenario.geofence else [])]
@@ -106,6 +137,7 @@ class FaultyMission:
             blind={name: [] for name in self.world.aircraft},
             jumps={name: [] for name in self.world.aircraft},
             targets={target.id: target for target in scenario.targets},
+            hills=hills,
         )
         self._back_at = math.inf
 
@@ -115,8 +147,11 @@ class FaultyMission:
         of_zones = [self.new_zone, self.new_zone, self.lifted_zone]
         of_work = [self.new_targets, self.removed_target, self.change_of_fleet, self.request]
         faults = [*of_links, *of_zones, *of_work, self.restart]
+        if self.in_weather:
+            faults += [self.new_wind] * 4 + [self.wild_estimates]
+        seconds = FAULTY_SECONDS * (2 if self.in_weather else 1)
         world.run(30, lambda: world.plans)
-        for time in sorted(rng.uniform(0, FAULTY_SECONDS) for _ in range(rng.randint(3, 9))):
+        for time in sorted(rng.uniform(0, seconds) for _ in range(rng.randint(3, 9))):
             self._run_until(time)
             fault = rng.choice(faults)
             if text := fault():
@@ -149,6 +184,20 @@ class FaultyMission:
         radio.deaf = rng.random() < 0.5
         self._blind([name], radio.down_until)
         return f"{name} is {'cut off' if radio.deaf else 'unheard'} until {radio.down_until:.1f}"
+
+    def new_wind(self):
+        wind = seeded_wind(self.rng)
+        self.world.set_wind(wind)
+        self._blind(self.world.aircraft, self.world.time + WIND_KNOWN_WITHIN)
+        return f"the wind is now {wind}"
+
+    def wild_estimates(self):
+        name, rng = self._someone(), self.rng
+        error = cmath.rect(10 ** rng.uniform(1, 3), rng.uniform(0, math.tau))
+        radio = self.world.radios[name]
+        radio.wind_error = (error.real, error.imag)
+        radio.wind_error_until = self.world.time + rng.uniform(1, 3)
+        return f"{name}'s wind is out by {abs(error):.0f} m/s until {radio.wind_error_until:.1f}"
 
     def late_plan(self):
         self.world.next_plan_late_by = self.rng.uniform(0.3, 4)

@@ -1,6 +1,7 @@
 """Judging a mission by the tracks that were truly flown, with none of the planner's geometry."""
 
 import math
+from collections import Counter
 from itertools import combinations
 
 import numpy as np
@@ -12,6 +13,7 @@ from support.missions.world import STEP
 REACTION = 2.0  # seconds in which a planner that can steer a vehicle is expected to
 TRACKING = 3.0  # metres by which a flown track may stray from its path
 VISIT_RADIUS = 0.1  # turn radii
+HEIGHT_TRACKING = 8.0  # metres by which a flown track may lie under its profile
 
 
 def room(zone, points, is_fence):
@@ -34,10 +36,11 @@ class Judge:
         self.scenario = world.setup.file
         self.vehicles = {vehicle.id: vehicle for vehicle in self.scenario.vehicles}
         self.tracks = {name: np.array(rows) for name, rows in world.tracks.items()}
-        self.counts = dict.fromkeys(["unavoidable entries", "announced overruns", "left out"], 0)
+        self.counts = Counter()
 
     def faults(self):
         checks = [self.zones, self.visits, self.ranges, self.layers, self.ending]
+        checks += [self.sorties, self.heights]
         return [(check.__name__, text) for check in checks for text in check()]
 
     def zones(self):
@@ -59,13 +62,16 @@ class Judge:
             cuts = [round(jump / STEP) for jump in self.history.jumps[name]]
             pieces = [np.vstack([p, p[-1:]]) for p in np.split(track[:, 1:3], cuts) if len(p)]
             miss = shapely.MultiLineString(pieces).distance(shapely.Point(x, y))
-            if miss > VISIT_RADIUS * self.vehicles[name].turn_radius + TRACKING:
+            if miss > VISIT_RADIUS * self._widest_turn(name) + TRACKING:
                 yield f"{name}'s visit to {target} at {time:.1f} s is false, by {miss:.0f} m"
 
     def ranges(self):
         for name, vehicle in self.vehicles.items():
-            flown = STEP * np.cumsum(self.tracks[name][:, 5])
-            over = flown > (vehicle.max_range or math.inf) + 0.2 * vehicle.turn_radius
+            in_the_air = self.tracks[name][:, 5] > 0
+            renewals = [round(time / STEP) for time in self.world.renewals[name]]
+            sorties = np.split(STEP * vehicle.speed * in_the_air, renewals)
+            flown = np.concatenate([np.cumsum(sortie) for sortie in sorties])
+            over = flown > (vehicle.max_range or math.inf) + 0.2 * self._widest_turn(name)
             if not over.any():
                 continue
             passed_at = self.tracks[name][np.argmax(over), 0]
@@ -80,6 +86,33 @@ class Judge:
                 self.counts["announced overruns"] += 1
             elif name in self.world.setup.ids:
                 yield f"{name} passes its range at {passed_at:.1f} s, and nobody is told"
+
+    def sorties(self):
+        """A vehicle that has flown and come to rest at home stays there until it is ready."""
+        for name, vehicle in self.vehicles.items():
+            track = self.tracks[name]
+            changes = np.flatnonzero(np.diff(track[:, 5] > 0, prepend=False))
+            for start, stop, again in zip(changes[::2], changes[1::2], changes[2::2], strict=False):
+                at_home = math.dist(track[stop, 1:3], vehicle.end) < vehicle.turn_radius / 4
+                has_flown = (stop - start) * STEP * vehicle.speed > 2 * self._widest_turn(name)
+                landed, left = track[[stop, again], 0]
+                was_ready = any(landed - 1 <= time <= left for time in self.world.renewals[name])
+                if vehicle.turnaround and at_home and has_flown and not was_ready:
+                    yield f"{name} sets off at {left:.1f} s with no turnaround"
+
+    def heights(self):
+        """A vehicle that was carried off is excused: it cannot be at the right height at once."""
+        hills = self.history.hills
+        for name, track in self.tracks.items() if hills else ():
+            lacking = self._heights_given(name) - hills.clearances(track)
+            low = (lacking > HEIGHT_TRACKING) & (track[:, 5] > 0)
+            if not low.any() or self.history.jumps[name]:
+                continue
+            first = track[np.argmax(low), 0]
+            if self._is_announced(name, first, low[np.argmax(low) :]):
+                self.counts["announced low flights"] += 1
+            else:
+                yield f"{name} is up to {np.nanmax(lacking):.0f} m too low, from {first:.1f} s"
 
     def layers(self):
         warned = any(w.code == "shared_layer" for _, p in self.world.plans for w in p.plan.warnings)
@@ -106,10 +139,22 @@ class Judge:
             vehicle = self.vehicles[name]
             away = math.dist(self.tracks[name][-1, 1:3], vehicle.end)
             if (
-                away > 2 * VISIT_RADIUS * vehicle.turn_radius + TRACKING
+                away > 2 * VISIT_RADIUS * self._widest_turn(name) + TRACKING
                 and not self.world.health(name).level
             ):
                 yield f"{name} ends {away:.0f} m from home, and nobody is told"
+
+    def _widest_turn(self, name):
+        tours = (tour for _, published in self.world.plans for tour in published.plan.tours)
+        given = (tour.turn_radius for tour in tours if tour.vehicle == name)
+        return max([self.vehicles[name].turn_radius, *given])
+
+    def _turn_in_wind(self, name, time):
+        """Return the radius of a circle that a vehicle can fly in any wind that there has been."""
+        vehicle = self.vehicles[name]
+        strongest = max(wind.speed for since, wind in self.world.winds if since <= time)
+        in_wind = vehicle.turn_radius * (1 + strongest / vehicle.speed) ** 2
+        return max(in_wind, self._widest_turn(name)) if strongest else in_wind
 
     def _heights_given(self, name):
         """Return, for each step, the altitude of the last tour that the vehicle was given."""
@@ -154,7 +199,7 @@ class Judge:
         _, x, y, _, course, _ = self.tracks[name][round(free_from / STEP)]
         angles = np.linspace(0, math.tau, 200)
         for side in (1j, -1j):
-            to_centre = side * self.vehicles[name].turn_radius * np.exp(1j * course)
+            to_centre = side * self._turn_in_wind(name, entered_at) * np.exp(1j * course)
             circle = complex(x, y) + to_centre * (1 - np.exp(1j * angles))
             points = np.column_stack([circle.real, circle.imag])
             if self._room(points, np.full(len(points), free_from)).min() > self.scenario.clearance:

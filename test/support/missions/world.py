@@ -5,6 +5,7 @@ import random
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
+from ras_planner import Wind
 from ras_planner.errors import InfeasibleError, NoOdometryError
 from ras_planner.mission import dispatch, health
 from ras_planner.mission.control import Level, MissionControl
@@ -112,6 +113,7 @@ class World:
         self.wind_noise = wind_noise  # Without it, the vehicles do not estimate the wind.
         self.serviced = True  # Whether a crew tells the planner when a vehicle is ready
         self.renewals = {vehicle.id: [] for vehicle in setup.file.vehicles}  # Their times
+        self.winds = [(0.0, setup.file.wind or Wind(0, 0))]  # The true ones, each with its time
         self._landed_at = {}
         self.setup = setup
         self.time = 0.0
@@ -149,7 +151,7 @@ class World:
         self._file = self._path and StateFile(self._path)
         saved = self._file and self._file.load()
         mission = saved.mission if saved else Mission(self.setup.file.targets)
-        self.control = MissionControl(mission, Contacts(simulated_time=True), self.setup)
+        self.control = MissionControl(mission, Contacts(self.setup.file.origin, simulated_time=True), self.setup)
         self._listen()
         if mission.published:
             self._send(mission.published)
@@ -187,7 +189,8 @@ class World:
     def set_wind(self, wind):
         """Change the true wind, and tell nobody."""
         for aircraft in self.aircraft.values():
-            aircraft.airframe.wind = wind.velocity
+            aircraft.set_wind(wind.velocity)
+        self.winds.append((self.time, wind))
 
     def next_sortie(self, name):
         """As a call of the service, once no search is running."""
