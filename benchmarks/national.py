@@ -21,6 +21,7 @@ BASE = (47.0, 8.0)
 COUNTRY, SITE, NEAR = 1_000_000.0, 20_000.0, 5_000.0  # Metres: two sides, and a margin
 TARGETS = 200
 FLEET = ("--vehicles", "5", "--turn-radius", "80", "--speed", "22", "--clearance", "20")
+COMPILE = "from ras_planner.planning import prepare; prepare()"
 
 
 class Run(NamedTuple):
@@ -71,11 +72,11 @@ def write_files(folder: Path, seed: int, count: int, corners: int) -> int:
     return len(near)
 
 
-def run(folder: Path, zones: str) -> Run:
+def run(folder: Path, zones: str, time_limit: str) -> Run:
     output = Path(tempfile.mkdtemp(dir=folder))
     command = [sys.executable, "-m", "ras_planner", "plan", "--base", "{},{}".format(*BASE), *FLEET]
     command += ["--targets", str(folder / "targets.csv"), "--keep-out", str(folder / zones)]
-    command += ["--objective", "makespan", "--time-limit", "2"]
+    command += ["--objective", "makespan", "--time-limit", time_limit]
     command += ["--output", str(output / "plan.json"), "--output", str(output / "mission.plan")]
     began = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
@@ -93,8 +94,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--zones", type=int, default=20_000)
     parser.add_argument("--corners", type=int, default=24)
+    parser.add_argument("--time-limit", default="2")
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
+    subprocess.run([sys.executable, "-c", COMPILE], check=True)
     room = AUTOPILOTS["px4"].max_fence_items
     print(
         f"| Seed | Zones | Seconds | CPU seconds | MB | Length (km) | Left out | Fence of {room} |"
@@ -104,10 +107,8 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             near = write_files(folder, seed, options.zones, options.corners)
-            if seed == 0:
-                run(folder, "near.geojson")  # The first run may have to compile.
             for count, zones in ((near, "near.geojson"), (options.zones, "all.geojson")):
-                each = run(folder, zones)
+                each = run(folder, zones, options.time_limit)
                 print(
                     f"| {seed} | {count:,} | {each.seconds:.1f} | {each.cpu_seconds:.1f} | "
                     f"{each.megabytes:.0f} | {each.plan['total_length'] / 1000:.1f} | "

@@ -10,11 +10,12 @@ from ras_planner.flight.limits import SHORTEST_FLIGHT
 from ras_planner.flight.whole import range_fault, vehicle_of, whole_flight, zones_for
 from ras_planner.formats.autopilots import HOME_ROW_CAUTION, Autopilot
 from ras_planner.formats.writers.fence import Shape, fence_items, fence_shapes
+from ras_planner.formats.writers.fence_room import fit_fence
 from ras_planner.formats.writers.ground import Ground
 from ras_planner.formats.writers.mission import AutopilotMission, build_mission
 from ras_planner.formats.writers.qgc_plan import to_qgc_plan
 from ras_planner.formats.writers.wpl import fence_to_wpl, to_wpl
-from ras_planner.model import Plan, Point, Scenario, Tour
+from ras_planner.model import Plan, Point, Scenario, Tour, Trajectory
 from ras_planner.model.scenario import DEFAULT_SPEED
 from ras_planner.terrain import terrain_of
 
@@ -52,19 +53,27 @@ def tour_mission(
     mission = build_mission(scenario, vehicle, tour, flight, autopilot, escape, launch)
     if too_far:  # In the air, a mission that is short of range is better than none.
         mission.notes.append(f"WARNING: {too_far}")
-    return mission._replace(
-        fence=fence_items(fence_shapes(scenario, Ground(scenario), vehicle.end))
-    )
+    fence, notes = _fence(scenario, mission, vehicle.end)
+    return mission._replace(fence=fence_items(fence), notes=[*mission.notes, *notes])
+
+
+def _fence(
+    scenario: Scenario, mission: AutopilotMission, start: Point
+) -> tuple[list[Shape], list[str]]:
+    if not scenario.has_zones:
+        return [], []
+    track = Trajectory(mission.flight.path).polyline().points
+    fitted, notes = fit_fence(scenario, track, mission.autopilot.max_fence_items)
+    return fence_shapes(fitted, Ground(scenario), start), notes
 
 
 def mission_files(
     path: Path, scenario: Scenario, plan: Plan, autopilot: Autopilot, ending: str
 ) -> tuple[dict[Path, str], list[str]]:
     """Return the files for `path`, named by vehicle and by sortie, and notes for the operator."""
-    ground = Ground(scenario)
     files: dict[Path, str] = {}
     notes = []
-    fence: list[Shape] = []
+    largest: list[Shape] = []
     sorties = Counter(tour.vehicle for tour in plan.tours)
     for tour in plan.tours:
         count = sorties[tour.vehicle]
@@ -74,7 +83,8 @@ def mission_files(
             continue
         lands = ending == "land" or tour.sortie + 1 < count
         mission = tour_mission(scenario, tour, autopilot, ending="land" if lands else ending)
-        fence = fence_shapes(zones_for(scenario, tour, None), ground, tour.start[:2])
+        fence, _ = _fence(zones_for(scenario, tour, None), mission, tour.start[:2])
+        largest = max(largest, fence, key=_points)
         own = _file_of(path, tour, len(sorties), count)
         if own in files:
             raise InputError(f"two missions would be named {own.name}: rename {tour.vehicle!r}")
@@ -89,12 +99,16 @@ def mission_files(
         )
         notes.append(f"{label}: {'; '.join([*leaves, *mission.notes])}")
     if files:
-        notes += _advice(scenario, fence, autopilot)
-        notes += _cautions(path, fence, autopilot, ending)
+        notes += _advice(scenario, largest, autopilot)
+        notes += _cautions(path, largest, autopilot, ending)
     earlier = {path, *path.parent.glob(f"{glob.escape(path.stem)}-*{path.suffix}")} - files.keys()
     if stale := sorted(each.name for each in earlier if each.exists()):
         notes.append(f"Warning: not part of this plan, and left as they were: {', '.join(stale)}")
     return files, notes
+
+
+def _points(fence: Sequence[Shape]) -> int:
+    return sum(len(shape.corners) for shape in fence)
 
 
 def _file_of(path: Path, tour: Tour, vehicles: int, sorties: int) -> Path:
@@ -119,7 +133,7 @@ def _advice(scenario: Scenario, fence: Sequence[Shape], autopilot: Autopilot) ->
         notes.append(f"Waypoints are placed for {DEFAULT_SPEED:g} m/s; for another, give --speed.")
     if fence and scenario.clearance == 0:
         notes.append("Warning: with no --clearance, a path that skims a zone can trip the fence.")
-    if (corners := sum(len(shape.corners) for shape in fence)) > autopilot.max_fence_items:
+    if (corners := _points(fence)) > autopilot.max_fence_items:
         notes.append(
             f"Warning: the fence has {corners:,} points, and {autopilot.name} may hold only "
             f"{autopilot.max_fence_items}. The waypoints keep to it even if it is not uploaded."

@@ -20,7 +20,7 @@ from ras_planner.formats.geodesy import MAX_FLAT_RADIUS
 from ras_planner.formats.zones.chart import Chart
 from ras_planner.formats.zones.mending import widened
 from ras_planner.model import Scenario
-from ras_planner.model.scenario import MAX_ZONES, over_ground
+from ras_planner.model.scenario import MAX_ZONES, ground_radius
 from ras_planner.model.shapes import area_within
 
 # Metres round a mission in which zones are kept though no leg goes there, for the pilot who must.
@@ -52,8 +52,7 @@ def needed_zones(
     hull: shapely.Geometry,
 ) -> Needed:
     """Choose among `keep_out`. The scenario has its geofence, and any zones of its own."""
-    scenario = over_ground(scenario)
-    radius = max(vehicle.turn_radius for vehicle in scenario.vehicles)
+    radius = max(ground_radius(vehicle, scenario.wind) for vehicle in scenario.vehicles)
     room = _room(scenario)
     order = np.array(sorted(keep_out, key=lambda index: least_distances[index]), dtype=int)
     distances = np.append(least_distances[order], np.inf)
@@ -91,6 +90,9 @@ def needed_zones(
 
 def _room(scenario: Scenario) -> float:
     """Return how far from its places a flight may go to take off, land, turn and line up."""
-    reserves = [range_reserve(v, scenario.altitude_of(i)) for i, v in enumerate(scenario.vehicles)]
+    reserves = [
+        range_reserve(vehicle, scenario.altitude_of(index), wind=scenario.wind)
+        for index, vehicle in enumerate(scenario.vehicles)
+    ]
     beyond = (target.radius + target.run_in + (target.spacing or 0) for target in scenario.targets)
     return max(reserves) / 2 + max(beyond, default=0.0) + scenario.clearance
