@@ -17,6 +17,7 @@
     # geofence: {polygon: [-2000, -2000, 22000, -2000, 22000, 22000, -2000, 22000]}
     # keep_out:
     #   mast: {circle: [9000, 4000, 300]}
+    # keep_out_files: [~/maps/national.json]
 
     # Wind, ground and batteries:
     # wind: 8@270

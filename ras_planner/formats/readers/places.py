@@ -45,6 +45,7 @@ class ReadOptions:
     skip_unread_zones: bool = False
     keep_out: bool = False
     has_targets: bool = False
+    waiver: str = "--skip-unread-zones"  # What messages call `skip_unread_zones`
     bases: Sequence[LatLon] = ()  # Where the vehicles start, if that is known in degrees
 
 
@@ -259,9 +260,9 @@ class Places:
             self.unread += [unread for _, unread in self._absent]
         else:
             self.skipped.update(kind for kind, _ in self._absent)
-        if not self.options.skip_unread_zones:
-            # Among zones, one with a known place matters only if the mission turns out to be near.
-            refuse_unread([each for each in self.unread if each.place is None or not zones])
+        # Among zones, one with a known place matters only if the mission turns out to be near.
+        certain = [each for each in self.unread if each.place is None or not zones]
+        refuse_unread(certain, self.options)
 
     def _source(self, where: str) -> str:
         return ", ".join(filter(None, [self.file, self.member, where]))
@@ -272,14 +273,14 @@ class Places:
         return Unread(": ".join(filter(None, [self.member, where, why])), place)
 
 
-def refuse_unread(unread: Sequence[Unread]) -> None:
-    if not unread:
+def refuse_unread(unread: Sequence[Unread], options: ReadOptions) -> None:
+    if not unread or options.skip_unread_zones:
         return
     texts = [each.text for each in unread[:_UNREAD_NAMED]]
     if more := len(unread) - len(texts):
         texts.append(f"and {counted(more, 'other')}")
     them = "it" if len(unread) == 1 else "them"
-    raise InputError(f"{'; '.join(texts).rstrip('.')}. --skip-unread-zones plans without {them}")
+    raise InputError(f"{'; '.join(texts).rstrip('.')}. {options.waiver} plans without {them}")
 
 
 def require_few_corners(count: int) -> None:

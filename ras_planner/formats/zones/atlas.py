@@ -107,8 +107,8 @@ class Atlas:
             area = self._areas[0]
             raise InputError(
                 f"zone {area.name!r} ({area.source}) is in latitude and longitude but the "
-                "vehicles are in metres: give both as lat and lon, or set origin to where "
-                "x = 0, y = 0 lies"
+                "vehicles are in metres: give both as lat and lon, or set origin (the planner's "
+                "geo_origin) to where x = 0, y = 0 lies"
             )
         if self._chart is None or self._chart.origin != origin:
             self._chart = Chart(self._areas, origin)
@@ -125,9 +125,8 @@ class Atlas:
             if all_far or 0 < len(far) <= _FEW_STRAYS:
                 slip = chart.misplaced(far, hull, LARGEST_UNREAD if all_far else SURROUNDINGS)
                 unread += [Unread(slip)] if slip else []
-            if not places.options.skip_unread_zones:
-                with blaming(places.file):
-                    refuse_unread(unread)
+            with blaming(places.file):
+                refuse_unread(unread, places.options)
             warnings += _unread_warnings(places.file, unread)
             if all_far:
                 text = (
