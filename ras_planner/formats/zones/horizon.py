@@ -6,6 +6,7 @@ dense zones it would grow for ever. The nearest are then kept, and a wall is set
 """
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -81,11 +82,12 @@ def needed_zones(
         near, region = reached(start, zones + own, radius, scenario.clearance)
     horizon = hull.buffer(known - WALL_THICKNESS * 2, quad_segs=_QUARTER_SIDES)
     if horizon.covers(widened(region, turning)):
-        return Needed(sorted(index for index, kept in zip(nearest, near, strict=False) if kept))
+        return Needed(sorted(compress(nearest, near)))
     if len(nearest) == len(order):
         return Needed(sorted(nearest))
     wall = shapely.Polygon(widened(horizon, WALL_THICKNESS).exterior, [horizon.exterior])
-    return Needed(sorted(nearest), wall, known)
+    within = [horizon.distance(shape) <= width + 2 * WALL_THICKNESS for shape, width in zones]
+    return Needed(list(compress(nearest, within)), wall, known)
 
 
 def _room(scenario: Scenario) -> float:

@@ -29,7 +29,9 @@ class ZoneFiles:
         skip_unread: bool,
         tell: Callable[[str], None],
     ) -> None:
-        options = ReadOptions(skip_unread_zones=skip_unread, waiver="The parameter skip_unread_zones")
+        options = ReadOptions(
+            skip_unread_zones=skip_unread, waiver="The parameter skip_unread_zones"
+        )
         self._files = [read_zones(path, options) for path in fences]
         self._files += [read_zones(path, replace(options, keep_out=True)) for path in keep_out]
         self._atlas = Atlas(self._files)
