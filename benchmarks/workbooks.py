@@ -15,7 +15,7 @@ from pathlib import Path
 
 import openpyxl
 
-from ras_planner.formats.readers.workbook import MAX_STYLE_ELEMENTS, MAX_WORKBOOK_ELEMENTS
+from ras_planner.formats.readers.workbook import MAX_PART_ELEMENTS, MAX_WORKBOOK_ELEMENTS
 
 MEMORY_CAP = 2**30
 SECONDS_CAP = 60
@@ -43,9 +43,9 @@ def cases() -> Iterator[tuple[str, str, str, str]]:
     yield "A row numbered a billion", SHEET, end, row.replace("<row>", '<row r="1000000000">')
     yield "Cells in the last column", SHEET, end, '<row><c r="XFD3"><v>1</v></c></row>' * 10_000
     yield "Rows with a height", SHEET, end, '<row ht="9" customHeight="1"/>' * room
-    yield "The most styles", "xl/styles.xml", "</cellXfs>", "<xf/>" * (MAX_STYLE_ELEMENTS - 1000)
-    names = '<definedName name="a">1</definedName>' * room
-    yield "Names without end", "xl/workbook.xml", "<calcPr", f"<definedNames>{names}</definedNames>"
+    yield "The most styles", "xl/styles.xml", "</cellXfs>", "<xf/>" * (MAX_PART_ELEMENTS - 1000)
+    names = '<definedName name="a">1</definedName>' * (MAX_PART_ELEMENTS - 1000)
+    yield "The most names", "xl/workbook.xml", "<calcPr", f"<definedNames>{names}</definedNames>"
 
 
 def write(path: Path, member: str, end: str, more: str) -> None:
@@ -77,7 +77,9 @@ def main() -> None:
                 _, status, usage = os.wait4(child.pid, 0)
                 result = child.communicate()[0].decode().strip() if status == 0 else "FAILED"
             seconds = usage.ru_utime + usage.ru_stime
-            print(f"| {title} | {result} | {seconds:.1f} | {usage.ru_maxrss / 1024:.0f} |", flush=True)
+            print(
+                f"| {title} | {result} | {seconds:.1f} | {usage.ru_maxrss / 1024:.0f} |", flush=True
+            )
 
 
 if __name__ == "__main__":

@@ -2,7 +2,8 @@
 
 from ras_planner.errors import InputError
 from ras_planner.formats.readers.numbers import parse_lat_lon
-from ras_planner.formats.readers.places import LatLon, Places, role_of
+from ras_planner.formats.readers.places import LatLon, Places
+from ras_planner.formats.readers.roles import role_of
 from ras_planner.formats.readers.xml_tree import Element
 from ras_planner.formats.text import blaming
 

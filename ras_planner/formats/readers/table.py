@@ -3,22 +3,23 @@
 import re
 from collections.abc import Sequence
 from itertools import islice
+from typing import Any
 
 from ras_planner.errors import InputError
+from ras_planner.formats.readers.attributes import has_size
 from ras_planner.formats.readers.columns import id_columns
 from ras_planner.formats.readers.corners import Corner, group_rows
 from ras_planner.formats.readers.numbers import parse_number
-from ras_planner.formats.readers.places import LatLon, Places, role_of
+from ras_planner.formats.readers.places import LatLon, Places
+from ras_planner.formats.readers.roles import FOLDERS, Role, is_route, role_of
 from ras_planner.formats.readers.row_positions import RowPositions
 from ras_planner.formats.readers.table_text import Row, Table, parse_table
 from ras_planner.formats.text import counted
-from ras_planner.formats.units import words
 
 _TOTALS = re.compile(
     r"(grand |sub.?)?(totals?|totale|sum|summe|somme|gesamt|average|mean|count)\W*", re.IGNORECASE
 )
-_TARGET_SHEETS = {"target", "targets", "waypoint", "waypoints"}
-_SIZE = re.compile(r"radi(us|i|o)|diam|rayon|raggio")
+_ZERO = re.compile(r"[0.,]*")
 _THREE_DIGITS = re.compile(r"([1-9]\d{0,2})([.,])(\d{3})(?![\d.,])")
 _SAMPLED_ROWS = 20
 
@@ -39,10 +40,15 @@ class _TableReader:
         self._sheet = sheet
         self._positions = RowPositions(table, places.options)
         self.notes = list(self._positions.notes)
-        self._holds_zones = places.options.zones or role_of(sheet, {}) is not None
+        self._folder = {FOLDERS: [sheet]} if sheet else {}
+        # A file that is also read for its targets has both, as one that is only so read may have.
+        only_zones = places.options.zones and not places.options.has_targets
+        is_zone_sheet = role_of(sheet, {}) is not None
+        self._holds_zones = is_zone_sheet or (only_zones and not is_route(self._folder))
         self._columns = self._other_columns()
         self._decimal_mark = self._mark_of_positions()
-        self._sizes = [i for i, cell in enumerate(table.header) if _SIZE.search(cell.lower())]
+        self._sizes = [i for i, cell in enumerate(table.header) if has_size({cell: 1})]
+        self._marked = self._marked_rows()
 
     def description(self) -> str:
         sources = self._positions.sources | {role: [i] for role, i in self._columns.items()}
@@ -96,45 +102,66 @@ class _TableReader:
         point = "." if number[2] == self._decimal_mark else ""
         return number[1] + point + number[3] + cell[number.end() :]
 
-    def _tags(self, row: Row) -> dict[str, str]:
-        tags = {"folder": self._sheet} if self._sheet else {}
+    def _marked_rows(self) -> set[int]:
+        """Return the numbers of the rows that a column such as "type" sets apart as zones."""
+        table = self._table
+        marked: set[int] = set()
+        for index, heading in enumerate(table.header):
+            gives_role = any(role_of("", {heading: cell}, point=True) for cell in ("no-fly", "yes"))
+            if gives_role and index != self._columns.get("id"):
+                cells = {
+                    cell
+                    for cell in set(table.filled(index))
+                    if role_of("", {heading: cell}, point=True) is Role.KEEP_OUT
+                    or cell.lower() == "geofence"
+                }
+                marked |= {row.number for row in table.rows if row.cells[index] in cells}
+        # A table of nothing but obstacles, given as targets, is to be inspected.
+        return marked if len(marked) < len(table.rows) else set()
+
+    def _tags(self, row: Row) -> dict[str, Any]:
+        tags: dict[str, Any] = {}
         for index, (heading, cell) in enumerate(zip(self._table.header, row.cells, strict=True)):
             if cell and index not in self._positions.used:
                 if index in self._sizes and heading in tags:
                     raise InputError(f"it has two values of {heading!r}")
                 tags[heading] = self._plain(cell)
-        return tags
+        return tags | self._folder
 
     def _name(self, row: Row) -> str:
         return row.cells[self._columns["id"]] if "id" in self._columns else ""
 
     def _stands_alone(self, row: Row) -> bool:
-        return any(row.cells[index] for index in self._sizes) or self._positions.has_shape(
-            row.cells
-        )
+        is_sized = any(not _ZERO.fullmatch(row.cells[index]) for index in self._sizes)
+        return is_sized or self._positions.has_shape(row.cells)
 
     def _read_row(self, row: Row) -> list[Corner]:
         """Add a target or a zone, or else return the row as what may be a polygon's corner."""
         name = self._name(row)
         alone = self._stands_alone(row)
+        has_shape = self._positions.has_shape(row.cells)
         tags = self._tags(row) if alone else {}
-        is_zone = self._holds_zones or (alone and role_of(name, tags) is not None)
-        if self._positions.has_shape(row.cells) and (is_zone or not self._positions.has_points):
+        is_zone = self._holds_zones or row.number in self._marked
+        if alone and not is_zone:
+            role = role_of(name, tags, point=not has_shape)
+            is_zone = self._places.options.zones or role is not None
+        if has_shape and (is_zone or not self._positions.has_points):
             self._places.add_shape(name, self._positions.shape(row.cells), row.where, tags)
             return []
         keys = self._point(row)
         if not is_zone:
-            for key in ("priority", "heading_deg"):
-                if key in self._columns and (cell := row.cells[self._columns[key]]):
-                    keys[key] = parse_number(cell, key)
-            self._places.add_target(name, row.where, **keys)
+            self._places.add_target(name, row.where, **keys, **self._target_keys(row))
         elif "lat" not in keys:
             raise InputError("a zone's x and y need their coordinate system: name it with --crs")
-        elif alone or set(words(self._sheet)) & _TARGET_SHEETS:
+        elif alone:
             self._places.add_point(name, (keys["lat"], keys["lon"]), row.where, tags)
         else:
             return [Corner(row, (keys["lat"], keys["lon"]))]
         return []
+
+    def _target_keys(self, row: Row) -> dict[str, float]:
+        cells = {key: row.cells[index] for key, index in self._columns.items() if key != "id"}
+        return {key: parse_number(cell, key) for key, cell in cells.items() if cell}
 
     def _point(self, row: Row) -> dict[str, float]:
         # Elsewhere than at the end, "Total" may well name a place.
@@ -168,20 +195,21 @@ class _TableReader:
     def _add_polygon(self, name: str, corners: Sequence[Corner]) -> None:
         where = corners[0].row.where
         with self._places.feature(where):
-            values: dict[str, set[str]] = {}
+            values: dict[str, list[Any]] = {}
             for corner in corners:
                 for heading, cell in self._tags(corner.row).items():
-                    values.setdefault(heading, set()).add(cell)
+                    values.setdefault(heading, []).append(cell)
             # What differs from corner to corner says nothing of the whole.
-            tags = {heading: cells.pop() for heading, cells in values.items() if len(cells) == 1}
+            tags = {key: own[0] for key, own in values.items() if own.count(own[0]) == len(own)}
             ring = [corner.place for corner in corners]
             self._places.add_polygon(name, [ring], where, role_of(name, tags), tags)
 
     def _add_lone_point(self, row: Row, place: LatLon) -> None:
-        if not self._places.options.zones:
-            self._places.not_understood(
-                row.where, "its sheet is named for zones, but it has no radius"
-            )
-            return
+        name = self._name(row)
         with self._places.feature(row.where):
-            self._places.add_point(self._name(row), place, row.where, self._tags(row))
+            tags = self._tags(row)
+            if self._places.options.keep_out or role_of(name, tags, point=True) is Role.KEEP_OUT:
+                self._places.add_point(name, place, row.where, tags)  # It matters only if near.
+            else:
+                why = "has no radius, and is no numbered corner of a polygon"
+                self._places.not_understood(row.where, f"the point {name!r} {why}")

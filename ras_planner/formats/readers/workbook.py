@@ -14,16 +14,18 @@ from xml.parsers import expat
 
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.extras import import_extra
-from ras_planner.formats.readers.places import Places, role_of
+from ras_planner.formats.readers.places import Places
+from ras_planner.formats.readers.roles import role_of
 from ras_planner.formats.readers.table import read_table
 from ras_planner.formats.readers.table_text import NoTableError, has_coordinates
 
 MAX_SHEETS = 100
 MAX_CELLS = 2_000_000  # With the empty cells and rows that lie before a filled one
 MAX_CHARACTERS = 32 * 2**20  # A text that is stored once may fill every cell.
-MAX_WORKBOOK_ELEMENTS = 1_000_000  # A cell takes two, and the library about 500 bytes for each.
-MAX_STYLE_ELEMENTS = 200_000  # These take far more.
+MAX_WORKBOOK_ELEMENTS = 600_000  # A cell takes two, and the library up to 800 bytes for each.
+MAX_PART_ELEMENTS = 200_000  # Of a part that holds no cells, such as the styles, which take more
 
+_CELL_PARTS = ("xl/worksheets/", "xl/sharedStrings", "xl/calcChain", "xl/pivotCache/")
 _SHOWN_UNIT = re.compile(r'[0#](?:\\? )?((?:"[^"]*"|\\.)+)$')
 
 
@@ -77,7 +79,7 @@ def _check_size(data: bytes) -> None:
         if count > limit:
             raise TooLargeError(
                 f"the workbook is larger than the limit of {MAX_WORKBOOK_ELEMENTS:,} XML elements, "
-                f"{MAX_STYLE_ELEMENTS:,} of them for styles: save its table as CSV"
+                f"or {MAX_PART_ELEMENTS:,} of styles or names: save its table as CSV"
             )
 
     def refuse(*_: object) -> None:
@@ -85,9 +87,8 @@ def _check_size(data: bytes) -> None:
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         for member in archive.infolist():
-            room = (
-                MAX_STYLE_ELEMENTS if member.filename == "xl/styles.xml" else MAX_WORKBOOK_ELEMENTS
-            )
+            has_cells = member.filename.startswith(_CELL_PARTS)
+            room = MAX_WORKBOOK_ELEMENTS if has_cells else MAX_PART_ELEMENTS
             limit = min(count + room, MAX_WORKBOOK_ELEMENTS)
             parser = expat.ParserCreate()
             parser.StartElementHandler = start

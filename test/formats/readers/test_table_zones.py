@@ -121,6 +121,12 @@ def test_a_waived_corner_does_not_leave_a_smaller_polygon(tmp_path):
     assert "incomplete without line 2" in account
 
 
+def test_a_table_of_targets_brings_the_corners_that_it_calls_zones(tmp_path):
+    content = "type,lat,lon\ntarget,47,8.05" + rows("no-fly no-fly no-fly no-fly", WEST)
+    scenario, _ = site(tmp_path, targets=content)
+    assert (len(scenario.targets), covers_just(scenario.keep_out[0], WEST)) == (1, True)
+
+
 def test_a_table_of_targets_brings_the_circles_that_it_calls_zones(tmp_path):
     content = "name,type,lat,lon,radius\nt,,47,8.05,\nmast,no-fly,47.001,8.02,80"
     scenario, _ = site(tmp_path, targets=content)

@@ -74,7 +74,7 @@ def test_a_damaged_workbook_is_refused(tmp_path, change, message):
 
 @pytest.mark.parametrize(
     "limit",
-    ["MAX_SHEETS", "MAX_CELLS", "MAX_CHARACTERS", "MAX_WORKBOOK_ELEMENTS", "MAX_STYLE_ELEMENTS"],
+    ["MAX_SHEETS", "MAX_CELLS", "MAX_CHARACTERS", "MAX_WORKBOOK_ELEMENTS", "MAX_PART_ELEMENTS"],
 )
 def test_each_limit_is_held(tmp_path, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 1)
