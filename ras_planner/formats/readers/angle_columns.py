@@ -25,6 +25,7 @@ _SIDES = {
 }
 _WHOLE = re.compile(r"[NSEW]? ?[-+\u2212]?\d+([.,]0*)? ?°? ?[NSEW]?")
 _SIXTIETHS = re.compile(r"[0-5]?\d([.,]\d*)? ?['\"\u2032\u2033]* ?[NSEW]?")
+_SPELLED_PART = re.compile(r"min|se[ck]")
 _PLAIN_DECIMAL = re.compile(r"[-+]?\d+[.,]\d+")
 # In a heading, the S and W of these are no hemispheres.
 _NO_SIDE = re.compile(r"'s\b|w84|(?<![a-z])m\W+s\b", re.IGNORECASE)
@@ -48,9 +49,11 @@ class AngleColumns(NamedTuple):
         name = _NAMES[self.role]
         letters = _LETTERS[self.role]
         text = cells[self.parts[0]]
+        if not all(cells[index] for index in self.parts[1:]) and text:
+            raise InputError(f"the minutes or seconds of its {name} are empty")
         if text and len(self.parts) > 1:
             whole = re.sub(r"[.,]0*(?!\d)", "", text)
-            text = " ".join([whole, *(cells[index] or "0" for index in self.parts[1:])])
+            text = " ".join([whole, *(cells[index] for index in self.parts[1:])])
         own = re.findall(rf"(?<![a-z])[{letters}](?![a-z])", text, re.IGNORECASE)
         side = "" if own else self.heading_side
         if self.hemisphere is not None and cells[self.hemisphere]:
@@ -74,15 +77,16 @@ def angle_columns(table: Table) -> tuple[AngleColumns, AngleColumns]:
             f"{_named(table, odd)} may be part of an angle, but latitude and longitude do not both "
             "have such a column: give decimal degrees, or rename it"
         )
-    after = [angle.parts[-1] + 1 for angle in (lat, lon)]
-    taken = {*lat.indices, *lon.indices}
-    if all(_is_whole(table, angle.parts[-1]) for angle in (lat, lon)) and all(
-        index not in taken and _holds_sixtieths(table, index) for index in after
-    ):
-        raise InputError(
-            f"{_named(table, after[0])} follows a whole number, and may be part of the latitude: "
-            "head such columns lat_min, lat_sec, lon_min and lon_sec"
-        )
+    if all(_is_whole(table, angle.parts[-1]) for angle in (lat, lon)):
+        free = _free(table, [*lat.indices, *lon.indices])
+        unused = [index for index in free if _holds_sixtieths(table, index)]
+        after = [angle.parts[-1] + 1 for angle in (lat, lon)]
+        headed = [i for i in unused if any(map(_SPELLED_PART.match, words(table.header[i])))]
+        if doubtful := (after if set(after) <= set(unused) else headed):
+            raise InputError(
+                f"{_named(table, doubtful[0])} may be part of the latitude or longitude, which are "
+                "whole numbers: head such columns lat_min, lat_sec, lon_min and lon_sec"
+            )
     return lat, lon
 
 
