@@ -61,9 +61,9 @@ def test_only_ros_refuses_a_hyphen_in_an_id(load, tmp_path):
         read_ros_scenario(path)
 
 
-def test_flags_give_wind_terrain_and_sorties(load):
-    scenario, _ = load(f"{SITE} --wind 18km/h@S --terrain a.tif --terrain b.hgt --turnaround 5min")
-    assert (scenario.wind, scenario.terrain) == (Wind(5, 180), ("a.tif", "b.hgt"))
+def test_flags_give_wind_and_sorties(load):
+    scenario, _ = load(f"{SITE} --wind 18km/h@S --turnaround 5min")
+    assert scenario.wind == Wind(5, 180)
     vehicle = scenario.vehicles[0]
     assert (vehicle.turnaround, vehicle.yaw) == pytest.approx((300, -math.pi / 2))
 
@@ -76,6 +76,12 @@ def test_a_heading_outranks_the_wind(load):
 def test_flags_override_a_scenario_and_turn_its_vehicles_into_the_wind(load, tmp_path):
     keys = "wind: {speed: 3, from_deg: 0}\nterrain: own.tif\nelevation: 5"
     write(tmp_path, "s.yaml", SCENARIO.replace("yaw: 0", "turnaround: 9") + keys)
-    scenario, _ = load("s.yaml --wind 8@90 --terrain other.tif --elevation 0 --turnaround 0")
-    assert (scenario.wind, scenario.terrain, scenario.elevation) == (Wind(8, 90), ("other.tif",), 0)
+    scenario, _ = load(
+        "s.yaml --wind 8@90 --terrain a.tif --terrain b.hgt --elevation 0 --turnaround 0"
+    )
+    assert (scenario.wind, scenario.terrain, scenario.elevation) == (
+        Wind(8, 90),
+        ("a.tif", "b.hgt"),
+        0,
+    )
     assert (scenario.vehicles[0].turnaround, scenario.vehicles[0].yaw) == pytest.approx((0, 0))
