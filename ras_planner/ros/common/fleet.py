@@ -9,7 +9,13 @@ from rclpy.validate_topic_name import validate_topic_name
 
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.positions import lat_lon
-from ras_planner.formats.scenario import GROUND_KEYS, RATE_KEYS, SETTINGS, TURN_KEYS, read_scenario
+from ras_planner.formats.scenario import (
+    GROUND_KEYS,
+    RATE_KEYS,
+    SETTINGS,
+    TURN_KEYS,
+    read_ros_scenario,
+)
 from ras_planner.formats.text import blaming
 from ras_planner.mission.telemetry.own_frame import OwnFrame, px4_frame_at
 from ras_planner.model import (
@@ -36,7 +42,7 @@ _ANY_POSE = Pose(0.0, 0.0, 0.0)
 
 
 def _ids(value: Any, name: str) -> list[str]:
-    ids = [checks.vehicle_id(each) for each in checks.sequence(value, name)]
+    ids = [checks.ros_vehicle_id(each) for each in checks.sequence(value, name)]
     if len(ids) > model.MAX_VEHICLES:
         raise TooLargeError(f"{name} has {len(ids):,} ids; the limit is {model.MAX_VEHICLES:,}")
     checks.distinct(ids, "vehicle")
@@ -153,7 +159,7 @@ class Fleet:
         self.values = values
         # By vehicle, the `speed` and `max_bank_deg` of its autopilot, for where none is set
         self.reported: Mapping[str, Mapping[str, float]] = {}
-        self.file = file or (read_scenario(values["scenario"]) if values["scenario"] else None)
+        self.file = file or (read_ros_scenario(values["scenario"]) if values["scenario"] else None)
         if self.file is not None:
             values.fill_in({name: getattr(self.file, name) for name in SETTINGS})
             values.fill_in(_surroundings(self.file))
@@ -269,7 +275,7 @@ class Fleet:
 
     def vehicle(self, name: str, pose: Pose, **stated: Any) -> Vehicle:
         """Make a vehicle, margin included, taking from the parameters what is not stated."""
-        listed = self._listed.get(checks.vehicle_id(name))
+        listed = self._listed.get(checks.ros_vehicle_id(name))
         options: dict[str, Any] = {
             key: _first_given(stated.get(key), self.limit(name, key))
             for key in ("speed", "max_range", "turnaround", "home", *RATE_KEYS)

@@ -5,7 +5,7 @@ from typing import Any
 
 from ras_planner.errors import InputError
 from ras_planner.formats.examples import example_path
-from ras_planner.formats.scenario import read_scenario
+from ras_planner.formats.scenario import read_ros_scenario
 from ras_planner.formats.text import blaming
 from ras_planner.model import Point, Scenario, checks
 from ras_planner.model.scenario import cruise_speed, valid_elevation
@@ -74,7 +74,7 @@ SPECS = {
 
 @cache  # A file that changes under a running simulator must not change its fleet.
 def _scenario(path: str) -> Scenario:
-    return read_scenario(path or example_path("figure13"))
+    return read_ros_scenario(path or example_path("figure13"))
 
 
 class SimSettings:
