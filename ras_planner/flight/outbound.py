@@ -74,11 +74,8 @@ def climb_out(tour: Tour, room: Room) -> Corners:
         run = ends.take_off_run(vehicle)
         return (0.0, 0.0), (ends.ground_roll(vehicle), 0.0), (run, low), (straight, low)
     profile = room.airfield.climb_out(tour.start, vehicle)
-    if place := room.airfield.blocks_climb_out(tour.start, profile):
-        raise InputError(
-            f"{cannot}, and at {place} the ground is too high for that, is too far below for the "
-            f"ceiling, or is not in the data; {advice}"
-        )
+    if fault := room.airfield.blocks_climb_out(tour.start, profile):
+        raise InputError(f"{cannot}, which {fault}; {advice}")
     return profile
 
 

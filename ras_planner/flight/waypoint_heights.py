@@ -18,6 +18,7 @@ from ras_planner.flight.laws import Law
 from ras_planner.model import Point, WholeFlight
 from ras_planner.model.trajectory import Floats
 from ras_planner.planning.heights.corridor import LEAST_HEIGHT, STATION_SPACING, HeightRules
+from ras_planner.planning.heights.profiles import NOTABLE_ERROR
 
 Indices = NDArray[np.intp]
 
@@ -74,9 +75,13 @@ def waypoint_heights(
         programme.change_at_most(sign, np.maximum(most - ROUNDING, 0.0))
 
     heights, slacks = programme.solve()
-    for group, what in ((too_low, "under its altitude"), (too_high, "over the ceiling")):
+    # In the air, a mission that is a little high is better than none.
+    for group, allowed, what in (
+        (too_low, 0.0, "under its altitude"),
+        (too_high, 0.0 if flight.take_off else NOTABLE_ERROR, "over the ceiling"),
+    ):
         leg = int(np.argmax(slacks[group]))
-        if slacks[group][leg] > 2 * ROUNDING:
+        if slacks[group][leg] > allowed + 2 * ROUNDING:
             raise InputError(
                 f"the lines between the waypoints of {path.vehicle} would be "
                 f"{slacks[group][leg]:.1f} m {what} after {rules.terrain.place(corners[leg])}: "

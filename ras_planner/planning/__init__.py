@@ -18,11 +18,11 @@ from ras_planner.model import (
 )
 from ras_planner.model.algorithms import DEFAULT_ALGORITHM, DEFAULT_OBJECTIVE, refuse_unsupported
 from ras_planner.planning.certify import as_shares, certify
-from ras_planner.planning.heights.attempts import plan_over_terrain, replan_over_terrain
-from ras_planner.planning.heights.binding import (
+from ras_planner.planning.heights.advice import (
     refuse_heights_outside_fence,
     saying_what_would_lift,
 )
+from ras_planner.planning.heights.attempts import plan_over_terrain, replan_over_terrain
 from ras_planner.planning.options import Options, refuse
 from ras_planner.planning.paper import plan_by_paper, replan_by_paper, zones_rule_out_mva
 from ras_planner.planning.warm_up import needs_compiled_code, prepare

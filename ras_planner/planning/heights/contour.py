@@ -156,7 +156,8 @@ class Contour:
         else:
             why = "the ground is steeper than it can climb or sink, and no circle fits there"
             if self.corridor.lowest[station] > self.corridor.highest[station]:
-                why = f"{self.rules.altitude:g} m above the ground nearby is {math.ceil(excess)} m over it"
+                altitude = self.rules.altitude
+                why = f"{altitude:g} m above the ground nearby is {math.ceil(excess)} m over it"
             text = (
                 f"has no profile that fits under the ceiling {where}: {why}. Raise ceiling, or "
                 "lower altitude, layer_spacing or clearance"

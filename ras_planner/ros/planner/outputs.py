@@ -54,7 +54,7 @@ class Outputs:
         return self._paths[name]
 
     def render(self, published: Published) -> tuple[msg.Plan, Mapping[str, Sequence[bytes]]]:
-        """Make the plan's message, and each present sortie's path in the common and in its own frame."""
+        """Make the plan's message, and each vehicle's path in the common and in its own frame."""
         header = self.header(published.time)
         paths = {name: tour_paths(published, name, header) for name in published.present_tours}
         return plan_message(published.plan, header, published.id, published.geo_origin), paths
@@ -94,6 +94,9 @@ class Outputs:
         if published is not None:
             keep_out += published.instructions.keep_out
             fences += [published.instructions.geofence] if published.instructions.geofence else []
+        file_keep_out, file_fences = session.file_zones()
+        keep_out += file_keep_out
+        fences += [fence for fence in file_fences if fence not in fences]
         self._drawn = self._drawn or bool(published or targets.active or keep_out or fences)
         if self._drawn:
             tours = published.plan.tours if published else ()

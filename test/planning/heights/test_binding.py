@@ -79,6 +79,9 @@ def test_the_highest_layer_decides_on_a_floor():
     scenario = with_zone(floor=150)
     assert lifted_zones(replace(scenario, vehicles=fleet[:2]))
     assert not lifted_zones(replace(scenario, vehicles=fleet))
+    assert Code.BINDS_FLEET in map(code_of, quick(replace(scenario, vehicles=fleet)).warnings)
+    with pytest.raises(InfeasibleError, match=r"'a' starts inside .* not all of it \(c\)"):
+        quick(replace(with_zone(x=0, floor=150), vehicles=fleet))
 
 
 def test_a_base_and_targets_may_lie_under_a_high_floor():
