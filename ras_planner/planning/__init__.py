@@ -20,6 +20,11 @@ from ras_planner.model.algorithms import DEFAULT_ALGORITHM, DEFAULT_OBJECTIVE, r
 from ras_planner.model.target import needs_cutting
 from ras_planner.planning.certify import as_shares, certify
 from ras_planner.planning.cut import Cut
+from ras_planner.planning.heights.advice import (
+    refuse_heights_outside_fence,
+    saying_what_would_lift,
+)
+from ras_planner.planning.heights.attempts import plan_over_terrain, replan_over_terrain
 from ras_planner.planning.options import Options, refuse
 from ras_planner.planning.paper import plan_by_paper, replan_by_paper, zones_rule_out_mva
 from ras_planner.planning.warm_up import (
@@ -63,11 +68,17 @@ def plan(
 def plan_with(scenario: Scenario, options: Options) -> Plan:
     algorithm = prepare_for(scenario, options)
     began = time.perf_counter()
-    if any(map(needs_cutting, scenario.targets)):
-        from ras_planner.planning.surveys import plan_survey
+    with saying_what_would_lift(scenario):
+        if scenario.terrain:
+            options = replace(options, proves_for=options.proves_for or scenario.vehicles)
+            result = plan_over_terrain(scenario, lambda flat: _plan_by(algorithm, flat, options))
+        else:
+            result = _plan_by(algorithm, scenario, options)
+    return replace(result, planning_time=time.perf_counter() - began)
 
-        result = plan_survey(scenario, options)
-    elif algorithm.abilities.searches:
+
+def _plan_by(algorithm: Algorithm, scenario: Scenario, options: Options) -> Plan:
+    if algorithm.abilities.searches:
         from ras_planner.planning.refine import Refiner
 
         result = Refiner(scenario, options).plan()
@@ -77,7 +88,7 @@ def plan_with(scenario: Scenario, options: Options) -> Plan:
         result = _by_agents(scenario)
     else:
         result = plan_by_paper(scenario, algorithm)
-    return replace(result, planning_time=time.perf_counter() - began)
+    return result
 
 
 def replan(
@@ -93,6 +104,8 @@ def replan(
         cut = pieces_of(scenario, options)
         tours, unassigned = replan(cut.scenario, options, flown, later)
         return tours, [*cut.uncovered, *unassigned]
+    if scenario.terrain:
+        return replan_over_terrain(scenario, lambda flat: replan(flat, options, flown, later))
     if not algorithm.abilities.searches:
         return replan_by_paper(scenario, algorithm, flown)
     from ras_planner.planning.refine import Refiner
@@ -115,6 +128,7 @@ def pieces_of(scenario: Scenario, options: Options) -> Cut:
 def prepare_for(scenario: Scenario, options: Options) -> Algorithm:
     """Refuse what cannot be honoured, and return the algorithm that will run: MVA with no numba."""
     refuse(scenario, options)
+    refuse_heights_outside_fence(scenario)
     compiled = needs_compiled_code(options.algorithm, scenario.has_zones) and prepare()
     if compiled and needs_footprint_search(options.algorithm, scenario):
         prepare_footprints()

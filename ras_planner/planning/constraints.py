@@ -13,6 +13,7 @@ from ras_planner.dubins.paths import Itinerary
 from ras_planner.errors import InfeasibleError
 from ras_planner.model import Code, Notice, Objective, Scenario, Tour, Unassigned
 from ras_planner.ways import job_points, line_lengths
+from ras_planner.planning.heights.binding import with_binding_zones
 
 if TYPE_CHECKING:
     from ras_planner.airspace.router import Router
@@ -41,7 +42,7 @@ class Constraints:
     """
 
     def __init__(self, given: Scenario, sorties: Sequence[int] | None = None) -> None:
-        self.roster = Roster(given, sorties)
+        self.roster = Roster(with_binding_zones(given), sorties)
         self.router = _router_for(self.roster.scenario)
         if self.router and any(target.is_footprint for target in given.targets):
             from ras_planner.planning.anchors import with_anchors

@@ -1,11 +1,12 @@
 """The final check's own flight of a tour: each arc is a rotation about its centre."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ras_planner.model import Tour, Wind
+from ras_planner.model import Pose, Tour, Wind
 
 Places = NDArray[np.complex128]  # x + iy
 
@@ -20,6 +21,7 @@ class FlownTour:
     """`places` and `yaws` hold the start, then the end of each segment."""
 
     def __init__(self, tour: Tour) -> None:
+        self._tour = tour
         self.radius = tour.turn_radius
         self.speed = tour.speed
         self.sides = np.array([_SIDE.get(kind, np.nan) for kind, _ in tour.segments], dtype=float)
@@ -51,6 +53,24 @@ class FlownTour:
         nth = np.arange(len(owners)) - np.repeat(np.cumsum(counts) - counts, counts)
         return self.places_at(owners, nth * steps), self.places_at(owners, (nth + 1) * steps)
 
+    def part(self, begin: float, end: float) -> "FlownTour":
+        """Return what is flown from one distance to another."""
+        ends = np.cumsum(self.lengths)
+        if begin <= 0 and end >= ends[-1]:
+            return self
+        first, last = np.minimum(np.searchsorted(ends, [begin, end], side="right"), len(ends) - 1)
+        begins = ends - self.lengths
+        lengths = np.maximum(np.minimum(ends, end) - np.maximum(begins, begin), 0.0)
+        into = min(begin, ends[first]) - begins[first]
+        (place,) = self.places_at(np.array([first]), np.array([into]))
+        yaw = self.yaws[first] + self.sides[first] * into / self.radius
+        segments = [
+            self._tour.segments[index]._replace(length=lengths[index])
+            for index in range(first, last + 1)
+        ]
+        start = Pose(place.real, place.imag, yaw)
+        return FlownTour(replace(self._tour, start=start, segments=tuple(segments)))
+
     def range_used(self, wind: Wind | None) -> float:
         """Return the metres flown through the air, from the wind triangle along the track."""
         if wind is None:
@@ -59,12 +79,10 @@ class FlownTour:
         counts = 1 + np.nan_to_num(np.abs(turns) / _ARC_STEP).astype(np.intp)
         segments = np.repeat(np.arange(len(counts)), counts)
         steps = np.arange(len(segments)) - (np.cumsum(counts) - counts)[segments]
-        from_wind = self.yaws[segments] - math.radians(90 - wind.from_deg)
         seconds = 0.0
         for place, weight in zip(*np.polynomial.legendre.leggauss(_SAMPLES_PER_STEP), strict=True):
-            angles = from_wind + (turns / counts)[segments] * (steps + (place + 1) / 2)
-            crabbed = np.sqrt(self.speed**2 - (wind.speed * np.sin(angles)) ** 2)
-            over_ground = crabbed - wind.speed * np.cos(angles)
+            courses = self.yaws[segments] + (turns / counts)[segments] * (steps + (place + 1) / 2)
+            over_ground = ground_speeds(self.speed, wind, courses)
             seconds += weight / 2 * ((self.lengths / counts)[segments] / over_ground).sum()
         return float(seconds * self.speed)
 
@@ -74,3 +92,8 @@ class FlownTour:
         to_centre = 1j * sides * self.radius * ahead
         round_centre = -to_centre * np.expm1(1j * sides * into / self.radius)
         return np.where(sides == 0, into * ahead, round_centre)
+
+
+def ground_speeds(airspeed: float, wind: Wind, courses: NDArray[np.float64]) -> NDArray[np.float64]:
+    angles = courses - math.radians(90 - wind.from_deg)
+    return np.sqrt(airspeed**2 - (wind.speed * np.sin(angles)) ** 2) - wind.speed * np.cos(angles)

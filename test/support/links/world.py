@@ -7,7 +7,7 @@ from ras_planner.formats.geodesy import Projection
 from ras_planner.link.dialect import RefusedError
 from ras_planner.link.launches import start_fleet
 from ras_planner.mission import health
-from ras_planner.mission.holdings import orders_of
+from ras_planner.mission.present import orders_of
 from ras_planner.mission.telemetry.samples import Sample
 from ras_planner.model import Pose
 from ras_planner.sim.autopilot.flying import make_model, parameters_for
@@ -36,6 +36,7 @@ class LinkedWorld(World):
             model = make_model(autopilot, scenario.origin, start, parameters=parameters)
             self.fleet[vehicle.id] = radio.LinkedVehicle(model, loss, seed=seed * 100 + number)
         self._reported = {}
+        self._winds = {}
         self.warnings = []
         super().__init__(setup, reports_every=2, seed=seed)
 
@@ -45,7 +46,6 @@ class LinkedWorld(World):
 
     def start_planner(self):
         super().start_planner()
-        self.control.contacts.geo_origin = self.setup.file.origin
         self.control.log = lambda level, text: self.warnings.append((self.time, level, text))
 
     def reconfigure(self, **changes):
@@ -64,7 +64,7 @@ class LinkedWorld(World):
         if (
             self.starts
             and self._steps % 10 == 0
-            and not any(x.start_wanted for x in links.values())
+            and not any(x.starter.wanted for x in links.values())
         ):
             with suppress(RefusedError):
                 start_fleet(links)
@@ -86,12 +86,15 @@ class LinkedWorld(World):
         if self._steps % 4 == 0:
             self.control.holdings.hear(name, link.holding())
         fix = link.telemetry.fix
-        if not link.is_introduced or fix is self._reported.get(name):
+        if not link.state.is_introduced or fix is self._reported.get(name):
             return
         self._reported[name] = fix
         x, y = self.map.to_xy(fix.place)[0].tolist()
         yaw = math.radians(90 - fix.heading_deg)
         self.control.contacts.hear(name, Sample(fix.stamp, x, y, fix.height, yaw, fix.velocity[:2]))
+        if link.telemetry.wind_heard_at != self._winds.get(name) and link.telemetry.wind:
+            self._winds[name] = link.telemetry.wind_heard_at
+            self.control.contacts.on_wind(name, link.telemetry.wind)
 
     def _send(self, published):
         for name, orders in orders_of(published, self.setup).items():
