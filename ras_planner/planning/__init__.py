@@ -1,7 +1,7 @@
 """`plan`: the one entry point that the command line and every node call."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from threading import Event
 
@@ -73,11 +73,15 @@ def plan_with(scenario: Scenario, options: Options) -> Plan:
             options = replace(options, proves_for=options.proves_for or scenario.vehicles)
             result = plan_over_terrain(scenario, lambda flat: _plan_by(algorithm, flat, options))
         else:
-            result = _plan_by(algorithm, scenario, options)
+            result, _ = _plan_by(algorithm, scenario, options)
     return replace(result, planning_time=time.perf_counter() - began)
 
 
-def _plan_by(algorithm: Algorithm, scenario: Scenario, options: Options) -> Plan:
+def _plan_by(algorithm: Algorithm, scenario: Scenario, options: Options) -> tuple[Plan, Cut | None]:
+    if any(map(needs_cutting, scenario.targets)):
+        from ras_planner.planning.surveys import plan_survey
+
+        return plan_survey(scenario, options)
     if algorithm.abilities.searches:
         from ras_planner.planning.refine import Refiner
 
@@ -88,7 +92,7 @@ def _plan_by(algorithm: Algorithm, scenario: Scenario, options: Options) -> Plan
         result = _by_agents(scenario)
     else:
         result = plan_by_paper(scenario, algorithm)
-    return result
+    return result, None
 
 
 def replan(
@@ -113,16 +117,17 @@ def replan(
     return Refiner(scenario, options).replan(flown, later)
 
 
-def pieces_of(scenario: Scenario, options: Options) -> Cut:
+def pieces_of(scenario: Scenario, options: Options, again: Collection[str] = ()) -> Cut:
     """Cut the lines and areas into pieces that suit the fleet, the wind and the zones.
 
-    Points and pieces stay as they are. The same scenario is always cut in the same way.
+    Points and pieces stay as they are, but for the pieces named in `again`, as when a new zone lies
+    across one. The same scenario is always cut in the same way.
     """
-    if not any(map(needs_cutting, scenario.targets)):
-        return Cut(scenario, scenario)
+    if not again and not any(map(needs_cutting, scenario.targets)):
+        return Cut.of(scenario)
     from ras_planner.planning.pieces import Cutter  # shapely is slow to import.
 
-    return Cutter(scenario, options.objective).cuts(1)[0]
+    return next(Cutter(scenario, options.objective, again).cuts(1))
 
 
 def prepare_for(scenario: Scenario, options: Options) -> Algorithm:

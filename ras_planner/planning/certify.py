@@ -8,7 +8,17 @@ from ras_planner.allocation import discs
 from ras_planner.allocation.forest import Forest, spanning_forest
 from ras_planner.allocation.guarantee import MVA_FACTOR, SVA_FACTOR, broken_assumptions
 from ras_planner.errors import PlanningError
-from ras_planner.model import Algorithm, Code, Notice, Objective, Plan, Scenario, Tour, Unassigned
+from ras_planner.model import (
+    Algorithm,
+    Code,
+    Notice,
+    Objective,
+    Plan,
+    Scenario,
+    Target,
+    Tour,
+    Unassigned,
+)
 from ras_planner.model.notices import code_of
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.planning.cut import NO_FACTOR, Cut
@@ -86,6 +96,7 @@ def certify(
     forest = forest or spanning_forest(vehicles, scenario.targets)
     pieces = tuple(target for target in scenario.targets if target.line)
     least_length = forest.length
+    served: list[Target] = []
     if unassigned or pieces or any(target.radius for target in scenario.targets):
         left = {target.id for target in unassigned} | {piece.id for piece in pieces}
         served = [target for target in scenario.targets if target.id not in left]
@@ -93,8 +104,12 @@ def certify(
     if cut or pieces:
         from ras_planner.planning.coverage import coverage_of  # shapely is slow to import.
 
-        coverage = coverage_of(cut or Cut(scenario, scenario), tours, unassigned)
-        least_length = max(least_length, coverage.least_length)
+        coverage = coverage_of(cut or Cut.of(scenario), tours, unassigned)
+        least_length = max(
+            least_length,
+            coverage.least_length,
+            discs.least_length(vehicles, [*served, *coverage.witnesses]),
+        )
         unassigned = [*(cut.uncovered if cut else ()), *unassigned]
         warnings = [*warnings, *coverage.warnings]
     for_total = objective is Objective.TOTAL

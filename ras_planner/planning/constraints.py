@@ -12,8 +12,8 @@ from ras_planner.allocation.roster import Roster
 from ras_planner.dubins.paths import Itinerary
 from ras_planner.errors import InfeasibleError
 from ras_planner.model import Code, Notice, Objective, Scenario, Tour, Unassigned
-from ras_planner.ways import job_points, line_lengths
 from ras_planner.planning.heights.binding import with_binding_zones
+from ras_planner.ways import job_points, line_lengths
 
 if TYPE_CHECKING:
     from ras_planner.airspace.router import Router

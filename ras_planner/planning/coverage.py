@@ -4,23 +4,22 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ras_planner.errors import PlanningError
-from ras_planner.model import Code, Notice, Tour, Unassigned
-from ras_planner.model.target import needs_cutting, whole_id
+from ras_planner.model import Code, Notice, Target, Tour, Unassigned
+from ras_planner.model.target import whole_id
 from ras_planner.planning.cut import OWN_PASSES, Cut, share_in_words
-from ras_planner.planning.extent_bound import extents_of, least_length
+from ras_planner.planning.extent_bound import extents_of, least_length, witnesses
 from ras_planner.planning.final_check.lines import SHARE_TOLERANCE, shares_missed
 
 
 class Coverage(NamedTuple):
     least_length: float
+    witnesses: list[Target]
     warnings: list[Notice]
 
 
 def coverage_of(cut: Cut, tours: Sequence[Tour], unassigned: Sequence[Unassigned]) -> Coverage:
     """Raise if the tours do less of a line or an area than the plan is to say."""
-    jobs = [
-        job for job in cut.given.targets if needs_cutting(job) and cut.scenario is not cut.given
-    ]
+    jobs = cut.wholes
     left_out = {left.id for left in unassigned}
     unfinished = set(map(whole_id, left_out))
     missed = shares_missed(jobs, tours)
@@ -32,8 +31,7 @@ def coverage_of(cut: Cut, tours: Sequence[Tour], unassigned: Sequence[Unassigned
             warnings.append(Notice(Code.PARTLY_COVERED, text))
         elif missed[job.id] > cut.shares_left.get(job.id, 0.0) + SHARE_TOLERANCE:
             raise PlanningError(f"the plan failed its final check and is withheld: {text}")
-    flown = [t for t in cut.scenario.targets if t.line and t.id not in left_out]
-    extents = extents_of(cut.given, flown, [*unfinished, *cut.shares_left])
+    extents = extents_of(cut, left_out)
     if any(extent.spacing for extent in extents):
         warnings.append(OWN_PASSES)
-    return Coverage(least_length(cut.given, extents), warnings)
+    return Coverage(least_length(cut.given, extents), witnesses(extents), warnings)

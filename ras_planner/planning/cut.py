@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ras_planner.model import Code, Notice, Scenario, Unassigned
+from ras_planner.model import Code, Notice, Scenario, Target, Unassigned
 
 OWN_PASSES = Notice(
     Code.OWN_PASSES,
@@ -23,6 +23,17 @@ class Cut(NamedTuple):
     scenario: Scenario
     uncovered: Sequence[Unassigned] = ()
     shares_left: Mapping[str, float] = {}
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Cut":
+        """Return the cut of a scenario that needs none."""
+        return cls(scenario, scenario)
+
+    @property
+    def wholes(self) -> list[Target]:
+        """The lines and areas that were cut."""
+        kept = {target.id for target in self.scenario.targets}
+        return [target for target in self.given.targets if target.id not in kept]
 
 
 def share_in_words(share: float) -> str:

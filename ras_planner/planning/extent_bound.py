@@ -6,7 +6,8 @@ these lengths add up, and so does the flight from a start to the nearest and fro
 """
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +18,12 @@ from scipy.sparse.csgraph import connected_components
 from ras_planner.allocation.roster import Roster
 from ras_planner.model import Scenario, Target
 from ras_planner.model.target import whole_id
+from ras_planner.planning.cut import Cut
 from ras_planner.planning.final_check.lines import REACH_TOLERANCE
 from ras_planner.survey.areas import shape_of, swept_by
 
-WITNESSES = 8  # For each job: its furthest corners in so many directions
+LEAST_DETAIL = 0.002  # Of a shape's length: a corner that stands out by less proves little.
+CORNER_CUTTING = 0.001  # Of a line's length: the most that rounding its slightest bends saves
 
 
 class Extent(NamedTuple):
@@ -35,25 +38,29 @@ class Extent(NamedTuple):
         return self.spacing is None and self.reach == 0
 
 
-def extents_of(given: Scenario, pieces: Sequence[Target], short: Sequence[str]) -> list[Extent]:
-    """Return the lines and areas, or for those that are `short`, what the flown pieces do."""
-    flown: dict[str, list[Target]] = {}
-    for piece in pieces:
-        flown.setdefault(whole_id(piece.id), []).append(piece)
-    names = {piece.id for piece in pieces}
+def extents_of(cut: Cut, left_out: Container[str]) -> list[Extent]:
+    """Return the lines and areas as given; or of those not done whole, what the pieces do."""
+    flown: dict[str, list[Target]] = defaultdict(list)
+    unfinished = set(cut.shares_left)
+    given = {target.id for target in cut.given.targets}
+    for piece in (target for target in cut.scenario.targets if target.line):
+        name = piece.id if piece.id in given else whole_id(piece.id)
+        if piece.id in left_out:
+            unfinished.add(name)
+        else:
+            flown[name].append(piece)
     extents = []
-    for job in given.targets:
-        own = flown.get(job.id, [])
-        if job.area and job.spacing and own:
+    for job in (job for job in cut.given.targets if job.id in flown):
+        if job.area and job.spacing:
             shape = shape_of(job)
-            if job.id in short:
-                passes = np.array([piece.line for piece in own]) @ [1, 1j]
+            if job.id in unfinished:
+                passes = np.array([piece.line for piece in flown[job.id]]) @ [1, 1j]
                 shape = shape.intersection(swept_by(passes, job.spacing))
-            extents.append(Extent(shape, job.spacing / 2 + REACH_TOLERANCE, job.spacing))
-        elif job.line and job.id in short:
+            extents.append(Extent(shape, job.spacing / 2, job.spacing))
+        elif job.id in unfinished:
             # A piece's own corners may lie as far from the line as its radius.
-            extents += [Extent(shapely.LineString(piece.line), 2 * job.radius) for piece in own]
-        elif job.line and (own or job.id in names):
+            extents += [Extent(shapely.LineString(p.line), 2 * job.radius) for p in flown[job.id]]
+        else:
             extents.append(Extent(shapely.LineString(job.line), job.radius))
     return [extent for extent in extents if not extent.shape.is_empty]
 
@@ -62,7 +69,7 @@ def least_length(scenario: Scenario, extents: Sequence[Extent]) -> float:
     if not extents:
         return 0.0
     shapes = np.array([extent.shape for extent in extents])
-    reaches = np.array([extent.reach for extent in extents])
+    reaches = np.array([extent.reach for extent in extents]) + REACH_TOLERANCE
     roster = Roster(scenario)
 
     def least_way_from(places: np.ndarray) -> float:
@@ -76,23 +83,21 @@ def least_length(scenario: Scenario, extents: Sequence[Extent]) -> float:
 
 
 def witnesses(extents: Sequence[Extent]) -> list[Target]:
-    """Return footprints that every plan visits: far corners of the lines and areas."""
-    directions = np.exp(1j * math.tau * np.arange(WITNESSES) / WITNESSES)
+    """Return footprints that every plan visits: the main corners of the lines and areas."""
     found: list[Target] = []
-    for extent in extents:
-        corners = shapely.get_coordinates(extent.shape) @ [1, 1j]
-        furthest = np.unique((corners / directions[:, None]).real.argmax(axis=1))
-        for corner in corners[furthest].tolist():
-            found.append(Target(f"{len(found)}", corner.real, corner.imag, radius=extent.reach))
+    for shape, reach, _ in extents:
+        outline = shape.simplify(reach + LEAST_DETAIL * shape.length)
+        for x, y in np.unique(shapely.get_coordinates(outline), axis=0).tolist():
+            found.append(Target(f"{len(found)}", x, y, radius=reach + REACH_TOLERANCE))
     return found
 
 
 def _groups(extents: Sequence[Extent]) -> list[list[Extent]]:
     """Group the extents so that no place is within reach of two groups."""
     shapes = [extent.shape for extent in extents]
-    reaches = np.array([extent.reach for extent in extents])
+    reaches = np.array([extent.reach for extent in extents]) + REACH_TOLERANCE
     # Of any two that overlap, the one that reaches further finds the other.
-    a, b = shapely.STRtree(shapes).query(shapes, "dwithin", distance=2 * reaches + REACH_TOLERANCE)
+    a, b = shapely.STRtree(shapes).query(shapes, "dwithin", distance=2 * reaches)
     touching = coo_matrix((np.ones(len(a)), (a, b)), shape=(len(shapes),) * 2)
     count, labels = connected_components(touching, directed=False)
     groups: list[list[Extent]] = [[] for _ in range(count)]
@@ -104,7 +109,7 @@ def _groups(extents: Sequence[Extent]) -> list[list[Extent]]:
 def _length_within(group: Sequence[Extent]) -> float:
     """Return a length that the plan has within reach of these, which may share any of it."""
     exact = [extent.shape for extent in group if extent.is_exact_line]
-    lengths = [_without_overlaps(exact)]
+    lengths = [_without_overlaps(exact) if exact else 0.0]
     for spacing in {extent.spacing for extent in group if extent.spacing}:
         finer = [each.shape for each in group if each.spacing and each.spacing <= spacing]
         lengths.append(shapely.union_all(finer).area / (spacing + 2 * REACH_TOLERANCE))
@@ -112,9 +117,9 @@ def _length_within(group: Sequence[Extent]) -> float:
 
 
 def _without_overlaps(lines: Sequence[shapely.Geometry]) -> float:
-    """Return the length of some lines, where those that only rounding parts count once."""
-    if not lines:
-        return 0.0
+    """Return the length of a path along some lines, where those that coincide count once.
+
+    It is measured by the area within a hair of them, as rounding keeps such lines apart.
+    """
     near = shapely.union_all(shapely.buffer(lines, REACH_TOLERANCE, cap_style="flat"))
-    # A path that comes within the tolerance of them all is at least so long.
-    return max(near.area / (2 * REACH_TOLERANCE) - 2 * REACH_TOLERANCE * len(lines), 0.0) * 0.999
+    return near.area / (2 * REACH_TOLERANCE) * (1 - CORNER_CUTTING)

@@ -1,7 +1,7 @@
 """Cutting a scenario's lines and areas into pieces: lines that one sortie each can fly."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from ras_planner.allocation.roster import Roster
 from ras_planner.model import Code, Notice, Objective, Scenario, Target, Unassigned
 from ras_planner.model.target import needs_cutting
 from ras_planner.planning.cut import Cut, share_in_words
+from ras_planner.planning.heights.binding import with_binding_zones
 from ras_planner.survey import areas, lines
 from ras_planner.survey.course import course_along
 from ras_planner.survey.estimate import Flying
@@ -30,6 +31,7 @@ NOTHING_LEFT = 1e-6  # Of a line or an area
 SHARE_OF_SPARE_RANGE = 0.5
 # ...or, for the makespan, of one aircraft's even part of the work.
 SHARE_OF_OWN_WORK = 0.34
+FINE_SHARE_OF_OWN_WORK = 0.1  # Evens out a small job better, but is harder to search.
 # But to fit a range, it is not cut once it is shorter than this share of that range.
 LEAST_SHARE_OF_RANGE = 1 / 16
 LEAST_CUT = 4.0  # Turn radii. Nor is it ever cut once it is shorter than this.
@@ -47,24 +49,29 @@ class _Part(NamedTuple):
 
 
 class Cutter:
-    """Cuts a scenario in which every zone binds."""
+    """Cuts the lines and areas that are not yet pieces, and the pieces named in `again`."""
 
-    def __init__(self, scenario: Scenario, objective: Objective) -> None:
-        self._scenario = scenario
+    def __init__(self, given: Scenario, objective: Objective, again: Container[str] = ()) -> None:
+        self._given = given
+        self._scenario = scenario = with_binding_zones(given)
         self._objective = objective
-        self._jobs = [target for target in scenario.targets if needs_cutting(target)]
+        self._jobs = [t for t in scenario.targets if needs_cutting(t) or (t.line and t.id in again)]
         self._areas = [job for job in self._jobs if job.area]
         areas.refuse_too_many(self._areas)
         self._roster = Roster(scenario)
         self._rooms: dict[float, Room] = {}
 
-    def cuts(self, most: int) -> list[Cut]:
-        """Return up to `most` ways to cut the scenario, the likeliest first."""
+    def cuts(self, most: int) -> Iterator[Cut]:
+        """Yield ways to cut the scenario, the likeliest first: `most` patterns for each area."""
         options = {job.id: self._options_for(job, most) for job in self._jobs}
-        return [
-            self._cut({name: own[min(index, len(own) - 1)] for name, own in options.items()})
-            for index in range(max(map(len, options.values())))
-        ]
+        for index in range(max(map(len, options.values()), default=1)):
+            parts = {name: own[min(index, len(own) - 1)] for name, own in options.items()}
+            coarse = self._cut(parts, SHARE_OF_OWN_WORK)
+            yield coarse
+            if self._objective is Objective.MAKESPAN:
+                fine = self._cut(parts, FINE_SHARE_OF_OWN_WORK)
+                if len(fine.scenario.targets) > len(coarse.scenario.targets):
+                    yield fine
 
     def _fleet_for(self, job: Target) -> list[int]:
         vehicles = self._scenario.vehicles
@@ -115,7 +122,7 @@ class Cutter:
             self._rooms[radius] = Room(shapely.union_all(nearest), radius, border)
         return self._rooms[radius]
 
-    def _cut(self, parts: Mapping[str, Sequence[_Part]]) -> Cut:
+    def _cut(self, parts: Mapping[str, Sequence[_Part]], own_share: float) -> Cut:
         if self._areas and sum(len(parts[job.id]) for job in self._areas) > areas.MAX_PASSES:
             largest = max(self._areas, key=lambda job: len(parts[job.id]))
             raise areas.too_many(largest, len(parts[largest.id]))
@@ -135,12 +142,12 @@ class Cutter:
             names = (name for n in count() if (name := f"{target.id}#{n}") not in taken)
             rest = next(names)
             for whole in parts[target.id]:
-                for part in self._shareable(target, whole, work):
+                for part in self._shareable(target, whole, work, own_share):
                     targets.append(_piece(target, next(names), part))
             if (share := self._share_left(target, parts[target.id])) > NOTHING_LEFT:
                 shares[target.id] = share
                 uncovered.append(Unassigned(rest, _left_by_zones(target, share)))
-        return Cut(self._scenario, replace(self._scenario, targets=targets), uncovered, shares)
+        return Cut(self._given, replace(self._given, targets=targets), uncovered, shares)
 
     def _share_left(self, job: Target, parts: Sequence[_Part]) -> float:
         if not parts:
@@ -153,27 +160,30 @@ class Cutter:
             return shape.difference(swept).area / shape.area
         return lines.share_left(np.array(job.line) @ [1, 1j], job.radius, parts)
 
-    def _shareable(self, job: Target, part: _Part, work: float) -> Iterator[_Part]:
+    def _shareable(
+        self, job: Target, part: _Part, work: float, own_share: float
+    ) -> Iterator[_Part]:
         """Halve a part until it fits the ranges, and the fleet can share the work evenly."""
         radius = self._radius_for(job)
         length = course_along(part.corners.tolist(), part.tolerance, radius).length
         halves = [part.corners]
-        if length > max(self._longest_piece(job, part, work), LEAST_CUT * radius):
+        longest = self._longest_in_range(job, part, work)
+        fleet = len(self._fleet_for(job))
+        if self._objective is Objective.MAKESPAN and fleet > 1:
+            longest = min(longest, own_share * work / fleet)
+        if length > max(longest, LEAST_CUT * radius):
             halves = lines.halves(part.corners, part.tolerance, radius, job.run_in)
         room = self._room(radius)
         if len(halves) == 1 or (room and not lines.can_part(halves, job.run_in, room)):
             yield part
             return
         for corners in halves:
-            yield from self._shareable(job, _Part(corners, part.tolerance), work)
+            yield from self._shareable(job, _Part(corners, part.tolerance), work, own_share)
 
-    def _longest_piece(self, job: Target, part: _Part, work: float) -> float:
+    def _longest_in_range(self, job: Target, part: _Part, work: float) -> float:
         roster = self._roster
-        fleet = self._fleet_for(job)
         longest = math.inf
-        if self._objective is Objective.MAKESPAN and len(fleet) > 1:
-            longest = SHARE_OF_OWN_WORK * work / len(fleet)
-        for index in fleet:
+        for index in self._fleet_for(job):
             vehicle = self._scenario.vehicles[index]
             if vehicle.max_range is None:
                 continue

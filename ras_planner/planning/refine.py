@@ -72,7 +72,7 @@ STILL_COMPILING = Notice(
 
 
 class Refiner:
-    """Call `plan` or `replan`, once."""
+    """Call `plan`, `trial` or `replan`, once."""
 
     def __init__(self, scenario: Scenario, options: Options, cut: Cut | None = None) -> None:
         self._began = time.perf_counter()
@@ -123,6 +123,14 @@ class Refiner:
             voided=[paper.RULED_OUT] if ruled_out else [],
             cut=self._cut,
         )
+
+    def trial(self) -> tuple[float, float]:
+        """Search, and return only the metres of line left out and the objective's value."""
+        first_orders = self._offer_sorties(self._first_orders())
+        self._start_clock()
+        best = self._completed(self._searched(first_orders))
+        left_out = self._constraints.lengths[self._constraints.left_out(best)].sum()
+        return float(left_out), self._constraints.rank(self._options.objective, best)[1]
 
     def replan(
         self, flown: Mapping[str, Tour], later: Sequence[Tour] = ()
@@ -294,14 +302,21 @@ class Refiner:
         return roster.value(self._options.objective, leg_seconds(np.array(ranges), roster.speeds))
 
     def _bounds(self, itineraries: list[Itinerary]) -> Bounds:
-        """Lines have a bound of their own, and take no part in this one."""
         lengths = self._constraints.lengths
         orders = [[t for t in each.order if not lengths[t]] for each in itineraries]
         upper = self._straight_value(self._roster, orders)
-        if self._has_footprints:
+        if self._has_footprints or self._lines:
             tours = [itinerary.tour for itinerary in itineraries]
-            upper = min(upper, self._roster.value_of(self._options.objective, tours))
+            flown = self._roster.value_of(self._options.objective, tours)
+            upper = flown if self._lines else min(upper, flown)
         served = [self._scenario.targets[target] for order in orders for target in order]
+        if self._lines:
+            from ras_planner.planning.extent_bound import extents_of, witnesses  # Needs shapely.
+
+            left_out = {
+                self._scenario.targets[t].id for t in self._constraints.left_out(itineraries)
+            }
+            served += witnesses(extents_of(self._cut or Cut.of(self._scenario), left_out))
         moves = self._options.iterations
         seconds = self._limit if moves is None else max(moves / MOVES_PER_SECOND, 1.0)
         # However long the search was meant to be, an interrupted one is finished promptly.

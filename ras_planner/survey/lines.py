@@ -16,6 +16,7 @@ Corners = NDArray[np.complex128]
 SMOOTHINGS = (0.25, 0.5, 0.75)  # Shares of a line's radius that leaving out corners may use up
 TRIM_STEP = 0.05  # Turn radii
 MOST_TRIM_STEPS = 20_000
+QUARTER_SIDES = 128  # Of the polygon that stands for a circle
 SHORTEST = 0.01  # Metres. A shorter side has no direction to speak of.
 
 
@@ -77,7 +78,9 @@ def can_part(parts: Sequence[Corners], run_in: float, room: Room) -> bool:
 
 def share_left(corners: Corners, tolerance: float, parts: Sequence[tuple[Corners, float]]) -> float:
     """Return the share of a line that is not flown, if parts are flown within their tolerances."""
-    near = [line_string(part).buffer(tolerance - own + SHORTEST) for part, own in parts]
+    near = [
+        line_string(part).buffer(tolerance - own + SHORTEST, QUARTER_SIDES) for part, own in parts
+    ]
     sides = [line_string(corners[index : index + 2]) for index in range(len(corners) - 1)]
     left = shapely.length(shapely.difference(sides, shapely.union_all(near))).sum()
     return float(left / distances_along(corners)[-1])

@@ -12,6 +12,7 @@ from ras_planner.model.notices import code_of
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.planning.certify import certify
 from ras_planner.planning.constraints import NO_ROOM, OutOfRangeError
+from ras_planner.planning.cut import Cut
 from ras_planner.planning.heights.binding import at_all_heights, with_binding_zones
 from ras_planner.planning.heights.contour import NoProfileError
 from ras_planner.planning.heights.profiles import (
@@ -70,26 +71,31 @@ class _Lessons:
         ]
 
 
-def plan_over_terrain(scenario: Scenario, plan_flat: Callable[[Scenario], Plan]) -> Plan:
+def plan_over_terrain(
+    scenario: Scenario, plan_flat: Callable[[Scenario], tuple[Plan, Cut | None]]
+) -> Plan:
     lessons = _Lessons(scenario)
     while True:
         try:
-            flat = plan_flat(lessons.flat())
+            flat, cut = plan_flat(lessons.flat())
         except (OutOfRangeError, UnsupportedError) as error:
             lessons.explain(error)
             raise
         voided = [each for each in flat.warnings if code_of(each) is Code.NO_GUARANTEE]
         others = [w for w in flat.warnings if w not in voided and code_of(w) not in _MADE_ANEW]
+        in_pieces = replace(lessons.scenario, targets=(cut.scenario if cut else scenario).targets)
+        left_out = [left for left in flat.unassigned if not cut or left not in cut.uncovered]
         try:
             plan = certify(
-                lessons.scenario,
+                in_pieces,
                 Algorithm(flat.algorithm),
                 flat.tours,
-                unassigned=lessons.reasons(flat.unassigned),
+                unassigned=lessons.reasons(left_out),
                 warnings=others,
                 objective=Objective(flat.objective),
                 bounds=(flat.range_bound or flat.lower_bound, flat.makespan_bound),
                 voided=[Notice(Code.NO_GUARANTEE, text) for text in voided],
+                cut=cut,
             )
         except (ZonesInTheWayError, NoRangeToCircleError) as error:
             lessons.learn(error)
