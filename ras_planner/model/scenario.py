@@ -279,10 +279,6 @@ class Scenario:
         return bool(self.keep_out) or self.geofence is not None
 
     @property
-    def has_lines_or_areas(self) -> bool:
-        return any(target.line or target.area for target in self.targets)
-
-    @property
     def has_constraints(self) -> bool:
         """Whether anything beyond the turn radius can make a tour illegal."""
         return (

@@ -28,6 +28,8 @@ from ras_planner.survey.room import Room
 
 MAX_PASSES = 20_000  # In one scenario
 
+SHORTEST_PASS = 0.02  # Of the spacing
+
 DIRECTIONS = 36  # Tried evenly round a half circle, beside those of the longest sides.
 SIDES_TRIED = 16
 SHIFTS = (0.5, 0.0, 1.0)
@@ -85,8 +87,9 @@ def refuse_too_many(areas: Sequence[Target]) -> None:
 
 
 def too_many(area: Target, count: float) -> TooLargeError:
+    needs = f"about {count:,.0f}" if count < 1e9 else "over a billion"
     return TooLargeError(
-        f"target {area.id!r}: a spacing of {area.spacing:g} m needs about {count:,.0f} passes, and "
+        f"target {area.id!r}: a spacing of {area.spacing:g} m needs {needs} passes, and "
         f"the limit for all areas together is {MAX_PASSES:,}: check that spacing is in metres, or "
         "plan the job in parts"
     )
@@ -161,11 +164,11 @@ class Surveyor:
     def _trial(self, edges: Edges, yaw: float, shift: float) -> _Trial:
         turned = edges * cmath.rect(1.0, -yaw)
         ys = lanes_over(turned, self._spacing, shift)
-        wanted = needed(turned, ys, self._spacing)
+        wanted = merged(_lengthened(needed(turned, ys, self._spacing), self._spacing))
         # Straight across a gap this short is no longer than the two turns that would save it.
         gap = math.pi * self._flying.radius + 2 * self._area.run_in
         if self._room is None:
-            return _Trial(yaw, ys, _not_too_short(merged(wanted, gap), self._spacing), 0.0)
+            return _Trial(yaw, ys, merged(wanted, gap), 0.0)
         flown = self._room.flyable(wanted, ys, yaw, self._area.run_in, gap)
         flown = _not_too_short(flown, self._spacing)
         return _Trial(yaw, ys, flown, _length_outside(wanted, flown, self._spacing))
@@ -259,8 +262,14 @@ def _width(edges: Edges, yaw: float) -> float:
     return float(np.ptp((edges * cmath.rect(1.0, -yaw)).imag))
 
 
+def _lengthened(stretches: Stretches, spacing: float) -> Stretches:
+    """A pass of next to no length would have no direction to speak of."""
+    lanes, begins, ends = stretches
+    lacking = np.maximum(SHORTEST_PASS * spacing - (ends - begins), 0.0)
+    return Stretches(lanes, begins - lacking / 2, ends + lacking / 2)
+
+
 def _not_too_short(stretches: Stretches, spacing: float) -> Stretches:
-    """A pass of next to no length covers a sliver, and has no direction to speak of."""
     kept = stretches.ends - stretches.begins > sliver_for(spacing)
     return Stretches(stretches.lanes[kept], stretches.begins[kept], stretches.ends[kept])
 
