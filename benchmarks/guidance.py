@@ -1,17 +1,18 @@
 """How closely the models of PX4 and ArduPlane, on JSBSim, fly the missions that are written.
 
-scripts/run python benchmarks/guidance.py [--seeds N] [--bank DEGREES] [--wind M/S]
+scripts/run python benchmarks/guidance.py [--seeds N] [--bank DEGREES] [--wind M/S [--planned]]
 """
 
 import sys
 import time
 from argparse import ArgumentParser
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import shapely
 
-from ras_planner import plan
+from ras_planner import Wind, plan
 from ras_planner.formats.autopilots import AUTOPILOTS
 from ras_planner.formats.writers.missions import tour_mission
 
@@ -26,11 +27,14 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--bank", type=float, help="the bank limit; default: the autopilot's")
     parser.add_argument("--wind", type=float, default=0.0, help="from the west")
+    parser.add_argument("--planned", action="store_true", help="tell the planner of the wind")
     flags = parser.parse_args()
     how = {"airframe": "jsbsim", "bank": flags.bank, "wind": (flags.wind, 0.0)}
-    scenarios = [crowded_square(seed) for seed in range(flags.seeds)]
+    wind = Wind(flags.wind, 270) if flags.planned else None
+    scenarios = [replace(crowded_square(seed), wind=wind) for seed in range(flags.seeds)]
+    runway = replace(BESIDE_A_HANGAR, wind=wind)
     tours = [plan(scenario, iterations=ITERATIONS).tours[0] for scenario in scenarios]
-    (beside_hangar,) = plan(BESIDE_A_HANGAR, iterations=ITERATIONS).tours
+    (beside_hangar,) = plan(runway, iterations=ITERATIONS).tours
     hangar = shapely.Polygon(BESIDE_A_HANGAR.keep_out[0].polygon)
     print("| Model | Median miss | Worst seed's median | Worst miss | From the hangar | To make |")
     print("|---|---|---|---|---|---|")
@@ -39,7 +43,7 @@ def main() -> None:
             misses(scenario, tour, fly(scenario, tour, name, **how)[1])
             for scenario, tour in zip(scenarios, tours, strict=True)
         ]
-        _, track = fly(BESIDE_A_HANGAR, beside_hangar, name, **how)
+        _, track = fly(runway, beside_hangar, name, **how)
         gap = shapely.LineString(track[:, 1:3]).distance(hangar)
         began = time.process_time()
         tour_mission(scenarios[0], tours[0], autopilot)

@@ -105,7 +105,9 @@ def test_a_mission_in_the_air_begins_at_the_height_given(rolling):
 
 def test_a_take_off_into_a_hill_is_refused_and_a_landing_avoids_it(tmp_path):
     scenario = over(tmp_path, ramp(60, 0.25, 200), (-1500, 0))
-    with pytest.raises(InputError, match=r"a cannot take off: .* at 46\.5\d+, 8\.50\d+"):
+    with pytest.raises(
+        InputError, match=r"a cannot take off: .* near the ground at 46\.5\d+, 8\.50\d+"
+    ):
         whole_flight(scenario, tour_of(scenario))
     away = replace(scenario, vehicles=[replace(VEHICLE, yaw=math.pi)])
     path = Trajectory(whole_flight(away, tour_of(away)).path)
