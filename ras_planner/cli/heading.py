@@ -14,6 +14,8 @@ from ras_planner.formats.writers.ground import Ground
 from ras_planner.model import Point, Pose, Scenario, Tour, Vehicle
 from ras_planner.model.scenario import ground_radius
 from ras_planner.planning.heights.binding import with_binding_zones
+from ras_planner.planning.heights.corridor import HeightRules, Rates
+from ras_planner.terrain import terrain_of
 
 _CIRCLE_SIDES = 72
 _ROOM = 1.05  # Turn radii: a circle that only just fits leaves the planner no margin.
@@ -27,14 +29,17 @@ def with_headings(scenario: Scenario) -> tuple[Scenario, str]:
     wind = scenario.wind if scenario.wind and scenario.wind.speed else None
     corners = [corner for target in scenario.targets for corner in target.corners]
     goal = complex(*np.mean(corners, axis=0))
-    ground = Ground(with_binding_zones(scenario))
+    bound = with_binding_zones(scenario)
+    ground = Ground(bound)
+    terrain = terrain_of(scenario)
     detours = []
 
     @cache
     def best(vehicle: Vehicle) -> float:
         start = complex(vehicle.x, vehicle.y)
         wanted = wind.yaw + math.pi if wind else cmath.phase(goal - start)
-        room = Room(with_binding_zones(scenario), vehicle, wind)
+        rules = terrain and HeightRules(scenario, terrain, scenario.altitude, Rates.of(vehicle))
+        room = Room(bound, vehicle, wind, rules)
         turn = min(turns_by_size(), key=lambda turn: _obstructions(ground, room, wanted + turn))
         detours.append(abs(math.degrees(turn)))
         return math.remainder(wanted + turn, math.tau)
@@ -42,7 +47,7 @@ def with_headings(scenario: Scenario) -> tuple[Scenario, str]:
     fleet = []
     for vehicle in scenario.vehicles:
         radius = ground_radius(vehicle, wind)
-        alike = replace(vehicle, id="any", turn_radius=radius, altitude=scenario.altitude)
+        alike = replace(vehicle, id="any", turn_radius=radius)
         fleet.append(replace(vehicle, yaw=best(alike)))
     way = "into the wind" if wind else "towards the targets"
     if wind and max(detours):

@@ -60,7 +60,7 @@ class Airfield:
         (top,) = self._terrain.highest(circuit.center, reach, strict=False)
         angles = np.linspace(0, math.tau, _CIRCLE_SAMPLES, endpoint=False)
         rim = circuit.center + path.turn_radius * np.column_stack([np.cos(angles), np.sin(angles)])
-        ceilings = rules.ceilings(self._terrain.heights(rim))
+        ceilings = rules.ceilings(rim, self._terrain.heights(rim, strict=False))
         return float(top) + rules.altitude, float(ceilings.min())
 
     def _blocks(
@@ -76,7 +76,7 @@ class Airfield:
         for fault, where in (
             ("leaves the terrain's data", np.isnan(ground)),
             ("is too near the ground", heights < ground + wanted),
-            ("is over the ceiling", heights > self.rules.ceilings(ground)),
+            ("is over the ceiling", heights > self.rules.ceilings(places, ground)),
         ):
             if where.any():
                 return f"{fault} at {self._terrain.place(places[np.argmax(where)])}"

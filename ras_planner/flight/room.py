@@ -13,9 +13,8 @@ from ras_planner.dubins.paths import shortest_path
 from ras_planner.flight.airfield import Airfield
 from ras_planner.model import Point, Pose, Scenario, Segment, Tour, Trajectory, Vehicle, Wind
 from ras_planner.planning.heights.contour import longest_run_in
-from ras_planner.planning.heights.corridor import HeightRules, Rates
+from ras_planner.planning.heights.corridor import HeightRules
 from ras_planner.planning.heights.ends import with_tailwind
-from ras_planner.terrain import terrain_of
 
 if TYPE_CHECKING:
     from ras_planner.airspace.roadmap import Roadmap
@@ -50,17 +49,16 @@ def stations(first: float, last: float, spacing: float) -> list[float]:
 
 
 class Room:
-    """`vehicle` has the turn radius and altitude of its tour. Every zone of `scenario` binds it."""
+    """`vehicle` has the turn radius of its tour. Every zone of `scenario` binds it."""
 
-    def __init__(self, scenario: Scenario, vehicle: Vehicle, wind: Wind | None) -> None:
+    def __init__(
+        self, scenario: Scenario, vehicle: Vehicle, wind: Wind | None, rules: HeightRules | None
+    ) -> None:
         self.vehicle = vehicle
         self.wind = wind
         self.downwind = with_tailwind(vehicle, wind)
         self.run_in = longest_run_in(scenario)
-        self.airfield = None
-        if terrain := terrain_of(scenario):
-            rules = HeightRules(scenario, terrain, vehicle.altitude or 0.0, Rates.of(vehicle))
-            self.airfield = Airfield(rules, vehicle)
+        self.airfield = None if rules is None else Airfield(rules, vehicle)
         self._scenario = replace(scenario, vehicles=[vehicle], targets=(), wind=None, ceiling=None)
         # Less than the margin that tours keep, so that a path can join one where it skims a zone.
         margin = Airspace(scenario).margin

@@ -56,7 +56,7 @@ def waypoint_heights(
     distances = np.interp(legs + shares, np.arange(len(along)), along)
     on_the_path = np.interp(distances, *np.transpose(path.profile))
     lowest = relief.top + rules.altitude
-    highest = rules.ceilings(relief.below_least)
+    highest = rules.ceilings(places, relief.below_least)
     beginning = distances <= flight.climbs_until
     climb = np.maximum(on_the_path - _BEHIND_THE_CLIMB, relief.below_most + LEAST_HEIGHT / 2)
     lowest = np.where(beginning, np.minimum(lowest, climb), lowest)
@@ -78,7 +78,11 @@ def waypoint_heights(
     # In the air, a mission that is a little high is better than none.
     for group, allowed, what in (
         (too_low, 0.0, "under its altitude"),
-        (too_high, 0.0 if flight.take_off else NOTABLE_ERROR, "over the ceiling"),
+        (
+            too_high,
+            0.0 if flight.take_off else NOTABLE_ERROR,
+            "over the ceiling, or a zone's floor,",
+        ),
     ):
         leg = int(np.argmax(slacks[group]))
         if slacks[group][leg] > allowed + 2 * ROUNDING:

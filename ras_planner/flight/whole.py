@@ -9,8 +9,10 @@ from ras_planner.flight.following import Followed, follow
 from ras_planner.flight.room import Room
 from ras_planner.model import Scenario, Tour, Trajectory, Vehicle, WholeFlight
 from ras_planner.model.scenario import on_sortie
-from ras_planner.planning.heights.binding import with_binding_zones
+from ras_planner.planning.heights.binding import with_binding_zones, zones_overhead
 from ras_planner.planning.heights.contour import with_profile
+from ras_planner.planning.heights.corridor import HeightRules, Rates
+from ras_planner.terrain import terrain_of
 
 # A vehicle in the air needs a waypoint or two on its tour before any turn for the landing.
 _STAYS_ON_TOUR_SECONDS = 3.0
@@ -26,9 +28,18 @@ def vehicle_of(scenario: Scenario, tour: Tour) -> Vehicle:
 
 def zones_for(scenario: Scenario, tour: Tour, height: float | None) -> Scenario:
     """Return the scenario with only the zones that bind one tour, begun at `height` if given."""
-    alone = replace(_at_its_start(scenario, tour, height), turnaround=None)
-    own = replace(scenario, vehicles=[alone], targets=(), ceiling=None)
-    return replace(scenario, keep_out=with_binding_zones(own, [tour]).keep_out)
+    bound = with_binding_zones(_alone(scenario, tour, height), [tour])
+    return replace(scenario, keep_out=bound.keep_out)
+
+
+def height_rules(scenario: Scenario, tour: Tour, height: float | None) -> HeightRules | None:
+    """Return what the flight of one tour must keep to over the terrain, if there is any."""
+    terrain = terrain_of(scenario)
+    if terrain is None:
+        return None
+    rates = Rates.of(vehicle_of(scenario, tour))
+    overhead = zones_overhead(_alone(scenario, tour, height), [tour])
+    return HeightRules(scenario, terrain, tour.altitude, rates, overhead=overhead)
 
 
 def range_fault(vehicle: Vehicle, flight: WholeFlight) -> str | None:
@@ -64,7 +75,9 @@ def whole_flight(
     if runway_yaw is None:
         runway_yaw = on_sortie(vehicle, 1, tour.wind).yaw
     vehicle = replace(vehicle, turn_radius=tour.turn_radius)
-    room = Room(zones_for(scenario, tour, height), vehicle, tour.wind)
+    room = Room(
+        zones_for(scenario, tour, height), vehicle, tour.wind, height_rules(scenario, tour, height)
+    )
     if height is None:
         out = outbound.take_off(tour, room)
     else:
@@ -75,6 +88,11 @@ def whole_flight(
             f"the flight of {tour.vehicle} failed its final check and is withheld: it {fault}"
         )
     return flight
+
+
+def _alone(scenario: Scenario, tour: Tour, height: float | None) -> Scenario:
+    vehicle = replace(_at_its_start(scenario, tour, height), turnaround=None)
+    return replace(scenario, vehicles=[vehicle], targets=(), ceiling=None)
 
 
 def _at_its_start(scenario: Scenario, tour: Tour, height: float | None) -> Vehicle:

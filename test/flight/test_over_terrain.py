@@ -12,7 +12,9 @@ from ras_planner import Scenario, Target, Vehicle, Wind, Zone, plan
 from ras_planner.cli import main
 from ras_planner.errors import InputError
 from ras_planner.flight.fleet import plan_flights
-from ras_planner.flight.whole import whole_flight
+from ras_planner.flight.laws import NPFG
+from ras_planner.flight.waypoint_heights import waypoint_heights
+from ras_planner.flight.whole import height_rules, whole_flight
 from ras_planner.formats.autopilots import AUTOPILOTS
 from ras_planner.formats.writers.missions import tour_mission
 from ras_planner.model import Trajectory
@@ -74,6 +76,23 @@ def test_fewer_items_make_a_higher_mission_and_never_a_lower_one(rolling):
     coarse = tour_mission(rolling, tour, AUTOPILOTS["px4"]._replace(max_items=len(fine.items) // 2))
     assert judged(rolling, coarse).above_lowest > judged(rolling, fine).above_lowest
     assert "heights up to" in coarse.notes[1]
+
+
+def test_a_coarse_mission_does_not_rise_into_a_zone_that_its_tour_passes_under(tmp_path):
+    def ground(x, y):
+        return 500 - 12 * np.exp(-(((x - 1500) / 150) ** 2))
+
+    zone = Zone("low airway", center=(1500, 0), radius=300, floor=122)
+    scenario = over(tmp_path, ground, (3000, 0), keep_out=[zone])
+    tour = tour_of(scenario)
+    fine = tour_mission(scenario, tour, AUTOPILOTS["px4"])
+    assert fine.fence == []
+    assert judged(scenario, fine).most_height <= 110.1
+    flight = whole_flight(scenario, tour)
+    ends = [flight.climbs_until + 100, 2500]
+    points = Trajectory(flight.path).poses_at(ends)[:, :2]
+    with pytest.raises(InputError, match="over the ceiling, or a zone's floor"):
+        waypoint_heights(height_rules(scenario, tour, None), flight, points, ends, NPFG)
 
 
 def test_it_circles_up_from_the_foot_of_a_scarp_within_its_range(tmp_path):

@@ -14,8 +14,7 @@ from ras_planner.formats.mavlink import FRAME_ABOVE_HOME, FRAME_MISSION, MavComm
 from ras_planner.formats.writers.ground import Ground
 from ras_planner.formats.writers.guided import GuidedLine
 from ras_planner.model import Point, Scenario, Tour, Trajectory, Vehicle, WholeFlight
-from ras_planner.planning.heights.corridor import HeightRules, Rates
-from ras_planner.terrain import terrain_of
+from ras_planner.planning.heights.corridor import HeightRules
 
 # Degrees of arc between waypoints, and metres of the profile's bumps that may go without one.
 # The first that fits the autopilot is used.
@@ -54,14 +53,16 @@ def build_mission(
     autopilot: Autopilot,
     escape: float = 0.0,
     launch: Point | None = None,
+    rules: HeightRules | None = None,
 ) -> AutopilotMission:
     """Make the mission that flies a tour's whole flight, or say why there can be none.
 
     Its altitudes count from the ground at `launch`, which is by default where the tour starts.
+    Over terrain, they keep to `rules`.
     """
     ground = Ground(scenario)
     launch = launch or tour.start[:2]
-    terrain = terrain_of(scenario)
+    terrain = rules.terrain if rules else None
     elevation = terrain.height_at(launch) if terrain else scenario.elevation or 0.0
     home_height = terrain.height_at(vehicle.end) - elevation if terrain else 0.0
     first = _opening(vehicle, flight, ground, home_height)
@@ -70,8 +71,7 @@ def build_mission(
     placed = line.placed_for(autopilot.law)
     along = [each.distance for each in line.waypoints]
     heights = Trajectory(flight.path).heights_at(along)
-    if terrain:
-        rules = HeightRules(scenario, terrain, tour.altitude, Rates.of(vehicle))
+    if rules:
         heights = waypoint_heights(rules, flight, placed.points, along, autopilot.law) - elevation
     places = ground.lat_lon(placed.points).tolist()
     middle = [

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ras_planner.errors import InputError
 from ras_planner.flight.limits import SHORTEST_FLIGHT
-from ras_planner.flight.whole import range_fault, vehicle_of, whole_flight, zones_for
+from ras_planner.flight.whole import height_rules, range_fault, vehicle_of, whole_flight, zones_for
 from ras_planner.formats.autopilots import HOME_ROW_CAUTION, Autopilot
 from ras_planner.formats.writers.fence import Shape, fence_items, fence_shapes
 from ras_planner.formats.writers.fence_room import fit_fence
@@ -49,8 +49,9 @@ def tour_mission(
     too_far = range_fault(vehicle, flight)
     if too_far and height is None:
         raise InputError(too_far)
+    rules = height_rules(scenario, tour, height)
     scenario = zones_for(scenario, tour, height)
-    mission = build_mission(scenario, vehicle, tour, flight, autopilot, escape, launch)
+    mission = build_mission(scenario, vehicle, tour, flight, autopilot, escape, launch, rules)
     if too_far:  # In the air, a mission that is short of range is better than none.
         mission.notes.append(f"WARNING: {too_far}")
     fence, notes = _fence(scenario, mission, vehicle.end)

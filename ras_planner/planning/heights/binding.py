@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ras_planner.model import Code, Notice, Point, Scenario, Tour, Trajectory, Vehicle, Zone
 from ras_planner.model.scenario import ground_radius, layer_count
@@ -55,7 +55,7 @@ class _Flown(NamedTuple):
         level = (self.heights > floor - VERTICAL_MARGIN) & (
             self.heights < ceiling + VERTICAL_MARGIN
         )
-        return bool(level.any()) and not comes_within(zone, self.places, self.clearance, line=True)
+        return bool(level.any()) and not near(zone, self.places, self.clearance).any()
 
 
 def with_binding_zones(scenario: Scenario, tours: Sequence[Tour] = ()) -> Scenario:
@@ -113,15 +113,26 @@ def limits_above_ground(zone: Zone, elevation: Any) -> tuple[Any, Any]:
     )
 
 
-def comes_within(zone: Zone, places: ArrayLike, distance: float, *, line: bool = False) -> bool:
-    """Say whether any of some places, or the `line` through them, is so near to a zone."""
+def near(zone: Zone, places: ArrayLike, distance: float) -> NDArray[np.bool_]:
+    """Say of each place, given as (x, y), whether it is so near to a zone."""
+    xy = np.asarray(places, dtype=float)
+    if zone.center is not None and zone.radius is not None:
+        return np.asarray(np.linalg.norm(xy - zone.center, axis=-1) <= zone.radius + distance)
     import shapely  # Slow to import, and most scenarios have no zone.
 
-    rows = np.reshape(places, (-1, 2))
-    shape = shapely.linestrings(rows) if line else shapely.multipoints(rows)
-    core = shapely.Polygon(zone.polygon, zone.holes) if zone.polygon else shapely.Point(zone.center)
-    shapely.prepare(core)
-    return bool(shapely.dwithin(core, shape, distance + (zone.radius or 0.0)))
+    area = shapely.Polygon(zone.polygon, zone.holes)
+    shapely.prepare(area)
+    low, high = np.reshape(area.bounds, (2, 2))
+    found = np.array(np.all((xy >= low - distance) & (xy <= high + distance), axis=-1))
+    found[found] = shapely.dwithin(area, shapely.points(xy[found]), distance)
+    return found
+
+
+def zones_overhead(scenario: Scenario, tours: Sequence[Tour]) -> list[Zone]:
+    """Return the lifted zones that have a floor. Over terrain, a flight could yet rise to one."""
+    lifted = lifted_zones(scenario, tours) if scenario.terrain else {}
+    floored = (z for z in scenario.keep_out if z.floor is not None or z.floor_amsl is not None)
+    return [zone for zone in floored if zone.id in lifted]
 
 
 def zones_that_bind_only_some(scenario: Scenario) -> dict[str, str]:
@@ -194,19 +205,19 @@ def _side_passed(scenario: Scenario, zone: Zone, band: _Band) -> str:
     start = (vehicle.x, vehicle.y)
 
     def within(place: Point, reach: float) -> bool:
-        return comes_within(zone, place, reach + scenario.clearance)
+        return bool(near(zone, [place], reach + scenario.clearance)[0])
 
     height = vehicle.height
     if band.highest <= floor:
         if height is None or height <= floor:
             return "under"
         return "" if within(start, ends.height_change_length(vehicle, floor - height)) else "under"
-    if height is None:
-        climbs_through = within(start, ends.take_off_reach(vehicle, ceiling))
-    else:
-        climb = ceiling - height
-        climbs_through = climb > 0 and within(start, ends.height_change_length(vehicle, climb))
-    at_home = ends.landing_reach(vehicle, ceiling)
-    if vehicle.turnaround is not None:
-        at_home = max(at_home, ends.take_off_reach(vehicle, ceiling))
-    return "" if climbs_through or within(vehicle.end, at_home) else "over"
+    take_off = ends.take_off_reach(vehicle, ceiling)
+    landing = ends.landing_reach(vehicle, ceiling)
+    if scenario.terrain:  # Rising ground keeps a climb low for longer, and an approach too.
+        take_off = landing = max(landing, ends.reach_over_terrain(vehicle, band.lowest))
+    climb = take_off if height is None else ends.height_change_length(vehicle, ceiling - height)
+    if (height is None or height < ceiling) and within(start, climb):
+        return ""
+    at_home = landing if vehicle.turnaround is None else max(landing, take_off)
+    return "" if within(vehicle.end, at_home) else "over"

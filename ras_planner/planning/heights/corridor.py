@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ras_planner.errors import TooLargeError
-from ras_planner.model import Scenario, Tour, Trajectory, Vehicle
+from ras_planner.model import Scenario, Tour, Trajectory, Vehicle, Zone
 from ras_planner.model.scenario import DEFAULT_CLIMB_RATE, DEFAULT_SINK_RATE
 from ras_planner.model.trajectory import Floats
+from ras_planner.planning.heights.binding import VERTICAL_MARGIN, limits_above_ground, near
 from ras_planner.terrain import Terrain
 
 STATION_SPACING = 10.0  # metres
@@ -21,6 +22,7 @@ MAX_LENGTH = 5_000_000.0  # Metres of one path
 LEAST_HEIGHT = 10.0  # Metres over the ground straight below, of one that is still climbing
 ROUNDING = 1e-6
 _MOST_SAMPLES_BELOW = 10  # From one station to the next
+_UNDER_A_FLOOR = VERTICAL_MARGIN - 3  # A whole flight may be that much higher than its tour.
 _REGAINS_WITHIN = 1.25  # Of the distance that the climb takes over flat ground
 
 
@@ -84,6 +86,7 @@ class HeightRules:
     rates: Rates
     spare: float = 0.0
     turn_share: float = 1.0
+    overhead: Sequence[Zone] = ()  # Zones to stay under, where its altitude is under them
 
     def stations(self, path: Tour) -> tuple[Floats, Floats]:
         """Return distances along a path, which include each segment's ends, and the poses there."""
@@ -127,21 +130,27 @@ class HeightRules:
         if fence and fence.floor_amsl is not None:
             lowest = np.maximum(lowest, fence.floor_amsl)
         seconds = _climbing_seconds(path, distances, poses[..., 2], self.turn_share)
-        return Corridor(seconds, lowest, self.ceilings(ground.below_least))
+        return Corridor(seconds, lowest, self.ceilings(poses[..., :2], ground.below_least))
 
-    def ceilings(self, ground: Floats) -> Floats:
+    def ceilings(self, places: Floats, ground: Floats) -> Floats:
         fence = self.scenario.geofence
         above_ground = _least(self.scenario.ceiling, fence.ceiling if fence else None)
         above_sea = _least(fence.ceiling_amsl if fence else None)
-        return np.minimum(ground + above_ground, above_sea) - self.spare
+        ceilings = np.minimum(ground + above_ground, above_sea) - self.spare
+        for zone in self.overhead:
+            floor = ground + limits_above_ground(zone, ground)[0] - _UNDER_A_FLOOR
+            under = near(zone, places, self.scenario.clearance + STATION_SPACING)
+            under &= floor >= ground + self.altitude
+            ceilings = np.where(under, np.minimum(ceilings, floor), ceilings)
+        return ceilings
 
     def shortfall(self, path: Tour, lack: float) -> Shortfall:
         """Return the allowance of a vehicle that is `lack` metres low at the start of a path."""
         fastest = path.speed + (path.wind.speed if path.wind else 0.0)
-        near = 2 * path.turn_radius
+        circle = 2 * path.turn_radius
         climb = max(lack, 0.0) / self.rates.climb * fastest
         place = np.array(path.start[:2])
-        return Shortfall(place, max(lack, 0.0), near, near + _REGAINS_WITHIN * climb + 1)
+        return Shortfall(place, max(lack, 0.0), circle, circle + _REGAINS_WITHIN * climb + 1)
 
 
 def lowered(corridor: Corridor, ground: GroundAlong, by: Floats) -> Corridor:

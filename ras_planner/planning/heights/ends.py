@@ -78,3 +78,8 @@ def landing_reach(vehicle: Vehicle, height: float) -> float:
     radius = vehicle.turn_radius
     center = math.hypot(approach_length(vehicle, APPROACH_HEIGHTS[0]), radius)
     return max(center + circle_reach(vehicle, radius), height / sink_slope(vehicle))
+
+
+def reach_over_terrain(vehicle: Vehicle, altitude: float) -> float:
+    """Return how far from its base a vehicle may be below its altitude, where the ground rises."""
+    return take_off_reach(vehicle, 2 * altitude) + 2 * vehicle.turn_radius

@@ -14,9 +14,9 @@ from ras_planner.model.scenario import climb_slope, on_sortie, sink_slope
 from ras_planner.planning.heights import ends
 from ras_planner.planning.heights.binding import (
     VERTICAL_MARGIN,
-    comes_within,
     lifted_zones,
     limits_above_ground,
+    near,
     with_binding_zones,
 )
 from ras_planner.planning.heights.contour import (
@@ -144,12 +144,12 @@ class _Profiler:
         lowest = np.minimum(lowest, sink_slope(downwind) * (tour.length - distances))
         if vehicle.height is None:
             lowest = np.minimum(lowest, climb_slope(downwind) * distances)
-        near = self._scenario.clearance + 2 * STATION_SPACING
+        reach = self._scenario.clearance + 2 * STATION_SPACING
         found = []
         for zone in self._lifted:
             floor, ceiling = limits_above_ground(zone, ground)
             level = (highest > floor - VERTICAL_MARGIN) & (lowest < ceiling + VERTICAL_MARGIN)
-            if level.any() and comes_within(zone, contour.places[level], near):
+            if near(zone, contour.places[level], reach).any():
                 found.append(zone.id)
         return found
 
