@@ -38,7 +38,8 @@ def with_headings(scenario: Scenario) -> tuple[Scenario, str]:
     def best(vehicle: Vehicle) -> float:
         start = complex(vehicle.x, vehicle.y)
         wanted = wind.yaw + math.pi if wind else cmath.phase(goal - start)
-        rules = terrain and HeightRules(scenario, terrain, scenario.altitude, Rates.of(vehicle))
+        rates = Rates.of(vehicle)
+        rules = HeightRules(scenario, terrain, scenario.altitude, rates) if terrain else None
         room = Room(bound, vehicle, wind, rules)
         turn = min(turns_by_size(), key=lambda turn: _obstructions(ground, room, wanted + turn))
         detours.append(abs(math.degrees(turn)))
