@@ -5,6 +5,7 @@ from pkgutil import extend_path
 from ras_planner.errors import PlanningError
 from ras_planner.formats.scenario import read_scenario
 from ras_planner.model import Plan, Scenario, Target, Tour, Vehicle, Wind, Zone
+from ras_planner.model.camera import camera_spacing
 from ras_planner.planning import plan
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "Vehicle",
     "Wind",
     "Zone",
+    "camera_spacing",
     "plan",
     "read_scenario",
 ]

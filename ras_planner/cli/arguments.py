@@ -11,6 +11,7 @@ from ras_planner.cli import values
 from ras_planner.cli.version import version
 from ras_planner.formats.autopilots import AUTOPILOTS, ENDINGS
 from ras_planner.formats.examples import example_names
+from ras_planner.model import camera
 from ras_planner.model import scenario as defaults
 from ras_planner.model.algorithms import (
     ALGORITHM_NAMES,
@@ -26,6 +27,8 @@ examples:
   ras-planner plan --example figure13 --output tours.png
   ras-planner plan --targets turbines.csv --vehicles 4 --base 33.95,-101.70 --turn-radius 150 \\
       --objective makespan --output report.html --output missions.plan
+  ras-planner plan --targets field.kml --survey --fov-deg 74x53 --vehicles 3 --base 33.95,-101.70 \\
+      --turn-radius 60 --objective makespan --output missions.plan
 
 A value may carry its unit, as in 40km, 400ft, 2NM, 45kt, 72km/h or 5min.
 
@@ -50,6 +53,7 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
     )
     for add in (
         _add_inputs,
+        _add_passes,
         _add_fleet,
         _add_airspace,
         _add_site,
@@ -131,6 +135,28 @@ def _add_inputs(parser: ArgumentParser) -> None:
         action="store_true",
         help="plan WITHOUT whatever might be a zone and is not understood, and list it",
     )
+
+
+def _add_passes(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("footprints, lines and areas")
+    add = group.add_argument
+    _metres(group)("--target-radius", help="passing this near is a visit, where no other is given")
+    add("--survey", action="store_true", help="fly the lines of --targets, and cover its polygons")
+    _metres(group)("--spacing", help="between an area's passes")
+    _degrees(group)("--direction-deg", help="compass direction of the passes; default: the best")
+    _metres(group)("--run-in", help="of straight flight before each pass")
+    _metres(group)("--trigger-distance", help="between pictures")
+    add(
+        "--fov-deg",
+        type=values.field_of_view,
+        metavar="ACROSSxALONG",
+        help="the camera's field of view, which gives spacing and trigger distance",
+    )
+    for flag, between, usual in (
+        ("--side-overlap", "passes", camera.DEFAULT_SIDE_OVERLAP),
+        ("--front-overlap", "pictures", camera.DEFAULT_FRONT_OVERLAP),
+    ):
+        add(flag, metavar="SHARE", help=f"of neighbouring {between} (default: {100 * usual:g}%%)")
 
 
 def _add_fleet(parser: ArgumentParser) -> None:

@@ -5,6 +5,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from ras_planner.cli.arguments import COLUMNS
+from ras_planner.cli.passes import camera_account, pass_settings, require_use
 from ras_planner.errors import InputError
 from ras_planner.formats.examples import example_path
 from ras_planner.formats.readers.numbers import parse_lat_lon, split_pair
@@ -34,6 +35,8 @@ def load_scenario(arguments: Namespace) -> tuple[Scenario, list[str]]:
     else:
         with blaming(path) if path else nullcontext():
             scenario = build_scenario(document)
+    require_use(arguments, scenario)
+    account += camera_account(document, scenario)
     if arguments.base and arguments.heading is None and scenario.targets:
         from ras_planner.cli.heading import with_headings
 
@@ -52,6 +55,7 @@ def _document(path: Path | None, arguments: Namespace, notes: list[str]) -> Entr
     for key in (*SETTINGS, "wind", "elevation"):
         if (value := getattr(arguments, key)) is not None:
             document[key] = value
+    document |= pass_settings(arguments)
     if arguments.terrain:
         document["terrain"] = arguments.terrain
     if arguments.origin is not None:
@@ -112,6 +116,7 @@ def _with_files(document: Entry, arguments: Namespace) -> tuple[Scenario, list[s
         crs=arguments.crs,
         columns=columns,
         skip_unread_zones=arguments.skip_unread_zones,
+        survey=arguments.survey,
         bases=fleet_bases(document),
     )
     return combine(document, arguments.targets, arguments.fence, arguments.keep_out, options)

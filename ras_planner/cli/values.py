@@ -1,5 +1,6 @@
-"""The values of flags: quantities with units, and the wind."""
+"""The values of flags: quantities with units, the wind and a field of view."""
 
+import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 
@@ -42,3 +43,8 @@ def wind(text: str) -> dict[str, float]:
     else:
         from_deg = _reader(ANGLE, "the direction")(source)
     return {"speed": _reader(SPEED, "the speed")(speed), "from_deg": from_deg}
+
+
+def field_of_view(text: str) -> list[float]:
+    """Read ACROSS, or ACROSSxALONG."""
+    return [degrees(part) for part in re.split("[xX,\u00d7]", text)]

@@ -10,6 +10,14 @@ from typing import Any, NamedTuple
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.json_text import parse_json
 from ras_planner.formats.positions import Frame, Position, lat_lon
+from ras_planner.formats.target_settings import (
+    CAMERA_KEYS,
+    TARGET_DEFAULTS,
+    TARGET_OVERRIDES,
+    camera_keys,
+    lowest_altitude,
+    with_settings,
+)
 from ras_planner.formats.text import FALLBACK_ENCODING, FilePath, blaming, decode, read_bytes
 from ras_planner.formats.units import LENGTH, SPEED, TIME, parse_quantity
 from ras_planner.model import Point, Scenario, Target, Vehicle, Wind, Zone, checks
@@ -45,7 +53,7 @@ _ZONE_OPTIONS = (*HEIGHT_LIMITS, "dates")
 _ZONE_KEYS = frozenset({"id", "polygon", "holes", "center", "radius", *_ZONE_OPTIONS, SOURCE})
 _TOP_KEYS = frozenset(
     {"vehicles", "targets", "keep_out", "geofence", "origin", "wind", *GROUND_KEYS, *SETTINGS}
-)
+).union(CAMERA_KEYS)
 _LENGTHS = ("turn_radius", "max_range", "radius", "spacing", "run_in", "trigger_distance")
 _MEASURES = {
     **dict.fromkeys((*_LENGTHS, *SETTINGS, *HEIGHT_LIMITS, "elevation"), LENGTH),
@@ -127,14 +135,18 @@ def build_scenario(document: Entry) -> Scenario:
         )
     frame = Frame(positions, _origin(document.get("origin")))
     points = frame.points([item.positions[0][0] for item in targets])
+    fleet = [_vehicle(item, frame, wind) for item in vehicles]
+    settings = _given(_in_plain_units(document, ""), *GROUND_KEYS, *SETTINGS)
+    camera = camera_keys(document, lowest_altitude(fleet, settings.get("altitude")))
+    shared = camera | document.get(TARGET_DEFAULTS, {}), document.get(TARGET_OVERRIDES, {})
     return Scenario(
-        [_vehicle(item, frame, wind) for item in vehicles],
-        [_target(item, point, frame) for item, point in zip(targets, points, strict=True)],
+        fleet,
+        [_target(*each, frame, *shared) for each in zip(targets, points, strict=True)],
         keep_out=[_zone(item, frame) for item in keep_out],
         geofence=_zone(fence[0], frame) if fence else None,
         origin=frame.origin,
         wind=wind,
-        **_given(_in_plain_units(document, ""), *GROUND_KEYS, *SETTINGS),
+        **settings,
     )
 
 
@@ -316,11 +328,19 @@ def _vehicle(item: _Unplaced, frame: Frame, wind: Wind | None) -> Vehicle:
     return Vehicle(item.id, *start, yaw, radius, home=home[0] if home else None, **options)
 
 
-def _target(item: _Unplaced, point: Point, frame: Frame) -> Target:
-    options = _given(item.entry, *_TARGET_OPTIONS)
-    if item.entry.get("line") is not None:
+def _target(
+    item: _Unplaced, point: Point, frame: Frame, defaults: Entry, overrides: Entry
+) -> Target:
+    kind = next(iter(_given(item.entry, "line", "area")), "point")
+    options = with_settings(_given(item.entry, *_TARGET_OPTIONS), kind, defaults, overrides)
+    if kind == "line":
         options["line"] = frame.points(item.positions[0])
-    if item.entry.get("area") is not None:
+    if kind == "area":
+        if "spacing" not in options:
+            raise InputError(
+                f"{item.owner}: an area needs spacing, the metres between its passes (--spacing), "
+                "or a camera's field of view (--fov-deg)"
+            )
         options["area"], *options["holes"] = (frame.ring(ring) for ring in item.positions)
     return Target(item.id, *point, yaw=_yaw(item, frame), **options)
 

@@ -83,6 +83,14 @@ def parse_quantity(value: Any, name: str, measure: Measure = LENGTH, unit: str =
     return checks.number(size * factor, name)
 
 
+def parse_share(value: Any, name: str) -> float:
+    """Return a fraction, from one or from a percentage: 0.7, "70%" and 70 are the same."""
+    if isinstance(value, str) and value.strip().endswith("%"):
+        return parse_number(value.strip()[:-1], name) / 100
+    share = parse_number(value, name) if isinstance(value, str) else checks.number(value, name)
+    return share / 100 if share > 1 else share
+
+
 def split_unit(heading: str, measure: Measure = LENGTH) -> tuple[list[str], str]:
     """Return a heading's or key's other words, and the unit that it names, or else "".
 

@@ -34,6 +34,13 @@ class MissionStep(NamedTuple):
 
 def add_steps(steps: Sequence[MissionStep], places: Places) -> None:
     """Add a target for each step that flies to a stated place, and count the others as skipped."""
+    if not places.options.zones and any(
+        s.command == MavCommand.SET_TRIGGER_DISTANCE for s in steps
+    ):
+        places.notes.append(
+            "it triggers a camera, but its plain waypoints are visited as points, in any order: "
+            "to keep passes, give a survey in a .plan, or its polygon with --survey"
+        )
     landing = False
     for index, step in enumerate(steps):
         # A loiter down to the height of the approach is how ground stations begin a landing.

@@ -13,6 +13,7 @@ from ras_planner.formats.mavlink import FENCE_COMMANDS, FRAME_MISSION, LOCAL_FRA
 from ras_planner.formats.positions import lat_lon
 from ras_planner.formats.readers import fence_text, qgc_plan, wpl
 from ras_planner.formats.readers.places import lat_lon_pair
+from ras_planner.formats.readers.qgc_json import as_object, list_in
 from ras_planner.formats.text import blaming, decode, read_bytes
 from ras_planner.formats.writers.fence import Shape, fence_items
 from ras_planner.formats.writers.mission import Item
@@ -108,23 +109,23 @@ def _check_polygons(items: list[Item]) -> None:
 
 
 def _read_plan(document: dict[str, Any]) -> MissionFile:
-    mission = qgc_plan.as_object(document.get("mission"))
+    mission = as_object(document.get("mission"))
     items = []
     numbers = []
-    for number, entry in enumerate(qgc_plan.list_in(mission, "items"), 1):
+    for number, entry in enumerate(list_in(mission, "items"), 1):
         with blaming(f"item {number}"):
-            for simple in _simple_items(qgc_plan.as_object(entry)):
+            for simple in _simple_items(as_object(entry)):
                 # Older versions keep the position apart from the four other parameters.
-                values = qgc_plan.list_in(simple, "params") + qgc_plan.list_in(simple, "coordinate")
+                values = list_in(simple, "params") + list_in(simple, "coordinate")
                 continues = simple.get("autoContinue", True)
                 items.append(_item(simple.get("command"), simple.get("frame"), values, continues))
                 numbers.append(simple.get("doJumpId"))
     with blaming("geoFence"):
-        fence = fence_items(list(_shapes(qgc_plan.as_object(document.get("geoFence") or {}))))
+        fence = fence_items(list(_shapes(as_object(document.get("geoFence") or {}))))
         _check_polygons(fence)
     firmware = mission.get("firmwareType")
     kinds = (kind for kind, pilot in AUTOPILOTS.items() if pilot.firmware_type == firmware)
-    rally = qgc_plan.list_in(document.get("rallyPoints") or {}, "points")
+    rally = list_in(document.get("rallyPoints") or {}, "points")
     notes = ["Its rally points are not sent."] * bool(rally)
     home = _home_at(mission.get("plannedHomePosition"))
     return MissionFile(_resolved(items, numbers), fence, next(kinds, None), notes, home)
@@ -141,8 +142,8 @@ def _home_at(position: Any) -> tuple[float, float] | None:
 def _simple_items(entry: dict[str, Any]) -> list[dict[str, Any]]:
     if "command" in entry:
         return [entry]
-    if stored := qgc_plan.list_in(entry.get("TransectStyleComplexItem") or {}, "Items"):
-        return [qgc_plan.as_object(each) for each in stored]
+    if stored := list_in(entry.get("TransectStyleComplexItem") or {}, "Items"):
+        return [as_object(each) for each in stored]
     kind = reprlib.repr(entry.get("complexItemType") or entry.get("type"))
     raise InputError(
         f"the file holds no waypoints for its {kind}: upload it with QGroundControl, or download "
@@ -152,13 +153,13 @@ def _simple_items(entry: dict[str, Any]) -> list[dict[str, Any]]:
 
 def _shapes(fence: dict[str, Any]) -> Iterator[Shape]:
     polygons = [{"polygon": fence["polygon"]}] if fence.get("polygon") else []  # Version 1
-    for shape in (*polygons, *qgc_plan.list_in(fence, "polygons")):
-        corners = [list(lat_lon_pair(each)) for each in qgc_plan.list_in(shape, "polygon")]
+    for shape in (*polygons, *list_in(fence, "polygons")):
+        corners = [list(lat_lon_pair(each)) for each in list_in(shape, "polygon")]
         if len(corners) < 3:
             raise InputError(f"a polygon has {len(corners)} corners")
         yield Shape(qgc_plan.is_inclusion(shape), corners)
-    for shape in qgc_plan.list_in(fence, "circles"):
-        circle = qgc_plan.as_object(qgc_plan.as_object(shape).get("circle"))
+    for shape in list_in(fence, "circles"):
+        circle = as_object(as_object(shape).get("circle"))
         center = list(lat_lon_pair(circle.get("center")))
         radius = checks.positive(circle.get("radius"), "a circle's radius")
         yield Shape(qgc_plan.is_inclusion(shape), [center], radius)

@@ -47,6 +47,7 @@ class ReadOptions:
     has_targets: bool = False
     waiver: str = "--skip-unread-zones"  # What messages call `skip_unread_zones`
     bases: Sequence[LatLon] = ()  # Where the vehicles start, if that is known in degrees
+    survey: bool = False  # Whether lines and polygons among targets are jobs
 
 
 class Form(Enum):

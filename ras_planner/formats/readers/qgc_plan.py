@@ -1,5 +1,6 @@
 """QGroundControl's .plan, and the .mission and .fence files that came before it."""
 
+import re
 import reprlib
 from collections.abc import Iterator
 from typing import Any
@@ -7,12 +8,11 @@ from typing import Any
 from ras_planner.errors import InputError
 from ras_planner.formats.mavlink import FRAME_GLOBAL, TARGETS_KEY, MavCommand
 from ras_planner.formats.readers.commands import MissionStep, add_steps
-from ras_planner.formats.readers.places import LatLon, Places, Role, first_two, lat_lon_pair
-from ras_planner.formats.readers.survey import pass_ends
+from ras_planner.formats.readers.places import Places, Role, lat_lon_pair
+from ras_planner.formats.readers.qgc_json import Item, as_object, list_in, position_of
+from ras_planner.formats.readers.transects import add_passes
 from ras_planner.formats.text import blaming
 from ras_planner.model import checks
-
-Item = dict[str, Any]
 
 _FENCE_KEYS = {"polygon", "polygons", "circles", "breachReturn", "parameters"}
 
@@ -34,16 +34,6 @@ def read_qgc_plan(document: Item, places: Places) -> None:
     places.skipped["rally point"] += len(list_in(document.get("rallyPoints") or {}, "points"))
 
 
-def as_object(value: Any) -> Item:
-    if not isinstance(value, dict):
-        raise InputError(f"an object is expected, not {reprlib.repr(value)}")
-    return value
-
-
-def list_in(parent: Any, key: str) -> tuple[Any, ...]:
-    return checks.sequence(as_object(parent).get(key) or (), key)
-
-
 def _read_mission(mission: Item, places: Places) -> None:
     items = list_in(mission, "items") + list_in(mission, "complexItems")
     if marked := [item for item in items if isinstance(item, dict) and TARGETS_KEY in item]:
@@ -51,17 +41,18 @@ def _read_mission(mission: Item, places: Places) -> None:
         places.skipped["item with no target mark"] += len(items) - len(marked)
         return
     steps: list[MissionStep] = []
+    count = 0
     for number, item in enumerate(items, 1):
-        with blaming(f"item {number}"):
-            for simple in _simple_items(as_object(item), places):
-                command = checks.number(as_object(simple).get("command"), "command")
+        where = f"item {number}"
+        with blaming(where):
+            if add_passes(as_object(item), number, places):
+                count += len(list_in(item.get("TransectStyleComplexItem") or {}, "Items"))
+                continue
+            for simple in map(as_object, _simple_items(item, places)):
+                count += 1
+                command = checks.number(simple.get("command"), "command")
                 frame = checks.number(simple.get("frame", FRAME_GLOBAL), "frame")
-                # Older versions keep the position apart from the four other parameters.
-                position = simple.get("coordinate") or list_in(simple, "params")[4:] or (0, 0)
-                name = f"wp{len(steps) + 1}"
-                steps.append(
-                    MissionStep(command, frame, first_two(position), name, f"item {number}")
-                )
+                steps.append(MissionStep(command, frame, position_of(simple), f"wp{count}", where))
     add_steps(steps, places)
 
 
@@ -71,6 +62,11 @@ def _read_marked(items: list[Item], places: Places) -> None:
         lat, lon = lat_lon_pair(list_in(item, "params")[4:])
         for name in list_in(item, TARGETS_KEY):
             places.add_target(checks.text(name, TARGETS_KEY), "its mission", lat=lat, lon=lon)
+    if passes := [each["id"] for each in places.targets if re.search(r"\S#\d+$", each["id"])]:
+        places.notes.append(
+            f"a pass, as {passes[0]!r} seems to be, is read only as the point where it ends: "
+            "plan lines and areas from their own files"
+        )
 
 
 def _simple_items(item: Item, places: Places) -> Iterator[Any]:
@@ -84,26 +80,12 @@ def _simple_items(item: Item, places: Places) -> Iterator[Any]:
         yield from stored
     elif points := list_in(transects, "VisualTransectPoints"):
         yield from ({"command": MavCommand.WAYPOINT, "coordinate": point} for point in points)
-    elif item.get("grid"):
-        places.notes.append("an old survey's passes are worked out from its outline and spacing")
-        yield from (
-            {"command": MavCommand.WAYPOINT, "coordinate": end} for end in _old_survey(item)
-        )
     else:
         places.skipped[f"{kind} item with no stored waypoints"] += 1
         places.notes.append(
             f"the {kind} item is NOT planned, as the file holds only its outline; QGroundControl "
             "stores the waypoints of surveys and corridor scans when it saves them anew"
         )
-
-
-def _old_survey(item: Item) -> list[LatLon]:
-    grid = as_object(item["grid"])
-    return pass_ends(
-        [lat_lon_pair(corner) for corner in list_in(item, "polygon")],
-        checks.positive(grid.get("spacing"), "the grid's spacing"),
-        checks.number(grid.get("angle", 0), "the grid's angle"),
-    )
 
 
 def _read_fence(fence: Item, places: Places) -> None:

@@ -9,6 +9,7 @@ from ras_planner.errors import InputError
 from ras_planner.formats.readers.attributes import has_size
 from ras_planner.formats.readers.columns import id_columns
 from ras_planner.formats.readers.corners import Corner, group_rows
+from ras_planner.formats.readers.job_keys import job_key, job_keys
 from ras_planner.formats.readers.numbers import parse_number
 from ras_planner.formats.readers.places import LatLon, Places
 from ras_planner.formats.readers.roles import FOLDERS, Role, is_route, role_of
@@ -85,6 +86,9 @@ class _TableReader:
         if ranks is not None and not any(re.search(r"\d", cell) for cell in ranks):
             self.notes.append("the priority column holds no numbers, and is not used")
             del columns["priority"]
+        radii = [i for i, heading in enumerate(table.header) if job_key(heading)[0] == "radius"]
+        if radii and any(table.filled(radii[0])) and not self._places.options.zones:
+            columns["radius"] = radii[0]
         return columns
 
     def _mark_of_positions(self) -> str:
@@ -145,7 +149,8 @@ class _TableReader:
         if alone and not is_zone:
             role = role_of(name, tags, point=not has_shape)
             is_zone = self._places.options.zones or role is not None
-        if has_shape and (is_zone or not self._positions.has_points):
+        is_job = self._places.options.survey or not self._positions.has_points
+        if has_shape and (is_zone or is_job):
             self._places.add_shape(name, self._positions.shape(row.cells), row.where, tags)
             return []
         keys = self._point(row)
@@ -161,7 +166,12 @@ class _TableReader:
 
     def _target_keys(self, row: Row) -> dict[str, float]:
         cells = {key: row.cells[index] for key, index in self._columns.items() if key != "id"}
-        return {key: parse_number(cell, key) for key, cell in cells.items() if cell}
+        radius = cells.pop("radius", "")
+        keys = {key: parse_number(cell, key) for key, cell in cells.items() if cell}
+        if radius:
+            heading = self._table.header[self._columns["radius"]]
+            keys |= job_keys({heading: self._plain(radius)}, "point")
+        return keys
 
     def _point(self, row: Row) -> dict[str, float]:
         # Elsewhere than at the end, "Total" may well name a place.

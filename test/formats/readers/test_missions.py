@@ -1,7 +1,7 @@
 """QGroundControl plans, QGC WPL 110 and MAVProxy fences."""
 
 import pytest
-from support.files import found, metres_between, read
+from support.files import found, read
 from support.tables import site
 
 from ras_planner.errors import InputError
@@ -40,14 +40,6 @@ def test_an_old_plan_keeps_its_positions_and_fence_elsewhere(tmp_path):
     old = {"type": "SimpleItem", "command": 16, "params": [0, 0, 0, 0], "coordinate": [1, 2, 50]}
     places = read(tmp_path, "a.plan", qgc(old, geoFence={"version": 1, "polygon": TRIANGLE}))
     assert (found(places), places.areas[0].role) == ([("wp1", 1, 2)], Role.GEOFENCE)
-
-
-def test_an_old_survey_is_laid_out_along_its_angle(tmp_path):
-    outline = [[0, 0], [0, 0.01], [0.0025, 0.01], [0.0025, 0]]
-    survey = {"type": "ComplexItem", "grid": {"spacing": 100, "angle": 90}, "polygon": outline}
-    ends = [place[1:] for place in found(read(tmp_path, "a.plan", qgc(survey)))]
-    assert [lon for _, lon in ends] == [0, 0.01] * 3
-    assert metres_between(ends[0], ends[2]) == pytest.approx(100, abs=0.2)
 
 
 def test_a_pattern_that_cannot_be_read_is_reported(tmp_path):
