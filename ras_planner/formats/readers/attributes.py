@@ -15,6 +15,7 @@ _RADIUS_SHARES = {"radius": 1.0, "buffer": 1.0, "diameter": 0.5}
 _RADIUS_WORDS = {"circle", "zone", "keep", "out", "keepout", "safety", "exclusion", "distance"}
 _UNIT_KEYS = ("radiusunit", "radiusunits", "radiusuom", "unit", "units", "uom")
 _SIZE_KEY = re.compile(r"r(m|km|ft|nm)?|.*(rad|rayon|raggio|buffer|diam|dist|range|size|extent).*")
+_HEIGHT_KEY = re.compile("lower|upper|floor|ceiling|height|alt|elev")
 _DATE_KEY = re.compile(
     r"dates?|(limited)?applicability|schedule|timesofuse|activation.*|hoursofoperation"
     r"|(valid|active|effective|date|time)(from|to|until|till|start|end)"
@@ -47,6 +48,8 @@ def radius_of(tags: Tags) -> float | None:
         share, unit = _radius_key(key)
         if share and is_given(value):
             sizes.append(share * _metres(value, key, unit or _stated_unit(tags)))
+            if not unit and _may_be_unit_of_heights(tags):
+                sizes.append(share * _metres(value, key, ""))
     return max(sizes, default=None)
 
 
@@ -77,6 +80,12 @@ def _radius_key(key: str) -> tuple[float, str]:
 def _stated_unit(tags: Tags) -> str:
     units = {plain_key(key): value for key, value in tags.items() if is_given(value)}
     return next((str(units[key]) for key in _UNIT_KEYS if key in units), "")
+
+
+def _may_be_unit_of_heights(tags: Tags) -> bool:
+    keys = [plain_key(key) for key, value in tags.items() if is_given(value)]
+    has_own_unit = any(key in _UNIT_KEYS and key.startswith("radius") for key in keys)
+    return not has_own_unit and any(map(_HEIGHT_KEY.search, keys))
 
 
 def _metres(value: Any, key: str, unit: str) -> float:

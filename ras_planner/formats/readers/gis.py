@@ -75,13 +75,12 @@ def _layers(path: Path) -> list[tuple[str, bool]]:
     """Return the name of each layer of features, and whether it is a plain table."""
     try:
         with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
-            schema = database.execute("SELECT lower(name), rootpage FROM sqlite_master").fetchall()
+            query = "SELECT lower(name), rootpage FROM sqlite_master WHERE type != 'trigger'"
+            schema = database.execute(query).fetchall()
             stored = {name for name, page in schema if page}
-            computed = [name for name, page in schema if not page]
-            if "gpkg_contents" not in stored or "gpkg_geometry_columns" in computed:
+            computed = [str(name) for name, page in schema if not page]
+            if "gpkg_contents" not in stored or any(name.startswith("gpkg") for name in computed):
                 raise InputError("this SQLite database is not a GeoPackage; export it as one")
-            if "gpkg_spatial_ref_sys" not in stored:
-                raise InputError("the GeoPackage has no table of coordinate systems")
             query = "SELECT table_name FROM gpkg_contents WHERE data_type = 'features' LIMIT ?"
             names = [str(name) for (name,) in database.execute(query, [MAX_LAYERS + 1])]
     except sqlite3.Error as error:

@@ -141,7 +141,8 @@ class Places:
         if radius:
             self.add_circle(name, place, radius, where, role, tags)
         elif role is Role.KEEP_OUT or (may_be_zone and (options.keep_out or has_size(tags))):
-            why = f"the point {name!r} might be a zone, but has no radius that is understood"
+            seems = "is named as a danger" if role else "might be a zone"
+            why = f"the point {name!r} {seems}, but has no radius that is understood"
             self._markers.append((name, self._unread(where, why, place)))
         else:
             self.add_target(name, where, lat=place[0], lon=place[1])

@@ -37,7 +37,7 @@ _WORK = re.compile(
 _ROLE_KEY = re.compile(r"role|zone|restriction|layer|folder|.*(kind|type|typecode|category|class)")
 _NAME_KEYS = ("name", "title", "label")
 _AIRSPACE_KEY = re.compile(r"lower(limit|val|ceiling|ref).*|restriction|icaoclass|airspace.*")
-_ROUTE_LABELS = ("target", "targets", "tour", "tours", "waypoint", "waypoints")
+_ROUTE_LABELS = ("target", "targets", "tour", "tours")
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 _LONGEST_LABEL = 300
 
@@ -50,7 +50,7 @@ def plain_key(key: str) -> str:
 
 def role_of(name: str, tags: Tags, *, point: bool = False) -> Role | None:
     """Return the role that a feature is given. Any word of danger outweighs those of a fence."""
-    if point and is_route(tags):
+    if point and tags.get("role") == "target":
         return None
     own = [name, *_labels(tags)]
     roles = {*map(_named_role, own), *_flagged_roles(tags)}

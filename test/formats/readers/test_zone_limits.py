@@ -78,6 +78,7 @@ def test_a_zone_holds_without_a_limit_that_is_in_doubt(tags):
         ({"radius": "1000ft"}, 304.8),
         ({"radius": 2, "radiusUnit": "km"}, 2000),
         ({"radius": {"value": 2, "unit": "km"}}, 2000),
+        ({"radius": 500, "upper": 400, "uom": "ft"}, 500),
         ({"diameter_m": 80}, 40),
         ({"turn_radius": 80}, None),
     ],
