@@ -181,33 +181,40 @@ def _heading_side(table: Table, role: str) -> str:
 
 
 def _hemisphere_column(table: Table, role: str, parts: Sequence[int]) -> int | None:
-    other = "lon" if role == "lat" else "lat"
-    spread = [table.columns[other], *parts]
+    """Return the column that is headed as the hemisphere, or refuse one that only might be it."""
+    doubtful = None
     for index in _free(table, parts):
-        heading = table.header[index] if table.headed else ""
-        rest = qualifiers(heading, role)
-        own = words(heading) if rest is None else rest
         cells = set(table.filled(index))
-        sides = {_side(cell, role) for cell in cells if len(cell) < 6}
-        lettered = bool(cells) and all(_SIDES.get("".join(words(cell))) for cell in cells)
-        lettered = lettered and "" not in sides and not any(re.search(r"\d", c) for c in cells)
-        beside = min(spread) - 1 <= index <= max(spread) + 2
-        plain = all(HEMISPHERE.fullmatch(word) or word in _SIDES for word in own)
-        stated = rest is not None or "".join(own).startswith(("hem", "ns", "ew", "north", "east"))
-        if plain and (stated or beside) and (lettered or (own and stated and sides - {""})):
-            return index
-        if lettered and beside and _LETTERS[role][1] in sides:
-            if not any(cell[0] in "-\u2212" for cell in table.filled(parts[0])):
-                raise InputError(
-                    f"{_named(table, index)} may be the hemisphere of the {_NAMES[role]}: head it "
-                    f"{'/'.join(_LETTERS[role])} if it is, and otherwise remove it"
-                )
-        elif plain and own and stated and _is_unread(cells, own, rest is not None):
-            raise InputError(f"{_named(table, index)} must hold N, S, E or W")
+        if _is_headed_hemisphere(table, index, role):
+            if any(_side(cell, role) for cell in cells):
+                return index
+            # That of the other axis may have the same heading, and "lat_ref" may be a latitude.
+            if not all(cell.lower() in _SIDES or _PLAIN_DECIMAL.fullmatch(cell) for cell in cells):
+                raise InputError(f"{_named(table, index)} must hold N, S, E or W")
+        elif cells and all(cell.lower() in _SIDES and _side(cell, role) for cell in cells):
+            heading = words(table.header[index]) if table.headed else []
+            if not heading or (index == parts[-1] + 1 and _is_repeated(table, index)):
+                return index
+            if any(_side(cell, role) == _LETTERS[role][1] for cell in cells):
+                doubtful = index
+    is_signed = any(cell[0] in "-\u2212" or cell[-1].isalpha() for cell in table.filled(parts[0]))
+    if doubtful is not None and not is_signed:
+        raise InputError(
+            f"{_named(table, doubtful)} may be the hemisphere of the {_NAMES[role]}: head it "
+            f"{'/'.join(_LETTERS[role])} if it is, and otherwise remove it"
+        )
     return None
 
 
-def _is_unread(cells: set[str], heading: Sequence[str], names_axis: bool) -> bool:
-    """Whether a column that is headed as a hemisphere holds something else, such as O or -1."""
-    headed = names_axis or "".join(heading).startswith(("hem", "ns", "ew"))
-    return headed and bool(cells) and not any(cell.lower() in _SIDES for cell in cells)
+def _is_headed_hemisphere(table: Table, index: int, role: str) -> bool:
+    """As by "lat_dir", "hemisphere" or "N/S". A bare "direction" may be that of anything."""
+    heading = table.header[index]
+    if rest := qualifiers(heading, role):
+        return all(map(HEMISPHERE.fullmatch, rest))
+    sides = "".join(_SIDES.get(word, word.upper()) for word in words(heading) if word != "or")
+    return sides.startswith("HEM") or sides in (_LETTERS[role], _LETTERS[role][::-1])
+
+
+def _is_repeated(table: Table, index: int) -> bool:
+    """Whether a heading stands twice, as "Dir" does after the latitude and the longitude."""
+    return table.header.count(table.header[index]) == 2

@@ -42,7 +42,7 @@ def is_px4_fence(text: str) -> bool:
     _, first = next(lines, (0, ""))
     _, second = next(lines, (0, ""))
     limits = _ALTITUDES.fullmatch(first)
-    if not limits:
+    if not limits or not re.search(r"\.|DMS", second):
         return False
     try:
         lat, lon = _px4_corner(second)

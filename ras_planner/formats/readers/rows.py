@@ -19,7 +19,7 @@ def read_rows(text: str, places: Places) -> None:
     if zones or "," not in text:
         with suppress(InputError):  # As a table, it has the same fault.
             points = fence_text.fence_points(text)
-    is_px4 = fence_text.is_px4_fence(text)
+    is_px4 = not places.options.columns and fence_text.is_px4_fence(text)
     is_mavproxy = points is not None and fence_text.has_return_point(points)
     if (is_px4 or is_mavproxy) and not zones:
         kind = "PX4" if is_px4 else "MAVProxy"

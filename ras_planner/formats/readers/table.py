@@ -108,7 +108,8 @@ class _TableReader:
         marked: set[int] = set()
         for index, heading in enumerate(table.header):
             gives_role = any(role_of("", {heading: cell}, point=True) for cell in ("no-fly", "yes"))
-            if gives_role and index != self._columns.get("id"):
+            # A name alone makes a zone only in a table that has sizes for some.
+            if gives_role and (index != self._columns.get("id") or self._sizes):
                 cells = {
                     cell
                     for cell in set(table.filled(index))

@@ -113,6 +113,12 @@ def test_what_might_be_a_zone_stops_the_plan(tmp_path, content, message):
         site(tmp_path, keep_out=content)
 
 
+def test_a_danger_with_no_radius_beside_circles_is_no_target(tmp_path):
+    content = "name,lat,lon,radius\nt,47,8.05,\nNo-fly A,47.001,8.01,50\nNo-fly B,47.001,8.02,"
+    with pytest.raises(InputError, match="line 4: the point 'No-fly B'"):
+        site(tmp_path, targets=content)
+
+
 def test_a_waived_corner_does_not_leave_a_smaller_polygon(tmp_path):
     content = "name,lat,lon" + rows("1 2 3 4", WEST).replace("8.01", "?", 1)
     content = content.replace("lon", "lon,radius") + "\nmast,47.001,8.04,50"
