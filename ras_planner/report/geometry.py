@@ -27,6 +27,9 @@ class Box(NamedTuple):
         """The longer one."""
         return max(self.right - self.left, self.top - self.bottom)
 
+    def grown(self, metres: float) -> "Box":
+        return Box(self.left - metres, self.bottom - metres, self.right + metres, self.top + metres)
+
     def square(self, scale: float) -> "Box":
         """Return the square about the same middle, with a side so many times as long."""
         x = (self.left + self.right) / 2

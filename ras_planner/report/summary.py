@@ -64,9 +64,10 @@ def certificate(plan: Plan) -> str:
     if plan.objective == Objective.MAKESPAN:
         bound = f"no plan ends before {time_text(math.floor(plan.makespan_bound))}"
     else:
-        shown = 10 if plan.lower_bound >= 1000 else 0.1  # The last digit of length_text.
-        less = "uses less range" if wind_of(plan.tours) else "is shorter"
-        bound = f"no plan {less} than {length_text(plan.lower_bound // shown * shown)}"
+        least = plan.lower_bound if plan.range_bound is None else plan.range_bound
+        less = "is shorter" if plan.range_bound is None else "uses less range"
+        shown = 10 if least >= 1000 else 0.1  # The last digit of length_text.
+        bound = f"no plan {less} than {length_text(least // shown * shown)}"
     return f"at most {math.ceil(plan.gap * 1000) / 10:,.1f}% above the optimum ({bound})"
 
 
@@ -165,8 +166,8 @@ def _conditions(scenario: Scenario, plan: Plan) -> list[tuple[str, str]]:
     found = []
     if wind := wind_of(plan.tours):
         radii = [tour.turn_radius for tour in plan.tours]
-        used = math.fsum(Trajectory(tour).range_used for tour in plan.tours)
-        effects = f"turns widen to {_span(radii)}, and the tours use {length_text(used)} of range"
+        used = length_text(plan.range_used)
+        effects = f"turns widen to {_span(radii)}, and the tours use {used} of range"
         found.append(("Wind", f"{wind_text(wind)}: {effects}"))
     if views := side_views(terrain_of(scenario), plan.tours).values():
         ground = np.concatenate([view.ground for view in views])
