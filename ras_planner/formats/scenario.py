@@ -1,6 +1,7 @@
 """Scenario files, in YAML or JSON."""
 
 import difflib
+import math
 import reprlib
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -9,7 +10,8 @@ from typing import Any, NamedTuple
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.json_text import parse_json
 from ras_planner.formats.positions import Frame, Position, lat_lon
-from ras_planner.formats.text import FilePath, blaming, decode, read_bytes
+from ras_planner.formats.text import FALLBACK_ENCODING, FilePath, blaming, decode, read_bytes
+from ras_planner.formats.units import LENGTH, SPEED, TIME, parse_quantity
 from ras_planner.model import Point, Scenario, Target, Vehicle, Wind, Zone, checks
 from ras_planner.model.scenario import MAX_TARGETS, MAX_VEHICLES, MAX_ZONES, turn_radius_from
 from ras_planner.model.zone import HEIGHT_LIMITS
@@ -44,6 +46,12 @@ _ZONE_KEYS = frozenset({"id", "polygon", "holes", "center", "radius", *_ZONE_OPT
 _TOP_KEYS = frozenset(
     {"vehicles", "targets", "keep_out", "geofence", "origin", "wind", *GROUND_KEYS, *SETTINGS}
 )
+_LENGTHS = ("turn_radius", "max_range", "radius", "spacing", "run_in", "trigger_distance")
+_MEASURES = {
+    **dict.fromkeys((*_LENGTHS, *SETTINGS, *HEIGHT_LIMITS, "elevation"), LENGTH),
+    **dict.fromkeys(("speed", *RATE_KEYS), SPEED),
+    **dict.fromkeys(("launch_interval", "turnaround"), TIME),
+}
 _LIMITS = {"vehicles": MAX_VEHICLES, "targets": MAX_TARGETS, "keep_out": MAX_ZONES}
 
 
@@ -63,10 +71,25 @@ def read_scenario(path: FilePath) -> Scenario:
         return build_scenario(document)
 
 
-def read_document(path: FilePath, encoding: str | None = None) -> Entry:
-    """Read a scenario file's keys and values, for the caller to add to."""
+def read_ros_scenario(path: FilePath) -> Scenario:
+    """Read a scenario whose vehicles' ids are to name topics."""
+    scenario = read_scenario(path)
     with blaming(path):
-        text, _ = decode(read_bytes(path), encoding)
+        for vehicle in scenario.vehicles:
+            checks.ros_vehicle_id(vehicle.id)
+    return scenario
+
+
+def read_document(
+    path: FilePath, encoding: str | None = None, notes: list[str] | None = None
+) -> Entry:
+    """Read a scenario file's keys and values, for the caller to add to. Add to any `notes`."""
+    with blaming(path):
+        text, assumed = decode(read_bytes(path), encoding)
+        if assumed and notes is not None:
+            notes.append(
+                f"{Path(path).name} is not UTF-8, and is read as {FALLBACK_ENCODING} (--encoding)"
+            )
         document = _parse(text, Path(path).suffix.lower())
         if not isinstance(document, dict) or "fileType" in document or "features" in document:
             raise InputError(
@@ -86,12 +109,15 @@ def read_document(path: FilePath, encoding: str | None = None) -> Entry:
 
 def build_scenario(document: Entry) -> Scenario:
     """Make a scenario from a file's keys, projecting whatever is in latitude and longitude."""
+    wind = _wind(document.get("wind"))
     vehicles = [_vehicle_item(*each) for each in _entries(document, "vehicles", "vehicle")]
     targets = [_target_item(*each) for each in _entries(document, "targets", "target")]
     keep_out = [_zone_item(*each) for each in _entries(document, "keep_out", "zone")]
     fence = []
     if document.get("geofence") is not None:
-        entry = {"id": "geofence"} | _mapping(document["geofence"], "geofence")
+        entry = {"id": "geofence"} | _in_plain_units(
+            _mapping(document["geofence"], "geofence"), "geofence: "
+        )
         fence = [_zone_item(_id(entry, "geofence"), "geofence", entry)]
     items = vehicles + targets + keep_out + fence
     positions = [position for item in items for group in item.positions for position in group]
@@ -102,14 +128,27 @@ def build_scenario(document: Entry) -> Scenario:
     frame = Frame(positions, _origin(document.get("origin")))
     points = frame.points([item.positions[0][0] for item in targets])
     return Scenario(
-        [_vehicle(item, frame) for item in vehicles],
+        [_vehicle(item, frame, wind) for item in vehicles],
         [_target(item, point, frame) for item, point in zip(targets, points, strict=True)],
         keep_out=[_zone(item, frame) for item in keep_out],
         geofence=_zone(fence[0], frame) if fence else None,
         origin=frame.origin,
-        wind=_wind(document.get("wind")),
-        **_given(document, *GROUND_KEYS, *SETTINGS),
+        wind=wind,
+        **_given(_in_plain_units(document, ""), *GROUND_KEYS, *SETTINGS),
     )
+
+
+def fleet_bases(document: Entry) -> list[Point]:
+    """Return the (lat, lon) of each vehicle's home, or none if the fleet is only in metres."""
+    if not document["vehicles"]:
+        return []
+    fleet = build_scenario({key: document.get(key) for key in ("vehicles", "origin", "wind")})
+    if fleet.origin is None:
+        return []
+    from ras_planner.formats.geodesy import Projection  # pyproj is slow to import.
+
+    homes = Projection(*fleet.origin).to_lat_lon([vehicle.end for vehicle in fleet.vehicles])
+    return [(lat, lon) for lat, lon in homes.tolist()]
 
 
 def _parse(text: str, suffix: str) -> Any:
@@ -126,6 +165,16 @@ def _parse(text: str, suffix: str) -> Any:
 
 def _given(entry: Entry, *keys: str) -> Entry:
     return {key: entry[key] for key in keys if entry.get(key) is not None}
+
+
+def _in_plain_units(entry: Entry, label: str) -> Entry:
+    """Turn values such as 40km into numbers."""
+    converted = {
+        key: parse_quantity(value, label + key, _MEASURES[key])
+        for key, value in entry.items()
+        if key in _MEASURES and isinstance(value, str) and value[-1:].isalpha()
+    }
+    return entry | converted if converted else entry
 
 
 def _mapping(value: Any, owner: str) -> Entry:
@@ -158,7 +207,8 @@ def _entries(document: Entry, key: str, kind: str) -> Iterator[tuple[str, str, E
         place = f"entry {number} of {key}"
         name = _id(_mapping(entry, place), place)
         source = f" ({entry[SOURCE]})" if SOURCE in entry else ""
-        yield name, f"{kind} {name!r}{source}", entry
+        owner = f"{kind} {name!r}{source}"
+        yield name, owner, _in_plain_units(entry, f"{owner}: ")
 
 
 def _position(entry: Entry, owner: str) -> Position:
@@ -200,7 +250,7 @@ def _wind(value: Any) -> Wind | None:
     _check_keys(_mapping(value, "wind"), ("speed", "from_deg"), "wind")
     if len(value) < 2:
         raise InputError("wind needs speed (m/s) and from_deg (compass)")
-    return Wind(**value)
+    return Wind(**_in_plain_units(value, "wind: "))
 
 
 def _vehicle_item(name: str, owner: str, entry: Entry) -> _Unplaced:
@@ -254,9 +304,11 @@ def _yaw(item: _Unplaced, frame: Frame) -> Any:
     return frame.yaw(item.positions[0][0], heading)
 
 
-def _vehicle(item: _Unplaced, frame: Frame) -> Vehicle:
+def _vehicle(item: _Unplaced, frame: Frame, wind: Wind | None) -> Vehicle:
     start, *home = frame.points(item.positions[0])
     yaw = _yaw(item, frame)
+    if yaw is None and wind is not None:
+        yaw = math.remainder(wind.yaw + math.pi, math.tau)
     if yaw is None:
         raise InputError(f"{item.owner}: yaw (radians) or heading_deg (compass) is missing")
     radius = turn_radius_from(item.id, **_given(item.entry, "speed", *TURN_KEYS))
@@ -279,4 +331,5 @@ def _zone(item: _Unplaced, frame: Frame) -> Zone:
         center = frame.points(item.positions[0])[0]
         return Zone(item.id, center=center, radius=item.entry["radius"], **options)
     outline, *holes = (frame.ring(ring) for ring in item.positions)
-    return Zone(item.id, outline, holes=holes, **options)
+    with frame.as_given(item.positions[0]):
+        return Zone(item.id, outline, holes=holes, **options)
