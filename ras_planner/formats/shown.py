@@ -13,7 +13,7 @@ def tour_names(tours: Sequence[Tour]) -> list[str]:
     """Name each tour after its vehicle, and its sortie, from 1, if there are several."""
     again = {tour.vehicle for tour in tours if tour.sortie}
     return [
-        f"{tour.vehicle} sortie {tour.sortie + 1}" if tour.vehicle in again else tour.vehicle
+        f"{tour.vehicle}, sortie {tour.sortie + 1}" if tour.vehicle in again else tour.vehicle
         for tour in tours
     ]
 

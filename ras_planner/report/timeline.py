@@ -35,8 +35,9 @@ def timeline(plan: Plan, views: Mapping[int, SideView]) -> str:
             low, high = height_range(list(seen.values()))
             heading += f"{low:,.0f} to {high:,.0f}&nbsp;m AMSL"
             body += _side_views(seen, colours, makespan)
-        bars = "".join(_bar(paths[i], names[i], colours[i], makespan) for i in indices)
-        body += f'<div class="bars">{bars}</div>'
+        if has_sorties(paths):
+            bars = "".join(_bar(paths[i], names[i], colours[i], makespan) for i in indices)
+            body += f'<div class="bars">{bars}</div>'
         lanes.append(f'<div class="heading">{heading}</div><div class="lane">{body}</div>')
     return f'<div id="timeline">{"".join(lanes)}</div>'
 

@@ -4,10 +4,11 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from support.browser import NEXT_FRAME, launch_chromium
 from support.files import HOSTILE_NAMES, scattered, write
+from support.views import windy_sorties
 from support.zones import under_and_over
 
 from ras_planner import Zone, plan
-from ras_planner.model import Unassigned
+from ras_planner.model import Trajectory, Unassigned
 from ras_planner.report.page import render_page
 from ras_planner.report.separations import measure
 
@@ -122,3 +123,22 @@ def test_zones_that_bind_are_told_from_those_lifted(show):
     assert page.locator("#zones tr.lifted").count() == 2
     page.click("#zones tr.lifted")
     assert page.evaluate("view.chosen") is None
+
+
+def test_the_time_line_goes_to_a_sortie_which_is_flown_in_true_time_over_the_ground(show, tmp_path):
+    scenario, result, _ = windy_sorties(tmp_path)
+    page = show(scenario, result)
+    assert "6 m/s from 270°" in page.inner_text("#wind")
+    assert page.locator(".lane").count() == 2
+    assert page.locator(".lane polyline").count() == page.locator(".bars i").count() == 3
+    assert page.evaluate("relief.decode().then(() => relief.naturalWidth)") > 100
+
+    page.click(".bars i:nth-child(2)")
+    second = result.tours[1]
+    time = page.evaluate("view.time")
+    assert time == pytest.approx(second.departure + second.duration / 2, rel=0.02)
+    assert page.evaluate("currentTours(view.time).map((tour) => tour.name)") == ["a, sortie 2", "b"]
+    trajectory = Trajectory(second)
+    place = trajectory.poses_at(trajectory.distances_at(time - second.departure))[0, :2]
+    assert page.evaluate("poseAt(plan.tours[1], view.time)")[:2] == pytest.approx(place, abs=0.5)
+    assert 99 < page.evaluate("heightAt(plan.tours[1], view.time)") < 140

@@ -5,10 +5,11 @@ from xml.etree import ElementTree
 import pytest
 from matplotlib.image import imread
 from support.files import HOSTILE_NAMES, scattered
+from support.views import windy_sorties
 from support.zones import under_and_over
 
 from ras_planner import Scenario, Target, Vehicle, Zone, plan
-from ras_planner.report.picture import render_picture, save_picture
+from ras_planner.report.picture import panels, render_picture, save_picture
 from ras_planner.report.style import vehicle_colour
 
 
@@ -44,3 +45,17 @@ def test_zones_show_their_limits_and_a_large_one_does_not_widen_the_frame():
 def test_a_plan_that_goes_nowhere_is_drawn_with_no_warning():
     scenario = Scenario([Vehicle("a", 1e-9, 0, 0, 60)], [Target("home", 0, 0)])
     assert "home" in texts_of(scenario, plan(scenario, "mva"))
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(("most", "axis"), [(8, "m AMSL"), (1, "m AGL")])
+def test_wind_relief_heights_and_sorties_are_drawn(tmp_path, monkeypatch, most, axis):
+    monkeypatch.setattr(panels, "MAX_SIDE_VIEWS", most)
+    texts = texts_of(*windy_sorties(tmp_path)[:2])
+    assert {
+        "6 m/s from 270°",
+        "ground: 500 to 620 m AMSL",
+        axis,
+        "sorties",
+        "in 2 sorties",
+    } <= texts

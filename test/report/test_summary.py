@@ -1,10 +1,12 @@
 from dataclasses import replace
 
 from support.files import HOSTILE_NAMES, scattered
+from support.views import windy_sorties
 from support.zones import under_and_over
 
 from ras_planner import plan
 from ras_planner.report import separations
+from ras_planner.report.style import time_text
 from ras_planner.report.summary import certificate, summary
 
 
@@ -41,3 +43,16 @@ def test_zones_are_listed_with_their_heights_and_dates_and_whether_they_bind():
     assert "  range: binds; ground to 300 m AGL; June <to> July" in lines
     assert "  CTR: lifted, as flights pass under it; 914 m AMSL to 2,438 m AMSL" in lines
     assert "  mast: lifted, as flights pass over it; ground to 40 m AGL" in lines
+
+
+def test_wind_ground_and_sorties_are_summed_up(tmp_path):
+    scenario, result, _ = windy_sorties(tmp_path)
+    text = summary(scenario, result)
+    assert "for 2 vehicles on 3 sorties" in text
+    assert "6 m/s from 270°: turns widen to 8" in text
+    assert "no plan uses less range than" in text
+    assert "Ground:      500 to 620 m AMSL; the tours are 100 to" in text
+    headings, _, second, _ = (line.split() for line in text.splitlines()[2:6])
+    assert headings[:6] == ["Vehicle", "Sortie", "Targets", "Length", "Range", "Leaves"]
+    assert second[:2] == ["a", "2"]
+    assert time_text(result.tours[0].duration + 200) in second

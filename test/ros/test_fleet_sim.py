@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from geometry_msgs.msg import Twist, Vector3
+from geometry_msgs.msg import Twist, TwistWithCovarianceStamped, Vector3
 from nav_msgs.msg import Odometry, Path
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import NavSatFix
@@ -115,6 +115,21 @@ def test_a_jsbsim_aeroplane_crabs_along_its_path_in_a_crosswind(graph):
     graph.publisher(Path, "a/path", qos.LATCHED).publish(path)
     assert sim.wait_for_flight(a)[-1] == pytest.approx((600, 0), abs=2)
     assert max(m.twist.twist.linear.y for m in a) == pytest.approx(5, abs=0.5)
+
+
+def test_a_vehicle_reports_the_wind_which_can_change_in_flight(graph):
+    start(graph, wind="5@270", time_scale=20)
+    a = sim.record(graph, "a")
+    estimates = graph.listen(TwistWithCovarianceStamped, "a/wind", qos.SENSOR)
+    path = path_of(poses_of(STARTS["a"], [("S", 1e6)]))
+    graph.publisher(Path, "a/path", qos.LATCHED).publish(path)
+    wait_until(lambda: estimates and a[-1].twist.twist.linear.x == pytest.approx(SPEED + 5))
+    assert estimates[0].twist.twist.linear.x == pytest.approx(5)
+
+    assert "slower than the airspeed" in graph.set_parameters("fleet_sim", {"wind": "30@0"}).reason
+    assert graph.set_parameters("fleet_sim", {"wind": [-8.0, 0.0]}).successful
+    wait_until(lambda: estimates[-1].twist.twist.linear.x == -8)
+    wait_until(lambda: a[-1].twist.twist.linear.x == pytest.approx(SPEED - 8))
 
 
 @pytest.mark.parametrize(

@@ -10,9 +10,9 @@ from ras_planner.ros.common import qos
 from ras_planner.sim.trial import miss_distances
 
 
-def start(graph, **parameters):
+def start(graph, air="0@0", **parameters):
     pace = {"scenario": sim.write_scenario(graph.folder), "time_scale": 40, "odom_rate": 5}
-    graph.start("fleet_sim", {"control": "twist", **pace})
+    graph.start("fleet_sim", {"control": "twist", "wind": air, **pace})
     fleet = {"vehicles": list(STARTS), "turn_radius": RADIUS, "speed": SPEED}
     return graph.start("path_follower", fleet | parameters)
 
@@ -27,6 +27,17 @@ def test_its_twists_take_two_vehicles_round_their_paths(graph):
         track = sim.wait_for_flight(odometry[name])
         assert miss_distances(track, poses[name][:, :2]).max() < RADIUS / 10
         assert math.dist(track[-1], poses[name][-1, :2]) < RADIUS / 10
+
+
+def test_in_wind_it_keeps_to_a_path_and_to_its_heights(graph):
+    start(graph, air="7@20")
+    odometry = sim.record(graph, "a")
+    poses = poses_of(STARTS["a"], [("S", 300), ("L", 20), ("S", 300), ("R", 20), ("S", 300)])
+    path = path_of(poses)
+    path.poses[-1].pose.position.z += 25
+    graph.publisher(Path, "a/path", qos.LATCHED).publish(path)
+    assert miss_distances(sim.wait_for_flight(odometry), poses[:, :2]).max() < RADIUS / 10
+    assert abs(odometry[-1].pose.pose.position.z - 125) < 2
 
 
 def test_it_stops_a_vehicle_that_it_can_no_longer_steer(graph):

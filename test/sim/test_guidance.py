@@ -1,14 +1,15 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from ras_planner import Scenario, Target, Vehicle, plan
+from ras_planner import Scenario, Target, Vehicle, Wind, plan
 from ras_planner.dubins.paths import tour_by_s
 from ras_planner.model import Pose, Segment, Tour, Trajectory
 from ras_planner.sim.aircraft import Aircraft, make_airframe
 from ras_planner.sim.guidance import Follower
-from ras_planner.sim.motion import Command, Motion
+from ras_planner.sim.motion import Command, Motion, VerticalRates
 from ras_planner.sim.smooth_path import SmoothPath
 from ras_planner.sim.trial import fly_tour, miss_distances
 
@@ -152,3 +153,42 @@ def test_the_vehicle_climbs_to_the_altitude_of_its_path():
     aircraft = aircraft_at()
     aircraft.follow(route_of(tour_of(("S", 2000)), altitude=160))
     assert fly(aircraft)[-1, 2] == pytest.approx(160, abs=0.1)
+
+
+@pytest.mark.parametrize("from_deg", [0, 100, 270])
+def test_a_wind_of_half_the_airspeed_is_flown_on_the_path_and_on_time(from_deg):
+    points = np.random.default_rng(2).uniform(0, 1500, (6, 2))
+    targets = [Target(f"t{i}", x, y) for i, (x, y) in enumerate(points)]
+    scenario = Scenario([Vehicle("a", 0, 0, 1.0, RADIUS)], targets, wind=Wind(SPEED / 2, from_deg))
+    (tour,) = plan(scenario, "mva").tours
+    track = fly_tour(tour, turn_radius=RADIUS)
+    assert miss_distances(track, points).max() < RADIUS / 100
+    assert math.hypot(*track[-1, :2]) < RADIUS / 100
+    assert track[-1, 3] == pytest.approx(tour.duration, rel=2e-3)
+    through_air = np.diff(track[:-2, :2], axis=0) / track[1, 3] - scenario.wind.velocity
+    assert np.hypot(*through_air.T) == pytest.approx(SPEED, rel=1e-3)
+
+
+def test_in_wind_a_way_back_to_the_path_turns_wide_enough_to_be_flown():
+    aircraft = aircraft_at(yaw=math.pi)
+    aircraft.set_wind((8.0, 0.0))
+    aircraft.follow(route_of(tour_of(("S", 600))))
+    assert miss_distances(fly(aircraft), [(x, 0) for x in range(0, 600, 20)]).max() < RADIUS / 20
+
+
+def test_heights_are_followed_as_far_as_the_vehicles_rates_allow():
+    heights = ((0, 100), (1000, 250), (2000, 150))
+    tour = replace(tour_of(("S", 2000)), heights=heights)
+    track = fly_tour(tour)
+    assert np.abs(track[:, 2] - Trajectory(tour).heights_at(track[:, 0])).max() < 0.5
+    weak = fly_tour(tour, rates=VerticalRates(climb=1.0))
+    assert (np.diff(weak[:, 2]) / np.diff(weak[:, 3])).max() == pytest.approx(1.0)
+
+
+def test_the_next_sortie_sets_off_on_its_own_heading_with_no_loop():
+    aircraft = aircraft_at()
+    aircraft.follow(route_of(tour_of(("L", CIRCLE))))
+    fly(aircraft)
+    aircraft.follow(SmoothPath([]))
+    aircraft.follow(route_of(replace(tour_of(("S", 500)), start=Pose(0, 0, 2.5))))
+    assert length(fly(aircraft)) == pytest.approx(500, abs=1)

@@ -61,7 +61,15 @@ _LIFTED_ZONE: dict = {
     "ls": ":",
     "label": "zone lifted by its heights",
 }
-_BADGE_TEXT: dict = {"color": "white", "size": 7, "ha": "center", "va": "center", "zorder": 4}
+_BADGE_TEXT: dict = {
+    "xytext": (7, -7),
+    "textcoords": "offset points",
+    "color": "white",
+    "size": 7,
+    "ha": "center",
+    "va": "center",
+    "zorder": 4,
+}
 _NOTE_BOX = {"boxstyle": "round,pad=0.3", "fc": "#ffffffd0", "ec": "none"}
 
 
@@ -154,7 +162,7 @@ def _draw_tours(
                 _dart(axes, pose, color=colour, ms=7, mew=0)
         if tour.segments and len(paths) <= MAX_NUMBERED_SORTIES and has_sorties(paths):
             badge = {"boxstyle": "circle,pad=0.2", "fc": colour, "ec": "white"}
-            axes.text(*furthest_point(track), str(tour.sortie + 1), bbox=badge, **_BADGE_TEXT)
+            axes.annotate(str(tour.sortie + 1), furthest_point(track), bbox=badge, **_BADGE_TEXT)
     colours = vehicle_colours(paths)
     for index, vehicle in enumerate(scenario.vehicles):
         colour = colours[vehicle.id]

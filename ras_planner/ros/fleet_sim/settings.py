@@ -9,7 +9,7 @@ from ras_planner.formats.scenario import read_ros_scenario
 from ras_planner.formats.text import blaming
 from ras_planner.model import Point, Scenario, checks
 from ras_planner.model.scenario import cruise_speed, valid_elevation
-from ras_planner.ros.common.fleet import FLEET_SPECS
+from ras_planner.ros.common.fleet import FLEET_SPECS, wind_velocity
 from ras_planner.ros.common.parameters import Spec, Values, choice, flag, string
 from ras_planner.sim.aeroplane import require_steerable
 from ras_planner.sim.aircraft import MODELS
@@ -51,7 +51,9 @@ def _assignments(value: Any, name: str) -> dict[str, float]:
 SPECS = {
     "scenario": _fixed("", string, "A scenario file; empty for the example figure13"),
     "model": _fixed("kinematic", choice(*MODELS), " or ".join(MODELS)),
-    "wind": Spec(None, checks.point, "[east, north] velocity of the air, if not the scenario's"),
+    "wind": Spec(
+        None, wind_velocity, "SPEED@FROM, or the air's [east, north]; else the scenario's"
+    ),
     "control": _fixed("path", choice("path", "twist"), "Follow <id>/path, or obey <id>/cmd_vel"),
     "time_scale": Spec(1.0, _scale, "Simulated seconds in each real one; 0 pauses"),
     "odom_rate": Spec(10.0, _rate, "Odometry messages in each simulated second"),

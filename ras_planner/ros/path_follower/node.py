@@ -1,5 +1,6 @@
 """The `path_follower` node: answers each vehicle's odometry with a Twist along its path."""
 
+import math
 from collections import deque
 from statistics import median
 
@@ -8,7 +9,7 @@ from rclpy.node import Node
 
 from ras_planner.errors import InputError
 from ras_planner.mission.telemetry import locator
-from ras_planner.model import Pose, checks
+from ras_planner.model import Point, Pose, Wind, checks
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.ros.common import qos
 from ras_planner.ros.common.fleet import FLEET_SPECS, Fleet
@@ -36,7 +37,9 @@ class _Pilot:
         # The margin is what the planner leaves to spare; steering may use it.
         radius = vehicle.turn_radius / fleet.values.of(name, "turn_radius_margin")
         lag = fleet.values.of(name, "turn_lag")
-        self._follower = Follower(cruise_speed(vehicle), radius, lag, VerticalRates.of(vehicle))
+        self._airspeed = cruise_speed(vehicle)
+        self._follower = Follower(self._airspeed, radius, lag, VerticalRates.of(vehicle))
+        self._follower.wind = fleet.forecast
         self._publisher = node.create_publisher(Twist, f"{name}/cmd_vel", qos.RELIABLE)
         self._gaps: deque[float] = deque(maxlen=GAPS)
         self._last_time: float | None = None
@@ -49,6 +52,10 @@ class _Pilot:
         self._last_time = heard.time
         state = Motion(heard.x, heard.y, heard.z, heard.yaw, heard.yaw, heard.speed)
         self.send(self._follower.command(state, median(self._gaps)) if self._gaps else STOP)
+
+    def hear_wind(self, velocity: Point) -> None:
+        if math.hypot(*velocity) < self._airspeed:  # Which NaN is not.
+            self._follower.wind = Wind.from_velocity(*velocity)
 
     def send(self, command: Command) -> None:
         self.moving = command != STOP
@@ -67,6 +74,7 @@ class PathFollower(Node):
         self._pilots = {name: _Pilot(self, fleet, name) for name in fleet.ids}
         self._positions = Positions(self, fleet.geo_origin)
         self._positions.on_state = lambda name, state: self._pilots[name].steer(state)
+        self._positions.on_wind = lambda name, air: self._pilots[name].hear_wind(air)
         self._positions.follow(fleet)
         steady_timer(self, WATCH_PERIOD, self._stop_the_silent)
         self.get_logger().info(f"steering {', '.join(fleet.ids)}")

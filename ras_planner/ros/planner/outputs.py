@@ -17,6 +17,7 @@ from ras_planner.ros.common.paths import empty_path, tour_paths
 from ras_planner.ros.planner import markers
 from ras_planner.ros.planner.autopilots import AutopilotTopics
 from ras_planner.ros.planner.session import Session
+from ras_planner.terrain import Terrain, open_terrain
 
 _RETIRED_KEPT = 50  # vehicles of earlier requests whose empty paths stay latched
 
@@ -82,6 +83,14 @@ class Outputs:
         names = dict.fromkeys([*self._session.fleet.ids, *(tour.vehicle for tour in tours)])
         return {name: markers.colour(index) for index, name in enumerate(names)}
 
+    def _terrain(self) -> Terrain | None:
+        files = self._session.fleet.setting("terrain")
+        origin = self._session.geo_origin
+        try:
+            return open_terrain(files, origin) if files and origin else None
+        except PlanningError:  # A plan says what is wrong with the files; a picture does without.
+            return None
+
     def draw(self) -> None:
         session = self._session
         targets = session.mission.targets
@@ -101,7 +110,14 @@ class Outputs:
             lifted = published.lifted if published else ()
             self._markers.publish(
                 markers.draw_mission(
-                    self.header(), targets, tours, colours, keep_out, fences, lifted=lifted
+                    self.header(),
+                    targets,
+                    tours,
+                    colours,
+                    keep_out,
+                    fences,
+                    lifted=lifted,
+                    terrain=self._terrain(),
                 )
             )
             self._dot = markers.dot_size(list(targets.active.values()))

@@ -401,4 +401,6 @@ class ArduPlaneModel(AutopilotModel):
         sideways = self._law.leg(start.place, beyond)
         if self.plane.on_ground:
             return Demand()
-        return Demand(sideways, self._glide(start, end, self.parameters["TECS_SINK_MAX"]))
+        return Demand(
+            sideways, self._glide(start, end, self.parameters["TECS_SINK_MAX"]), lands=True
+        )

@@ -53,6 +53,7 @@ class Demand(NamedTuple):
     sideways: float = 0.0
     climb_rate: float = 0.0
     run: float | None = None
+    lands: bool = False
 
 
 class StatusText(NamedTuple):
@@ -252,7 +253,7 @@ class AutopilotModel(ABC):
         demand = self._navigate()
         plane.keep_to(self._envelope())
         if not plane.on_ground:
-            plane.fly(demand.sideways, demand.climb_rate, STEP)
+            plane.fly(demand.sideways, demand.climb_rate, STEP, demand.lands)
             self.has_flown = True
             self.seconds_flown += STEP
             if plane.crashed:

@@ -100,8 +100,8 @@ class Landplane:
     def brake(self, seconds: float) -> None:
         self._roll(-BRAKING, seconds)
 
-    def fly(self, sideways: float, climb_rate: float, seconds: float) -> None:
-        """Bank for an acceleration of `sideways`, and touch down on meeting the ground."""
+    def fly(self, sideways: float, climb_rate: float, seconds: float, lands: bool) -> None:
+        """Bank for an acceleration of `sideways`. Unless it `lands`, it must miss the ground."""
         airframe = self._airframe
         wanted = clamp(math.atan(sideways / GRAVITY), self._envelope.max_bank)
         # The autopilot's roll loop lags by as much as the airframe's own does not.
@@ -119,17 +119,17 @@ class Landplane:
         self.turn_rate = after.turn_rate
         self.climb_rate = after.climb_rate + self._added_climb
         self.height += self.climb_rate * seconds
-        self._meet_ground(descends=climb_rate < 0)
+        self._meet_ground(lands)
 
-    def _meet_ground(self, descends: bool) -> None:
+    def _meet_ground(self, lands: bool) -> None:
         ground = self._ground(self.place)
         if self.height > ground:
             self._skimmed = 0.0
             return
         self._skimmed += ground - self.height
         self.height = ground
-        self.crashed = not descends and self._skimmed > SKIM
-        if descends or self.crashed:
+        self.crashed = not lands and self._skimmed > SKIM
+        if lands or self.crashed:
             self._touch_down()
 
     def _touch_down(self) -> None:

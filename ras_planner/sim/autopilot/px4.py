@@ -420,4 +420,4 @@ class Px4Model(AutopilotModel):
         length = max(abs(end.place - start.place), (start.height - end.height) / steepest)
         entrance = Spot(end.place - length * direction, start.height)
         climb_rate = self._glide(entrance, end, self.parameters["FW_T_SINK_MAX"])
-        return Demand(self._law.line(end.place, direction), climb_rate)
+        return Demand(self._law.line(end.place, direction), climb_rate, lands=True)

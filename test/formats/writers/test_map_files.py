@@ -7,9 +7,11 @@ from collections import defaultdict
 from dataclasses import replace
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 import shapely
 from support.files import HOSTILE_NAMES, metres_between, read, scattered
+from support.views import windy_sorties
 from support.zones import under_and_over
 
 from ras_planner import Zone, plan
@@ -68,3 +70,32 @@ def test_a_tour_may_cross_a_lifted_zone_and_zones_keep_their_limits():
     assert (by_name["CTR"]["floor_amsl"], by_name["range"]["dates"]) == (914, "June <to> July")
     assert [name for name, each in by_name.items() if "lifted" in each] == ["CTR", "mast"]
     assert "t1" in to_csv(scenario, result)
+
+
+def test_each_sortie_is_a_line_whose_heights_clear_the_ground_in_every_format(tmp_path):
+    scenario, result, hills = windy_sorties(tmp_path)
+    features = json.loads(to_geojson(scenario, result, COLOURS))["features"]
+    tours = [each for each in features if each["properties"]["role"] == "tour"]
+    assert [each["properties"]["name"] for each in tours] == ["a, sortie 1", "a, sortie 2", "b"]
+    assert tours[1]["properties"]["departure"] == pytest.approx(result.tours[1].departure, abs=0.1)
+    root = ElementTree.fromstring(to_kml(scenario, result, COLOURS))
+    rows = list(csv.DictReader(io.StringIO(to_csv(scenario, result))))
+    for feature, kml, tour in zip(
+        tours, root.findall(".//{*}LineString"), result.tours, strict=True
+    ):
+        lon, lat, z = np.transpose(feature["geometry"]["coordinates"])
+        places = np.column_stack([Projection(*scenario.origin).to_xy(np.c_[lat, lon]), z])
+        x, y, between = np.linspace(places[:-1], places[1:], 20).reshape(-1, 3).T
+        assert (between - hills.ground(x, y)).min() > tour.altitude - 1
+
+        assert kml.find("{*}altitudeMode").text == "absolute"
+        corners = [each.split(",") for each in kml.find("{*}coordinates").text.split()]
+        assert np.array(corners, dtype=float)[:, 2] == pytest.approx(z, abs=0.01)
+
+        own = [
+            r for r in rows if (r["vehicle"], int(r["sortie"]) - 1) == (tour.vehicle, tour.sortie)
+        ]
+        assert [float(row["altitude_amsl"]) for row in own] == pytest.approx(z, abs=0.01)
+        ground = hills.ground(*places[:, :2].T)
+        assert [float(row["ground_amsl"]) for row in own] == pytest.approx(ground, abs=0.3)
+        assert float(own[-1]["time"]) == pytest.approx(tour.duration, abs=0.1)

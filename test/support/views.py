@@ -1,0 +1,22 @@
+"""Plans with all that the views of a plan have to show."""
+
+from ras_planner import Scenario, Target, Vehicle, Wind, plan
+from support.missions.hills import Hills
+
+
+def windy_sorties(folder):
+    """Return a scenario in wind over a hill, its plan of two sorties and one, and the hill."""
+    hills = Hills([(2000, 0, 120, 600)], folder / "hill.tif", 4000)
+    fleet = [
+        Vehicle("a", 0, 0, 0, 50, speed=20, max_range=6500, turnaround=200),
+        Vehicle("b", 0, 2000, 0, 50, speed=20),
+    ]
+    targets = [
+        Target("top", 2000, 0, vehicles=["a"]),
+        Target("west", -2000, 0, vehicles=["a"]),
+        Target("north", 900, 2500, vehicles=["b"]),
+    ]
+    scenario = Scenario(fleet, targets, wind=Wind(6, 270), **hills.settings)
+    result = plan(scenario, iterations=50)
+    assert [(tour.vehicle, tour.sortie) for tour in result.tours] == [("a", 0), ("a", 1), ("b", 0)]
+    return scenario, result, hills
