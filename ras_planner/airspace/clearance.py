@@ -4,8 +4,9 @@ import numpy as np
 
 from ras_planner.airspace.collision import fly_clear
 from ras_planner.airspace.zones import Airspace, Floats
+from ras_planner.dubins.paths import Leg
 from ras_planner.jit import entry
-from ras_planner.model import Tour
+from ras_planner.model import Pose, Tour
 from ras_planner.model.trajectory import TURN
 
 
@@ -28,3 +29,7 @@ def tour_clear(airspace: Airspace, tour: Tour) -> bool:
     segments = np.array([(TURN[s.type], s.length) for s in tour.segments]).reshape(-1, 2)
     x, y, yaw = map(float, tour.start)
     return _segments_clear(walls, groups, (x, y, yaw), segments, float(tour.turn_radius))
+
+
+def leg_clear(airspace: Airspace, radius: float, start: Pose, leg: Leg) -> bool:
+    return tour_clear(airspace, Tour("", start, radius, segments=tuple(leg)))

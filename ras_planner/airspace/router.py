@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
-from itertools import compress, pairwise
-from typing import NamedTuple
+from itertools import compress
 
 import numpy as np
 import shapely
 
-from ras_planner.airspace.clearance import tour_clear
-from ras_planner.airspace.links import Flags, FreeSpace, Ints, can_join, cheapest_paths
+from ras_planner.airspace.clearance import leg_clear
+from ras_planner.airspace.links import Flags, FreeSpace, can_join
 from ras_planner.airspace.roadmap import Roadmap
+from ras_planner.airspace.stops import NO_TARGET, Stops
 from ras_planner.airspace.zones import Airspace, Floats
 from ras_planner.dubins.paths import (
     Itinerary,
@@ -21,11 +20,9 @@ from ras_planner.dubins.paths import (
     start_of,
     tour_of_legs,
 )
-from ras_planner.model import Pose, Scenario, Tour
-from ras_planner.model.cost import leg_seconds
+from ras_planner.model import Pose, Scenario
 from ras_planner.model.scenario import cruise_speed
-from ras_planner.survey.course import ahead_of
-from ras_planner.survey.visits import Visit, straight, straight_on, visits_of
+from ras_planner.survey.visits import Visit, straight, visits_of
 from ras_planner.ways import (
     LINE_WAYS,
     REVERSE,
@@ -37,21 +34,7 @@ from ras_planner.ways import (
     ways_of,
 )
 
-NO_TARGET = -1
 BESIDE_A_WALL = 0.25  # Turn radii. A point this close to a wall is first tried along it.
-
-
-class _Stop(NamedTuple):
-    """The poses at which one stop of a tour can be left, cheapest first."""
-
-    target: int
-    poses: Floats
-    seconds: Floats
-    sources: Ints  # For each pose, the one at the stop before that it is reached from
-    lines: Sequence[Visit] = ()  # For each pose, how the stop's line is flown, if it is one
-
-    def visit(self, index: int) -> Visit:
-        return self.lines[index] if self.lines else Visit.over(Pose(*self.poses[index].tolist()))
 
 
 class Router:
@@ -141,13 +124,9 @@ class Router:
             for line in (line for line in self._lines if line not in self.barred):
                 visits = visits_of(self.scenario.targets[line], radius)
                 segments = [*visits[0].segments, *straight(visits[0].run_in)]
-                if self._is_clear(vehicle, visits[0].entry, segments):
+                if leg_clear(self.airspace, radius, visits[0].entry, segments):
                     self._visits[radius][line] = visits
         return list(self._visits[radius])
-
-    def _is_clear(self, vehicle: int, start: Pose, leg: Leg) -> bool:
-        radius = self.scenario.vehicles[vehicle].turn_radius
-        return tour_clear(self.airspace, Tour("", start, radius, segments=tuple(leg)))
 
     def usable(self, vehicle: int) -> Flags:
         """By [target, way]: whether the vehicle can arrive so, and get home from there."""
@@ -216,122 +195,59 @@ class Router:
         self, vehicle: int, start: Visit, targets: Sequence[int], end: Visit | None
     ) -> tuple[list[Leg], list[Visit]] | None:
         """Return a leg to each of `targets` and one on to `end` or else home, and each visit."""
-        stops = [_first_stop(start.exit)._replace(lines=[start] if start.course.segments else ())]
+        stops = Stops(self.airspace, self.roadmap(vehicle), start)
         for target in targets:
             if not self._extend(vehicle, stops, target, self._usable_poses(vehicle, target)):
                 return None
         if end is None:
-            arrived = self._extend(
-                vehicle, stops, NO_TARGET, self._home_options(vehicle, stops[-1])
-            )
+            arrived = stops.add_poses(NO_TARGET, self._home_options(vehicle, stops))
         else:
-            clear = self._is_clear(vehicle, end.entry, end.segments)
-            arrived = clear and self._extend_by_visits(vehicle, stops, NO_TARGET, [end])
-        visits = _cheapest_visits(stops)
-        legs = self._legs(vehicle, visits) if arrived else None
+            radius = self.scenario.vehicles[vehicle].turn_radius
+            clear = leg_clear(self.airspace, radius, end.entry, end.segments)
+            arrived = clear and stops.add_visits(NO_TARGET, [end])
+        visits = stops.cheapest_visits()
+        legs = stops.legs(visits) if arrived else None
         return None if legs is None else (legs, visits[1:])
 
     def _usable_poses(self, vehicle: int, target: int) -> Floats:
         return self.ways.entries[target, self.usable(vehicle)[target]]
 
-    def _home_options(self, vehicle: int, last: _Stop) -> Floats:
+    def _home_options(self, vehicle: int, stops: Stops) -> Floats:
         """Home may be reached at any heading, so add those of the direct paths to its ways."""
         craft = self.scenario.vehicles[vehicle]
-        direct = [arrival_heading(p, craft.end, craft.turn_radius) for p in last.poses.tolist()]
+        poses = stops.last_poses.tolist()
+        direct = [arrival_heading(pose, craft.end, craft.turn_radius) for pose in poses]
         return np.vstack([self._home_poses(vehicle), poses_over(craft.end, direct)])
 
-    def _extend(self, vehicle: int, stops: list[_Stop], target: int, goals: Floats) -> bool:
-        """Add a stop, unless none of its poses can be reached."""
-        if not len(goals):
-            return False
-        if target != NO_TARGET and self.scenario.targets[target].line:
-            both = self._visits[self.scenario.vehicles[vehicle].turn_radius][target]
-            usable = self.usable(vehicle)[target, LINE_WAYS]
-            return self._extend_by_visits(vehicle, stops, target, list(compress(both, usable)))
-        return _add_stop(stops, _Stop(target, goals, *self._cheapest(vehicle, stops[-1], goals)))
-
-    def _extend_by_visits(
-        self, vehicle: int, stops: list[_Stop], target: int, visits: Sequence[Visit]
-    ) -> bool:
-        """As `_extend`, for visits at different places. The time within them is left out."""
-        last = stops[-1]
-        speed = self.roadmap(vehicle).space.speed
-        offers = []
-        for visit in visits:
-            seconds, sources = self._cheapest(vehicle, last, np.array([visit.entry]))
-            own = [(seconds[0], sources[0])]
-            for index, before in enumerate(last.lines):
-                if self._straight_on(vehicle, before, visit):
-                    gap = math.dist(before.exit[:2], visit.course.start[:2]) - visit.run_in
-                    own.append((last.seconds[index] + leg_seconds(gap, speed), index))
-            offers.append(min(own))
-        seconds, sources = map(np.array, zip(*offers, strict=True))
-        exits = np.array([visit.exit for visit in visits], dtype=float)
-        lines = visits if visits[0].course.segments else ()
-        return _add_stop(stops, _Stop(target, exits, seconds, sources, lines))
-
-    def _cheapest(self, vehicle: int, last: _Stop, goals: Floats) -> tuple[Floats, Ints]:
-        """Return the least seconds to each of some poses at one place, and from which of `last`."""
-        roadmap = self.roadmap(vehicle)
-        search = partial(cheapest_paths, roadmap.space, roadmap.graph)
-        if not last.lines:
-            return search(last.poses, last.seconds, goals)[:2]
-        by_way = []
-        for visit, so_far in zip(last.lines, last.seconds.tolist(), strict=True):
-            found = [
-                search(np.array([pose]), np.array([so_far]), goals)[0]
-                + leg_seconds(run_out, roadmap.space.speed)
-                for run_out, pose in self._ways_out(vehicle, visit)
-            ]
-            by_way.append(np.min(found, axis=0))
-        return np.min(by_way, axis=0), np.argmin(by_way, axis=0)
-
-    def _ways_out(self, vehicle: int, visit: Visit) -> list[tuple[float, Pose]]:
-        """A line may be left at its end, or as far beyond it as its run-in, where there is room."""
-        if visit.run_in and self._is_clear(vehicle, visit.exit, straight(visit.run_in)):
-            return [(0.0, visit.exit), (visit.run_in, ahead_of(visit.exit, visit.run_in))]
-        return [(0.0, visit.exit)]
-
-    def _straight_on(self, vehicle: int, before: Visit, visit: Visit) -> Leg | None:
-        leg = straight_on(before, visit)
-        return leg if leg and self._is_clear(vehicle, before.exit, leg) else None
-
-    def _leg(self, vehicle: int, before: Visit, visit: Visit) -> Leg | None:
-        if leg := self._straight_on(vehicle, before, visit):
-            return leg
-        legs = []
-        for run_out, pose in self._ways_out(vehicle, before):
-            path = self.roadmap(vehicle).path(np.array(pose, float), np.array(visit.entry, float))
-            if path is not None:
-                legs.append([*straight(run_out), *path, *visit.segments])
-        return min(legs, key=lambda leg: sum(segment.length for segment in leg), default=None)
-
-    def _legs(self, vehicle: int, visits: list[Visit]) -> list[Leg] | None:
-        paths = [self._leg(vehicle, before, visit) for before, visit in pairwise(visits)]
-        legs = [path for path in paths if path is not None]
-        return legs if len(legs) == len(paths) else None
+    def _extend(self, vehicle: int, stops: Stops, target: int, goals: Floats) -> bool:
+        """Add a stop at one of a point's `goals`, or along a line, unless it cannot be reached."""
+        if self.scenario.targets[target].line is None:
+            return stops.add_poses(target, goals)
+        usable = self.usable(vehicle)[target, LINE_WAYS]
+        both = self._visits[self.scenario.vehicles[vehicle].turn_radius].get(target, ())
+        return stops.add_visits(target, list(compress(both, usable)))
 
     def _best_itinerary(
         self, vehicle: int, order: list[int], options: list[Floats], finely: bool
     ) -> Itinerary | None:
         craft = self.scenario.vehicles[vehicle]
-        stops = [_first_stop(start_of(craft))]
+        stops = Stops(self.airspace, self.roadmap(vehicle), Visit.over(start_of(craft)))
         for target, goals in zip(order, options, strict=True):
             self._extend(vehicle, stops, target, goals)
         while len(stops) > 1 or craft.end != (craft.x, craft.y):
-            home = self._home_options(vehicle, stops[-1]) if finely else self._home_poses(vehicle)
-            if self._extend(vehicle, stops, NO_TARGET, home):
+            home = self._home_options(vehicle, stops) if finely else self._home_poses(vehicle)
+            if stops.add_poses(NO_TARGET, home):
                 break
-            stops.pop()
+            stops.drop_last()
             if not stops:
                 return None
-        visits = _cheapest_visits(stops)
-        legs = self._legs(vehicle, visits)
+        visits = stops.cheapest_visits()
+        legs = stops.legs(visits)
         if legs is None:
             return (
                 self._best_itinerary(vehicle, order[:-1], options[:-1], finely) if order else None
             )
-        flown = [stop.target for stop in stops[1:-1]]
+        flown = stops.targets
         ids = [self.scenario.targets[target].id for target in flown]
         tour = tour_of_legs(craft, ids, legs, [visit.course.length for visit in visits[1:-1]])
         return Itinerary(tour, flown, [visit.entry.yaw for visit in visits[1:-1]])
@@ -339,28 +255,3 @@ class Router:
 
 def _opposite_gates(gates: Flags) -> Flags:
     return gates.reshape(-1, 2)[:, ::-1].ravel()
-
-
-def _first_stop(start: Pose) -> _Stop:
-    return _Stop(NO_TARGET, np.array([start], float), np.zeros(1), np.zeros(1, dtype=np.int64))
-
-
-def _add_stop(stops: list[_Stop], stop: _Stop) -> bool:
-    """Add a stop with only the poses that can be reached, and say whether there are any."""
-    kept = np.argsort(stop.seconds)[: np.isfinite(stop.seconds).sum()]
-    if len(kept):
-        lines = [stop.lines[index] for index in kept] if stop.lines else ()
-        stops.append(
-            _Stop(stop.target, stop.poses[kept], stop.seconds[kept], stop.sources[kept], lines)
-        )
-    return len(kept) > 0
-
-
-def _cheapest_visits(stops: Sequence[_Stop]) -> list[Visit]:
-    """Return the visit at each stop on the cheapest way to the last."""
-    chosen = 0
-    visits = []
-    for stop in reversed(stops):
-        visits.append(stop.visit(chosen))
-        chosen = stop.sources[chosen]
-    return visits[::-1]

@@ -21,7 +21,7 @@ from ras_planner.survey.course import course_along
 from ras_planner.survey.estimate import Flying
 from ras_planner.survey.lanes import polygons_of
 from ras_planner.survey.lines import Corners
-from ras_planner.survey.room import Room
+from ras_planner.survey.room import FreeRoom
 
 # Turn radii between pieces and the limit that paths keep to, for the router's sake.
 STANDOFF = 0.03
@@ -59,7 +59,7 @@ class Cutter:
         self._areas = [job for job in self._jobs if job.area]
         areas.refuse_too_many(self._areas)
         self._roster = Roster(scenario)
-        self._rooms: dict[float, Room] = {}
+        self._rooms: dict[float, FreeRoom] = {}
 
     def cuts(self, most: int) -> Iterator[Cut]:
         """Yield ways to cut the scenario, the likeliest first: `most` patterns for each area."""
@@ -102,7 +102,7 @@ class Cutter:
         bases = tuple(roster.homes[flying]) if len(self._scenario.targets) == 1 else ()
         return Flying(self._radius_for(area), roster.air.yaw, share, bases)
 
-    def _room(self, radius: float) -> Room | None:
+    def _room(self, radius: float) -> FreeRoom | None:
         if not self._scenario.has_zones:
             return None
         if radius not in self._rooms:
@@ -119,7 +119,7 @@ class Cutter:
                 for start in (starts.geoms if parts else ())
             ]
             border = airspace.clearance + airspace.margin + 2 * STANDOFF * radius
-            self._rooms[radius] = Room(shapely.union_all(nearest), radius, border)
+            self._rooms[radius] = FreeRoom(shapely.union_all(nearest), radius, border)
         return self._rooms[radius]
 
     def _cut(self, parts: Mapping[str, Sequence[_Part]], own_share: float) -> Cut:

@@ -285,8 +285,8 @@ class Refiner:
                 itineraries.append(fly_open(self._roster, vehicle, order, hints, again=False))
         for width in HEADING_STEP / 2 ** np.arange(1, TIGHTENINGS + 1):
             for vehicle, itinerary in enumerate(itineraries):
-                turnable = self._router and self._router.ways.adjustable[itinerary.order].any()
-                if self._router and turnable and not self._spent():
+                only_lines = self._lines and self._constraints.lengths[itinerary.order].all()
+                if self._router and not only_lines and not self._spent():
                     itineraries[vehicle] = self._router.tighten(vehicle, itinerary, width)
         return itineraries
 

@@ -20,13 +20,13 @@ from ras_planner.model.cost import range_used
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.model.trajectory import Floats
 from ras_planner.planning.constraints import Constraints
+from ras_planner.planning.final_check.flight import SPAN_TOLERANCE
 from ras_planner.survey.course import Course
 from ras_planner.survey.visits import Visit, open_leg
 from ras_planner.ways import HEADING_STEP, WAYS
 
 # Metres of range that are kept back, so that the rounding of sums cannot pass it.
 RANGE_ROUNDING = 1e-6
-SPAN_ROUNDING = 1e-7  # Metres
 
 
 class Detour(NamedTuple):
@@ -200,7 +200,7 @@ def flown_visits(tour: Tour, run_ins: Sequence[float]) -> list[Visit]:
     trajectory = Trajectory(tour)
     if not tour.spans:
         return [Visit.over(Pose(*pose)) for pose in trajectory.target_poses.tolist()]
-    begins = trajectory.target_distances - tour.spans - SPAN_ROUNDING
+    begins = trajectory.target_distances - tour.spans - SPAN_TOLERANCE
     firsts = np.searchsorted(trajectory.joint_distances, begins).tolist()
     poses = list(map(Pose._make, trajectory.joints.tolist()))
     return [

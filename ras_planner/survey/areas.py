@@ -24,7 +24,7 @@ from ras_planner.survey.lanes import (
     sliver_for,
     together,
 )
-from ras_planner.survey.room import Room
+from ras_planner.survey.room import FreeRoom
 
 MAX_PASSES = 20_000  # In one scenario
 
@@ -57,7 +57,7 @@ class Pattern(NamedTuple):
         return self.missed > 0, self.cost + MISSED_WEIGHT * self.missed
 
 
-class _Trial(NamedTuple):
+class _LaneSet(NamedTuple):
     yaw: float
     ys: np.ndarray
     stretches: Stretches
@@ -98,7 +98,7 @@ def too_many(area: Target, count: float) -> TooLargeError:
 class Surveyor:
     """Lays passes over one area. Unless `thorough`, it tries few directions and no split."""
 
-    def __init__(self, area: Target, flying: Flying, room: Room | None, thorough: bool) -> None:
+    def __init__(self, area: Target, flying: Flying, room: FreeRoom | None, thorough: bool) -> None:
         assert area.spacing is not None
         self._area = area
         self._spacing = area.spacing
@@ -161,23 +161,23 @@ class Surveyor:
             patterns += [self._pattern(self._trial(edges, yaw, s), flying) for s in SHIFTS[1:]]
         return sorted(patterns, key=lambda pattern: pattern.rank)
 
-    def _trial(self, edges: Edges, yaw: float, shift: float) -> _Trial:
+    def _trial(self, edges: Edges, yaw: float, shift: float) -> _LaneSet:
         turned = edges * cmath.rect(1.0, -yaw)
         ys = lanes_over(turned, self._spacing, shift)
         wanted = merged(_lengthened(needed(turned, ys, self._spacing), self._spacing))
         # Straight across a gap this short is no longer than the two turns that would save it.
         gap = math.pi * self._flying.radius + 2 * self._area.run_in
         if self._room is None:
-            return _Trial(yaw, ys, merged(wanted, gap), 0.0)
+            return _LaneSet(yaw, ys, merged(wanted, gap), 0.0)
         flown = self._room.flyable(wanted, ys, yaw, self._area.run_in, gap)
         flown = _not_too_short(flown, self._spacing)
-        return _Trial(yaw, ys, flown, _length_outside(wanted, flown, self._spacing))
+        return _LaneSet(yaw, ys, flown, _length_outside(wanted, flown, self._spacing))
 
-    def _rough_rank(self, trial: _Trial) -> tuple[bool, float]:
+    def _rough_rank(self, trial: _LaneSet) -> tuple[bool, float]:
         cost = rough_range(trial.stretches, trial.yaw, self._flying, self._area.run_in)
         return trial.missed > 0, cost + MISSED_WEIGHT * trial.missed
 
-    def _pattern(self, trial: _Trial, flying: Flying) -> Pattern:
+    def _pattern(self, trial: _LaneSet, flying: Flying) -> Pattern:
         yaw, ys, stretches, missed = trial
         ends = np.column_stack(stretches[1:]) + 1j * ys[stretches.lanes, None]
         cost = likely_range(stretches, ys, yaw, flying, self._area.run_in)

@@ -62,7 +62,9 @@ def lanes_over(edges: Edges, spacing: float, shift: float) -> Floats:
     low = edges.imag.min()
     width = edges.imag.max() - low
     count = max(int(np.ceil((width - sliver_for(spacing)) / spacing)), 1)
-    return low - shift * (count * spacing - width) + spacing * (np.arange(count) + 0.5)
+    spare = count * spacing - width
+    inset = min(2 * sliver_for(spacing), spare / 2)  # So that a shape's rim is not a sliver
+    return low - inset - shift * (spare - 2 * inset) + spacing * (np.arange(count) + 0.5)
 
 
 def inside(edges: Edges, ys: Floats) -> Stretches:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ras_planner.model import Tour, Trajectory
 from ras_planner.survey.course import bends_along, course_along, pose_at
-from ras_planner.survey.room import Room
+from ras_planner.survey.room import FreeRoom
 
 Corners = NDArray[np.complex128]
 
@@ -69,7 +69,7 @@ def halves(corners: Corners, tolerance: float, radius: float, run_in: float) -> 
     return [part_between(corners, 0, cut), part_between(corners, cut, along[-1])]
 
 
-def can_part(parts: Sequence[Corners], run_in: float, room: Room) -> bool:
+def can_part(parts: Sequence[Corners], run_in: float, room: FreeRoom) -> bool:
     """Say whether there is room to turn, on leaving or joining a line where two parts meet."""
     meeting, beyond = parts[1][:2]
     ahead = (beyond - meeting) / abs(beyond - meeting)
@@ -86,7 +86,7 @@ def share_left(corners: Corners, tolerance: float, parts: Sequence[tuple[Corners
     return float(left / distances_along(corners)[-1])
 
 
-def clear_parts(corners: Corners, tolerance: float, run_in: float, room: Room) -> list[Corners]:
+def clear_parts(corners: Corners, tolerance: float, run_in: float, room: FreeRoom) -> list[Corners]:
     """Return the parts of a line that can be flown, and turned away from, clear of the zones."""
     waiting = _within(corners, room.free)[::-1]
     parts = []
@@ -119,14 +119,14 @@ def _within(corners: Corners, free: shapely.Geometry) -> list[Corners]:
     return [part_between(corners, *span) for span in spans if span[1] - span[0] > SHORTEST]
 
 
-def _with_room_to_turn(corners: Corners, run_in: float, room: Room) -> Corners | None:
+def _with_room_to_turn(corners: Corners, run_in: float, room: FreeRoom) -> Corners | None:
     length = distances_along(corners)[-1]
     begin = _first_with_room(corners, run_in, room)
     end = length - _first_with_room(corners[::-1], run_in, room)
     return part_between(corners, begin, end) if end - begin > SHORTEST else None
 
 
-def _first_with_room(corners: Corners, run_in: float, room: Room) -> float:
+def _first_with_room(corners: Corners, run_in: float, room: FreeRoom) -> float:
     """Return the least distance along a line at which it can be joined."""
     along = distances_along(corners)
     step = max(TRIM_STEP * room.radius, along[-1] / MOST_TRIM_STEPS)
@@ -142,7 +142,7 @@ def _first_with_room(corners: Corners, run_in: float, room: Room) -> float:
     return np.inf
 
 
-def _blocked_corners(corners: Corners, tolerance: float, room: Room) -> Sequence[int]:
+def _blocked_corners(corners: Corners, tolerance: float, room: FreeRoom) -> Sequence[int]:
     blocked = []
     for index, bend in enumerate(bends_along(corners.tolist(), tolerance, room.radius)):
         if bend.segments:

@@ -10,7 +10,7 @@ from ras_planner.model.trajectory import Floats
 from ras_planner.survey.lanes import Stretches, edges_of, inside, merged, together
 
 
-class Room:
+class FreeRoom:
     """`free` is where a path may lie. An aircraft can turn away where a whole circle fits in it.
 
     `border` is the width of the strip between it and the zones themselves.

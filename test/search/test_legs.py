@@ -5,12 +5,15 @@ import pytest
 from support.flight import air_distance, random_scenario
 
 from ras_planner.allocation.roster import Roster
-from ras_planner.dubins.paths import fly_through, shortest_path
-from ras_planner.model import Pose, Wind
+from ras_planner.dubins.paths import fly_through, shortest_path, start_of
+from ras_planner.model import Pose, Target, Wind
+from ras_planner.planning.flying import open_legs
 from ras_planner.search.annealer import NO_TARGETS, Annealer
 from ras_planner.search.compiler.lanes import WAYS
 from ras_planner.search.legs import UNITS_PER_RADIUS
 from ras_planner.search.problem import lay_out
+from ras_planner.survey.visits import Visit
+from ras_planner.ways import REVERSE
 
 
 def annealed(slots=None, wind=None):
@@ -61,24 +64,28 @@ def test_running_lengths_stay_true_to_the_routes_even_when_the_cache_evicts(slot
     assert best.seconds.sum() == pytest.approx(annealed().best().seconds.sum(), rel=0.1)
 
 
-def test_a_leg_runs_from_one_ways_exit_to_the_next_ones_entry_and_counts_their_lengths():
-    annealer = annealed()
-    ways = annealer.layout.ways
-    entries = ways.entries.copy()
-    headings = entries[:60, :, 2]
-    entries[:60, :, :2] -= 0.75 * np.stack([np.cos(headings), np.sin(headings)], axis=-1)
-    passes = ways._replace(entries=entries)
-    annealer.use_ways(passes)
-    annealer.adopt([np.arange(60), NO_TARGETS])
-    chosen = annealer.work.nodes["way"]
+@pytest.mark.parametrize("wind", [None, Wind(7, 40)])
+@pytest.mark.parametrize("longest", [5.0, 400.0])
+def test_a_route_over_lines_and_points_is_priced_as_it_is_flown(wind, longest):
+    rng = np.random.default_rng(1)
+    scenario = replace(random_scenario(0, 1, 10, side=30), wind=wind)
+    lines = [
+        Target(f"l#{n}", line=rng.uniform(0, longest, (2 + n % 3, 2)), radius=0.3 * (n % 2))
+        for n in range(12)
+    ]
+    roster = Roster(replace(scenario, targets=[*scenario.targets, *lines]))
+    layout = lay_out(roster, np.ones((1, 1), bool), np.zeros(22, np.int64), False, None)
+    annealer = Annealer(layout, rng, 1.0, 1.0)
+    annealer.adopt([np.arange(22)])
+    annealer.anneal(300, 0.3)
 
-    pose = Pose(*passes.exits[60, 0])
-    length = 0.0
-    for node in range(60):
-        length += sum(
-            s.length for s in shortest_path(pose, Pose(*entries[node, chosen[node]]), 1.0)
-        )
-        length += 1.5
-        pose = Pose(*passes.exits[node, chosen[node]])
-    length += sum(s.length for s in fly_through(pose, [entries[62, 0, :2]], 1.0)[0])
-    assert annealer.work.seconds[0] == pytest.approx(length / 20, rel=1e-3)
+    (route,) = annealer.best().routes
+    visits = []
+    for node in route:
+        way, target = annealer.work.best_nodes["way"][node], layout.source[node]
+        over = Visit.over(Pose(*layout.ways.entries[node, way]))
+        visits.append(over if target < 10 else roster.visits(0, target)[way // REVERSE])
+    craft = roster.scenario.vehicles[0]
+    path = [segment for leg in open_legs(craft, visits) for segment in leg]
+    flown = air_distance(start_of(craft), path, craft.turn_radius, wind, 20)
+    assert annealer.best().seconds[0] * 20 == pytest.approx(flown, rel=2e-3)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import shapely
 
-from ras_planner import Target, Zone
+from ras_planner import Target, Vehicle, Zone
 from support.flight import air_distance, assert_clear, fly
 from support.weather import mixed_scenario
 
@@ -116,3 +116,15 @@ def _assert_legal(scenario, vehicle, tour, targets):
             assert min(abs(end - complex(*corner)) for end in ends) < target.radius + 1e-4
         for (kind, length), end in zip(tour.segments[:first], along[1:], strict=False):
             assert kind == "S" or length < 1e-6 or end < along[first] - target.run_in + 1e-4
+
+
+def box(left, bottom, right, top):
+    return [(left, bottom), (right, bottom), (right, top), (left, top)]
+
+
+def field(**options):
+    return Target("field", **{"area": box(0, 0, 1_200, 600), "spacing": 50, **options})
+
+
+def fleet(count=1, **options):
+    return [Vehicle(f"v{index}", -200, -200, 0.8, 80, **options) for index in range(count)]

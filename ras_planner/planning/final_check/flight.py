@@ -10,7 +10,7 @@ from ras_planner.model import Pose, Tour, Wind
 
 Places = NDArray[np.complex128]  # x + iy
 
-SPAN_TOLERANCE = 1e-7  # Metres
+SPAN_TOLERANCE = 1e-5  # Metres
 
 _SIDE = {"L": 1.0, "S": 0.0, "R": -1.0}
 _ARC_STEP = 0.2  # Radians. An arc is timed in steps of at most this, by Gauss's rule.
