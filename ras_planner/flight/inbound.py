@@ -167,7 +167,7 @@ def _suits_the_ground(circuit: Circuit, path: Tour, room: Room, *, anywhere: boo
     airfield = room.airfield
     if airfield is None:
         return True
-    if airfield.blocks_circuit(circuit, ends.circle_reach(room.downwind, path.turn_radius)):
+    if not airfield.is_clear(circuit, ends.circle_reach(room.downwind, path.turn_radius)):
         return False
     at_altitude, under_ceiling = airfield.heights_in(circuit, path)
     least = airfield.elevation + circuit.height

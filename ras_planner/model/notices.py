@@ -22,6 +22,7 @@ class Code(str, Enum):
     NOT_REFINED = "not_refined"
     CLOSE_PASS = "close_pass"
     NO_ELEVATION = "no_elevation"
+    BINDS_FLEET = "binds_fleet"
     TOO_LOW = "too_low"
     TOO_HIGH = "too_high"
     # Warnings about a mission

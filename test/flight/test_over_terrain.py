@@ -12,7 +12,9 @@ from ras_planner import Scenario, Target, Vehicle, Wind, Zone, plan
 from ras_planner.cli import main
 from ras_planner.errors import InputError
 from ras_planner.flight.fleet import plan_flights
-from ras_planner.flight.whole import whole_flight
+from ras_planner.flight.laws import NPFG
+from ras_planner.flight.waypoint_heights import waypoint_heights
+from ras_planner.flight.whole import height_rules, whole_flight
 from ras_planner.formats.autopilots import AUTOPILOTS
 from ras_planner.formats.writers.missions import tour_mission
 from ras_planner.model import Trajectory
@@ -76,6 +78,23 @@ def test_fewer_items_make_a_higher_mission_and_never_a_lower_one(rolling):
     assert "heights up to" in coarse.notes[1]
 
 
+def test_a_coarse_mission_does_not_rise_into_a_zone_that_its_tour_passes_under(tmp_path):
+    def ground(x, y):
+        return 500 - 12 * np.exp(-(((x - 1500) / 150) ** 2))
+
+    zone = Zone("low airway", center=(1500, 0), radius=300, floor=122)
+    scenario = over(tmp_path, ground, (3000, 0), keep_out=[zone])
+    tour = tour_of(scenario)
+    fine = tour_mission(scenario, tour, AUTOPILOTS["px4"])
+    assert fine.fence == []
+    assert judged(scenario, fine).most_height <= 110.1
+    flight = whole_flight(scenario, tour)
+    ends = [flight.climbs_until + 100, 2500]
+    points = Trajectory(flight.path).poses_at(ends)[:, :2]
+    with pytest.raises(InputError, match="over the ceiling, or a zone's floor"):
+        waypoint_heights(height_rules(scenario, tour, None), flight, points, ends, NPFG)
+
+
 def test_it_circles_up_from_the_foot_of_a_scarp_within_its_range(tmp_path):
     vehicle = replace(VEHICLE, max_range=16_000)
     zones = [Zone("barn", center=(330, 90), radius=50)]
@@ -105,7 +124,9 @@ def test_a_mission_in_the_air_begins_at_the_height_given(rolling):
 
 def test_a_take_off_into_a_hill_is_refused_and_a_landing_avoids_it(tmp_path):
     scenario = over(tmp_path, ramp(60, 0.25, 200), (-1500, 0))
-    with pytest.raises(InputError, match=r"a cannot take off: .* at 46\.5\d+, 8\.50\d+"):
+    with pytest.raises(
+        InputError, match=r"a cannot take off: .* near the ground at 46\.5\d+, 8\.50\d+"
+    ):
         whole_flight(scenario, tour_of(scenario))
     away = replace(scenario, vehicles=[replace(VEHICLE, yaw=math.pi)])
     path = Trajectory(whole_flight(away, tour_of(away)).path)

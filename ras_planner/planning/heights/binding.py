@@ -5,25 +5,22 @@ A zone that binds one vehicle binds them all, as the fleet shares one map of det
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ras_planner.errors import InfeasibleError
 from ras_planner.model import Code, Notice, Point, Scenario, Tour, Trajectory, Vehicle, Zone
-from ras_planner.model.scenario import HIGHEST_GROUND, ground_radius, layer_count
+from ras_planner.model.scenario import ground_radius, layer_count
 from ras_planner.model.trajectory import Floats
 from ras_planner.model.zone import HEIGHT_LIMITS
 from ras_planner.planning.heights import ends
 from ras_planner.terrain import terrain_of
 
 VERTICAL_MARGIN = 15.0  # Metres that a flight keeps under a floor, and over a ceiling
-ZONES_NAMED = 5
+MOST_LAYERS_PER_VEHICLE = 3  # An altitude of its own may block two of the fleet's layers.
 _SAMPLE_SPACING = 10.0  # metres
-_ASK_FOR_ELEVATION = "give the base's height above sea level with --elevation, or --terrain"
 
 
 class _Band(NamedTuple):
@@ -58,7 +55,7 @@ class _Flown(NamedTuple):
         level = (self.heights > floor - VERTICAL_MARGIN) & (
             self.heights < ceiling + VERTICAL_MARGIN
         )
-        return bool(level.any()) and not comes_within(zone, self.places, self.clearance, line=True)
+        return bool(level.any()) and not near(zone, self.places, self.clearance).any()
 
 
 def with_binding_zones(scenario: Scenario, tours: Sequence[Tour] = ()) -> Scenario:
@@ -116,73 +113,67 @@ def limits_above_ground(zone: Zone, elevation: Any) -> tuple[Any, Any]:
     )
 
 
-def comes_within(zone: Zone, places: ArrayLike, distance: float, *, line: bool = False) -> bool:
-    """Say whether any of some places, or the `line` through them, is so near to a zone."""
+def near(zone: Zone, places: ArrayLike, distance: float) -> NDArray[np.bool_]:
+    """Say of each place, given as (x, y), whether it is so near to a zone."""
+    xy = np.asarray(places, dtype=float)
+    if zone.center is not None and zone.radius is not None:
+        return np.asarray(np.linalg.norm(xy - zone.center, axis=-1) <= zone.radius + distance)
     import shapely  # Slow to import, and most scenarios have no zone.
 
-    rows = np.reshape(places, (-1, 2))
-    shape = shapely.linestrings(rows) if line else shapely.multipoints(rows)
-    core = shapely.Polygon(zone.polygon, zone.holes) if zone.polygon else shapely.Point(zone.center)
-    shapely.prepare(core)
-    return bool(shapely.dwithin(core, shape, distance + (zone.radius or 0.0)))
+    area = shapely.Polygon(zone.polygon, zone.holes)
+    shapely.prepare(area)
+    low, high = np.reshape(area.bounds, (2, 2))
+    found = np.array(np.all((xy >= low - distance) & (xy <= high + distance), axis=-1))
+    found[found] = shapely.dwithin(area, shapely.points(xy[found]), distance)
+    return found
 
 
-def refuse_heights_outside_fence(scenario: Scenario) -> None:
-    """A geofence's floor and ceiling are to be stayed between, take-off and landing apart."""
+def zones_overhead(scenario: Scenario, tours: Sequence[Tour]) -> list[Zone]:
+    """Return the lifted zones that have a floor. Over terrain, a flight could yet rise to one."""
+    lifted = lifted_zones(scenario, tours) if scenario.terrain else {}
+    floored = (z for z in scenario.keep_out if z.floor is not None or z.floor_amsl is not None)
+    return [zone for zone in floored if zone.id in lifted]
+
+
+def zones_that_bind_only_some(scenario: Scenario) -> dict[str, str]:
+    """Name, by the id of each zone that some of the fleet could pass, a vehicle that cannot."""
+    limited = [zone for zone in scenario.keep_out if has_limits(zone)]
+    bands = _bands(scenario) if limited and len(scenario.vehicles) > 1 else []
+    found = {}
+    for zone in limited:
+        bound = [band.vehicle.id for band in bands if not _side_passed(scenario, zone, band)]
+        if 0 < len(bound) < len(bands):
+            found[zone.id] = bound[0]
+    return found
+
+
+def heights_outside_fence(scenario: Scenario) -> Iterator[tuple[Vehicle, Notice]]:
+    """Yield each vehicle whose altitude may not lie between the geofence's floor and ceiling."""
     fence = scenario.geofence
     if fence is None or not has_limits(fence):
         return
     for band in _bands(scenario):
         # Over terrain, it is the profile that keeps to limits above sea level.
         floor, ceiling = limits_above_ground(fence, None if scenario.terrain else band.elevation)
-        name = band.vehicle.id
-        if band.vehicle.height is None and not floor <= band.lowest <= band.highest <= ceiling:
-            over = band.highest > ceiling
-            where = f"{band.highest:g} m, above the ceiling of {ceiling:g} m"
-            if not over:
-                where = f"{band.lowest:g} m, below the floor of {floor:g} m"
-            raise InfeasibleError(
-                f"vehicle {name!r} would fly at {where} that the geofence {fence.id!r} has: "
-                "change altitude, or set ceiling",
-                name,
-            )
-
-
-def elevation_warnings(scenario: Scenario) -> list[Notice]:
-    """Name the limits that count from sea level, where nothing says how high the ground is."""
-    texts = []
-    if zones := _held_for_want_of_elevation(scenario):
-        texts.append(_what_would_lift(zones))
-    fence = scenario.geofence
-    if fence and _elevation_unknown(scenario) and _counts_from_the_sea(fence):
-        texts.append(
-            f"the heights of the geofence {fence.id!r} count from sea level, and are not "
-            f"checked: {_ASK_FOR_ELEVATION}"
-        )
-    return [Notice(Code.NO_ELEVATION, text) for text in texts]
-
-
-@contextmanager
-def saying_what_would_lift(scenario: Scenario) -> Iterator[None]:
-    """Add to a refusal the zones that may be its cause only because no elevation is known."""
-    try:
-        yield
-    except InfeasibleError as error:
-        zones = _held_for_want_of_elevation(scenario)
-        if zones and _ASK_FOR_ELEVATION not in str(error):
-            named = [zone for zone in zones if repr(zone.id) in str(error)]
-            error.args = (f"{error}; {_what_would_lift(named or zones)}",)
-        raise
+        flies = f"vehicle {band.vehicle.id!r} would fly at"
+        of_fence = f"m of the geofence {fence.id!r}"
+        if band.highest > ceiling:
+            text = f"{flies} {band.highest:g} m, above the ceiling of {ceiling:g} {of_fence}"
+            yield band.vehicle, Notice(Code.TOO_HIGH, text)
+        elif band.lowest < floor:
+            text = f"{flies} {band.lowest:g} m, below the floor of {floor:g} {of_fence}"
+            yield band.vehicle, Notice(Code.TOO_LOW, text)
 
 
 def _bands(scenario: Scenario) -> list[_Band]:
     layers = None
     if scenario.ceiling is not None:  # A plan may share them out anew.
         count = layer_count(scenario.altitude, scenario.layer_spacing, scenario.ceiling)
-        top = scenario.altitude + (count - 1) * scenario.layer_spacing
-        nominal = sorted(map(scenario.altitude_of, range(len(scenario.vehicles))))
+        fleet = len(scenario.vehicles)
+        used = min(count, MOST_LAYERS_PER_VEHICLE * fleet)
+        top = scenario.altitude + (used - 1) * scenario.layer_spacing
         own = any(vehicle.altitude is not None for vehicle in scenario.vehicles)
-        if len(nominal) > 1 and (own or len(nominal) > count):
+        if fleet > 1 and (own or fleet > count):
             layers = (scenario.altitude, min(top, scenario.ceiling))
     terrain = terrain_of(scenario)
     bands = []
@@ -214,51 +205,19 @@ def _side_passed(scenario: Scenario, zone: Zone, band: _Band) -> str:
     start = (vehicle.x, vehicle.y)
 
     def within(place: Point, reach: float) -> bool:
-        return comes_within(zone, place, reach + scenario.clearance)
+        return bool(near(zone, [place], reach + scenario.clearance)[0])
 
     height = vehicle.height
     if band.highest <= floor:
         if height is None or height <= floor:
             return "under"
         return "" if within(start, ends.height_change_length(vehicle, floor - height)) else "under"
-    if height is None:
-        climbs_through = within(start, ends.take_off_reach(vehicle, ceiling))
-    else:
-        climb = ceiling - height
-        climbs_through = climb > 0 and within(start, ends.height_change_length(vehicle, climb))
-    at_home = ends.landing_reach(vehicle, ceiling)
-    if vehicle.turnaround is not None:
-        at_home = max(at_home, ends.take_off_reach(vehicle, ceiling))
-    return "" if climbs_through or within(vehicle.end, at_home) else "over"
-
-
-def _elevation_unknown(scenario: Scenario) -> bool:
-    return scenario.elevation is None and scenario.terrain is None
-
-
-def _counts_from_the_sea(zone: Zone) -> bool:
-    return zone.floor_amsl is not None or zone.ceiling_amsl is not None
-
-
-def _held_for_want_of_elevation(scenario: Scenario) -> list[Zone]:
-    """Return the zones that bind, and that a base at sea level or on high ground would lift."""
-    zones = [zone for zone in scenario.keep_out if _counts_from_the_sea(zone)]
-    if not zones or not _elevation_unknown(scenario):
-        return []
-    only = replace(scenario, targets=(), keep_out=zones)
-    could_lift: set[str] = set()
-    for elevation in (0.0, HIGHEST_GROUND):
-        could_lift |= lifted_zones(replace(only, elevation=elevation)).keys()
-    could_lift -= lifted_zones(only).keys()
-    return [zone for zone in zones if zone.id in could_lift]
-
-
-def _what_would_lift(zones: Sequence[Zone]) -> str:
-    names = ", ".join(repr(zone.id) for zone in zones[:ZONES_NAMED])
-    if len(zones) > ZONES_NAMED:
-        names += f" and {len(zones) - ZONES_NAMED:,} more"
-    subject = f"zone {names} holds" if len(zones) == 1 else f"zones {names} hold"
-    return (
-        f"{subject} at every height, as a floor or ceiling above sea level cannot be placed: to "
-        f"fly under or over, {_ASK_FOR_ELEVATION}"
-    )
+    take_off = ends.take_off_reach(vehicle, ceiling)
+    landing = ends.landing_reach(vehicle, ceiling)
+    if scenario.terrain:  # Rising ground keeps a climb low for longer, and an approach too.
+        take_off = landing = max(landing, ends.reach_over_terrain(vehicle, band.lowest))
+    climb = take_off if height is None else ends.height_change_length(vehicle, ceiling - height)
+    if (height is None or height < ceiling) and within(start, climb):
+        return ""
+    at_home = landing if vehicle.turnaround is None else max(landing, take_off)
+    return "" if within(vehicle.end, at_home) else "over"
