@@ -342,6 +342,8 @@ def _target(
                 "or a camera's field of view (--fov-deg)"
             )
         options["area"], *options["holes"] = (frame.ring(ring) for ring in item.positions)
+        with frame.as_given(item.positions[0]):
+            return Target(item.id, *point, yaw=_yaw(item, frame), **options)
     return Target(item.id, *point, yaw=_yaw(item, frame), **options)
 
 

@@ -15,11 +15,18 @@ BASE = (47, 8)
 
 
 def site(
-    folder, *, targets="name,lat,lon\nt,47,8.05", fence=None, keep_out=None, base=BASE, **options
+    folder,
+    *,
+    targets="name,lat,lon\nt,47,8.05",
+    fence=None,
+    keep_out=None,
+    base=BASE,
+    keys=(),
+    **options,
 ):
     """Return the scenario and the account of files, for one vehicle at `base`.
 
-    A file is given by its content, or by its path.
+    A file is given by its content, or by its path. `keys` are added to the scenario's.
     """
     vehicle = {"id": "uav", "lat": base[0], "lon": base[1], "heading_deg": 0, "turn_radius": 50}
     files = {"targets": targets, "fence": fence, "keep_out": keep_out}
@@ -29,6 +36,7 @@ def site(
     ]
     origin = {"lat": base[0], "lon": base[1]}
     document = {"vehicles": [vehicle], "targets": [], "keep_out": [], "origin": origin}
+    document.update(keys)
     scenario, account = combine(document, *paths, ReadOptions(bases=[base], **options))
     return scenario, "\n".join(account)
 

@@ -53,6 +53,10 @@ def radius_of(tags: Tags) -> float | None:
     return max(sizes, default=None)
 
 
+def has_radius(tags: Tags) -> bool:
+    return any(_radius_key(key)[0] and is_given(value) for key, value in tags.items())
+
+
 def has_size(tags: Tags) -> bool:
     """Whether some attribute might be a radius, under a name that is not understood."""
     return any(is_given(value) and _SIZE_KEY.fullmatch(plain_key(k)) for k, value in tags.items())

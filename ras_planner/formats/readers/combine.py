@@ -60,6 +60,8 @@ def _read_targets(
         places.unread = []
     else:
         places.skipped["polygon"] += len(places.areas) - len(stated)
+    if not options.survey and (places.skipped["polygon"] or places.skipped["line"]):
+        places.notes.append("--survey would cover its polygons and fly along its lines")
     if not places.targets:
         skipped = f" (skipped {_listed(places.skipped)})" if +places.skipped else ""
         hint = "; zones go after --fence or --keep-out" if places.areas else ""

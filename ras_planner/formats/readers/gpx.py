@@ -22,15 +22,18 @@ def read_gpx(root: Element, places: Places) -> None:
         try:
             _read_line(track, places)
         except InputError:
-            if _is_zone(track, places) or not places.targets:
+            if _is_zone(track, places) or places.options.survey or not places.targets:
                 raise
             places.skipped["line"] += 1  # As it would be without its fault
 
 
 def _tags(element: Element) -> dict[str, str]:
-    # Garmin's alarm distance is the radius of a place to stay away from.
-    alarm = next((each.text for each in element.descendants("proximity", "radius")), "")
-    tags = {"type": element.child_text("type"), "radius": alarm}
+    # Garmin's alarm distance is the size of a place to stay away from, and no footprint.
+    alarm, radius = (
+        next((each.text for each in element.descendants(tag)), "")
+        for tag in ("proximity", "radius")
+    )
+    tags = {"type": element.child_text("type"), "buffer": alarm, "radius": radius}
     return {key: value for key, value in tags.items() if value}
 
 

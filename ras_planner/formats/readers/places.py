@@ -1,5 +1,6 @@
 """What a file of targets or zones holds. Each reader fills in a `Places`."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -13,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.positions import Degrees, lat_lon, lat_lon_rows
-from ras_planner.formats.readers.attributes import has_size, radius_of
+from ras_planner.formats.readers.attributes import has_radius, has_size, radius_of
+from ras_planner.formats.readers.job_keys import job_keys
 from ras_planner.formats.readers.outlines import footprints, is_closed
 from ras_planner.formats.readers.roles import Role, Tags, is_route, role_of
 from ras_planner.formats.scenario import SOURCE, Entry
@@ -134,7 +136,8 @@ class Places:
 
     def add_point(self, name: str, place: LatLon, where: str, tags: Tags) -> None:
         """Add a target, or a circle where the point is meant as a zone."""
-        role = role_of(name, tags, point=True)
+        # With a radius it has an extent, and what names an airspace names it too.
+        role = role_of(name, tags, point=is_route(tags) or not has_radius(tags))
         options = self.options
         as_zone = options.zones and not is_route(tags)
         may_be_zone = as_zone and not options.has_targets
@@ -146,14 +149,16 @@ class Places:
             why = f"the point {name!r} {seems}, but has no radius that is understood"
             self._markers.append((name, self._unread(where, why, place)))
         else:
-            self.add_target(name, where, lat=place[0], lon=place[1])
+            footprint = {} if options.zones else job_keys(tags, "point")
+            self.add_target(name, where, lat=place[0], lon=place[1], **footprint)
 
     def add_line(
         self, name: str, line: ArrayLike, where: str, role: Role | None = None, tags: Tags = NO_TAGS
     ) -> None:
-        """Add a zone's outline or a barrier, or else keep the line in case there are no points."""
+        """Add a zone's outline, a barrier or a job; or keep the line in case of no points."""
         corners = np.asarray(line, dtype=float).reshape(-1, 2)
         options = self.options
+        role = role or (role_of(name, tags) if options.survey else None)
         as_zone = options.zones and not is_route(tags)
         may_be_zone = as_zone and not options.has_targets
         if not len(corners):
@@ -166,6 +171,9 @@ class Places:
         elif may_be_zone or (role and as_zone):
             advice = "close it to make a fence, or give it to --keep-out as a barrier"
             self.not_understood(where, f"{name!r} is an open line: {advice}")
+        elif options.survey and not options.zones:
+            # A line whose name ends in "#3" would pass for a piece of another.
+            self._add_job(re.sub(r"#(?=\d+$)", "no. ", name), where, "line", [corners], tags)
         else:
             self._lines.append((name, corners, where))
 
@@ -180,7 +188,12 @@ class Places:
         arrays = [np.asarray(ring, dtype=float).reshape(-1, 2) for ring in rings]
         if not arrays or len(arrays[0]) < 3:
             raise InputError(f"the polygon {name!r} needs at least 3 corners")
-        self.add_area(name, where, role, tags, Form.POLYGON, arrays)
+        options = self.options
+        is_job = options.survey and role is None and not options.keep_out
+        if is_job and not options.zones:
+            self._add_job(name, where, "area", arrays, tags)
+        elif not (is_job and options.has_targets):
+            self.add_area(name, where, role, tags, Form.POLYGON, arrays)
 
     def add_polygons(
         self, name: str, polygons: Sequence[Sequence[Degrees]], where: str, tags: Tags
@@ -241,14 +254,26 @@ class Places:
     def finish(self) -> None:
         """Settle what depends on the whole file, and refuse one with a zone not understood."""
         self._settle_doubts()
+        if self.options.survey and self.options.has_targets:
+            return  # Its lines were read as jobs.
         if self.targets or self.options.zones:
             self.skipped["line"] += len(self._lines)
         elif self._lines:
-            self.notes.append("it has no points, so the corners of its lines are the targets")
+            self.notes.append(
+                "it has no points, so the corners of its lines are the targets; "
+                "--survey flies along them"
+            )
             for name, line, where in self._lines:
                 corners = dict.fromkeys(map(tuple, line.tolist()))
                 for number, (lat, lon) in enumerate(corners, 1):
                     self.add_target(name and f"{name} {number}", where, lat=lat, lon=lon)
+
+    def _add_job(self, name: str, where: str, kind: str, rings: list[Degrees], tags: Tags) -> None:
+        self._corners += sum(map(len, rings))
+        require_few_corners(self._corners)
+        first, *holes = ([{"lat": lat, "lon": lon} for lat, lon in ring.tolist()] for ring in rings)
+        shape = {kind: first, "holes": holes} if holes else {kind: first}
+        self.add_target(name, where, **shape, **job_keys(tags, kind))
 
     def _settle_doubts(self) -> None:
         names = {area.name for area in self.areas if area.form is Form.POLYGON} - {""}
