@@ -1,7 +1,7 @@
 """Tours and zones as lines to draw."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -9,9 +9,14 @@ from ras_planner.model import Plan, Point, Scenario, Trajectory, Zone
 from ras_planner.model.shapes import area_within, rings
 from ras_planner.model.trajectory import Floats, Polyline
 
+if TYPE_CHECKING:
+    import shapely
+
 MAX_DRAWN_POSES = 200_000
 _ARC_ERROR = 0.001  # Of the turn radius: about 70 chords to a circle.
 CIRCLE_SIDES = 128
+_LABEL_SIZE = (0.27, 0.05)  # The width and height of a zone's name and heights, over a map's side
+_LARGE_ZONE = 0.1  # Of a map's area. Such a zone has room to move its name.
 _LEAST_FRAME = 2.0  # turn radii
 _ZONE_REACH = 0.6  # Of the tours' extent. A zone that ends within this of them is shown whole.
 
@@ -92,13 +97,30 @@ def _corners(places: Sequence[Floats]) -> tuple[Floats, Floats]:
     return points.min(axis=0), points.max(axis=0)
 
 
-def label_point(zone: Zone, box: Box) -> Point | None:
-    """Return a place for a zone's name, within both it and the box, if the two overlap."""
+def label_points(zones: Sequence[Zone], box: Box) -> dict[str, Point]:
+    """Return a place for the name of each zone that reaches into the box, within both.
+
+    Layers of airspace often lie over the whole of a map, and their names keep apart.
+    """
+    if not zones:
+        return {}
     import shapely  # Slow to import, and most scenarios have no zone.
 
-    shape = area_within(zone, CIRCLE_SIDES) & shapely.box(*box)
-    if not shape.area:
-        return None
-    # The middle of a concave shape may lie outside it.
+    whole = shapely.box(*box)
+    shapes = {zone.id: area_within(zone, CIRCLE_SIDES) & whole for zone in zones}
+    width, height = (share * box.side for share in _LABEL_SIZE)
+    taken = shapely.Polygon()
+    places = {}
+    for name, shape in sorted(shapes.items(), key=lambda each: each[1].area):
+        if not shape.area:
+            continue
+        free = shape - taken if shape.area > _LARGE_ZONE * whole.area else shape
+        x, y = places[name] = _middle(free if free.area else shape)
+        taken |= shapely.box(x - width, y - height, x + width, y + height)
+    return places
+
+
+def _middle(shape: "shapely.Geometry") -> Point:
+    """Return a place well inside. The centre of a concave shape may lie outside it."""
     core = shape.buffer(-shape.area / shape.length)
     return (shape if core.is_empty else core).representative_point().coords[0]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ras_planner.formats.shown import has_sorties, tour_names, zone_caption
 from ras_planner.formats.text import printable
-from ras_planner.model import Plan, Scenario, Tour, Trajectory, Zone
+from ras_planner.model import Plan, Point, Scenario, Tour, Trajectory, Zone
 from ras_planner.model.shapes import rings
 from ras_planner.model.trajectory import Polyline
 from ras_planner.report.geometry import (
@@ -15,7 +15,7 @@ from ras_planner.report.geometry import (
     Box,
     frame,
     furthest_point,
-    label_point,
+    label_points,
     tour_spans,
     tracks,
 )
@@ -42,6 +42,7 @@ def page_data(
     lines = tracks(plan)
     spans = tour_spans(plan, lines)
     box = frame(scenario, plan, lines)
+    labels = label_points(scenario.keep_out, box)
     paths = plan.paths
     names = tour_names(paths)
     colours = tour_colours(paths)
@@ -71,8 +72,10 @@ def page_data(
                 strict=True,
             )
         ],
-        "keepOut": [_zone(zone, zone.id in lifted, box, zero) for zone in scenario.keep_out],
-        "geofence": scenario.geofence and _zone(scenario.geofence, False, box, zero),
+        "keepOut": [
+            _zone(zone, zone.id in lifted, labels.get(zone.id), zero) for zone in scenario.keep_out
+        ],
+        "geofence": scenario.geofence and _zone(scenario.geofence, False, None, zero),
     }
 
 
@@ -121,10 +124,10 @@ def _relief(scenario: Scenario, box: Box, zero: Any) -> dict[str, Any] | None:
     return {"url": relief.data_url(), "box": corners, "caption": relief.caption}
 
 
-def _zone(zone: Zone, lifted: bool, box: Box, zero: Any) -> dict[str, Any]:
+def _zone(zone: Zone, lifted: bool, label: Point | None, zero: Any) -> dict[str, Any]:
     outline = rings(zone, CIRCLE_SIDES)[0]
     whole = Box(*outline.min(axis=0), *outline.max(axis=0))
-    place = label_point(zone, box) or label_point(zone, whole) or outline[0]
+    place = label or label_points([zone], whole).get(zone.id) or outline[0]
     return {
         "lines": [printable(line) for line in (zone.id, *zone_caption(zone, lifted))],
         "lifted": lifted,

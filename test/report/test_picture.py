@@ -1,5 +1,6 @@
 import io
 from dataclasses import replace
+from itertools import combinations
 from xml.etree import ElementTree
 
 import pytest
@@ -9,6 +10,7 @@ from support.views import windy_sorties
 from support.zones import under_and_over
 
 from ras_planner import Scenario, Target, Vehicle, Zone, plan
+from ras_planner.report.geometry import Box, label_points
 from ras_planner.report.picture import panels, render_picture, save_picture
 from ras_planner.report.style import vehicle_colour
 
@@ -39,6 +41,14 @@ def test_zones_show_their_limits_and_a_large_one_does_not_widen_the_frame():
     texts = texts_of(*under_and_over())
     assert {"ground to 300 m AGL", "June <to> July", "lifted: 914 m AMSL to 2,438 m AMSL"} <= texts
     assert max(float(text) for text in texts if text.isdigit()) < 6  # The axes are in km.
+
+
+def test_the_names_of_zones_that_cover_the_whole_map_keep_apart():
+    layers = [Zone(f"layer {i}", center=(0, 0), radius=9000 + i) for i in range(5)]
+    places = label_points(layers, Box(0, 0, 1000, 1000)).values()
+    assert len(places) == 5
+    for (x, y), (other_x, other_y) in combinations(places, 2):
+        assert abs(x - other_x) > 250 or abs(y - other_y) > 45
 
 
 @pytest.mark.filterwarnings("error")

@@ -23,7 +23,7 @@ from ras_planner.report.geometry import (
     Box,
     frame,
     furthest_point,
-    label_point,
+    label_points,
     tour_spans,
     tracks,
 )
@@ -119,6 +119,7 @@ def _draw_zones(axes: Axes, scenario: Scenario, plan: Plan, box: Box) -> None:
     lifted = lifted_zones(scenario, plan.tours)
     in_legend = set()
     names = []
+    places = label_points(scenario.keep_out, box)
     for zone in scenario.keep_out:
         is_lifted = zone.id in lifted
         style = _LIFTED_ZONE if is_lifted else _BINDING_ZONE
@@ -126,7 +127,7 @@ def _draw_zones(axes: Axes, scenario: Scenario, plan: Plan, box: Box) -> None:
         if is_lifted in in_legend:
             patch.set_label("")
         in_legend.add(is_lifted)
-        if place := label_point(zone, box):
+        if place := places.get(zone.id):
             lines = [short_text(zone.id), *_caption(zone, is_lifted)]
             names.append((place, "\n".join(lines), style["ec"]))
     if len(names) <= MAX_LABELLED_ZONES:

@@ -104,7 +104,7 @@ def _draw_targets(
     colours: Mapping[str, ColorRGBA],
 ) -> None:
     """Each is drawn where its tour passes over it, or else on the ground."""
-    passes = {}
+    passes: dict[str, tuple[str, float]] = {}
     for tour in tours:
         heights = landscape.heights(tour, Trajectory(tour).target_distances).tolist()
         passes |= {name: (tour.vehicle, z) for name, z in zip(tour.targets, heights, strict=True)}
