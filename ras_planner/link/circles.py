@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -78,7 +78,12 @@ def circles_beside(place: complex, course: float, radius: float, reach: float) -
 
 
 def way_off(
-    circle: HoldCircle, flown: Tour, seconds: float, goal: Point, airspaces: Sequence[Scenario]
+    circle: HoldCircle,
+    flown: Tour,
+    seconds: float,
+    goal: Point,
+    airspaces: Sequence[Scenario],
+    clears_ground: Callable[[list[Point], float], bool],
 ) -> Tour | None:
     """Return what a new tour must begin with: laps for `seconds`, and then a clear tangent."""
     lap = math.tau * flown.turn_radius
@@ -88,7 +93,13 @@ def way_off(
     laps = [Segment(letter, circling)] if circle.is_roomy(airspaces) else []
     downwind = flown.speed + (flown.wind.speed if flown.wind else 0.0)
     straight = max(_EXIT_SECONDS * downwind, 2 * circle.radius)
-    exits = list(_clear_exits(circle, straight, airspaces))
+    exits = [
+        (start, end)
+        for start, end in _clear_exits(circle, straight, airspaces)
+        if clears_ground(
+            [start[:2], _point((complex(*start[:2]) + end) / 2), _point(end)], straight / 3
+        )
+    ]
     if not exits:
         return None
     start, _ = min(exits, key=lambda each: abs(each[1] - complex(*goal)))
@@ -103,21 +114,24 @@ def way_off(
     )
 
 
-def leaving_items(circle: HoldCircle, way: Tour, projection: Projection) -> list[StoredItem]:
+def leaving_items(
+    circle: HoldCircle, way: Tour, height: float, projection: Projection
+) -> list[StoredItem]:
     """Return the first items of the next mission. They may be begun anywhere on the circle.
 
     The autopilot stays on the circle until it faces the waypoint, and leaves by the tangent.
     """
     end = Trajectory(way).end[:2]
+    altitude = round(height, 2) if way.profile else way.altitude
     clockwise_radius = -circle.side * round(circle.radius)
     loiter = Item(
         MavCommand.LOITER_TO_ALTITUDE,
         (1, clockwise_radius, 0, 1),
-        (*circle.lat_lon(projection), way.altitude),
+        (*circle.lat_lon(projection), altitude),
         FRAME_ABOVE_HOME,
     )
     speed = Item(MavCommand.CHANGE_SPEED, (0, way.speed, -1, 0))  # A change of mode resets it.
-    position = (*_degrees(projection, end), way.altitude)
+    position = (*_degrees(projection, end), altitude)
     waypoint = Item(MavCommand.WAYPOINT, (0, 0, 0, None), position, FRAME_ABOVE_HOME)
     return [
         StoredItem(loiter, _point(circle.centre), 0.0, False),

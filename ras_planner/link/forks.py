@@ -98,8 +98,9 @@ def tail_items(
         scenario,
         rest,
         autopilot,
-        height=rest.altitude,
-        runway_yaw=held.runway_yaw,
+        height=joint.item.position[2] if rest.profile else rest.altitude,
+        runway_yaw=held.runway.yaw,
+        launch=held.runway[:2],
         escape=escape,
         ending="land" if orders.lands else "loiter",
     )

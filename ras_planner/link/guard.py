@@ -12,6 +12,7 @@ from ras_planner.link.held import HeldMission
 from ras_planner.link.holds import LOWEST_HOLD, Hold
 from ras_planner.link.pacing import Pacing
 from ras_planner.link.peer import Peer
+from ras_planner.link.relief import LaunchRelief
 from ras_planner.link.swaps import Swap
 from ras_planner.mission.control import Level
 from ras_planner.model import Point, Scenario, Trajectory, Zone
@@ -123,17 +124,23 @@ class ZoneGuard:
         if not self._must_hold(held, swap, ahead, round_trips):
             return False
         fix = self._peer.telemetry.fix
-        takes_off = fix is not None and fix.height < LOWEST_HOLD and fix.velocity[2] > 0
+        here = self._pacing.whereabouts(held)
+        relief = LaunchRelief(self.zones, held.runway[:2])
+        takes_off = (
+            fix
+            and here
+            and fix.velocity[2] > 0
+            and not relief.is_above([here.place], 0.0, fix.height, LOWEST_HOLD)
+        )
         if takes_off and ahead.way > _HOLDS_WITHIN * self._pacing.top_speed(held.tour):
             return False
         if self._overruled:
             self._raise(f"its mission leads into zone {ahead.name!r}, and its hold was overruled")
             return False
         assert self._pacing.projection is not None
-        here = self._pacing.whereabouts(held)
         self._goal = _next_goal(held, held.distance(here.step, here.place) if here else 0.0)
         self._hold_seconds = self._pacing.hold_seconds(round_trips(held, here.step if here else 0))
-        hold = Hold(self._peer, self._pacing.projection, held.tour, limits)
+        hold = Hold(self._peer, self._pacing.projection, held.tour, limits, relief)
         if not hold.command(
             self._airspaces, ahead.way < _URGENT_WITHIN * self._pacing.top_speed(held.tour)
         ):
@@ -181,7 +188,7 @@ class ZoneGuard:
         if hold.circle.room(self._airspaces) < hold.circle.reach:
             if hold.way_off is not None:
                 hold.offer(None)
-            other = Hold(self._peer, hold.projection, hold.tour, limits)
+            other = Hold(self._peer, hold.projection, hold.tour, limits, hold.relief)
             # Only a hold that is known to be the link's own may be moved.
             is_own = hold.is_flown and not hold.is_resuming
             if not (is_own and other.command(self._airspaces, urgent=True)):
@@ -189,7 +196,16 @@ class ZoneGuard:
             return self._begin(other, "moves its hold, on which a zone now lies")
         self._is_news = False
         self.alarm = ""
-        hold.offer(way_off(hold.circle, hold.tour, self._hold_seconds, self._goal, self._airspaces))
+        hold.offer(
+            way_off(
+                hold.circle,
+                hold.tour,
+                self._hold_seconds,
+                self._goal,
+                self._airspaces,
+                hold.clears_ground,
+            )
+        )
         if hold.way_off is None:
             self._raise("it holds, and has no clear way off its circle. Take it over.")
         return False

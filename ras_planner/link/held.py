@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ras_planner.flight.limits import LEVEL_ENOUGH
 from ras_planner.formats.geodesy import Projection
 from ras_planner.formats.mavlink import DEGREE_DIGITS, MavCommand
 from ras_planner.formats.writers.mission import AutopilotMission, Item
 from ras_planner.link.items import has_place
 from ras_planner.mission.holding import FlightStage
-from ras_planner.model import Point, Tour, Trajectory
+from ras_planner.model import Point, Pose, Tour, Trajectory
 
 # A tour can be changed only at a waypoint, so level legs get one at least this often.
 LONGEST_LEG_SECONDS = 15.0
@@ -30,7 +31,9 @@ class StoredItem(NamedTuple):
     item: Item
     point: Point | None
     distance: float  # Along the tour
-    on_tour: bool  # It is a waypoint of the level tour, and not of the climb or the landing.
+    on_tour: (
+        bool  # It is a waypoint of the tour at its height, and not of the climb or the landing.
+    )
     slot: int = 0  # Its index in the autopilot's list
 
 
@@ -41,7 +44,7 @@ class HeldMission:
     plan_id: str
     tour: Tour
     items: Sequence[StoredItem]
-    runway_yaw: float
+    runway: Pose  # Where it took off, from which the items' heights count
 
     @cached_property
     def step_of(self) -> dict[int, int]:
@@ -129,7 +132,7 @@ def stored_items(
         x, y = projection.to_xy(item.position[:2])[0].tolist() if has_place(item) else (0.0, 0.0)
         on_tour = (
             item.command == MavCommand.WAYPOINT
-            and abs(item.position[2] - tour.altitude) < _LEVEL
+            and _is_at_its_height(mission, item, distance)
             and joins - _LEVEL <= distance <= leaves + _LEVEL
             and distance > before
             and math.dist((x, y), trajectory.pose_at(distance)[:2])
@@ -140,6 +143,14 @@ def stored_items(
     room = mission.autopilot.max_items - len(found) - 1
     found = _with_short_legs(found, tour, projection, room, mission.autopilot.max_items)
     return [each._replace(distance=each.distance + offset) for each in found]
+
+
+def _is_at_its_height(mission: AutopilotMission, item: Item, distance: float) -> bool:
+    tour = mission.tour
+    if not tour.profile:
+        return abs(item.position[2] - tour.altitude) < _LEVEL
+    wanted = float(np.interp(distance, *np.transpose(tour.profile)))
+    return mission.elevation + item.position[2] > wanted - LEVEL_ENOUGH
 
 
 def in_slots(items: Sequence[StoredItem], first: int) -> list[StoredItem]:
@@ -161,7 +172,8 @@ def _with_short_legs(
             share = piece / pieces
             x, y = (1 - share) * np.array(start.point) + share * np.array(end.point)
             lat, lon = projection.to_lat_lon((x, y))[0].round(DEGREE_DIGITS).tolist()
-            position = (lat, lon, end.item.position[2])
+            height = (1 - share) * start.item.position[2] + share * end.item.position[2]
+            position = (lat, lon, round(height, 2) or end.item.position[2])
             item = Item(MavCommand.WAYPOINT, (0, 0, 0, None), position, end.item.frame)
             found.append(StoredItem(item, (x, y), start.distance + share * length, True))
         found.append(end)

@@ -11,11 +11,12 @@ from ras_planner.link.circles import HoldCircle, circles_beside
 from ras_planner.link.dialect import Message, enum_name, mav
 from ras_planner.link.pacing import TooLateError
 from ras_planner.link.peer import PATIENCE, SILENCE, Peer
-from ras_planner.model import Scenario, Tour
+from ras_planner.link.relief import LaunchRelief
+from ras_planner.model import Point, Scenario, Tour
 
 _GRAVITY = 9.81
 _USUAL_BANK = 45.0  # degrees
-LOWEST_HOLD = 20.0  # metres above home
+LOWEST_HOLD = 20.0  # metres above the ground
 # No command is sent on older news than this, in seconds: of the mode, and of the position.
 _MODE_FRESH = 2.2
 _FIX_FRESH = 1.0
@@ -35,7 +36,12 @@ class Hold:
     """
 
     def __init__(
-        self, peer: Peer, projection: Projection, tour: Tour, limits: commands.FlightLimits
+        self,
+        peer: Peer,
+        projection: Projection,
+        tour: Tour,
+        limits: commands.FlightLimits,
+        relief: LaunchRelief,
     ) -> None:
         self.id = ""  # Stands for a plan's id. It changes with the way off.
         self.circle: HoldCircle | None = None
@@ -47,6 +53,8 @@ class Hold:
         self.ended = ""
         self.tour = tour
         self.projection = projection
+        self.relief = relief
+        self.height = 0.0  # At which it was commanded
         self._peer = peer
         self._limits = limits
         self._from_mission = peer.telemetry.in_mission_mode
@@ -59,8 +67,12 @@ class Hold:
         self._seconds_watched = 0.0
 
     def offer(self, way_off: Tour | None) -> None:
-        self.way_off = way_off
+        self.way_off = way_off and self.relief.level(way_off, self.height)
         self.id = f"hold-{uuid.uuid4().hex}"
+
+    def clears_ground(self, places: list[Point], reach: float, height: float | None = None) -> bool:
+        least = self.relief.least_for_hold(self.tour, LOWEST_HOLD)
+        return self.relief.is_above(places, reach, self.height if height is None else height, least)
 
     def command(self, airspaces: Sequence[Scenario], urgent: bool) -> bool:
         """Send it, if that is due, for where the vehicle is now. False says that none is clear.
@@ -69,7 +81,7 @@ class Hold:
         """
         peer = self._peer
         fix = peer.telemetry.fix
-        if fix is None or fix.height < LOWEST_HOLD:
+        if fix is None or not self.relief.is_above([self._xy()], 0.0, fix.height, LOWEST_HOLD):
             return False
         fresh = (
             peer.now - fix.heard_at <= _FIX_FRESH
@@ -85,6 +97,7 @@ class Hold:
             self._chosen_at = peer.now
             self._lap_seconds = circle.lap_seconds(self.tour)
         self._sent_at = peer.now
+        self.height = fix.height
         clockwise_radius = -self.circle.side * round(self.circle.radius)
         commands.send_hold(peer, self.circle.lat_lon(self.projection), clockwise_radius, fix.height)
         return True
@@ -138,9 +151,13 @@ class Hold:
         return self.is_taken and self._peer.now - self._sent_at > PATIENCE
 
     def _place(self) -> complex:
+        return complex(*self._xy())
+
+    def _xy(self) -> Point:
         fix = self._peer.telemetry.fix
         assert fix is not None
-        return complex(*self.projection.to_xy(fix.place)[0].tolist())
+        x, y = self.projection.to_xy(fix.place)[0].tolist()
+        return x, y
 
     def _choose(self, airspaces: Sequence[Scenario], urgent: bool) -> HoldCircle | None:
         peer = self._peer
@@ -154,6 +171,7 @@ class Hold:
             each
             for each in both
             if each.is_roomy(airspaces) or (urgent and each.room(airspaces) >= each.reach)
+            if self.clears_ground([(each.centre.real, each.centre.imag)], each.reach, fix.height)
         ]
         # It may be turning already, on a command whose answer was lost.
         same_side = [each for each in clear if self.circle and each.side == self.circle.side]

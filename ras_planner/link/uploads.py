@@ -137,7 +137,7 @@ class Uploader:
         autopilot = state.autopilot
         mission = yield from self._compute(partial(tour_mission, orders.scenario, tour, autopilot))
         items = in_slots(stored_items(mission, projection), int(autopilot.stores_home))
-        held = HeldMission(orders.plan_id, tour, items, tour.start.yaw)
+        held = HeldMission(orders.plan_id, tour, items, tour.start)
         self._require_standing()
         if self._sends_fence:  # First, as PX4 checks a mission against the fence that it has.
             yield from state.fence.update(orders.scenario, [], _home(tour))
@@ -214,8 +214,8 @@ class Uploader:
         in_hold()
         hold.is_resuming = False
         assert hold.circle is not None
-        first = circles.leaving_items(hold.circle, way, hold.projection)
-        new = HeldMission(orders.plan_id, tour, first, old.runway_yaw)
+        first = circles.leaving_items(hold.circle, way, hold.height, hold.projection)
+        new = HeldMission(orders.plan_id, tour, first, old.runway)
         swap = state.swap = swap_in_hold(state.peer, state.autopilot, old, new, here.step)
         try:
             room = yield from swap.room(state.autopilot)
@@ -243,7 +243,7 @@ class Uploader:
         autopilot = self._state.autopilot._replace(max_items=room)
         tail = yield from self._compute(partial(forks.tail_items, orders, new, fork, autopilot))
         if self._sends_fence:
-            track = HeldMission("", new.tour, tail, 0.0).track(0)
+            track = HeldMission("", new.tour, tail, new.runway).track(0)
             yield from self._state.fence.make_way(track, _home(new.tour))
         return tail
 

@@ -6,7 +6,7 @@ from enum import Enum
 
 from ras_planner.errors import PlanningError
 from ras_planner.flight.limits import range_reserve
-from ras_planner.mission.mission import Mission, Published, Trouble
+from ras_planner.mission.mission import OF_THE_WHOLE_TOUR, Mission, Published, Trouble
 from ras_planner.mission.present import present_scenario
 from ras_planner.mission.replanning.probe import ZoneProbe
 from ras_planner.mission.replanning.turns import is_too_tight, turning_at
@@ -113,7 +113,9 @@ class Alarms:
     def _is_over(self, trouble: Trouble) -> bool:
         tracker = self._mission.trackers[trouble.vehicle]
         finished = self._mission.activity(trouble.vehicle) == "home"
-        return trouble.until is not None and (finished or tracker.distance >= trouble.until)
+        if trouble.until is None:
+            return finished and trouble.notice.code in OF_THE_WHOLE_TOUR
+        return finished or tracker.distance >= trouble.until
 
     def _alarms_of(self, name: str, setup: FleetSetup, contacts: Contacts) -> dict[Alarm, str]:
         now = contacts.now

@@ -10,8 +10,9 @@ import numpy as np
 
 from ras_planner.mission.control import MissionControl
 from ras_planner.mission.flight import Flight
+from ras_planner.mission.holding import FlightStage
 from ras_planner.mission.replanning.departure import Situation
-from ras_planner.model import Code, Notice, Scenario, Target, Unassigned, Vehicle
+from ras_planner.model import Code, Notice, Scenario, Target, Trajectory, Unassigned, Vehicle
 from ras_planner.terrain import terrain_of
 
 OFF_THE_TERRAIN = Notice(Code.NO_PATH, "the terrain has no height for where it lies")
@@ -46,8 +47,11 @@ def at_their_heights(
 
     def at_its_height(vehicle: Vehicle) -> Vehicle:
         situation = situations.get(vehicle.id)
-        if situation is None or not situation.airborne:
+        # An autopilot's climb and landing are in its mission, beside its tour.
+        if situation is None or not situation.airborne or situation.stage is FlightStage.CLIMBING:
             return vehicle
+        if situation.stage is FlightStage.LANDING and situation.remainder:
+            return replace(vehicle, height=float(Trajectory(situation.remainder).heights_at(0.0)))
         height = situation.state.z
         if terrain is not None:
             height += datums[vehicle.id] - terrain.height_at(vehicle.end)

@@ -92,9 +92,8 @@ class Holdings:
         wind = self._mission.wind
         state = state._replace(speed=remainder.speed + (wind.speed if wind else 0.0))
         to_fork = max((holding.fork or 0.0) - holding.distance, 0.0) / state.speed
-        is_landing = holding.stage is FlightStage.LANDING
         return Situation(
-            state, to_fork, True, remainder, on_tour=True, final=not is_free, is_landing=is_landing
+            state, to_fork, True, remainder, on_tour=True, final=not is_free, stage=holding.stage
         )
 
     def fitted(self, vehicle: Vehicle, state: VehicleState, wind: Wind | None) -> Vehicle:

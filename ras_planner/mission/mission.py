@@ -26,6 +26,8 @@ from ras_planner.planning.sorties import may_fly_again
 
 VISIT_RADIUS = 0.1  # of the turn radius, unless the user sets one
 AUTOPILOT_VISIT_RADIUS = 15.0  # metres at least, for a vehicle that flies waypoints
+# Troubles with these codes last to the end of a tour, unless they say otherwise.
+OF_THE_WHOLE_TOUR = (Code.TOO_LOW, Code.TOO_HIGH, Code.ENTERS_ZONE)
 
 # Up to this many turn radii, a chord strays from an arc by under a fiftieth of a radius.
 _SHORT_STEP = 0.4

@@ -13,6 +13,7 @@ from itertools import compress
 import numpy as np
 
 from ras_planner.dubins.paths import fly_through, legs_of, shortest_path, start_of
+from ras_planner.mission.holding import FlightStage
 from ras_planner.mission.replanning.probe import ZoneProbe, track
 from ras_planner.mission.telemetry.locator import VehicleState
 from ras_planner.model import Pose, Segment, Target, Tour, Trajectory, Vehicle
@@ -40,7 +41,7 @@ class Situation:
     on_tour: bool = False
     final: bool = False  # Its autopilot can be given nothing but `remainder`.
     wait: float | None = None  # Seconds until a launch that is already due
-    is_landing: bool = False
+    stage: FlightStage | None = None  # Of one whose autopilot is flying a mission
     later: Sequence[Tour] = ()  # The sorties that were to follow
 
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from ras_planner import planning
 from ras_planner.errors import InfeasibleError
-from ras_planner.mission.mission import Trouble
+from ras_planner.mission.holding import FlightStage
+from ras_planner.mission.mission import OF_THE_WHOLE_TOUR, Trouble
 from ras_planner.mission.replanning.departure import (
     Departure,
     Situation,
@@ -80,7 +81,14 @@ class Draft:
         """Strike targets from the plan. The paths stay, and the whole is checked again."""
         targets = [target for target in self.scenario.targets if target.id not in gone]
         scenario = replace(self.scenario, targets=targets)
-        made_anew = (Code.NO_GUARANTEE, Code.CLOSE_PASS, Code.SHARED_LAYER)
+        made_anew = (
+            Code.NO_GUARANTEE,
+            Code.CLOSE_PASS,
+            Code.SHARED_LAYER,
+            Code.TOO_LOW,
+            Code.TOO_HIGH,
+            Code.NO_ELEVATION,
+        )
         plan = certify(
             scenario,
             Algorithm(self.plan.algorithm),
@@ -332,7 +340,8 @@ def _whole(
             if tour.segments or not departure.homeward
             else []
         )
-        lands = situations[asked.id].is_landing  # What is left of its tour will not be flown.
+        # What is left of the tour of one that lands will not be flown.
+        lands = situations[asked.id].stage is FlightStage.LANDING
         own = [each for each in own if not (lands and each.notice.code is Code.OVER_RANGE)]
         codes = {trouble.notice.code for trouble in own}
         escape_segments = len(departure.lead_in.segments) if Code.ENTERS_ZONE in codes else 0
@@ -354,9 +363,24 @@ def _whole(
         airborne=airborne,
         waits=waits,
     )
+    troubles = [*_height_troubles(plan, airborne, troubles), *troubles]
     lead_ins = {name: departure.lead_in for name, departure in departures.items()}
     seconds = _search_seconds(scenario, options)
     return Draft(scenario, plan, lead_ins, waivers, troubles, seconds, airborne)
+
+
+def _height_troubles(
+    plan: Plan, airborne: Collection[str], known: Sequence[Trouble]
+) -> list[Trouble]:
+    """Return what only the check against the terrain has found."""
+    told = {trouble.notice for trouble in known}
+    return [
+        Trouble(name, Notice(code_of(warning), warning))
+        for warning in plan.warnings
+        if code_of(warning) in OF_THE_WHOLE_TOUR and warning not in told
+        for name in sorted(airborne)
+        if f"vehicle {name!r}" in warning
+    ]
 
 
 def _troubles(probe: ZoneProbe, asked: Vehicle, departure: Departure, tour: Tour) -> list[Trouble]:

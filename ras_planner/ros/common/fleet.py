@@ -35,6 +35,7 @@ from ras_planner.model.shapes import common_fence
 from ras_planner.ros.common import px4
 from ras_planner.ros.common.parameters import Spec, Values, choice, flag, string
 from ras_planner.ros.common.zones import ZONE_SPECS, outlines_from_parameters
+from ras_planner.terrain import open_terrain
 
 _LARGEST_MARGIN = 10.0
 _OF_REQUESTS = ("launch_yaw", "range_spent", "height")  # These have no parameters.
@@ -207,6 +208,8 @@ class Fleet:
                 model.require_under_ceiling(
                     vehicle, self.values["altitude"], self.values["ceiling"]
                 )
+        if self.values["terrain"] and self.geo_origin is not None:  # Find a bad file at once.
+            open_terrain(self.values["terrain"], self.geo_origin)
         topics = [source.topic for source in self.sources.values()]
         if len(set(topics)) < len(topics) or "" in topics:
             raise InputError("each vehicle needs a position_topic of its own: put {id} in it")

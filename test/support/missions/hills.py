@@ -1,4 +1,4 @@
-"""Round hills by a formula, and as a GeoTIFF. A judge asks the formula, and the planner the file."""
+"""Round hills, as a formula for the judge and as a GeoTIFF for the planner."""
 
 import numpy as np
 import rasterio

@@ -151,7 +151,9 @@ class World:
         self._file = self._path and StateFile(self._path)
         saved = self._file and self._file.load()
         mission = saved.mission if saved else Mission(self.setup.file.targets)
-        self.control = MissionControl(mission, Contacts(self.setup.file.origin, simulated_time=True), self.setup)
+        self.control = MissionControl(
+            mission, Contacts(self.setup.file.origin, simulated_time=True), self.setup
+        )
         self._listen()
         if mission.published:
             self._send(mission.published)
