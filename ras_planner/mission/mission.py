@@ -352,8 +352,11 @@ class Mission:
         if vehicle.max_range is None:
             return replace(vehicle, home=home)
         if may_fly_again(vehicle):
-            spent = vehicle.max_range if self.has_landed(vehicle.id) else flight.range_used
-            yaw = flight.launch.yaw if flight.launch else vehicle.yaw
+            landed = self.has_landed(vehicle.id)
+            spent = vehicle.max_range if landed else flight.range_used
+            # One that is ready must gain nothing by waiting for a sortie on a better heading.
+            ready = not (landed or state.moving or self.is_airborne(vehicle.id))
+            yaw = vehicle.yaw if ready or flight.launch is None else flight.launch.yaw
             return replace(vehicle, home=home, range_spent=spent, launch_yaw=yaw)
         return replace(
             vehicle, home=home, max_range=max(vehicle.max_range - flight.range_used, 0.0)

@@ -255,3 +255,16 @@ def test_a_share_beyond_max_range_is_refused_as_by_mva_and_not_trimmed(algorithm
     assert failure.code is ErrorCode.UNSUPPORTED
     assert "max_range" in failure.text
     assert not any(world.paths.values())
+
+
+def test_agents_widen_their_turns_for_the_wind_and_follow_the_terrain(tmp_path):
+    hills = Hills([(250, 450, 40, 400)], tmp_path / "hills.tif")
+    scenario = replace(field(1, vehicles=2, targets=6), wind=Wind(6, 300), **hills.settings)
+    world = AgentWorld(scenario)
+    world.run(10)
+    for paths in world.paths.values():
+        tour = paths[-1][1]
+        assert (tour.wind, tour.turn_radius) == (scenario.wind, pytest.approx(RADIUS * 1.3**2))
+        assert max(height for _, height in tour.profile) > 630
+    world.run_to_end()
+    assert sorted(target for target, _ in world.visits) == sorted(t.id for t in scenario.targets)

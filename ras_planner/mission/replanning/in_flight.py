@@ -275,8 +275,17 @@ def _plan_the_rest(
         if departure.homeward:  # What it was planned for at its home has to wait for a sortie.
             left_over += [Unassigned(target, NO_ONE_FREE) for target in first.targets]
             first = departure.rest
-        tours += [replace(joined(departure.lead_in, first), sortie=0), *others]
+        elif others and _can_leave_now(probe, departure, first, others[0]):
+            first, *others = others
+        own = [joined(departure.lead_in, first), *others]
+        tours += [replace(tour, sortie=number) for number, tour in enumerate(own)]
     return tours, left_over + unassigned
+
+
+def _can_leave_now(probe: ZoneProbe, departure: Departure, first: Tour, second: Tour) -> bool:
+    """Say whether a vehicle that is ready has been planned to wait a turnaround for nothing."""
+    idle = not (departure.lead_in.segments or first.segments or first.targets)
+    return idle and second.start == first.start and probe.in_range(departure.vehicle, second)
 
 
 def _in_still_air(scenario: Scenario, fleet: Sequence[Vehicle]) -> list[Vehicle]:

@@ -68,7 +68,7 @@ class AgentWorld(Simulation):
 
     def boot(self, name):
         agent = super().boot(name)
-        contacts = Contacts(simulated_time=True)
+        contacts = Contacts(self.setup.file.origin, simulated_time=True)
         contacts.timeout = self.setup.setting("silence_timeout")
         contacts.by_name = {name: Contact(Locator(OwnFrame()), f"/{name}/odom")}
         contacts.by_name[name].expect_speed(self.setup.limit(name, "speed"))
