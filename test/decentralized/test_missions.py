@@ -8,10 +8,11 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from support.missions.agents import RADIUS, AgentWorld, field, passes
+from support.missions.hills import Hills
 from support.missions.judge import TRACKING, VISIT_RADIUS, room
 from support.rounds import ids, mva
 
-from ras_planner import Target, Zone
+from ras_planner import Target, Wind, Zone
 from ras_planner.decentralized.messages import Request
 from ras_planner.decentralized.simulation import LinkFaults
 from ras_planner.decentralized.targets import PackedTargets

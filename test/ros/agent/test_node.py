@@ -153,3 +153,16 @@ def test_an_agent_that_is_not_on_its_roster_refuses_to_start(graph):
     agent = graph.start("vehicle_agent", {"vehicle_id": "c", "vehicles": ["a", "b"]})
     assert agent.wait() == 2
     assert "vehicle_id must be one of" in agent.output
+
+
+def test_a_round_is_planned_in_its_requests_wind_and_under_a_high_zone(fleet):
+    high = zone_message(replace(POND, floor=500))
+    wind = msg.Wind(speed=10.0, from_deg=90.0)
+    response, points = new_path(fleet, "west", wind=wind, keep_out=[high])
+    assert [(tour.wind, tour.turn_radius) for tour in response.plan.tours] == [(wind, 112.5)] * 2
+    assert min(math.dist(point, POND.center) for point in points) < 50
+
+
+def test_sorties_are_refused_by_name(fleet):
+    answer = fleet.graph.set_parameters("/west_agent", {"turnaround": 60, "max_range": 9000})
+    assert "cannot honour the turnaround of vehicle 'west'" in answer.reason
