@@ -6,6 +6,7 @@ dense zones it would grow for ever. The nearest are then kept, and a wall is set
 """
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from ras_planner.formats.geodesy import MAX_FLAT_RADIUS
 from ras_planner.formats.zones.chart import Chart
 from ras_planner.formats.zones.mending import widened
 from ras_planner.model import Scenario
-from ras_planner.model.scenario import MAX_ZONES, over_ground
+from ras_planner.model.scenario import MAX_ZONES, ground_radius
 from ras_planner.model.shapes import area_within
 
 # Metres round a mission in which zones are kept though no leg goes there, for the pilot who must.
@@ -52,15 +53,14 @@ def needed_zones(
     hull: shapely.Geometry,
 ) -> Needed:
     """Choose among `keep_out`. The scenario has its geofence, and any zones of its own."""
-    scenario = over_ground(scenario)
-    radius = max(vehicle.turn_radius for vehicle in scenario.vehicles)
+    radius = max(ground_radius(vehicle, scenario.wind) for vehicle in scenario.vehicles)
     room = _room(scenario)
     order = np.array(sorted(keep_out, key=lambda index: least_distances[index]), dtype=int)
     distances = np.append(least_distances[order], np.inf)
     count = int(np.searchsorted(distances, room)) + SPARE_ZONES
     count = min(count, int(np.searchsorted(distances, MAX_FLAT_RADIUS)))
-    if count + len(scenario.keep_out) >= MAX_ZONES and count < len(order):
-        count = MAX_ZONES - len(scenario.keep_out) - 1  # The wall is a zone too.
+    if len(order) + len(scenario.keep_out) > MAX_ZONES:
+        count = min(count, MAX_ZONES - len(scenario.keep_out) - 1)  # The wall is a zone too.
     nearest = order[: max(count, 0)].tolist()
     known = min(distances[len(nearest)], MAX_FLAT_RADIUS)  # No other zone is nearer than this.
     turning = (PATH_SWING + GATE_SWING) * radius + 2 * scenario.clearance
@@ -82,15 +82,19 @@ def needed_zones(
         near, region = reached(start, zones + own, radius, scenario.clearance)
     horizon = hull.buffer(known - WALL_THICKNESS * 2, quad_segs=_QUARTER_SIDES)
     if horizon.covers(widened(region, turning)):
-        return Needed(sorted(index for index, kept in zip(nearest, near, strict=False) if kept))
+        return Needed(sorted(compress(nearest, near)))
     if len(nearest) == len(order):
         return Needed(sorted(nearest))
     wall = shapely.Polygon(widened(horizon, WALL_THICKNESS).exterior, [horizon.exterior])
-    return Needed(sorted(nearest), wall, known)
+    within = [horizon.distance(shape) <= width + 2 * WALL_THICKNESS for shape, width in zones]
+    return Needed(list(compress(nearest, within)), wall, known)
 
 
 def _room(scenario: Scenario) -> float:
     """Return how far from its places a flight may go to take off, land, turn and line up."""
-    reserves = [range_reserve(v, scenario.altitude_of(i)) for i, v in enumerate(scenario.vehicles)]
+    reserves = [
+        range_reserve(vehicle, scenario.altitude_of(index), wind=scenario.wind)
+        for index, vehicle in enumerate(scenario.vehicles)
+    ]
     beyond = (target.radius + target.run_in + (target.spacing or 0) for target in scenario.targets)
     return max(reserves) / 2 + max(beyond, default=0.0) + scenario.clearance

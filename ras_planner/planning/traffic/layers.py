@@ -10,6 +10,7 @@ from ras_planner.airspace.separation import Separation, TimedTrack, closest, lea
 from ras_planner.errors import InfeasibleError
 from ras_planner.model import Code, Notice, Scenario, Tour, Trajectory
 from ras_planner.model.scenario import layer_altitude, layer_count
+from ras_planner.planning.heights.binding import MOST_LAYERS_PER_VEHICLE
 from ras_planner.planning.traffic.timetable import PAIRS_NAMED
 
 # No vehicle keeps exactly to its times, so those that share a layer are kept as far apart as
@@ -32,7 +33,7 @@ def share_layers(scenario: Scenario, tours: Sequence[Tour]) -> tuple[Tour, ...]:
         return tuple(tours)
     layers = [
         layer_altitude(layer, scenario.altitude, scenario.layer_spacing, ceiling)
-        for layer in range(min(count, 3 * len(tours)))  # One of its own may block two.
+        for layer in range(min(count, MOST_LAYERS_PER_VEHICLE * len(scenario.vehicles)))
     ]
     fixed = {tour.vehicle: tour.altitude for tour in flying if tour.vehicle in own}
     least = max(scenario.min_separation, 1e-9)
