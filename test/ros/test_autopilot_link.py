@@ -5,6 +5,7 @@ import socket
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from std_srvs.srv import Trigger
 from support.autopilot import ORIGIN
@@ -54,6 +55,9 @@ def test_a_mixed_fleet_is_planned_for_with_nothing_typed_but_its_links(graph):
             two.start.position.x
         )
         wait_until(lambda: statuses and all(v.ready for v in statuses[-1].vehicles), "the missions")
+        for name in "ab":
+            winds = graph.listen(TwistWithCovarianceStamped, f"{name}/wind", qos.SENSOR)
+            assert wait_until(winds.copy)[-1].twist.twist.linear.x == 0
         assert not first.armed
         assert not second.armed
         assert graph.call(Trigger, "b/start").success

@@ -1,6 +1,5 @@
 """Wind, terrain, sorties and zones' heights, through a real planner and a real simulator."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +9,9 @@ from geometry_msgs.msg import TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from support.missions.hills import ORIGIN, Hills
-from support.planner import Planner, planned, points, target, vehicle
-from support.ros import wait_until
+from support.planner import Planner, planned, points, target
 
-from ras_planner import Target, Vehicle, Wind, Zone, msg
+from ras_planner import Target, Vehicle, Zone, msg
 from ras_planner.ros.common import convert
 from ras_planner.ros.common.packing import ringed_zone_from, ringed_zone_message
 from ras_planner.ros.common.requests import read_targets
@@ -121,7 +119,11 @@ def test_two_sorties_over_a_hill_in_a_wind_that_only_the_vehicle_knows(graph, tm
     planner.restart()
     planner.ready()
     progress = planner.progress_until(lambda each: each.vehicles[0].state == "turnaround")
-    assert (len(progress.visited), progress.ended, progress.vehicles[0].sorties_left) == (1, False, 1)
+    assert (len(progress.visited), progress.ended, progress.vehicles[0].sorties_left) == (
+        1,
+        False,
+        1,
+    )
     answer = next_sortie(planner, "a")
     assert (answer.error_msg, len(answer.plan.tours)) == ("", 1)
     progress = planner.progress_until(lambda progress: progress.complete)
