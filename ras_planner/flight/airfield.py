@@ -21,7 +21,7 @@ _CIRCLE_SAMPLES = 72
 
 
 class Airfield:
-    """Heights are above sea level. A method that finds fault returns the place, in degrees."""
+    """Heights are above sea level. A method that finds fault says what, and where."""
 
     def __init__(self, rules: HeightRules, vehicle: Vehicle) -> None:
         self.rules = rules
@@ -49,10 +49,9 @@ class Airfield:
         glide = ((0.0, self.elevation), (length, self.elevation + height))
         return self._blocks(backwards, glide, on_ground=0.0)
 
-    def blocks_circuit(self, circuit: Circuit, reach: float) -> str | None:
+    def is_clear(self, circuit: Circuit, reach: float) -> bool:
         (top,) = self._terrain.highest(circuit.center, reach, strict=False)
-        clear = top + LEAST_HEIGHT <= self.elevation + circuit.height
-        return None if clear else self._terrain.place(circuit.center)
+        return bool(top + LEAST_HEIGHT <= self.elevation + circuit.height)
 
     def heights_in(self, circuit: Circuit, path: Tour) -> tuple[float, float]:
         """Return the least height that is at the altitude all round a circle, and the most."""
@@ -67,15 +66,21 @@ class Airfield:
     def _blocks(
         self, start: Pose, profile: Sequence[tuple[float, float]], on_ground: float
     ) -> str | None:
-        """Return where the ground is too near a straight line from it, or too far below."""
+        """Look along a straight line, whose first `on_ground` metres are the runway."""
         length = profile[-1][0]
         distances = np.linspace(0, length, 2 + int(length / _SPACING))
         places = _along(start, distances)
         ground = self._terrain.heights(places, strict=False)
         heights = np.interp(distances, *np.transpose(profile))
         wanted = np.interp(distances, [on_ground, length], [-_ROUGHNESS, LEAST_HEIGHT])
-        fits = (heights >= ground + wanted) & (heights <= self.rules.ceilings(ground))
-        return None if fits.all() else self._terrain.place(places[np.argmin(fits)])
+        for fault, where in (
+            ("leaves the terrain's data", np.isnan(ground)),
+            ("is too near the ground", heights < ground + wanted),
+            ("is over the ceiling", heights > self.rules.ceilings(ground)),
+        ):
+            if where.any():
+                return f"{fault} at {self._terrain.place(places[np.argmax(where)])}"
+        return None
 
 
 def _along(start: Pose, distances: Floats) -> Floats:

@@ -9,6 +9,7 @@ from typing import TypeVar
 from ras_planner.errors import InputError
 from ras_planner.flight.limits import SHORTEST_FLIGHT
 from ras_planner.formats.geodesy import Projection
+from ras_planner.formats.writers.fence_room import fit_fence
 from ras_planner.formats.writers.missions import tour_mission
 from ras_planner.link import circles, commands, forks, loading
 from ras_planner.link.dialect import LinkError, RefusedError
@@ -98,11 +99,15 @@ class Uploader:
         if here and stage.on_a_mission and state.autopilot.stores_home:
             track = [here.place, *held.track(here.step)]
         before = state.fence.withheld
+        on_board = state.fence.on_board
+        wanted, notes = fit_fence(orders.scenario, held.track(0), state.autopilot.max_fence_items)
         try:
-            yield from state.fence.update(orders.scenario, track, _home(held.tour))
+            yield from state.fence.update(wanted, track, _home(held.tour))
         except RefusedError:
             self.next_fence = math.inf  # Until the next plan
             raise
+        if notes and state.fence.on_board != on_board:
+            state.log(Level.WARN, "; ".join(notes))
         if state.fence.withheld and state.fence.withheld != before:
             zones = ", ".join(map(repr, state.fence.withheld))
             state.log(Level.WARN, f"its fence lacks {zones}, which its mission would break")
@@ -137,7 +142,7 @@ class Uploader:
         autopilot = state.autopilot
         mission = yield from self._compute(partial(tour_mission, orders.scenario, tour, autopilot))
         items = in_slots(stored_items(mission, projection), int(autopilot.stores_home))
-        held = HeldMission(orders.plan_id, tour, items, tour.start.yaw)
+        held = HeldMission(orders.plan_id, tour, items, tour.start)
         self._require_standing()
         if self._sends_fence:  # First, as PX4 checks a mission against the fence that it has.
             yield from state.fence.update(orders.scenario, [], _home(tour))
@@ -214,8 +219,8 @@ class Uploader:
         in_hold()
         hold.is_resuming = False
         assert hold.circle is not None
-        first = circles.leaving_items(hold.circle, way, hold.projection)
-        new = HeldMission(orders.plan_id, tour, first, old.runway_yaw)
+        first = circles.leaving_items(hold.circle, way, hold.height, hold.projection)
+        new = HeldMission(orders.plan_id, tour, first, old.runway)
         swap = state.swap = swap_in_hold(state.peer, state.autopilot, old, new, here.step)
         try:
             room = yield from swap.room(state.autopilot)
@@ -243,7 +248,7 @@ class Uploader:
         autopilot = self._state.autopilot._replace(max_items=room)
         tail = yield from self._compute(partial(forks.tail_items, orders, new, fork, autopilot))
         if self._sends_fence:
-            track = HeldMission("", new.tour, tail, 0.0).track(0)
+            track = HeldMission("", new.tour, tail, new.runway).track(0)
             yield from self._state.fence.make_way(track, _home(new.tour))
         return tail
 

@@ -11,7 +11,7 @@ from ras_planner.model import Algorithm, Code, Notice, Objective, Plan, Scenario
 from ras_planner.model.notices import code_of
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.planning.final_check import Waiver, first_fault
-from ras_planner.planning.heights.binding import elevation_warnings
+from ras_planner.planning.heights.advice import height_warnings
 from ras_planner.planning.heights.profiles import CIRCLES, with_profiles
 from ras_planner.planning.proof import proof_for
 from ras_planner.planning.traffic.layers import layer_warnings, share_layers
@@ -95,6 +95,6 @@ def certify(
         tree_length=forest.length,
         **proof_for(scenario, tours, served.length, bounds)._asdict(),
         guarantee=(SVA_FACTOR if algorithm is Algorithm.SVA else MVA_FACTOR) if proven else None,
-        warnings=(*warnings, *off_height, *elevation_warnings(scenario), *voided, *traffic),
+        warnings=(*warnings, *off_height, *height_warnings(scenario), *voided, *traffic),
         unassigned=tuple(unassigned),
     )

@@ -1,6 +1,6 @@
 """The parameters that describe a fleet and its airspace, for the planner and the agents."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,6 +35,7 @@ from ras_planner.model.shapes import common_fence
 from ras_planner.ros.common import px4
 from ras_planner.ros.common.parameters import Spec, Values, choice, flag, string
 from ras_planner.ros.common.zones import ZONE_SPECS, outlines_from_parameters
+from ras_planner.terrain import open_terrain
 
 _LARGEST_MARGIN = 10.0
 _OF_REQUESTS = ("launch_yaw", "range_spent", "height")  # These have no parameters.
@@ -159,6 +160,8 @@ class Fleet:
         self.values = values
         # By vehicle, the `speed` and `max_bank_deg` of its autopilot, for where none is set
         self.reported: Mapping[str, Mapping[str, float]] = {}
+        # Adds to a scenario what it needs of the planner's files of zones
+        self.with_file_zones: Callable[[Scenario], Scenario] = lambda scenario: scenario
         self.file = file or (read_ros_scenario(values["scenario"]) if values["scenario"] else None)
         if self.file is not None:
             values.fill_in({name: getattr(self.file, name) for name in SETTINGS})
@@ -207,6 +210,8 @@ class Fleet:
                 model.require_under_ceiling(
                     vehicle, self.values["altitude"], self.values["ceiling"]
                 )
+        if self.values["terrain"] and self.geo_origin is not None:  # Find a bad file at once.
+            open_terrain(self.values["terrain"], self.geo_origin)
         topics = [source.topic for source in self.sources.values()]
         if len(set(topics)) < len(topics) or "" in topics:
             raise InputError("each vehicle needs a position_topic of its own: put {id} in it")
@@ -315,7 +320,7 @@ class Fleet:
         settings = {name: self.setting(name) for name in (*SETTINGS, *GROUND_KEYS)}
         settings["terrain"] = settings["terrain"] or None
         settings["clearance"] = max(settings["clearance"], clearance)
-        return Scenario(
+        scenario = Scenario(
             vehicles,
             targets,
             keep_out=own_keep_out + [zone for zone in keep_out if zone not in own_keep_out],
@@ -323,6 +328,7 @@ class Fleet:
             origin=geo_origin,
             **settings,
         )
+        return self.with_file_zones(scenario)
 
 
 def _first_given(*values: Any) -> Any:
