@@ -12,7 +12,7 @@ from ras_planner.mission.telemetry import locator
 from ras_planner.model import Point, Pose, Wind, checks
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.ros.common import qos
-from ras_planner.ros.common.fleet import FLEET_SPECS, Fleet
+from ras_planner.ros.common.fleet import FLEET_SPECS, MISSION_SPECS, Fleet
 from ras_planner.ros.common.parameters import Parameters, Spec
 from ras_planner.ros.common.positions import Positions
 from ras_planner.ros.common.runtime import run_node, steady_timer
@@ -20,7 +20,8 @@ from ras_planner.ros.common.steering import hear_paths, twist_message
 from ras_planner.sim.guidance import Follower
 from ras_planner.sim.motion import STOP, Command, Motion, VerticalRates
 
-SPECS = {name: spec._replace(read_only=True) for name, spec in FLEET_SPECS.items()} | {
+_SHARED = FLEET_SPECS | {"wind_topic": MISSION_SPECS["wind_topic"]}
+SPECS = {name: spec._replace(read_only=True) for name, spec in _SHARED.items()} | {
     "turn_lag": Spec(0.0, checks.not_negative, "Seconds that a turn trails its Twist", "both", True)
 }
 
