@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ras_planner.allocation.balance import balanced_orders
-from ras_planner.allocation.forest import positions, spanning_forest
+from ras_planner.allocation.forest import spanning_forest
 from ras_planner.allocation.mva import visiting_orders
 from ras_planner.allocation.roster import Roster
 from ras_planner.dubins.paths import Itinerary
@@ -26,26 +26,30 @@ from ras_planner.model import (
     Plan,
     Progress,
     Scenario,
+    Target,
     Tour,
     Unassigned,
 )
 from ras_planner.model.cost import leg_seconds
 from ras_planner.model.notices import code_of
-from ras_planner.planning import paper, sorties
+from ras_planner.model.trajectory import Floats
+from ras_planner.planning import footprints, paper, sorties
 from ras_planner.planning.certify import certify
 from ras_planner.planning.constraints import Constraints
+from ras_planner.planning.cut import Cut
 from ras_planner.planning.filling import Filler
 from ras_planner.planning.final_check import constraint_fault
 from ras_planner.planning.fitting import Fitter
+from ras_planner.planning.flying import fly_open
 from ras_planner.planning.options import Options, least_time
 from ras_planner.planning.repair import keep_unless_beaten, repair
+from ras_planner.planning.warm_up import footprints_are_ready
 from ras_planner.search.annealer import Solution, polished
 from ras_planner.search.bounds.held_karp import Bounds, lower_bounds
-from ras_planner.search.polish import fly_polished
 from ras_planner.search.problem import Layout, lay_out
 from ras_planner.search.schedule import MOVES_PER_SECOND, Budget, Search
 from ras_planner.search.surroundings import surroundings_of
-from ras_planner.ways import HEADING_STEP
+from ras_planner.ways import HEADING_STEP, job_points, line_lengths, lines_among, middle_of
 
 # Shares of the time limit that are kept back from the search.
 BOUND_SHARE = 0.07
@@ -53,33 +57,45 @@ FITTING_SHARE = 0.05
 # Rough costs of making a solution exact, on a present-day core.
 FINISH_SECONDS_PER_TARGET = 1.5e-5
 FINISH_SECONDS_PER_VEHICLE = 3e-4
+FLYING_SECONDS_PER_LINE = 2e-4
+ROUTING_SECONDS_PER_LINE = 8e-4
 TIGHTENINGS = 4
 
 CUT_SHORT = Notice(
     Code.NOT_REFINED, "the search was cut short: a longer one may find room for more targets"
 )
+STILL_COMPILING = Notice(
+    Code.NOT_REFINED,
+    "footprints are flown over their centres: their search is being compiled, so plan again in a "
+    "minute for a shorter plan",
+)
 
 
 class Refiner:
-    """Call `plan` or `replan`, once."""
+    """Call `plan`, `trial` or `replan`, once."""
 
-    def __init__(self, scenario: Scenario, options: Options) -> None:
+    def __init__(self, scenario: Scenario, options: Options, cut: Cut | None = None) -> None:
         self._began = time.perf_counter()
+        self._cut = cut
+        self._lines = len(lines_among(scenario.targets))
         self._scenario = scenario
         self._options = options
         self._makespan = options.objective is Objective.MAKESPAN
         self._cancel = options.cancel or Event()
-        self._forest = spanning_forest(scenario.vehicles, scenario.targets)
+        self._forest = spanning_forest(scenario.vehicles, _as_points(scenario.targets))
         self._orders = visiting_orders(self._forest)
         self._clock_began = time.perf_counter()
         self._in_sorties = any(map(sorties.may_fly_again, scenario.vehicles))
-        self._routing_time = 0.0
+        self._has_footprints = any(target.is_footprint for target in scenario.targets)
+        self._may_shorten = self._has_footprints and footprints_are_ready()
+        per_line = ROUTING_SECONDS_PER_LINE if scenario.has_zones else FLYING_SECONDS_PER_LINE
+        self._routing_time = self._lines * per_line
 
     def plan(self) -> Plan:
         first_orders = self._offer_sorties(self._first_orders())
         by_paper, ruled_out = self._by_paper()
         self._start_clock()
-        warnings = []
+        warnings = [STILL_COMPILING] if self._has_footprints and not self._may_shorten else []
         if by_paper and self._too_little_time():
             text = f"not refined: {self._limit:g} s is too short for this scenario"
             warnings.append(Notice(Code.NOT_REFINED, text))
@@ -105,7 +121,16 @@ class Refiner:
             forest=self._forest,
             bounds=self._bounds(best),
             voided=[paper.RULED_OUT] if ruled_out else [],
+            cut=self._cut,
         )
+
+    def trial(self) -> tuple[float, float]:
+        """Search, and return only the metres of line left out and the objective's value."""
+        first_orders = self._offer_sorties(self._first_orders())
+        self._start_clock()
+        best = self._completed(self._searched(first_orders))
+        left_out = self._constraints.lengths[self._constraints.left_out(best)].sum()
+        return float(left_out), self._constraints.rank(self._options.objective, best)[1]
 
     def replan(
         self, flown: Mapping[str, Tour], later: Sequence[Tour] = ()
@@ -169,6 +194,8 @@ class Refiner:
 
     def _by_paper(self) -> tuple[list[Itinerary] | None, bool]:
         """Return what `mva` would, if that is legal; and whether the paper's own tours are not."""
+        if self._lines:
+            return None, False
         orders = sorties.orders_by_sortie(self._roster, [[order] for order in self._orders])
         itineraries = paper.in_open_air(self._constraints.scenario, orders)
         began = time.perf_counter()
@@ -193,43 +220,60 @@ class Refiner:
     def _searched(self, orders: Sequence[Any]) -> list[Itinerary]:
         fleet = range(len(self._roster.speeds))
         allowed, rows = self._constraints.who_may_visit
+        share = 0.0
+        if self._may_shorten:
+            share = footprints.share_of_budget(self._scenario.targets, self._scale())
         if allowed[rows].any():
             zones = surroundings_of(self._router) if self._router else None
             layout = lay_out(self._roster, allowed, rows, self._makespan, zones)
-            itineraries = self._exact(layout, self._search(layout, orders))
+            itineraries = self._exact(layout, self._search(layout, orders, 1 - share))
         else:
             itineraries = [self._fitter.fly(vehicle, [], []) for vehicle in fleet]
         itineraries = [self._fitter.trim(vehicle, itineraries[vehicle]) for vehicle in fleet]
         self._fitter.top_up(itineraries, self._spent)
+        if share:
+            budget = self._budget(len(self._scenario.targets), 0.0)
+            budget = replace(budget, moves=budget.part(share).moves)
+            itineraries = footprints.shortened(
+                self._constraints, itineraries, self._options, budget, self._scale(), self._report
+            )
         return self._filler.fill(itineraries, self._spent)
 
-    def _search(self, layout: Layout, orders: Sequence[Any]) -> Solution:
-        problem = layout.problem
-        kept_back = problem.targets * FINISH_SECONDS_PER_TARGET
-        kept_back += len(problem.radius) * FINISH_SECONDS_PER_VEHICLE + 2 * self._routing_time
+    def _search(self, layout: Layout, orders: Sequence[Any], share: float) -> Solution:
+        budget = self._budget(layout.problem.targets, self._routing_time).part(share)
+        search = Search(layout, budget, self._scale(), self._options.seed)
+        return search.run(
+            layout.routes_of(orders), self._report if self._options.progress else None
+        )
+
+    def _budget(self, targets: int, routing_time: float) -> Budget:
+        """Return what a search may spend: all but what it takes to finish the plan after it."""
+        kept_back = targets * FINISH_SECONDS_PER_TARGET
+        kept_back += len(self._roster.speeds) * FINISH_SECONDS_PER_VEHICLE + 2 * routing_time
         if math.isfinite(self._limit):
-            ranged = np.isfinite(problem.max_seconds).any()
+            ranged = np.isfinite(self._roster.ranges).any()
             kept_back += self._limit * (BOUND_SHARE + FITTING_SHARE * ranged)
         deadline = self._deadline - min(kept_back, 0.75 * self._limit)
-        budget = Budget(deadline, self._options.iterations, self._cancel)
-        scale = max(float(np.median(problem.radius)), self._typical_leg())
-        search = Search(layout, budget, scale, self._options.seed)
-        return search.run(layout.routes_of(orders), self._options.progress and self._report)
+        return Budget(deadline, self._options.iterations, self._cancel)
+
+    def _scale(self) -> float:
+        radii = [vehicle.turn_radius for vehicle in self._roster.scenario.vehicles]
+        return max(float(np.median(radii)), self._typical_leg())
 
     def _typical_leg(self) -> float:
         """The forest's mean edge, the few longest capped: an outlier must not set the scale."""
         edges = self._forest.edge_lengths
         return float(np.minimum(edges, np.quantile(edges, 0.98)).mean())
 
-    def _report(self, best: Solution) -> None:
+    def _report(self, seconds: Floats) -> None:
         if self._options.progress:
-            total = self._roster.value(Objective.TOTAL, best.seconds)
-            makespan = self._roster.value(Objective.MAKESPAN, best.seconds)
+            total = self._roster.value(Objective.TOTAL, seconds)
+            makespan = self._roster.value(Objective.MAKESPAN, seconds)
             elapsed = time.perf_counter() - self._began
             self._options.progress(Progress(elapsed, total, makespan))
 
     def _exact(self, layout: Layout, solution: Solution) -> list[Itinerary]:
-        if self._router:
+        if self._router and not self._lines:
             solution = polished(layout, solution, thorough=False)
         itineraries = []
         for vehicle, route in enumerate(solution.routes):
@@ -238,26 +282,41 @@ class Refiner:
             if self._router:
                 itineraries.append(self._fitter.fly(vehicle, order, hints))
             else:
-                itineraries.append(fly_polished(self._roster, vehicle, order, hints, again=False))
+                itineraries.append(fly_open(self._roster, vehicle, order, hints, again=False))
         for width in HEADING_STEP / 2 ** np.arange(1, TIGHTENINGS + 1):
             for vehicle, itinerary in enumerate(itineraries):
-                if self._router and not self._spent():
+                turnable = self._router and self._router.ways.adjustable[itinerary.order].any()
+                if self._router and turnable and not self._spent():
                     itineraries[vehicle] = self._router.tighten(vehicle, itinerary, width)
         return itineraries
 
     def _straight_value(self, roster: Roster, orders: Sequence[Any]) -> float:
         """Return the objective's value for these orders, flown in straight lines."""
-        places = positions(self._scenario.targets) @ [1, 1j]
+        places = job_points(self._scenario) @ [1, 1j]
+        lengths = line_lengths(self._scenario.targets)
         ranges = []
         for vehicle, order in enumerate(orders):
             stops = np.hstack([roster.starts[vehicle], places[list(order)], roster.homes[vehicle]])
-            ranges.append(roster.straight_range(vehicle, np.diff(stops)).sum())
+            flown = roster.straight_range(vehicle, np.diff(stops)).sum()
+            ranges.append(flown + lengths[list(order)].sum())
         return roster.value(self._options.objective, leg_seconds(np.array(ranges), roster.speeds))
 
     def _bounds(self, itineraries: list[Itinerary]) -> Bounds:
-        upper = self._straight_value(self._roster, [itinerary.order for itinerary in itineraries])
-        served = self._constraints.places[[t for each in itineraries for t in each.order]]
-        points = np.column_stack([served.real, served.imag])
+        lengths = self._constraints.lengths
+        orders = [[t for t in each.order if not lengths[t]] for each in itineraries]
+        upper = self._straight_value(self._roster, orders)
+        if self._has_footprints or self._lines:
+            tours = [itinerary.tour for itinerary in itineraries]
+            flown = self._roster.value_of(self._options.objective, tours)
+            upper = flown if self._lines else min(upper, flown)
+        served = [self._scenario.targets[target] for order in orders for target in order]
+        if self._lines:
+            from ras_planner.planning.extent_bound import extents_of, witnesses  # Needs shapely.
+
+            left_out = {
+                self._scenario.targets[t].id for t in self._constraints.left_out(itineraries)
+            }
+            served += witnesses(extents_of(self._cut or Cut.of(self._scenario), left_out))
         moves = self._options.iterations
         seconds = self._limit if moves is None else max(moves / MOVES_PER_SECOND, 1.0)
         # However long the search was meant to be, an interrupted one is finished promptly.
@@ -265,9 +324,13 @@ class Refiner:
         deadline = max(self._deadline, time.perf_counter() + effort / 2)
         fleet = self._options.proves_for
         roster = Roster(replace(self._scenario, vehicles=fleet)) if fleet else self._roster
-        return lower_bounds(roster, points, self._makespan, upper, effort, deadline)
+        return lower_bounds(roster, served, self._makespan, upper, effort, deadline)
 
     def _unassigned(self, itineraries: list[Itinerary]) -> list[Unassigned]:
         left_out = self._constraints.left_out(itineraries)
         left_out.sort(key=lambda target: self._constraints.priority[target])
         return self._constraints.unassigned(left_out, self._filler.blocked)
+
+
+def _as_points(targets: Sequence[Target]) -> list[Target]:
+    return [Target(t.id, *middle_of(t)) if t.line else t for t in targets]

@@ -84,7 +84,7 @@ def assert_flyable(scenario, plan):
         assert list(tour.arrivals) == sorted(tour.arrivals)
         for name, arrival in zip(tour.targets, tour.arrivals, strict=True):
             target, (here, ahead) = targets[name], states[arrival]
-            assert abs(here - complex(target.x, target.y)) < 1e-4
+            assert abs(here - complex(target.x, target.y)) < target.radius + 1e-4
             assert target.yaw is None or abs(ahead - cmath.exp(1j * target.yaw)) < 1e-7
             assert target.vehicles is None or vehicle.id in target.vehicles
         assert tour.length == pytest.approx(sum(length for _, length in tour.segments))

@@ -17,11 +17,13 @@ In wind, legs are weighed by the range that they use. Between targets that is at
 the fastest vehicle, which is a distance in a stretched plane, and the drift is added for each tour.
 A vehicle with a turnaround may add any number of trees, rooted at its home. A number of trees is
 ruled out if their ranges together are less than its bound.
+
+A footprint counts as its centre, less the way from its edge to the centre and back.
 """
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,9 +31,12 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from ras_planner.allocation.candidates import candidate_edges
+from ras_planner.allocation.discs import radii_of, telling
+from ras_planner.allocation.forest import positions
 from ras_planner.allocation.roster import Roster
 from ras_planner.dubins.words import SLACK, to_point
 from ras_planner.jit import entry
+from ras_planner.model import Target
 from ras_planner.model.cost import drift, leg_seconds, straight_effort
 from ras_planner.search.state import Floats, Ints
 
@@ -118,8 +123,9 @@ def _tree_of_candidates(points: Floats) -> Callable[[Floats, Floats], TreeEdges]
 class Relaxation:
     """Rows of `first` and `last` are each aircraft's first sortie, then the later ones of some."""
 
-    def __init__(self, roster: Roster, points: Floats, makespan: bool) -> None:
+    def __init__(self, roster: Roster, points: Floats, radii: Floats, makespan: bool) -> None:
         self.makespan = makespan
+        self.spared = roster.there_and_back(radii)
         places = points @ [1, 1j]
         turned = roster.air.in_its_frame(places)
         along, across = (straight_effort(1.0, k, roster.wind_shares.min()) for k in (0.0, 1.0))
@@ -133,7 +139,9 @@ class Relaxation:
         starts = np.concatenate([roster.starts[fleet], roster.homes[fleet[again]]])[:, None]
         self.first = roster.straight_range(rows, places - starts)
         self.last = roster.straight_range(rows, roster.homes[rows] - places)
-        self.first[: self.fleet] = _with_first_turns(roster, points, self.first[: self.fleet])
+        # To reach a footprint's centre may take turns that its edge does not.
+        first = self.first[: self.fleet]
+        first[:] = np.where(radii > 0, first, _with_first_turns(roster, points, first))
         self.speeds = roster.speeds[rows[:, 0]]
         # The legs between targets are weighed by effort, so these two carry their drift too.
         shares = roster.wind_shares[rows]
@@ -152,7 +160,8 @@ class Relaxation:
 
     def furthest_round_trip(self) -> float:
         """Return the time that the hardest target takes the vehicle that is best placed for it."""
-        return float(leg_seconds(self.first + self.last, self.speeds[:, None]).min(axis=0).max())
+        trips = self.first + self.last - self.spared
+        return float(leg_seconds(trips, self.speeds[:, None]).min(axis=0).max())
 
     def value(self, tree: TreeEdges, penalty: Floats) -> tuple[Bounds, Floats, float]:
         """Return the bounds for these penalties, and what is needed to improve the penalties.
@@ -176,7 +185,7 @@ class Relaxation:
         used = rows[np.argsort(depot[rows])[:most]]
         heaviest = np.argsort(-weights)
         dropped = np.concatenate([[0.0], np.cumsum(weights[heaviest[: most - 1]])])
-        fixed = weights.sum() + self.idle.sum() - 2 * penalty.sum()
+        fixed = weights.sum() + self.idle.sum() - 2 * penalty.sum() - self.spared.sum()
         totals = fixed - dropped + np.cumsum(depot[used])
         possible = totals <= self.capacity
         possible[-1] = True  # Rounding must not rule out every plan.
@@ -220,22 +229,23 @@ def _two_different(first: Floats, last: Floats) -> tuple[int, int]:
 
 def lower_bounds(
     roster: Roster,
-    points: Floats,
+    targets: Sequence[Target],
     makespan: bool,
     upper: float,
     effort: float,
     deadline: float = math.inf,
 ) -> Bounds:
-    """Spend about `effort` seconds on bounds for visiting `points`; zeros if that is too little.
+    """Spend about `effort` seconds on bounds for visiting `targets`; zeros if that is too little.
 
     `upper` is the objective's value for some tours of straight lines. It only sizes the steps.
     """
-    count = len(points)
     vehicles = roster.given.vehicles
+    targets = telling(vehicles, targets)
+    count = len(targets)
     exact_cost = SECONDS_PER_PAIR * count * count / 2
     if not count or exact_cost > effort or count * len(vehicles) > MAX_DEPOT_LEGS:
         return Bounds()
-    relaxation = Relaxation(roster, points, makespan)
+    relaxation = Relaxation(roster, positions(targets), radii_of(targets), makespan)
     points = relaxation.points
     exact = exact_cost < 2 * SECONDS_PER_SPARSE_TARGET * count
     tree = _tree_of_all_edges if exact else _tree_of_candidates(points)
