@@ -3,53 +3,93 @@
 import itertools
 import math
 from bisect import bisect
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from ras_planner.flight.surveying import SAME_PLACE, SurveyJobs
 from ras_planner.model import Trajectory, WholeFlight
 from ras_planner.model.trajectory import Corners, Floats
 
-_SAME_PLACE = 0.01  # Metres along the path
 # An autopilot begins a turn before the arc does and ends it after, so it needs waypoints there.
 _BESIDE_ARC_SECONDS = 1.5
 _LEAST_LEG_SECONDS = 0.7
+_LEAST_HELD_SECONDS = 3.0  # A shorter straight between the turns of a line is part of them.
 _GENTLE_TURN = math.radians(2)  # An arc of less counts as straight.
 
 
-def lay_out(flight: WholeFlight, step: float, bump: float) -> list[tuple[float, tuple[str, ...]]]:
-    """Return each waypoint's distance along the path, and its targets.
+class Station(NamedTuple):
+    """Where a waypoint goes. One that is `held` keeps a pass straight, and may not be moved."""
 
-    There is one at each target and at the top of the climb, and one every `step` radians of arc.
+    distance: float
+    targets: tuple[str, ...]
+    held: bool
+
+
+def lay_out(flight: WholeFlight, jobs: SurveyJobs, step: float, bump: float) -> list[Station]:
+    """Return one at each target and at the top of the climb, and one every `step` radians of arc.
+
     Corners of the profile that stand out by less than `bump` metres get none.
     """
     path = flight.path
     trajectory = Trajectory(path)
     spacing = max(step * path.turn_radius, _LEAST_LEG_SECONDS * path.speed)
-    first = path.segments[0].length if flight.take_off else 0.0
-    stops: dict[float, tuple[str, ...]] = {first: ()}
-    latest = first
-    for name, distance, _ in trajectory.arrivals():
-        if distance - latest > _SAME_PLACE:
-            latest = distance
-        stops[latest] = (*stops.get(latest, ()), name)
-    if flight.reaches_circuit - latest > _SAME_PLACE:
-        stops[flight.reaches_circuit] = ()
+    stops = _targets_and_ends(flight)
+    taken = sorted(stops)
+
+    def take(distance: float, room: float) -> bool:
+        after = bisect(taken, distance)
+        inside = 0 < after < len(taken)
+        if inside and min(distance - taken[after - 1], taken[after] - distance) > room:
+            taken.insert(after, distance)
+            return True
+        return False
+
+    straights = list(jobs.straights(least=_LEAST_HELD_SECONDS * path.speed))
+    for each in jobs.passes:
+        take(each.begins, SAME_PLACE)
+    for distance in itertools.chain(*straights):
+        take(distance, _LEAST_LEG_SECONDS * path.speed / 2)
+    overruns = [
+        (each.ends, each.ends + each.early)
+        for each in jobs.passes
+        if bisect(taken, each.ends + SAME_PLACE) == bisect(taken, each.ends + each.early)
+        and take(each.ends + each.early, SAME_PLACE)
+    ]
 
     turns = _turning_stretches(trajectory, spacing)
-    corners = _corners(path.heights, bump) + turns.ravel().tolist()
-    taken = sorted(stops)
-    for corner in corners:
-        after = bisect(taken, corner)
-        inside = 0 < after < len(taken)
-        if inside and min(corner - taken[after - 1], taken[after] - corner) > spacing / 2:
-            taken.insert(after, corner)
+    for corner in _corners(path.heights, bump):
+        if not _within(overruns, corner):
+            take(corner, spacing / 2)
+    held = straights + overruns
+    for corner in turns.ravel().tolist():
+        if not _within(held, corner):
+            take(corner, spacing / 2)
     distances = taken[:1]
     for begin, end in itertools.pairwise(taken):
-        turning = np.searchsorted(turns.ravel(), (begin + end) / 2) % 2
+        middle = (begin + end) / 2
+        turning = np.searchsorted(turns.ravel(), middle) % 2 and not _within(held, middle)
         pieces = max(round((end - begin) / spacing), 1) if turning else 1
         distances += [*np.linspace(begin, end, pieces + 1)[1:-1].tolist(), end]
-    return [(distance, stops.get(distance, ())) for distance in distances]
+    return [Station(each, stops.get(each, ()), _within(held, each)) for each in distances]
+
+
+def _targets_and_ends(flight: WholeFlight) -> dict[float, tuple[str, ...]]:
+    latest = flight.path.segments[0].length if flight.take_off else 0.0
+    stops: dict[float, tuple[str, ...]] = {latest: ()}
+    for name, distance, _ in Trajectory(flight.path).arrivals():
+        if distance - latest > SAME_PLACE:
+            latest = distance
+        stops[latest] = (*stops.get(latest, ()), name)
+    if flight.reaches_circuit - latest > SAME_PLACE:
+        stops[flight.reaches_circuit] = ()
+    return stops
+
+
+def _within(stretches: Sequence[tuple[float, float]], distance: float) -> bool:
+    return any(begin - SAME_PLACE <= distance <= end + SAME_PLACE for begin, end in stretches)
 
 
 def _corners(heights: Corners, bump: float) -> list[float]:

@@ -30,6 +30,7 @@ TURN_IN_HAND = 1.2
 
 # What a square metre of error costs, against one at each step of the track
 _TARGET_WEIGHT = 60.0
+_PASS_WEIGHT = 6.0
 _BESIDE_ZONE_WEIGHT = 8.0
 _SHIFT_WEIGHT = 0.1
 _RADIUS_WEIGHT = 0.02
@@ -105,8 +106,12 @@ class _Placer:
         self._base = np.array([stop.place for stop in stops])
         self._distances = np.array([stop.distance for stop in stops])
         self._start = self._trajectory.pose_at(stops[0].distance)
-        self._lefts = 1j * np.exp(1j * self._trajectory.poses_at(self._distances)[:, 2])
+        x, y, yaws = self._trajectory.poses_at(self._distances).T
+        self._lefts = 1j * np.exp(1j * yaws)
         self._targets = np.array([stop.is_target for stop in stops])
+        # The waypoint of a footprint lies further inside it than the path does.
+        self._target_aims = ((self._base - (x + 1j * y)) / self._lefts).real[self._targets]
+        self._passes = np.ravel(self._trajectory.passes)
         self._movable = ~self._targets & ~np.array([stop.fixed for stop in stops])
         self._movable &= self._distances > escape
         self._tunable = ~self._targets & law.takes_radius
@@ -182,7 +187,10 @@ class _Placer:
             care = np.interp(along, self._stations, self._cares)
             # Beside a zone, neither aircraft counts for less.
             weight = share + care - 1
-            weight[self._at_targets(along)] += share * _TARGET_WEIGHT
+            weight += share * _PASS_WEIGHT * (np.searchsorted(self._passes, along) % 2)
+            at_targets = self._at_targets(along)
+            weight[at_targets] += share * _TARGET_WEIGHT
+            error[at_targets] -= self._target_aims
             errors.append(error)
             weights.append(weight)
             costs += np.bincount(track.legs, weight * error**2, len(costs))
@@ -190,7 +198,7 @@ class _Placer:
 
     def _worst_miss(self, trial: _Trial) -> float:
         along, left = self._abeam(trial.forecasts[0])
-        return float(np.abs(left[self._at_targets(along)]).max(initial=0.0))
+        return float(np.abs(left[self._at_targets(along)] - self._target_aims).max(initial=0.0))
 
     def _quadratic(self, trial: _Trial) -> tuple[sparse.csc_matrix, Floats]:
         """Return half the cost's second and first derivatives, by all shifts and then all radii."""

@@ -71,6 +71,9 @@ def whole_flight(
             f"{limits.MIN_ALTITUDE:g}"
         )
     tour = replace(tour, wind=scenario.wind or tour.wind)
+    if tour.spans:  # It may begin part of the way along a pass.
+        first = min(tour.spans[0], float(Trajectory(tour).target_distances[0]))
+        tour = replace(tour, spans=(first, *tour.spans[1:]))
     vehicle = _at_its_start(scenario, tour, height)
     if runway_yaw is None:
         runway_yaw = on_sortie(vehicle, 1, tour.wind).yaw

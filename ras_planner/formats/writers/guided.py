@@ -13,6 +13,7 @@ from ras_planner.flight.check import broken_by_lines
 from ras_planner.flight.laws import Law
 from ras_planner.flight.layout import lay_out
 from ras_planner.flight.placement import TARGET_RADIUS, Placement, Stop, place
+from ras_planner.flight.surveying import SurveyJobs
 from ras_planner.formats.writers.ground import NUDGE, Ground
 from ras_planner.formats.writers.waypoints import Waypoint, legal_line
 from ras_planner.model import Point, Scenario, Trajectory, WholeFlight
@@ -27,10 +28,16 @@ class Guided(NamedTuple):
 
 
 class GuidedLine:
-    """`waypoints` lie on the path. `placed_for` moves them, which takes far longer."""
+    """`waypoints` lie on the path, or just beside it. `placed_for` moves them, which takes far longer."""
 
     def __init__(
-        self, scenario: Scenario, flight: WholeFlight, step: float, bump: float, escape: float
+        self,
+        scenario: Scenario,
+        flight: WholeFlight,
+        jobs: SurveyJobs,
+        step: float,
+        bump: float,
+        escape: float,
     ) -> None:
         self._scenario = replace(scenario, targets=())
         self._flight = flight
@@ -39,16 +46,30 @@ class GuidedLine:
         self._spare = Airspace(scenario).margin / 4
         self._ground = Ground(self._widened(self._spare))
         trajectory = Trajectory(flight.path)
-        distances, targets = zip(*lay_out(flight, step, bump), strict=True)
+        stations = lay_out(flight, jobs, step, bump)
+        distances, targets, _ = zip(*stations, strict=True)
         points = self._ground.snap(trajectory.poses_at(distances)[:, :2])
         line = list(map(Waypoint, points, distances, targets))
         escaping = list(itertools.takewhile(lambda each: each.distance < escape, line))
         self.waypoints = escaping + legal_line(trajectory, self._ground, line[len(escaping) :])
+        self._held = {each.distance for each in stations if each.held}
+        for index in range(len(escaping) + 1, len(self.waypoints) - 1):
+            self._move_if_clear(index, jobs.better_place(*self.waypoints[index]))
+
+    def _move_if_clear(self, index: int, place: Point | None) -> None:
+        if place is not None:
+            before, waypoint, after = self.waypoints[index - 1 : index + 2]
+            (point,) = self._ground.snap(place)
+            if not self._ground.breach([before.point, point, after.point]):
+                self.waypoints[index] = waypoint._replace(point=point)
 
     def placed_for(self, law: Law) -> Guided:
         flight = self._flight
         stops = [
-            Stop(complex(*each.point), each.distance, bool(each.targets)) for each in self.waypoints
+            Stop(
+                complex(*each.point), each.distance, bool(each.targets), each.distance in self._held
+            )
+            for each in self.waypoints
         ]
         for end in (0, -1):
             stops[end] = stops[end]._replace(fixed=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ras_planner.errors import TooLargeError
 from ras_planner.flight.room import ahead
+from ras_planner.flight.surveying import SurveyJobs
 from ras_planner.flight.waypoint_heights import waypoint_heights
 from ras_planner.formats.autopilots import Autopilot
 from ras_planner.formats.mavlink import FRAME_ABOVE_HOME, FRAME_MISSION, MavCommand
@@ -67,7 +68,8 @@ def build_mission(
     home_height = terrain.height_at(vehicle.end) - elevation if terrain else 0.0
     first = _opening(vehicle, flight, ground, home_height)
     last = _ending(vehicle, flight, ground, autopilot, home_height)
-    line, notes = _line_that_fits(scenario, flight, autopilot, escape, len(first) + len(last))
+    others = len(first) + len(last)
+    line, triggers, notes = _line_that_fits(scenario, flight, autopilot, escape, others)
     placed = line.placed_for(autopilot.law)
     along = [each.distance for each in line.waypoints]
     heights = Trajectory(flight.path).heights_at(along)
@@ -81,6 +83,16 @@ def build_mission(
         )
     ]
     distances = np.interp(along, *np.transpose(flight.along_tour)).tolist()
+    for index, metres in sorted(triggers.items(), reverse=True):
+        # The third parameter asks for a picture at once.
+        middle.insert(
+            index + 1, Item(MavCommand.SET_TRIGGER_DISTANCE, (metres, 0, int(metres > 0), 0))
+        )
+        distances.insert(index + 1, distances[max(index, 0)])
+    if used := sorted(set(triggers.values()) - {0.0}):
+        notes.append(
+            f"a picture every {' or '.join(f'{round(each, 1):g}' for each in used)} m of a pass"
+        )
     distances = [0.0] * len(first) + distances + [tour.length] * len(last)
 
     if flight.lands:
@@ -96,18 +108,21 @@ def build_mission(
 
 def _line_that_fits(
     scenario: Scenario, flight: WholeFlight, autopilot: Autopilot, escape: float, others: int
-) -> tuple[GuidedLine, list[str]]:
-    """Return the finest line that leaves room for so many other items, and notes that say so."""
+) -> tuple[GuidedLine, dict[int, float], list[str]]:
+    """Return the finest line that leaves room for so many other items, its triggers, and notes."""
     path = flight.path
     coarsenings = dict.fromkeys((step, bump * bool(path.profile)) for step, bump in COARSENINGS)
+    jobs = SurveyJobs(scenario, path, autopilot.law)
     for step, bump in coarsenings:
-        line = GuidedLine(scenario, flight, math.radians(step), bump, escape)
-        count = others + len(line.waypoints) + autopilot.stores_home
+        line = GuidedLine(scenario, flight, jobs, math.radians(step), bump, escape)
+        along = [each.distance for each in line.waypoints]
+        triggers = jobs.triggers(along, in_the_air=flight.take_off is None)
+        count = others + len(along) + len(triggers) + autopilot.stores_home
         if count <= autopilot.max_items:
             coarser = [f"arcs in steps of {step}°"] * (step != COARSENINGS[0][0])
             coarser += [f"heights up to {2 * bump:g} m higher"] * bool(bump)
             fitted = f"{' and '.join(coarser)} to fit the limit of {autopilot.max_items}"
-            return line, [f"{count} items", *[fitted] * bool(coarser)]
+            return line, triggers, [f"{count} items", *[fitted] * bool(coarser)]
     raise TooLargeError(
         f"{path.vehicle} needs {count:,} items for its {len(path.targets):,} targets, even "
         f"with arcs in steps of {step}°, and the limit for {autopilot.name} is "

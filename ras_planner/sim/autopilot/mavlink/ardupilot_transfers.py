@@ -26,7 +26,13 @@ CAPACITY = {MISSION: 655, FENCE: 70, RALLY: 10}
 NAMES = {MISSION: "Mission", FENCE: "Fence", RALLY: "Rally"}
 NAN_YAW_ALLOWED = (MavCommand.WAYPOINT, MavCommand.TAKEOFF, MavCommand.LAND)
 WITH_LOCATION = (*NAN_YAW_ALLOWED, *LOITERS, MavCommand.LAND_START)
-MODELLED = (*WITH_LOCATION, MavCommand.CHANGE_SPEED, RETURN_TO_LAUNCH, JUMP)
+MODELLED = (
+    *WITH_LOCATION,
+    MavCommand.CHANGE_SPEED,
+    MavCommand.SET_TRIGGER_DISTANCE,
+    RETURN_TO_LAUNCH,
+    JUMP,
+)
 STORED_FRAMES = {
     FRAME_GLOBAL: FRAME_GLOBAL,
     FRAME_MISSION: FRAME_GLOBAL,
@@ -236,6 +242,7 @@ def _as_stored(item: Item) -> Item:
         MavCommand.TAKEOFF: (int(first), 0, 0, 0),
         MavCommand.LAND: (int(first), 0, 0, -1 if fourth < 0 else 1),
         MavCommand.CHANGE_SPEED: (int(first), second, third, 0),
+        MavCommand.SET_TRIGGER_DISTANCE: (first, 0, int(third), 0),
         JUMP: (int(first), int(second), 0, 0),
     }
     parameters = kept.get(item.command, (0, 0, 0, 0))

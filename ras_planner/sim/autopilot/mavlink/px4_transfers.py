@@ -33,12 +33,18 @@ USED: dict[int, tuple[int, ...]] = {
     MavCommand.TAKEOFF: (1, 4),
     MavCommand.LOITER_TO_ALTITUDE: (1, 2, 4),
     MavCommand.CHANGE_SPEED: (1, 2, 3),
+    MavCommand.SET_TRIGGER_DISTANCE: (1, 2, 3, 4),
     MavCommand.LAND_START: (),
     RETURN_TO_LAUNCH: (),
     mav.MAV_CMD_NAV_RALLY_POINT: (),
     **dict.fromkeys(VERTICES + CIRCLES, (1,)),
 }
-WITHOUT_PLACE = (MavCommand.CHANGE_SPEED, MavCommand.LAND_START, RETURN_TO_LAUNCH)
+WITHOUT_PLACE = (
+    MavCommand.CHANGE_SPEED,
+    MavCommand.SET_TRIGGER_DISTANCE,
+    MavCommand.LAND_START,
+    RETURN_TO_LAUNCH,
+)
 STORED_FRAMES = {
     FRAME_MISSION: FRAME_MISSION,
     FRAME_GLOBAL: mav.MAV_FRAME_GLOBAL_INT,
