@@ -28,7 +28,7 @@ class Guided(NamedTuple):
 
 
 class GuidedLine:
-    """`waypoints` lie on the path, or just beside it. `placed_for` moves them, which takes far longer."""
+    """`waypoints` lie on the path, or beside it. `placed_for` moves them, which is slow."""
 
     def __init__(
         self,

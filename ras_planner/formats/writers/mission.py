@@ -20,6 +20,7 @@ from ras_planner.planning.heights.corridor import HeightRules
 # Degrees of arc between waypoints, and metres of the profile's bumps that may go without one.
 # The first that fits the autopilot is used.
 COARSENINGS = ((20, 0.0), (20, 10.0), (30, 10.0), (45, 20.0), (60, 40.0), (90, 80.0))
+_LEAST_ITEMS_FOR_A_PASS = 2  # The waypoint at its end, and a trigger
 NOTABLE_TAILWIND = 1.0  # m/s
 TAKEOFF_PITCH_DEG = 15.0
 
@@ -113,6 +114,8 @@ def _line_that_fits(
     path = flight.path
     coarsenings = dict.fromkeys((step, bump * bool(path.profile)) for step, bump in COARSENINGS)
     jobs = SurveyJobs(scenario, path, autopilot.law)
+    if len(jobs.passes) * _LEAST_ITEMS_FOR_A_PASS > autopilot.max_items:
+        raise _too_many(path, autopilot, f"several items for each of {len(jobs.passes):,} passes")
     for step, bump in coarsenings:
         line = GuidedLine(scenario, flight, jobs, math.radians(step), bump, escape)
         along = [each.distance for each in line.waypoints]
@@ -123,11 +126,17 @@ def _line_that_fits(
             coarser += [f"heights up to {2 * bump:g} m higher"] * bool(bump)
             fitted = f"{' and '.join(coarser)} to fit the limit of {autopilot.max_items}"
             return line, triggers, [f"{count} items", *[fitted] * bool(coarser)]
-    raise TooLargeError(
-        f"{path.vehicle} needs {count:,} items for its {len(path.targets):,} targets, even "
-        f"with arcs in steps of {step}°, and the limit for {autopilot.name} is "
-        f"{autopilot.max_items:,}: share the work with more --vehicles and --objective "
-        "makespan, or raise --max-items"
+    targets = f"its {len(path.targets):,} targets"
+    raise _too_many(
+        path, autopilot, f"{count:,} items for {targets}, even with arcs in steps of {step}°"
+    )
+
+
+def _too_many(path: Tour, autopilot: Autopilot, needs: str) -> TooLargeError:
+    return TooLargeError(
+        f"{path.vehicle} needs {needs}, and the limit for {autopilot.name} is "
+        f"{autopilot.max_items:,}: share the work with more --vehicles and --objective makespan, "
+        "split it into sorties with --max-range and --turnaround, or raise --max-items"
     )
 
 
