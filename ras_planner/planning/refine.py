@@ -72,7 +72,7 @@ STILL_COMPILING = Notice(
 
 
 class Refiner:
-    """Call `plan`, `trial` or `replan`, once."""
+    """Call `plan` or `replan`, once. `plan` goes on from the best of any `trial` before it."""
 
     def __init__(self, scenario: Scenario, options: Options, cut: Cut | None = None) -> None:
         self._began = time.perf_counter()
@@ -90,9 +90,11 @@ class Refiner:
         self._may_shorten = self._has_footprints and footprints_are_ready()
         per_line = ROUTING_SECONDS_PER_LINE if scenario.has_zones else FLYING_SECONDS_PER_LINE
         self._routing_time = self._lines * per_line
+        self._tried: list[Itinerary] | None = None
 
-    def plan(self) -> Plan:
-        first_orders = self._offer_sorties(self._first_orders())
+    def plan(self, options: Options | None = None) -> Plan:
+        """`options` may give other limits than those that it was made with."""
+        first_orders = self._resume(options)
         by_paper, ruled_out = self._by_paper()
         self._start_clock()
         warnings = [STILL_COMPILING] if self._has_footprints and not self._may_shorten else []
@@ -101,8 +103,7 @@ class Refiner:
             warnings.append(Notice(Code.NOT_REFINED, text))
             best = self._filler.fill(by_paper, self._spent)
         else:
-            candidates = filter(None, [by_paper, self._searched(first_orders)])
-            best = min(candidates, key=partial(self._constraints.rank, self._options.objective))
+            best = self._best_of(by_paper, self._tried, self._searched(first_orders))
         best = self._completed(best)
         tours = self._roster.flown([itinerary.tour for itinerary in best])
         if self._in_sorties:
@@ -124,13 +125,13 @@ class Refiner:
             cut=self._cut,
         )
 
-    def trial(self) -> tuple[float, float]:
-        """Search, and return only the metres of line left out and the objective's value."""
-        first_orders = self._offer_sorties(self._first_orders())
+    def trial(self, options: Options) -> tuple[float, float]:
+        """Search with these limits, and return the metres of line left out and the value."""
+        orders = self._resume(options)
         self._start_clock()
-        best = self._completed(self._searched(first_orders))
-        left_out = self._constraints.lengths[self._constraints.left_out(best)].sum()
-        return float(left_out), self._constraints.rank(self._options.objective, best)[1]
+        self._tried = self._completed(self._best_of(self._tried, self._searched(orders)))
+        left_out = self._constraints.lengths[self._constraints.left_out(self._tried)].sum()
+        return float(left_out), self._constraints.rank(options.objective, self._tried)[1]
 
     def replan(
         self, flown: Mapping[str, Tour], later: Sequence[Tour] = ()
@@ -149,6 +150,19 @@ class Refiner:
         best = keep_unless_beaten(self._constraints, objective, repaired, searched)
         best = self._completed(self._filler.fill(best, self._spent))
         return self._roster.flown([itinerary.tour for itinerary in best]), self._unassigned(best)
+
+    def _resume(self, options: Options | None) -> Sequence[Any]:
+        """Take on any new limits, and return the orders to search from."""
+        if options:
+            self._options = options
+            self._clock_began = time.perf_counter()
+        if self._tried:
+            return [itinerary.order for itinerary in self._tried]
+        return self._offer_sorties(self._first_orders())
+
+    def _best_of(self, *plans: list[Itinerary] | None) -> list[Itinerary]:
+        rank = partial(self._constraints.rank, self._options.objective)
+        return min(filter(None, plans), key=rank)
 
     def _use_sorties(self, counts: Sequence[int] | None) -> None:
         self._constraints = Constraints(self._scenario, counts)

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from threading import Event
 
 import numpy as np
 import pytest
@@ -43,6 +44,21 @@ def test_three_aircraft_share_an_area():
     alone = planned(Scenario(fleet(), [field(spacing=40)]))
     together = planned(Scenario(fleet(3), [field(spacing=40)]), "makespan", 8_000)
     assert together.makespan < 0.4 * alone.makespan
+
+
+def test_an_interrupted_plan_is_as_good_as_the_best_that_was_reported():
+    cancel, reports = Event(), []
+
+    def note(progress):
+        reports.append(progress.makespan)
+        if len(reports) == 5:
+            cancel.set()
+
+    scenario = Scenario(fleet(3), [field()])
+    result = plan(scenario, objective="makespan", iterations=10**6, progress=note, cancel=cancel)
+    assert_surveyed(scenario, result)
+    assert reports == sorted(reports, reverse=True)
+    assert result.makespan <= reports[-1] * 1.001
 
 
 def test_a_line_is_one_piece_flown_from_its_nearer_end():

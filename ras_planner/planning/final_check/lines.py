@@ -7,7 +7,6 @@ import numpy as np
 import shapely
 
 from ras_planner.model import Target, Tour
-from ras_planner.model.target import whole_id
 from ras_planner.planning.final_check.flight import SPAN_TOLERANCE, FlownTour, Places
 
 # Metres beyond a line's radius, or half an area's spacing, that still count as within it.
@@ -43,8 +42,9 @@ def shares_missed(jobs: Sequence[Target], tours: Sequence[Tour]) -> dict[str, fl
     for tour in (tour for tour in tours if tour.spans):
         flown = FlownTour(tour)
         for name, arrival, span in zip(tour.targets, tour.arrivals, tour.spans, strict=True):
-            if span and whole_id(name) in stretches:
-                stretches[whole_id(name)].append((flown, flown.span(arrival, span)))
+            whole = name.rpartition("#")[0]
+            if span and whole in stretches:
+                stretches[whole].append((flown, flown.span(arrival, span)))
     shares = {}
     for job in jobs:
         if job.area:
