@@ -4,9 +4,15 @@ import socket
 import pytest
 from support.autopilot import BOTH, eastwards, model_of
 from support.links.site import mission_file
+from support.terrain import ORIGIN, write_terrain
 
+from ras_planner import Scenario, Target, Vehicle
 from ras_planner.cli import main, upload
+from ras_planner.flight.fleet import plan_flights
+from ras_planner.formats.autopilots import AUTOPILOTS
+from ras_planner.formats.writers.missions import mission_files
 from ras_planner.link.dialect import mav
+from ras_planner.planning.options import Options
 from ras_planner.sim.autopilot.mavlink.endpoint import VehicleEndpoint
 from ras_planner.sim.autopilot.mavlink.server import serve
 
@@ -41,6 +47,25 @@ def test_the_mission_and_fence_arrive_and_only_start_arms(send, files, autopilot
     assert model.mission[-count].command == mav.MAV_CMD_NAV_TAKEOFF
     assert len(model.fence.items) == 5
     assert model.armed == bool(flags)
+
+
+@both
+def test_each_sortie_of_a_survey_over_terrain_is_read_back_as_sent(send, tmp_path, autopilot):
+    terrain = write_terrain(tmp_path / "a.tif", lambda x, _: 500 - 0.06 * abs(x), cell=80)
+    lines = [Target(f"l{x}", line=[(x, 0), (x, 400)]) for x in (-2500, 2500)]
+    vehicle = Vehicle("a", 0, 0, 0, 60, max_range=10_000, turnaround=60)
+    scenario = Scenario([vehicle], lines, terrain=terrain, origin=ORIGIN)
+    plan = plan_flights(scenario, Options(iterations=200))
+    path = tmp_path / NAMES[autopilot]
+    written, _ = mission_files(path, scenario, plan, AUTOPILOTS[autopilot], "land")
+    assert len(written) == 2
+    for file, text in written.items():
+        file.write_text(text)
+        model = model_of(autopilot)
+        status, _, err = send(file, VehicleEndpoint(model))
+        assert status == 0, err
+        assert [item.command for item in model.mission].count(206) == 2
+        assert min(item.position[2] for item in model.mission) < 0
 
 
 def test_a_vehicle_away_from_the_files_home_is_not_started(send, files, tmp_path):
