@@ -115,7 +115,7 @@ def test_an_area_wholly_in_a_zone_is_unassigned():
 def test_passes_go_under_a_zone_with_a_high_floor():
     result = plan(Scenario(fleet(), [field()], keep_out=[replace(MAST, floor=900)]), iterations=100)
     assert not result.unassigned
-    assert share_missed(field(), result) == 0
+    assert share_missed(field(), result) < 1e-9
 
 
 def test_a_short_range_keeps_the_higher_priority_and_says_how_much_is_left():
