@@ -21,7 +21,7 @@ def coverage_of(cut: Cut, tours: Sequence[Tour], unassigned: Sequence[Unassigned
     """Raise if the tours do less of a line or an area than the plan is to say."""
     jobs = cut.wholes
     left_out = {left.id for left in unassigned}
-    unfinished = set(map(whole_id, left_out))
+    unfinished = set(map(whole_id, left_out - {target.id for target in cut.given.targets}))
     missed = shares_missed(jobs, tours)
     warnings = []
     for job in jobs:

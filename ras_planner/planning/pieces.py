@@ -43,9 +43,9 @@ class _Part(NamedTuple):
     corners: Corners
     tolerance: float = 0.0
 
-    @property
-    def length(self) -> float:
-        return float(np.abs(np.diff(self.corners)).sum())
+    def length_at(self, radius: float) -> float:
+        """Return the metres that it takes to fly at a turn radius, loops included."""
+        return course_along(self.corners.tolist(), self.tolerance, radius).length
 
 
 class Cutter:
@@ -126,11 +126,10 @@ class Cutter:
         if self._areas and sum(len(parts[job.id]) for job in self._areas) > areas.MAX_PASSES:
             largest = max(self._areas, key=lambda job: len(parts[job.id]))
             raise areas.too_many(largest, len(parts[largest.id]))
-        work = sum(
-            part.length + math.pi * self._radius_for(job)
-            for job in self._jobs
-            for part in parts[job.id]
-        )
+        work = 0.0
+        for job in self._jobs:
+            radius = self._radius_for(job)
+            work += sum(part.length_at(radius) + math.pi * radius for part in parts[job.id])
         taken = {target.id for target in self._scenario.targets}
         targets = []
         uncovered = []
@@ -165,9 +164,9 @@ class Cutter:
     ) -> Iterator[_Part]:
         """Halve a part until it fits the ranges, and the fleet can share the work evenly."""
         radius = self._radius_for(job)
-        length = course_along(part.corners.tolist(), part.tolerance, radius).length
+        length = part.length_at(radius)
         halves = [part.corners]
-        longest = self._longest_in_range(job, part, work)
+        longest = self._longest_in_range(job, part.corners, length, work)
         fleet = len(self._fleet_for(job))
         if self._objective is Objective.MAKESPAN and fleet > 1:
             longest = min(longest, own_share * work / fleet)
@@ -180,7 +179,8 @@ class Cutter:
         for corners in halves:
             yield from self._shareable(job, _Part(corners, part.tolerance), work, own_share)
 
-    def _longest_in_range(self, job: Target, part: _Part, work: float) -> float:
+    def _longest_in_range(self, job: Target, corners: Corners, length: float, work: float) -> float:
+        """Return how long a piece along these corners may be, for all that can get there."""
         roster = self._roster
         longest = math.inf
         for index in self._fleet_for(job):
@@ -189,12 +189,12 @@ class Cutter:
                 continue
             full = roster.ranges[index] if vehicle.turnaround is None else vehicle.max_range
             slowest = 1 - roster.wind_shares[index]
-            trips = roster.round_trips(part.corners[:, None])[:, index]
+            trips = roster.round_trips(corners[:, None])[:, index]
             turning = 2 * math.pi * self._radius_for(job) + 2 * job.run_in
             alone = len(self._jobs) == len(self._scenario.targets) == 1
             if alone and trips.max() + (work + turning) / slowest < roster.ranges[index]:
                 continue
-            if trips.min() - part.length / slowest < full:
+            if max(trips.min() - length / slowest, turning) < full:
                 spare = (full - trips.max()) * slowest - turning
                 fits = max(SHARE_OF_SPARE_RANGE * spare, LEAST_SHARE_OF_RANGE * full)
                 longest = min(longest, fits)

@@ -75,6 +75,12 @@ def test_a_line_longer_than_any_range_is_cut_for_sorties():
     assert len(result.tours) > 1
 
 
+def test_loops_count_towards_the_range_when_a_line_is_cut():
+    zigzag = Target("zigzag", line=[(n * 60, n % 2 * 100) for n in range(20)])
+    result = planned(Scenario(fleet(max_range=7_000, turnaround=60), [zigzag]), iterations=300)
+    assert not result.unassigned
+
+
 def test_the_halves_of_a_pass_are_flown_straight_through_despite_a_run_in():
     halves = [Target(f"a#{n}", line=[(n * 500, 0), (n * 500 + 500, 0)], run_in=90) for n in (1, 2)]
     for zones in ([], [Zone("beside", box(600, 100, 900, 200))]):
