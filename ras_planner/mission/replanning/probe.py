@@ -1,7 +1,6 @@
 """Quick questions to the zones: is this track clear, and is there a way on from its end?"""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -41,8 +40,8 @@ class ZoneProbe:
     Its `scenario` has only the zones that bind, and vehicles whose turns are those over the ground.
     """
 
-    def __init__(self, scenario: Scenario, tours: Sequence[Tour] = ()) -> None:
-        self.scenario = over_ground(with_binding_zones(scenario, tours))
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = over_ground(with_binding_zones(scenario))
         self.wind = scenario.wind
         self._index = {vehicle.id: index for index, vehicle in enumerate(scenario.vehicles)}
 

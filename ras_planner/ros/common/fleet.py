@@ -319,6 +319,8 @@ class Fleet:
         own_keep_out, fences = self.zones(geo_origin)
         settings = {name: self.setting(name) for name in (*SETTINGS, *GROUND_KEYS)}
         settings["terrain"] = settings["terrain"] or None
+        if settings["terrain"] and geo_origin is None:
+            raise InputError("terrain needs to know where the frame lies on Earth: set geo_origin")
         settings["clearance"] = max(settings["clearance"], clearance)
         scenario = Scenario(
             vehicles,

@@ -18,6 +18,9 @@ from ras_planner.ros.common.packing import optional, ringed_zone_from, ringed_zo
 ORDERS_TOPIC = "ras_planner/orders"
 STATUS_TOPIC = "autopilot_link/status"
 
+# Orders that take a plan back have no tour, and a scenario must have a vehicle.
+_NOBODY = Vehicle("nobody", 0.0, 0.0, 0.0, 1.0)
+
 
 def or_nan(value: float | None) -> float:
     return math.nan if value is None else float(value)
@@ -65,8 +68,9 @@ def orders_from(
     if any(len(column) != len(tours) for column in columns):
         raise InputError("the orders lack a figure for some tour")
     endings = dict(zip(tours, zip(message.escapes, message.lands, strict=True), strict=True))
+    fleet = list(map(_vehicle, tours.values(), message.max_climb_rates, message.max_sink_rates))
     scenario = Scenario(
-        list(map(_vehicle, tours.values(), message.max_climb_rates, message.max_sink_rates)),
+        fleet or [_NOBODY],
         (),
         keep_out=[ringed_zone_from(zone) for zone in message.keep_out],
         geofence=next(map(ringed_zone_from, message.geofence), None),
