@@ -8,10 +8,11 @@ from support.missions.trials import EAST, flying, vehicle
 from ras_planner import Scenario, Target, Zone
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(26))
 def test_a_mission_with_random_faults_does_no_harm_and_ends(seed, tmp_path):
-    mission = FaultyMission(seed, tmp_path).fly()
-    replay = f"benchmarks/missions.py --first {seed} --count 1 --verbose"
+    in_weather = seed >= 20
+    mission = FaultyMission(seed, tmp_path, in_weather).fly()
+    replay = f"benchmarks/missions.py --first {seed} --count 1 --verbose{' --weather' * in_weather}"
     assert Judge(mission.world, mission.history).faults() == [], replay
 
 
