@@ -4,7 +4,7 @@ import hashlib
 import itertools
 import struct
 from collections.abc import Collection, Container, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -20,11 +20,19 @@ SHARED = -1
 
 @dataclass(frozen=True, eq=False)
 class PackedTargets:
-    """`finders[i]` is the roster index of the vehicle that found target i, or SHARED."""
+    """`finders[i]` is the roster index of the vehicle that found target i, or SHARED.
+
+    `radii` is empty unless some target is a footprint, so that points cost a link nothing more.
+    """
 
     ids: tuple[str, ...]
     xy: NDArray[np.float64]
     finders: NDArray[np.int16]
+    radii: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        if not self.radii.any():
+            object.__setattr__(self, "radii", np.empty(0))
 
     @classmethod
     def of(
@@ -35,7 +43,8 @@ class PackedTargets:
         ids = [target.id for target in targets]
         checks.distinct(ids, "target")
         xy = np.array([(target.x, target.y) for target in targets], dtype=float).reshape(-1, 2)
-        return cls(tuple(ids), xy, np.full(len(ids), finder, dtype=np.int16))
+        radii = np.array([target.radius for target in targets], dtype=float)
+        return cls(tuple(ids), xy, np.full(len(ids), finder, dtype=np.int16), radii)
 
     @classmethod
     def join(cls, parts: Iterable["PackedTargets"]) -> "PackedTargets":
@@ -44,23 +53,29 @@ class PackedTargets:
             tuple(itertools.chain.from_iterable(part.ids for part in parts)),
             np.concatenate([part.xy for part in parts]),
             np.concatenate([part.finders for part in parts]),
+            np.concatenate([part.each_radius for part in parts]),
         )
 
     def __len__(self) -> int:
         return len(self.ids)
 
+    @property
+    def each_radius(self) -> NDArray[np.float64]:
+        return self.radii if len(self.radii) else np.zeros(len(self))
+
     def take(self, which: ArrayLike) -> "PackedTargets":
         """Select by a mask or by an array of indices."""
         rows = np.arange(len(self))[np.asarray(which)]
         ids = tuple(self.ids[row] for row in rows.tolist())
-        return PackedTargets(ids, self.xy[rows], self.finders[rows])
+        return PackedTargets(ids, self.xy[rows], self.finders[rows], self.each_radius[rows])
 
     def unpack(self) -> list[Target]:
-        return [Target(name, x, y) for name, (x, y) in zip(self.ids, self.xy.tolist(), strict=True)]
+        rows = zip(self.ids, self.xy.tolist(), self.each_radius.tolist(), strict=True)
+        return [Target(name, x, y, radius=radius) for name, (x, y), radius in rows]
 
     @cached_property
     def digest(self) -> str:
-        return digest(repr(self.ids).encode() + self.xy.tobytes())
+        return digest(repr(self.ids).encode() + self.xy.tobytes() + self.radii.tobytes())
 
     @cached_property
     def marks(self) -> list[int]:
@@ -83,10 +98,13 @@ class PackedTargets:
     def check(self, roster_size: int) -> None:
         """Raise InputError unless these targets, which came over a link, are well formed."""
         refuse_count(Algorithm.DECENTRALIZED, len(self))
-        if self.xy.shape != (len(self), 2) or self.finders.shape != (len(self),):
+        shapes = {self.finders.shape, self.each_radius.shape}
+        if self.xy.shape != (len(self), 2) or shapes != {(len(self),)}:
             raise InputError("its arrays differ in length")
         if not np.all(np.abs(self.xy) <= checks.MAX_COORDINATE):
             raise InputError("a coordinate is not finite, or out of range")
+        if not np.all((self.radii >= 0) & (self.radii <= checks.MAX_COORDINATE)):
+            raise InputError("a radius is negative, not finite, or out of range")
         if np.any((self.finders < SHARED) | (self.finders >= roster_size)):
             raise InputError("a target's finder is not on the roster")
         if self.ids:  # The least id is empty if any is. This is quicker than checking each.
