@@ -5,6 +5,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from ras_planner.cli.arguments import COLUMNS
+from ras_planner.cli.passes import camera_account, pass_settings, require_use
 from ras_planner.errors import InputError
 from ras_planner.formats.examples import example_path
 from ras_planner.formats.readers.numbers import parse_lat_lon, split_pair
@@ -15,43 +16,48 @@ from ras_planner.formats.scenario import (
     TURN_KEYS,
     Entry,
     build_scenario,
+    fleet_bases,
     read_document,
 )
 from ras_planner.formats.text import blaming
 from ras_planner.model import Scenario, checks
-from ras_planner.model.scenario import MAX_VEHICLES
+from ras_planner.model.scenario import MAX_VEHICLES, valid_interval
 
 
 def load_scenario(arguments: Namespace) -> tuple[Scenario, list[str]]:
     """Return the scenario, and lines that say what was read, skipped and assumed."""
     path = example_path(arguments.example) if arguments.example else arguments.scenario
-    document = _document(path, arguments)
+    account: list[str] = []
+    document = _document(path, arguments, account)
     if arguments.targets or arguments.fence or arguments.keep_out:
-        scenario, account = _with_files(document, arguments)
+        scenario, read = _with_files(document, arguments)
+        account += read
     else:
         with blaming(path) if path else nullcontext():
             scenario = build_scenario(document)
-            account = []
+    require_use(arguments, scenario)
+    account += camera_account(document, scenario)
     if arguments.base and arguments.heading is None and scenario.targets:
-        from ras_planner.cli.heading import facing_targets
+        from ras_planner.cli.heading import with_headings
 
-        scenario = facing_targets(scenario)
-        account.append(
-            "Vehicles take off towards the targets; --heading gives a runway's direction"
-        )
+        scenario, note = with_headings(scenario)
+        account.append(note)
     return scenario, account
 
 
-def _document(path: Path | None, arguments: Namespace) -> Entry:
+def _document(path: Path | None, arguments: Namespace, notes: list[str]) -> Entry:
     if path is not None:
-        document = read_document(path, arguments.encoding)
+        document = read_document(path, arguments.encoding, notes)
     elif arguments.targets:
         document = {"vehicles": [], "targets": [], "keep_out": []}
     else:
         raise InputError("give a SCENARIO file, --targets FILE or --example NAME; see --help")
-    for key in SETTINGS:
+    for key in (*SETTINGS, "wind", "elevation"):
         if (value := getattr(arguments, key)) is not None:
             document[key] = value
+    document |= pass_settings(arguments)
+    if arguments.terrain:
+        document["terrain"] = arguments.terrain
     if arguments.origin is not None:
         document["origin"] = _position(arguments.origin, "--origin")
     fleet_flags = arguments.base or (arguments.vehicles, arguments.heading) != (None, None)
@@ -91,6 +97,8 @@ def _with_limits(vehicle: Entry, arguments: Namespace) -> Entry:
     for key in ("turn_radius", "speed", "max_range", *RATE_KEYS):
         if (value := getattr(arguments, key)) is not None:
             vehicle = vehicle | {key: checks.positive(value, "--" + key.replace("_", "-"))}
+    if arguments.turnaround is not None:
+        vehicle = vehicle | {"turnaround": valid_interval(arguments.turnaround, "--turnaround")}
     return vehicle
 
 
@@ -103,5 +111,12 @@ def _with_files(document: Entry, arguments: Namespace) -> tuple[Scenario, list[s
     columns = {role: column for role, column in flags.items() if column is not None}
     if columns.keys() & {"lat", "lon"} and columns.keys() & {"x", "y"}:
         raise InputError("pick --lat-column and --lon-column, or --x-column and --y-column")
-    options = ReadOptions(encoding=arguments.encoding, crs=arguments.crs, columns=columns)
+    options = ReadOptions(
+        encoding=arguments.encoding,
+        crs=arguments.crs,
+        columns=columns,
+        skip_unread_zones=arguments.skip_unread_zones,
+        survey=arguments.survey,
+        bases=fleet_bases(document),
+    )
     return combine(document, arguments.targets, arguments.fence, arguments.keep_out, options)

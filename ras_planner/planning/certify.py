@@ -8,11 +8,23 @@ from ras_planner.allocation import discs
 from ras_planner.allocation.forest import Forest, spanning_forest
 from ras_planner.allocation.guarantee import MVA_FACTOR, SVA_FACTOR, broken_assumptions
 from ras_planner.errors import PlanningError
-from ras_planner.model import Algorithm, Code, Notice, Objective, Plan, Scenario, Tour, Unassigned
+from ras_planner.model import (
+    Algorithm,
+    Code,
+    Notice,
+    Objective,
+    Plan,
+    Scenario,
+    Target,
+    Tour,
+    Unassigned,
+)
 from ras_planner.model.notices import code_of
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.planning.cut import NO_FACTOR, Cut
 from ras_planner.planning.final_check import Waiver, first_fault
+from ras_planner.planning.heights.advice import height_warnings
+from ras_planner.planning.heights.profiles import CIRCLES, with_profiles
 from ras_planner.planning.proof import proof_for
 from ras_planner.planning.traffic.layers import layer_warnings, share_layers
 from ras_planner.planning.traffic.timetable import as_flown, close_calls, with_departures
@@ -70,6 +82,11 @@ def certify(
     }
     tours = tuple(replace(t, wind=scenario.wind, **settings.get(t.vehicle, {})) for t in tours)
     tours = share_layers(scenario, with_departures(scenario, tours, objective, airborne, waits))
+    tours, circled, off_height, excused = with_profiles(scenario, tours, airborne)
+    if circled:
+        tours = with_departures(scenario, tours, objective, airborne, waits)
+    waivers = dict(waivers or {})
+    waivers |= {name: waivers.get(name, Waiver())._replace(heights=True) for name in excused}
     traffic = [
         *layer_warnings(scenario, tours, airborne),
         *close_calls(as_flown(scenario, tours, airborne), scenario.min_separation),
@@ -79,6 +96,7 @@ def certify(
     forest = forest or spanning_forest(vehicles, scenario.targets)
     pieces = tuple(target for target in scenario.targets if target.line)
     least_length = forest.length
+    served: list[Target] = []
     if unassigned or pieces or any(target.radius for target in scenario.targets):
         left = {target.id for target in unassigned} | {piece.id for piece in pieces}
         served = [target for target in scenario.targets if target.id not in left]
@@ -86,13 +104,17 @@ def certify(
     if cut or pieces:
         from ras_planner.planning.coverage import coverage_of  # shapely is slow to import.
 
-        coverage = coverage_of(cut or Cut(scenario, scenario), tours, unassigned)
-        least_length = max(least_length, coverage.least_length)
+        coverage = coverage_of(cut or Cut.of(scenario), tours, unassigned)
+        least_length = max(
+            least_length,
+            coverage.least_length,
+            discs.least_length(vehicles, [*served, *coverage.witnesses]),
+        )
         unassigned = [*(cut.uncovered if cut else ()), *unassigned]
         warnings = [*warnings, *coverage.warnings]
     for_total = objective is Objective.TOTAL
     broken = [NO_FACTOR] if cut or pieces else broken_assumptions(scenario, forest)
-    voided = [*broken, *voided] if for_total else []
+    voided = [*broken, *voided, *[CIRCLES] * circled] if for_total else []
     proven = for_total and not voided and not unassigned
     return Plan(
         algorithm.value,
@@ -101,7 +123,7 @@ def certify(
         tree_length=forest.length,
         **proof_for(scenario, tours, least_length, bounds)._asdict(),
         guarantee=(SVA_FACTOR if algorithm is Algorithm.SVA else MVA_FACTOR) if proven else None,
-        warnings=(*warnings, *voided, *traffic),
+        warnings=(*warnings, *off_height, *height_warnings(scenario), *voided, *traffic),
         unassigned=tuple(unassigned),
         pieces=pieces,
     )

@@ -10,6 +10,7 @@ from ras_planner.airspace.separation import Separation, TimedTrack, closest, lea
 from ras_planner.errors import InfeasibleError
 from ras_planner.model import Code, Notice, Scenario, Tour, Trajectory
 from ras_planner.model.scenario import layer_altitude, layer_count
+from ras_planner.planning.heights.binding import MOST_LAYERS_PER_VEHICLE
 from ras_planner.planning.traffic.timetable import PAIRS_NAMED
 
 # No vehicle keeps exactly to its times, so those that share a layer are kept as far apart as
@@ -32,7 +33,7 @@ def share_layers(scenario: Scenario, tours: Sequence[Tour]) -> tuple[Tour, ...]:
         return tuple(tours)
     layers = [
         layer_altitude(layer, scenario.altitude, scenario.layer_spacing, ceiling)
-        for layer in range(min(count, 3 * len(tours)))  # One of its own may block two.
+        for layer in range(min(count, MOST_LAYERS_PER_VEHICLE * len(scenario.vehicles)))
     ]
     fixed = {tour.vehicle: tour.altitude for tour in flying if tour.vehicle in own}
     least = max(scenario.min_separation, 1e-9)
@@ -114,12 +115,12 @@ def _sharing(scenario: Scenario, tours: Sequence[Tour]) -> list[tuple[int, int]]
 def _in_its_layer(tour: Tour) -> Tour:
     """Return the part of a tour that is level at its altitude, as if that were 0."""
     level = [distance for distance, height in tour.heights if height == tour.altitude]
-    if level:
+    if level and not tour.profile:  # Over terrain, all of it counts.
         if tour.heights[-1][1] != tour.altitude:
             tour = Trajectory(tour).split(level[-1])[0]
         departure = tour.departure + float(Trajectory(tour).times_at(level[0]))
         tour = replace(Trajectory(tour).split(level[0])[1], departure=departure)
-    return replace(tour, altitude=0.0, heights=())
+    return replace(tour, altitude=0.0, heights=(), profile=())
 
 
 def _choose(

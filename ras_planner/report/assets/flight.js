@@ -18,12 +18,21 @@ function poseAt(tour, time) {
   return [tour.x, tour.y, tour.yaw].map((values) => values[low] + share * (values[high] - values[low]));
 }
 
-// Only a whole flight has heights: pairs of a time and a height, linear between.
+// Only a whole flight, or one over terrain, has heights: pairs of a time and a height, linear between.
 function heightAt({ heights }, time) {
   const next = heights.findIndex(([when]) => when > time);
   if (next <= 0) return heights.at(next)[1];
   const [[before, from], [after, to]] = heights.slice(next - 1, next + 1);
   return from + ((to - from) * (time - before)) / (after - before);
+}
+
+// Each vehicle's sortie at a time: the last that has left, or else its first.
+function currentTours(time) {
+  const current = new Map();
+  for (const tour of plan.tours) {
+    if (!current.has(tour.vehicle) || tour.times[0] <= time) current.set(tour.vehicle, tour);
+  }
+  return [...current.values()];
 }
 
 function partOf(tour, first, last) {
@@ -52,20 +61,6 @@ function traceTour({ x, y, yaw }, error, [left, bottom, right, top], visit) {
   if (last !== null) visit(x.at(-1), y.at(-1), false);
 }
 
-function planBounds() {
-  const box = [Infinity, Infinity, -Infinity, -Infinity];
-  const cover = (x, y) => {
-    box[0] = Math.min(box[0], x);
-    box[1] = Math.min(box[1], y);
-    box[2] = Math.max(box[2], x);
-    box[3] = Math.max(box[3], y);
-  };
-  for (const tour of plan.tours) tour.x.forEach((x, i) => cover(x, tour.y[i]));
-  for (const target of targets) cover(target.x, target.y);
-  for (const [x, y] of plan.geofence?.rings[0] ?? []) cover(x, y);
-  return box;
-}
-
 for (const tour of plan.tours) {
   const [joins, leaves] = tour.span;
   tour.duration = tour.times.at(-1);
@@ -76,4 +71,4 @@ const targets = plan.targets.map(([name, x, y, owner, time, place]) => {
   return { name, x, y, tour: plan.tours[owner], time, place };
 });
 const makespan = Math.max(...plan.tours.map((tour) => tour.duration));
-const bounds = planBounds();
+const { bounds } = plan;

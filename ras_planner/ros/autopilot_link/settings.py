@@ -4,7 +4,7 @@ from typing import Any
 
 from ras_planner.errors import InputError
 from ras_planner.formats.autopilots import AUTOPILOTS
-from ras_planner.formats.scenario import read_scenario
+from ras_planner.formats.scenario import read_ros_scenario
 from ras_planner.formats.text import blaming
 from ras_planner.link.connection import parse_address
 from ras_planner.model import Point
@@ -21,6 +21,7 @@ def _address(value: Any, name: str) -> str:
 
 _SPECS = {
     **{name: FLEET_SPECS[name] for name in ("vehicles", "scenario", "frame_id", "geo_origin")},
+    "terrain": FLEET_SPECS["terrain"]._replace(description="Its own copy of the planner's terrain"),
     "link": Spec(None, _address, "Where its autopilot is, as in udpin:127.0.0.1:14540", "vehicle"),
     "autopilot": Spec(None, choice(*AUTOPILOTS), "For one that calls itself neither", "both"),
     "send_fence": Spec(True, flag, "Send the plan's zones as the autopilot's fence", "both"),
@@ -33,7 +34,7 @@ class LinkSettings:
 
     def __init__(self, values: Values) -> None:
         self.values = values
-        file = read_scenario(values["scenario"]) if values["scenario"] else None
+        file = read_ros_scenario(values["scenario"]) if values["scenario"] else None
         ids = values["vehicles"] or [vehicle.id for vehicle in (file.vehicles if file else ())]
         self.geo_origin: Point | None = values["geo_origin"] or (file.origin if file else None)
         if not ids:
