@@ -59,6 +59,7 @@ FINISH_SECONDS_PER_TARGET = 1.5e-5
 FINISH_SECONDS_PER_VEHICLE = 3e-4
 FLYING_SECONDS_PER_LINE = 2e-4
 ROUTING_SECONDS_PER_LINE = 8e-4
+FOOTPRINT_FINISH = 3  # With footprints, each target takes as long as so many.
 TIGHTENINGS = 4
 
 CUT_SHORT = Notice(
@@ -232,7 +233,7 @@ class Refiner:
         itineraries = [self._fitter.trim(vehicle, itineraries[vehicle]) for vehicle in fleet]
         self._fitter.top_up(itineraries, self._spent)
         if share:
-            budget = self._budget(len(self._scenario.targets), 0.0)
+            budget = self._budget(FOOTPRINT_FINISH * len(self._scenario.targets), 0.0)
             budget = replace(budget, moves=budget.part(share).moves)
             itineraries = footprints.shortened(
                 self._constraints, itineraries, self._options, budget, self._scale(), self._report

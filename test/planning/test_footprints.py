@@ -115,7 +115,13 @@ def test_progress_follows_both_searches_and_a_cancelled_plan_still_uses_the_radi
         {"keep_out": [Zone("mast", center=(1000, 0), radius=340)], "clearance": 5},
         {"geofence": box("fence", -500, -500, 700, 500)},
         # The centre is free, but walled in.
-        {"keep_out": [replace(box("wall", 800, -200, 1200, 200), holes=[[(900, -99), (1100, -99), (1000, 99)]])]},
+        {
+            "keep_out": [
+                replace(
+                    box("wall", 800, -200, 1200, 200), holes=[[(900, -99), (1100, -99), (1000, 99)]]
+                )
+            ]
+        },
     ],
 )
 def test_a_footprint_is_visited_from_outside_the_zone_that_holds_its_centre(algorithm, zones):
@@ -133,7 +139,9 @@ def test_a_footprint_across_a_wall_goes_to_the_vehicle_that_may_visit_it():
 
 
 def test_each_footprint_that_is_left_out_has_its_true_reason():
-    walled = replace(box("wall", -2000, -500, -1000, 500), holes=[[(-1600, -99), (-1400, -99), (-1500, 99)]])
+    walled = replace(
+        box("wall", -2000, -500, -1000, 500), holes=[[(-1600, -99), (-1400, -99), (-1500, 99)]]
+    )
     targets = [
         Target("covered", 0, 1000, radius=100),
         Target("walled in", -1620, -90, radius=150),

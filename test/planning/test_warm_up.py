@@ -3,11 +3,12 @@
 import subprocess
 import sys
 import textwrap
+import threading
 from pathlib import Path
 
 import ras_planner
-from ras_planner import jit
-from ras_planner.planning import prepare
+from ras_planner import Scenario, Target, Vehicle, jit, plan
+from ras_planner.planning import prepare, warm_up
 
 PRELUDE = """
 import sys
@@ -76,3 +77,42 @@ def test_the_cache_lies_outside_the_install_and_moves_if_home_is_not_writable(
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     assert tmp_path in jit.cache_folder.__wrapped__().parents
+
+
+def test_the_search_over_footprints_is_loaded_only_for_them_and_compiled_only_once():
+    prepare(footprints=True)
+    code = """
+        from numba.core import event
+        plan(scenario(keep_out=MAST), iterations=5)
+        print(any("search.footprints" in name for name in sys.modules))
+        fleet = [Vehicle(name, 0, 0, 0, 50, max_range=3000, turnaround=9) for name in "ab"]
+        with event.install_recorder("numba:run_pass") as compiled:
+            for others in ({}, {"keep_out": MAST}, {"wind": Wind(5, 0)}):
+                for allowed, objective in ((None, "total"), (["b"], "makespan")):
+                    targets = [Target("t", 450, 0, radius=200, vehicles=allowed)]
+                    plan(Scenario(fleet, targets, **others), objective=objective, iterations=50)
+        print(len(compiled.buffer))
+    """
+    assert run(code) == ["False", "0"]
+
+
+def test_a_node_flies_over_the_centres_and_says_so_until_their_search_is_compiled(monkeypatch):
+    prepare(footprints=True)
+    compiled = threading.Event()
+    slow = warm_up._Kernels("unused", " over footprints", compiled.wait)
+    monkeypatch.setattr(slow, "_stamp_file", lambda: None)
+    monkeypatch.setattr(warm_up, "_FOOTPRINTS", slow)
+    monkeypatch.setattr(warm_up, "_BACKGROUND", warm_up._Background())
+    heard = []
+    warm_up.never_wait_for_footprints(heard.append)
+    scenario = Scenario([Vehicle("a", 0, 0, 0, 50)], [Target("t", 900, 0, radius=400)])
+    try:
+        early = plan(scenario, iterations=100)
+    finally:
+        compiled.set()
+    prepare(footprints=True)
+    late = plan(scenario, iterations=100)
+    assert "being compiled" in early.warnings[0]
+    assert not any("compiled" in warning for warning in late.warnings)
+    assert late.total_length < early.total_length - 700
+    assert ["compiling the search over footprints" in text for text in heard] == [True]

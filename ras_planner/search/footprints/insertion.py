@@ -5,7 +5,14 @@ import math
 from ras_planner.jit import inner
 from ras_planner.model.cost import NO_FLIGHT, leg_seconds, range_used
 from ras_planner.search.footprints.legs import closest, gap_to, is_end, line_effort
-from ras_planner.search.footprints.routes import cut_if_needless, is_knot, knot_of, may_ride, ride
+from ras_planner.search.footprints.routes import (
+    add_loose,
+    cut_if_needless,
+    is_knot,
+    knot_of,
+    may_ride,
+    ride,
+)
 from ras_planner.search.footprints.state import PLACES_PRICED, POSE_FIELDS, FootprintState
 from ras_planner.search.footprints.window import NARROWING, improve, narrow, open_window, relax
 from ras_planner.search.moves.acceptance import cost_change
@@ -186,43 +193,42 @@ def _insert(s: FootprintState, target: int, tidy: bool) -> bool:
 
 
 @inner
-def _least_gap(s: FootprintState, target: int) -> tuple[float, int]:
-    """Return by how much this move's legs miss a target, and the first that it may ride."""
-    least = math.inf
-    for i in range(s.fresh_count):
-        a = s.fresh[i]
-        vehicle = s.nodes[a].route
-        if is_knot(s, a) and vehicle != s.avoided and may_visit(s, vehicle, target):
-            gap = gap_to(s, s.nodes[a], vehicle, target)
-            if gap <= 0 and may_ride(s, vehicle, target):
-                return gap, a
-            least = min(least, gap)
-    return least, NOWHERE
+def _seat_on(s: FootprintState, a: int) -> None:
+    """Let the loose targets that the leg from `a` crosses ride it."""
+    leg = s.nodes[a]
+    kept = 0
+    for i in range(s.loose_count):
+        target = s.loose[i]
+        if may_visit(s, leg.route, target):
+            gap = gap_to(s, leg, leg.route, target)
+            s.gaps[target] = min(s.gaps[target], gap)
+            if gap <= 0 and may_ride(s, leg.route, target):
+                ride(s, a, target)
+                continue
+        s.loose[kept] = target
+        kept += 1
+    s.loose_count = kept
 
 
 @inner
 def _next_loose(s: FootprintState, furthest_first: bool, contested: bool) -> int:
     """Seat the loose targets that new legs cross. Take the most pressing of the others, if any."""
-    kept = 0
-    pressing = NOWHERE
-    best = (0, 0.0)
-    for i in range(s.loose_count):
-        target = s.loose[i]
-        gap, host = _least_gap(s, target)
-        if host != NOWHERE:
-            ride(s, host, target)
-            continue
-        key = s.level[target] if contested else 0, -gap if furthest_first else random_share()
-        if pressing == NOWHERE or key < best:
-            pressing = kept
-            best = key
-        s.loose[kept] = target
-        kept += 1
-    s.loose_count = max(kept - 1, 0)
-    if pressing == NOWHERE:
+    for i in range(s.fresh_count):
+        a = s.fresh[i]
+        if s.untried[a] and is_knot(s, a) and s.nodes[a].route != s.avoided:
+            s.untried[a] = False
+            _seat_on(s, a)
+    if s.loose_count == 0:
         return NOWHERE
+    pressing = random_below(s.loose_count)
+    for i in range(s.loose_count):
+        target, other = s.loose[i], s.loose[pressing]
+        lower = s.level[target] - s.level[other] if contested else 0
+        if lower < 0 or (lower == 0 and furthest_first and s.gaps[target] > s.gaps[other]):
+            pressing = i
     target = s.loose[pressing]
-    s.loose[pressing] = s.loose[kept - 1]
+    s.loose_count -= 1
+    s.loose[pressing] = s.loose[s.loose_count]
     return target
 
 
@@ -238,8 +244,7 @@ def recreate(s: FootprintState, most: float) -> bool:
             return True
         if not _insert(s, target, inserted < MOST_TIDIED):
             if s.avoided != NOWHERE:
-                s.loose[s.loose_count] = target
-                s.loose_count += 1
+                add_loose(s, target)
             elif not contested:
                 return False
         s.avoided = NOWHERE

@@ -211,6 +211,8 @@ class Knots:
                 if knot < len(targets):
                     order.append(knot)
                     legs.append([])
+            if not order and craft.end == (craft.x, craft.y):
+                legs = [[]]  # Bare knots may be all that is left of a route.
             names = [targets[target].id for target in order]
             spans = [self._spans.get(target, 0.0) for target in order]
             tour = tour_of_legs(craft, names, legs, spans)

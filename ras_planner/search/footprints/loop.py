@@ -98,6 +98,8 @@ def advance_footprints(
         s.avoided = NOWHERE
         budget = -temperature * math.log(1.0 - random_share())
         if move < 0:
+            if s.nodes[pending[move]].host != NOWHERE:
+                continue  # A rider costs nothing where it is.
             ruin(s, pending[move], 1)
         proposed = move < 0 or _propose(s, random_below(s.targets + len(s.radius)), budget)
         if not (proposed and _accepted(s, budget)):

@@ -1,5 +1,7 @@
 """Edits of the routes. Each is journalled, and sets loose the riders of the legs it changes."""
 
+import math
+
 from ras_planner.jit import inner
 from ras_planner.model.cost import NO_FLIGHT
 from ras_planner.search.footprints.legs import gap_to, lay_leg
@@ -41,6 +43,7 @@ def add_loose(s: FootprintState, target: int) -> None:
     touch(s, target)
     s.loose[s.loose_count] = target
     s.loose_count += 1
+    s.gaps[target] = math.inf
 
 
 @inner
@@ -75,6 +78,7 @@ def link(s: FootprintState, a: int, b: int) -> None:
     s.nodes[b].prev = a
     s.nodes[b].yaw = lay_leg(s, knot, a, b)
     s.seconds[knot.route] += knot.leg
+    s.untried[a] = True
     if s.fresh_at[a] != s.move_began:
         s.fresh_at[a] = s.move_began
         s.fresh[s.fresh_count] = a

@@ -18,20 +18,20 @@ from ras_planner.search.schedule import REPORT_SECONDS, SOFTNESSES, Budget, Over
 from ras_planner.search.state import NOWHERE, Floats, Ints
 
 # A rough speed of a present-day core. It shapes the schedule; the clock ends it.
-MOVES_PER_SECOND = 25_000
+MOVES_PER_SECOND = 15_000
 # For each second allowed, this many moves times the square of the size count as converged.
 CONVERGED_MOVES = 30
 MOVES_PER_STEP = 100
+RIDERS_PER_STEP = 2_000  # A move takes longer the more riders a leg has, so a step has fewer.
 PLACED_PER_STEP = 2_000
 # Temperatures are in typical legs.
-HOT = 0.5
-COOL = 0.03
+HOT = 1.0
+COOL = 0.04
 COLD = 0.002
 LAST_SHARE = 0.12  # Of the budget: for cooling the best of all rounds
 MOVES_FOR_FULL_HEAT = 300  # Per knot. With fewer, a round starts cooler.
 MOVES_FOR_A_ROUND = 20  # Times the square of the knots
 MOST_ROUNDS = 8
-GIVE = True
 
 
 class Routes(NamedTuple):
@@ -39,6 +39,11 @@ class Routes(NamedTuple):
 
     rank: tuple[list[int], float]
     nodes: NDArray[Any]
+
+    @property
+    def knots(self) -> int:
+        """How many nodes are not riders."""
+        return int(np.count_nonzero(self.nodes["host"] == NOWHERE))
 
 
 class _Heat(NamedTuple):
@@ -107,18 +112,19 @@ class FootprintSearch:
         best = self._placed_once()
         began = time.perf_counter()
         seconds = max(self._budget.deadline - began, 0.0)
-        knots = int(np.count_nonzero(best.nodes["host"] == NOWHERE))
-        moves = expected = self._budget.moves
-        if moves is None or expected is None:
+        knots = best.knots
+        if self._budget.moves is None:
             moves = int(CONVERGED_MOVES * (knots + 5) ** 2 * max(seconds, 1.0))
             expected = int(min(moves, seconds * MOVES_PER_SECOND))
         else:
+            moves = expected = self._budget.moves
             seconds = math.inf
         rounds = int(np.clip(expected / (MOVES_FOR_A_ROUND * knots**2), 1, MOST_ROUNDS))
         hot = HOT * min(expected / knots / MOVES_FOR_FULL_HEAT, 1.0)
         cool = min(COOL, hot / 4)
         shares = pairwise([*np.linspace(0, 1 - LAST_SHARE, rounds + 1).tolist(), 1.0])
-        in_sorties = GIVE and len(self._knots.problem.firsts) - 1 < len(self._knots.problem.radius)
+        problem = self._knots.problem
+        in_sorties = len(problem.firsts) - 1 < len(problem.radius)
         heats = [_Heat(hot, cool, in_sorties)] * rounds + [_Heat(cool, min(COLD, cool), False)]
         with ThreadPoolExecutor(
             len(self._annealers), thread_name_prefix="ras_planner-search"
@@ -169,15 +175,17 @@ class FootprintSearch:
         hot, cold, ranges_give = heat
         prices = OverrunPrice(ranges_give)
         began = time.perf_counter()
-        for done in range(0, moves, MOVES_PER_STEP):
+        step = min(math.ceil(RIDERS_PER_STEP * start.knots / len(start.nodes)), MOVES_PER_STEP)
+        for done in range(0, moves, step):
             now = time.perf_counter()
             if now >= ends or self._abandoned or self._budget.spent():
                 break
             fraction = max(done / moves, (now - began) / (ends - began))
-            step = min(MOVES_PER_STEP, moves - done)
             price = prices.at(fraction, annealer.work.seconds, annealer.problem.max_seconds)
             temperature = hot * (cold / hot) ** fraction
-            annealer.advance(moves=step, temperature=temperature, overrun_price=price)
+            annealer.advance(
+                moves=min(step, moves - done), temperature=temperature, overrun_price=price
+            )
         return annealer.best()
 
     def _seconds(self, routes: Routes) -> Floats:

@@ -84,8 +84,10 @@ class FootprintWork(NamedTuple):
     counters: Ints
     # The targets that a move has yet to put back, and the knots whose legs it has laid.
     loose: Ints
+    gaps: Floats  # [target]: the least by which a new leg has missed it since it came loose
     fresh: Ints
     fresh_at: Ints
+    untried: Flags  # [knot]: its leg is new to the loose targets
     # A window: knots in a row, with their poses and the options for each.
     window: Ints
     poses: Floats  # [place, field]
@@ -127,6 +129,8 @@ def new_footprint_work(problem: FootprintProblem, nodes: NDArray[Any]) -> Footpr
         saved_missing=ints(levels),
         counters=ints(2),
         loose=ints(count),
+        gaps=np.zeros(count),
+        untried=np.zeros(count, dtype=bool),
         fresh=ints(count),
         fresh_at=ints(count),
         window=ints(LONGEST_WINDOW),
