@@ -115,12 +115,14 @@ def label_points(zones: Sequence[Zone], box: Box) -> dict[str, Point]:
         if not shape.area:
             continue
         free = shape - taken if shape.area > _LARGE_ZONE * whole.area else shape
-        x, y = places[name] = _middle(free if free.area else shape)
+        x, y = places[name] = middle_of(free if free.area else shape)
         taken |= shapely.box(x - width, y - height, x + width, y + height)
     return places
 
 
-def _middle(shape: "shapely.Geometry") -> Point:
-    """Return a place well inside. The centre of a concave shape may lie outside it."""
+def middle_of(shape: "shapely.Geometry") -> Point:
+    """Return a place well inside, or midway along a line. The centroid may be neither."""
+    if not shape.area:
+        return shape.interpolate(0.5, normalized=True).coords[0]
     core = shape.buffer(-shape.area / shape.length)
     return (shape if core.is_empty else core).representative_point().coords[0]

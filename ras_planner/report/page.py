@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from string import Template
 
+from ras_planner.formats.coverage import Coverage, plan_coverage
 from ras_planner.formats.shown import wind_of, wind_text
 from ras_planner.model import Plan, Scenario
 from ras_planner.planning.heights.binding import lifted_zones
@@ -16,10 +17,12 @@ from ras_planner.report.profiles import side_views
 from ras_planner.report.separations import Separations
 from ras_planner.report.style import html_text, length_text, time_text, tour_colours
 from ras_planner.report.summary import (
+    coverage_row,
     findings,
     headline,
     notes,
     scope,
+    unassigned_lines,
     vehicle_figures,
     zone_count,
     zone_rows,
@@ -30,7 +33,7 @@ from ras_planner.terrain import terrain_of
 MAX_LISTED_PAIRS = 5_000  # Every pair of 100 vehicles.
 
 _ASSETS = Path(__file__).parent / "assets"
-_SCRIPTS = ("flight.js", "map.js", "controls.js")
+_SCRIPTS = ("flight.js", "map.js", "coverage.js", "controls.js")
 
 
 def render_page(
@@ -43,7 +46,8 @@ def render_page(
     script = "\n".join(_asset(name) for name in _SCRIPTS)
     lifted = lifted_zones(scenario, plan.tours)
     views = side_views(terrain_of(scenario), plan.paths)
-    data = json.dumps(page_data(scenario, plan, lifted, views), separators=(",", ":"))
+    coverages = plan_coverage(scenario.targets, plan)
+    data = json.dumps(page_data(scenario, plan, lifted, views, coverages), separators=(",", ":"))
     return Template(_asset("page.html")).substitute(
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         style=_asset("page.css"),
@@ -52,7 +56,7 @@ def render_page(
         title=scope(scenario, plan),
         wind=_wind(plan),
         timeline=timeline(plan, views),
-        headline=html_text(headline(plan)),
+        headline=html_text(headline(scenario, plan)),
         findings="".join(
             f"<div><dt>{label}</dt><dd>{html_text(text)}</dd></div>"
             for label, text in findings(scenario, plan, separations)
@@ -60,8 +64,9 @@ def render_page(
         sections="".join(
             [
                 _list("Warnings", "warnings", plan.warnings),
-                _vehicles(plan),
-                _list("Unassigned", "unassigned", [f"{u.id}: {u.reason}" for u in plan.unassigned]),
+                _vehicles(scenario, plan),
+                _coverages(coverages),
+                _list("Unassigned", "unassigned", unassigned_lines(scenario, plan)),
                 _zones(scenario, lifted),
                 _separations(separations, scenario.min_separation),
                 _list("Notes", "notes", [*account, *notes(scenario, plan)]),
@@ -102,8 +107,8 @@ def _wind(plan: Plan) -> str:
     return f'<div id="wind">{arrow}Wind {wind_text(wind)}</div>'
 
 
-def _vehicles(plan: Plan) -> str:
-    headings, figures = vehicle_figures(plan)
+def _vehicles(scenario: Scenario, plan: Plan) -> str:
+    headings, figures = vehicle_figures(scenario, plan)
     colours = tour_colours(plan.tours)
     rows = (
         (
@@ -116,6 +121,15 @@ def _vehicles(plan: Plan) -> str:
         for index, tour in enumerate(plan.tours)
     )
     return _section("Vehicles", "vehicles", _table(("Vehicle", *headings), rows))
+
+
+def _coverages(coverages: Sequence[Coverage]) -> str:
+    rows = [
+        ('class="lacking"' * (not each.missing.is_empty), list(map(html_text, coverage_row(each))))
+        for each in coverages
+    ]
+    table = _table(("Line or area", "Size", "Flown in", "Result"), rows)
+    return _section("Coverage", "coverage", table) if rows else ""
 
 
 def _zones(scenario: Scenario, lifted: Mapping[str, str]) -> str:

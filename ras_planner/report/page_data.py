@@ -1,10 +1,11 @@
 """What the page's scripts draw, as data for JSON."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from ras_planner.formats.coverage import Coverage, outlines, stretches
 from ras_planner.formats.shown import has_sorties, tour_names, zone_caption
 from ras_planner.formats.text import printable
 from ras_planner.model import Plan, Point, Scenario, Tour, Trajectory, Zone
@@ -16,6 +17,7 @@ from ras_planner.report.geometry import (
     frame,
     furthest_point,
     label_points,
+    middle_of,
     tour_spans,
     tracks,
 )
@@ -29,7 +31,11 @@ _RELIEF_SCALE = 1.7  # Times the map's frame, so as to fill a window of any usua
 
 
 def page_data(
-    scenario: Scenario, plan: Plan, lifted: Mapping[str, str], views: Mapping[int, SideView]
+    scenario: Scenario,
+    plan: Plan,
+    lifted: Mapping[str, str],
+    views: Mapping[int, SideView],
+    coverages: Sequence[Coverage],
 ) -> dict[str, Any]:
     # A canvas keeps single precision, so UTM-sized coordinates are moved near zero.
     zero = np.array(plan.tours[0].start[:2])
@@ -38,7 +44,8 @@ def page_data(
         for index, tour in enumerate(plan.paths)
         for arrival in Trajectory(tour).arrivals()
     }
-    points = np.array([(target.x, target.y) for target in scenario.targets]).reshape(-1, 2)
+    targets = [target for target in scenario.targets if not (target.line or target.area)]
+    points = np.array([(target.x, target.y) for target in targets]).reshape(-1, 2)
     lines = tracks(plan)
     spans = tour_spans(plan, lines)
     box = frame(scenario, plan, lines)
@@ -64,14 +71,22 @@ def page_data(
             for index, (tour, line) in enumerate(zip(paths, lines, strict=True))
         ],
         "targets": [
-            [printable(target.id), *point, *visits.get(target.id, (None, None)), place]
+            [
+                printable(target.id),
+                *point,
+                *visits.get(target.id, (None, None)),
+                place,
+                target.radius,
+            ]
             for target, point, place in zip(
-                scenario.targets,
+                targets,
                 (points - zero).round(3).tolist(),
                 _places(scenario, points),
                 strict=True,
             )
         ],
+        "pieces": _pieces(plan),
+        "coverages": [_coverage(each, zero) for each in coverages],
         "keepOut": [
             _zone(zone, zone.id in lifted, labels.get(zone.id), zero) for zone in scenario.keep_out
         ],
@@ -113,6 +128,33 @@ def _heights(tour: Tour, view: SideView | None) -> dict[str, Any]:
         heights = view.flight - view.ground
     pairs = np.column_stack([times.round(3), heights.round(1)])
     return {"heights": pairs.tolist(), "unit": "m" if view is None else "m AGL"}
+
+
+def _pieces(plan: Plan) -> list[list[float]]:
+    """Return for each piece that is flown: its tour, when it begins and ends, and its width."""
+    widths = {piece.id: piece.spacing or 0.0 for piece in plan.pieces}
+    rows = []
+    for index, path in enumerate(plan.paths):
+        flown = stretches(path)
+        times = path.departure + Trajectory(path).times_at([each[1:] for each in flown])
+        for stretch, (begin, end) in zip(flown, times.round(3).tolist(), strict=True):
+            rows.append([index, begin, end, widths.get(stretch.piece, 0.0)])
+    return rows
+
+
+def _coverage(coverage: Coverage, zero: Any) -> dict[str, Any]:
+    def lines(shape: Any) -> list[Any]:
+        return [(ring - zero).round(3).tolist() for part in outlines(shape) for ring in part]
+
+    left, bottom, right, top = coverage.shape.bounds
+    return {
+        "lines": [printable(coverage.name), coverage.verdict],
+        "label": (middle_of(coverage.shape) - zero).round(3).tolist(),
+        "width": max(right - left, top - bottom),
+        "isArea": coverage.is_area,
+        "outline": lines(coverage.shape),
+        "missing": lines(coverage.missing),
+    }
 
 
 def _relief(scenario: Scenario, box: Box, zero: Any) -> dict[str, Any] | None:

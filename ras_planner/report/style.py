@@ -16,6 +16,7 @@ INK = "#1d2733"
 KEEP_OUT = "#d23c3c"
 LIFTED = "#9a7b86"
 GEOFENCE = "#56657a"
+MISSING = "#c2185b"
 GROUND = "#cfc4ab"
 
 
@@ -56,6 +57,12 @@ def html_text(text: str) -> str:
 
 def length_text(metres: float) -> str:
     return f"{metres / 1000:,.2f} km" if metres >= 1000 else f"{metres:.1f} m"
+
+
+def area_text(square_metres: float) -> str:
+    if square_metres >= 1e6:
+        return f"{square_metres / 1e6:,.2f} km²"
+    return f"{square_metres / 1e4:.1f} ha" if square_metres >= 1e4 else f"{square_metres:,.0f} m²"
 
 
 def time_text(seconds: float) -> str:

@@ -1,12 +1,14 @@
 """A plan in a screenful of text."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ras_planner.formats.coverage import Coverage, Owners, plan_coverage
 from ras_planner.formats.shown import has_sorties, heights_text, wind_of, wind_text
 from ras_planner.formats.text import counted, printable
 from ras_planner.model import Algorithm, Objective, Plan, Scenario, Tour, Trajectory
@@ -14,11 +16,12 @@ from ras_planner.model.scenario import DEFAULT_SPEED
 from ras_planner.planning.heights.binding import lifted_zones
 from ras_planner.report.profiles import side_views
 from ras_planner.report.separations import Separations
-from ras_planner.report.style import length_text, time_text
+from ras_planner.report.style import area_text, length_text, time_text
 from ras_planner.terrain import terrain_of
 
 MAX_UNASSIGNED_LINES = 20
 MAX_ZONE_LINES = 10
+MAX_COVERAGE_LINES = 10
 ROUTE_WIDTH = 48
 
 
@@ -30,31 +33,39 @@ class ZoneRow(NamedTuple):
 
 
 def summary(scenario: Scenario, plan: Plan, separations: Separations | None = None) -> str:
-    lines = [headline(plan), "", *_table(plan), ""]
+    lines = [headline(scenario, plan), "", *_table(scenario, plan), ""]
     lines += [_finding(*each) for each in findings(scenario, plan, separations or Separations())]
+    lines += _coverage_lines(plan_coverage(scenario.targets, plan))
     lines += _zone_lines(scenario, lifted_zones(scenario, plan.tours))
     lines += [f"Note: {note}" for note in notes(scenario, plan)]
     lines += [f"Warning: {warning}" for warning in plan.warnings]
-    if plan.unassigned:
-        lines.append(f"Unassigned: {counted(len(plan.unassigned), 'target')}")
-        lines += [f"  {left.id}: {left.reason}" for left in plan.unassigned[:MAX_UNASSIGNED_LINES]]
-        if (more := len(plan.unassigned) - MAX_UNASSIGNED_LINES) > 0:
+    if unassigned := unassigned_lines(scenario, plan):
+        owner = Owners(scenario.targets)
+        count = counted(len({owner(left.id) for left in plan.unassigned}), "target")
+        lines.append(f"Unassigned: {count}{', in whole or in part' if plan.pieces else ''}")
+        lines += [f"  {line}" for line in unassigned[:MAX_UNASSIGNED_LINES]]
+        if (more := len(unassigned) - MAX_UNASSIGNED_LINES) > 0:
             lines.append(f"  and {more:,} more, which the JSON and the HTML report list")
     return "\n".join(map(printable, lines))
 
 
-def headline(plan: Plan) -> str:
-    planned = sum(len(tour.targets) for tour in plan.tours)
-    share = f"{planned:,} of " if plan.unassigned else ""
+def headline(scenario: Scenario, plan: Plan) -> str:
+    owner = Owners(scenario.targets)
+    flown = {owner(name) for tour in plan.tours for name in tour.targets}
+    lacking = {owner(left.id) for left in plan.unassigned}
+    share = f"{len(flown - lacking):,} of " if lacking else ""
+    in_part = f", and {len(flown & lacking):,} in part," if flown & lacking else ""
     return (
-        f"Planned {share}{counted(planned + len(plan.unassigned), 'target')} for "
+        f"Planned {share}{counted(len(flown | lacking), 'target')}{in_part} for "
         f"{_fleet_text(plan)} in {plan.planning_time:.2f} s "
         f"({plan.algorithm}, objective {plan.objective})"
     )
 
 
 def scope(scenario: Scenario, plan: Plan) -> str:
-    return f"{counted(len(scenario.targets), 'target')}, {_fleet_text(plan)}"
+    owner = Owners(scenario.targets)
+    count = len({owner(target.id) for target in scenario.targets})
+    return f"{counted(count, 'target')}, {_fleet_text(plan)}"
 
 
 def certificate(plan: Plan) -> str:
@@ -75,12 +86,15 @@ def flown_length(plan: Plan) -> float:
     return math.fsum(path.length for path in plan.paths)
 
 
-def vehicle_figures(plan: Plan) -> tuple[list[str], list[list[str]]]:
+def vehicle_figures(scenario: Scenario, plan: Plan) -> tuple[list[str], list[list[str]]]:
     """Return the headings of a table, and a row for each tour."""
     columns = {}
     if has_sorties(plan.tours):
         columns["Sortie"] = [str(tour.sortie + 1) for tour in plan.tours]
-    columns["Targets"] = [f"{len(tour.targets):,}" for tour in plan.tours]
+    owner = Owners(scenario.targets)
+    columns["Targets"] = [f"{len(set(map(owner, tour.targets))):,}" for tour in plan.tours]
+    if plan.pieces:
+        columns["Pieces"] = [f"{sum(map(bool, tour.spans)):,}" for tour in plan.tours]
     columns["Flown" if plan.flights else "Length"] = [length_text(p.length) for p in plan.paths]
     if wind_of(plan.tours):
         columns["Range"] = [length_text(Trajectory(path).range_used) for path in plan.paths]
@@ -109,6 +123,22 @@ def findings(scenario: Scenario, plan: Plan, separations: Separations) -> list[t
     elif math.isfinite(separations.below):
         found.append(("Separation", f"no pair comes within {length_text(separations.below)}"))
     return found
+
+
+def coverage_row(coverage: Coverage) -> list[str]:
+    """Return a line's or an area's name, its size, the pieces flown, and what they leave."""
+    shape = coverage.shape
+    size = area_text(shape.area) if coverage.is_area else length_text(shape.length)
+    return [coverage.name, size, counted(len(coverage.flown), "piece"), coverage.verdict]
+
+
+def unassigned_lines(scenario: Scenario, plan: Plan) -> list[str]:
+    """Give each reason, once for all the pieces of a target that share it."""
+    owner = Owners(scenario.targets)
+    names: dict[tuple[str, str], list[str]] = {}
+    for left in plan.unassigned:
+        names.setdefault((owner(left.id), left.reason), []).append(left.id)
+    return [f"{_named(whole, own)}: {reason}" for (whole, reason), own in names.items()]
 
 
 def zone_rows(scenario: Scenario, lifted: Mapping[str, str]) -> list[ZoneRow]:
@@ -182,6 +212,23 @@ def _span(metres: ArrayLike) -> str:
     return f"{low} m" if low == high else f"{low} to {high} m"
 
 
+def _named(whole: str, names: Sequence[str]) -> str:
+    return names[0] if len(names) == 1 else f"{whole} ({len(names):,} pieces)"
+
+
+def _coverage_lines(coverages: Sequence[Coverage]) -> list[str]:
+    if not coverages:
+        return []
+    whole = sum(each.missing.is_empty for each in coverages)
+    lines = [_finding("Coverage", f"{whole:,} of {len(coverages):,} lines and areas in full")]
+    worst_first = sorted(coverages, key=lambda each: -each.share_missing)
+    for name, size, pieces, verdict in map(coverage_row, worst_first[:MAX_COVERAGE_LINES]):
+        lines.append(f"  {name}: {size}, {pieces}, {verdict}")
+    if (more := len(coverages) - MAX_COVERAGE_LINES) > 0:
+        lines.append(f"  and {more:,} more, which the HTML report lists")
+    return lines
+
+
 def _zone_lines(scenario: Scenario, lifted: Mapping[str, str]) -> list[str]:
     rows = zone_rows(scenario, lifted)
     if not rows:
@@ -197,11 +244,12 @@ def _finding(label: str, text: str) -> str:
     return f"{label + ':':<13}{text}"
 
 
-def _table(plan: Plan) -> list[str]:
-    headings, figures_by_tour = vehicle_figures(plan)
+def _table(scenario: Scenario, plan: Plan) -> list[str]:
+    headings, figures_by_tour = vehicle_figures(scenario, plan)
+    owner = Owners(scenario.targets)
     rows = [("Vehicle", *headings, "Route")]
     rows += [
-        (tour.vehicle, *figures, _route(tour))
+        (tour.vehicle, *figures, _route(tour, owner))
         for tour, figures in zip(plan.tours, figures_by_tour, strict=True)
     ]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -211,10 +259,11 @@ def _table(plan: Plan) -> list[str]:
     ]
 
 
-def _route(tour: Tour) -> str:
+def _route(tour: Tour, owner: Owners) -> str:
     if not tour.targets:
         return "straight home" if tour.segments else "idle"
-    names = list(tour.targets[:ROUTE_WIDTH])
+    route = [_named(whole, list(run)) for whole, run in groupby(tour.targets, owner)]
+    names = route[:ROUTE_WIDTH]
     while len(names) > 1 and len(", ".join(names)) > ROUTE_WIDTH:
         names.pop()
-    return ", ".join(names) + (", ..." if len(names) < len(tour.targets) else "")
+    return ", ".join(names) + (", ..." if len(names) < len(route) else "")

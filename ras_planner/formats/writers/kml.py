@@ -4,12 +4,25 @@ from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ras_planner.formats.text import printable
-from ras_planner.formats.writers.features import Feature, features
+from ras_planner.formats.writers.features import Feature, Form, features
 from ras_planner.model import Plan, Scenario
 
-_FOLDERS = {"tour": "Tours", "target": "Targets", "geofence": "Geofence", "keep_out": "Keep out"}
+_FOLDERS = {
+    "tour": "Tours",
+    "target": "Targets",
+    "piece": "Pieces",
+    "not_covered": "Not covered",
+    "geofence": "Geofence",
+    "keep_out": "Keep out",
+}
 # KML spells a colour as alpha, blue, green, red.
-_ZONE_STYLES = {"geofence": ("ffffffff", "00000000"), "keep_out": ("ff3c3cd2", "503c3cd2")}
+_STYLES = {
+    "target": ("ffffffff", "20ffffff"),
+    "piece": ("ff5b18c2", "00000000"),
+    "not_covered": ("ff5b18c2", "805b18c2"),
+    "geofence": ("ffffffff", "00000000"),
+    "keep_out": ("ff3c3cd2", "503c3cd2"),
+}
 _LIFTED_STYLE = ("ff867b9a", "20867b9a")
 
 
@@ -36,14 +49,14 @@ def _add(parent: Element, path: str, text: object) -> None:
 
 def _add_placemark(placemark: Element, feature: Feature, colours: Mapping[str, str]) -> None:
     _add(placemark, "name", feature.name)
-    if feature.role == "tour":
+    if feature.form is Form.LINE and "vehicle" in feature.properties:
         line = SubElement(SubElement(placemark, "Style"), "LineStyle")
         colour = colours[feature.properties["vehicle"]]
         _add(line, "color", "ff" + bytes.fromhex(colour[1:])[::-1].hex())
         _add(line, "width", 3)
-    elif feature.role in _ZONE_STYLES:
+    elif feature.form is not Form.POINT:
         style = SubElement(placemark, "Style")
-        pair = _LIFTED_STYLE if "lifted" in feature.properties else _ZONE_STYLES[feature.role]
+        pair = _LIFTED_STYLE if "lifted" in feature.properties else _STYLES[feature.role]
         for kind, colour in zip(("Line", "Poly"), pair, strict=True):
             _add(style, f"{kind}Style/color", colour)
     data = SubElement(placemark, "ExtendedData")
@@ -57,12 +70,16 @@ def _add_geometry(placemark: Element, feature: Feature) -> None:
         level = feature.properties.get("altitude", 0)
         return " ".join(f"{lon:.9f},{lat:.9f},{(z or [level])[0]:g}" for lat, lon, *z in part)
 
-    if feature.role == "target":
+    if feature.form is Form.POINT:
         _add(placemark, "Point/coordinates", spelled(feature.parts[0]))
     elif feature.role == "tour":
         line = SubElement(placemark, "LineString")
         has_heights = len(feature.parts[0][0]) > 2
         _add(line, "altitudeMode", "absolute" if has_heights else "relativeToGround")
+        _add(line, "coordinates", spelled(feature.parts[0]))
+    elif feature.form is Form.LINE:
+        line = SubElement(placemark, "LineString")
+        _add(line, "tessellate", 1)  # So that it lies on the ground.
         _add(line, "coordinates", spelled(feature.parts[0]))
     else:
         polygon = SubElement(placemark, "Polygon")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ras_planner.formats.shown import has_sorties
 from ras_planner.formats.text import printable
 from ras_planner.formats.writers.ground import Ground
-from ras_planner.formats.writers.map_line import above_sea, map_line
+from ras_planner.formats.writers.map_line import above_sea, map_line, pieces_ahead
 from ras_planner.formats.writers.waypoints import Waypoint
 from ras_planner.model import Plan, Scenario, Tour, Trajectory
 from ras_planner.planning.heights.binding import with_binding_zones
@@ -28,6 +28,8 @@ def to_csv(scenario: Scenario, plan: Plan) -> str:
         headings += ["sortie", "departure"]
     if any(tour.profile for tour in plan.tours):
         headings += ["altitude_amsl", "ground_amsl"]
+    if plan.pieces:
+        headings.append("piece")
     writer = csv.DictWriter(text, headings, extrasaction="ignore")
     writer.writeheader()
     for tour in plan.tours:
@@ -54,6 +56,7 @@ def _columns(
         "altitude": _cells(trajectory.heights_at(distances), "g"),
         "distance": _cells(distances, ".1f"),
         "time": _cells(trajectory.times_at(distances), ".1f"),
+        "piece": list(map(_as_text, pieces_ahead(tour, line))),
     }
     if scenario.origin:
         columns["lat"], columns["lon"] = (_cells(axis, ".7f") for axis in ground.lat_lon(points).T)

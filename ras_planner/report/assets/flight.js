@@ -5,7 +5,8 @@ const byId = (id) => document.getElementById(id);
 const plan = JSON.parse(byId("data").textContent);
 const TAU = 2 * Math.PI;
 
-function poseAt(tour, time) {
+// The two neighbouring points of a tour that a time lies between.
+function pointsRound(tour, time) {
   let low = 0;
   let high = tour.times.length - 1;
   while (high - low > 1) {
@@ -13,6 +14,11 @@ function poseAt(tour, time) {
     if (tour.times[middle] <= time) low = middle;
     else high = middle;
   }
+  return [low, high];
+}
+
+function poseAt(tour, time) {
+  const [low, high] = pointsRound(tour, time);
   const gone = Math.max(time - tour.times[low], 0); // It waits at its start until it leaves.
   const share = Math.min(gone / (tour.times[high] - tour.times[low] || 1), 1);
   return [tour.x, tour.y, tour.yaw].map((values) => values[low] + share * (values[high] - values[low]));
@@ -67,8 +73,8 @@ for (const tour of plan.tours) {
   tour.middle = partOf(tour, joins, leaves);
   tour.ends = [partOf(tour, 0, joins), partOf(tour, leaves, tour.x.length)];
 }
-const targets = plan.targets.map(([name, x, y, owner, time, place]) => {
-  return { name, x, y, tour: plan.tours[owner], time, place };
+const targets = plan.targets.map(([name, x, y, owner, time, place, radius]) => {
+  return { name, x, y, tour: plan.tours[owner], time, place, radius };
 });
 const makespan = Math.max(...plan.tours.map((tour) => tour.duration));
 const { bounds } = plan;

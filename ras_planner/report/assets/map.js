@@ -65,19 +65,19 @@ function drawGrid(pen, [left, bottom, right, top]) {
   byId("scale").textContent = step >= 1000 ? `${step / 1000} km` : `${+step.toPrecision(1)} m`;
 }
 
-function traceZone(pen, zone) {
-  for (const ring of zone.rings) {
-    pen.moveTo(...toScreen(...ring[0]));
-    for (const corner of ring) pen.lineTo(...toScreen(...corner));
-    pen.closePath();
+function traceLines(pen, lines) {
+  pen.beginPath();
+  for (const line of lines) {
+    pen.moveTo(...toScreen(...line[0]));
+    for (const corner of line) pen.lineTo(...toScreen(...corner));
   }
 }
 
-// A zone's name shows once it is large enough, and its heights and dates when it is larger still.
-function labelZone(pen, zone, colour) {
-  const pixels = zone.width * view.scale;
-  const lines = zone.lines.slice(0, pixels > 90 ? undefined : pixels > 44 ? 1 : 0);
-  const [left, top] = toScreen(...zone.label);
+// A shape's name shows once it is large enough, and what is said of it when it is larger still.
+function labelShape(pen, shape, colour) {
+  const pixels = shape.width * view.scale;
+  const lines = shape.lines.slice(0, pixels > 90 ? undefined : pixels > 44 ? 1 : 0);
+  const [left, top] = toScreen(...shape.label);
   lines.forEach((line, row) => {
     label(pen, line, left, top + 4 + 13 * (row - (lines.length - 1) / 2), colour, "center", 48);
   });
@@ -85,23 +85,21 @@ function labelZone(pen, zone, colour) {
 
 function drawZones(pen) {
   if (plan.geofence) {
-    pen.beginPath();
-    traceZone(pen, plan.geofence);
+    traceLines(pen, plan.geofence.rings);
     stroke(pen, "#56657a", 1.5);
     pen.rect(-1, -1, view.width + 2, view.height + 2);
     pen.fillStyle = "#56657a22";
     pen.fill("evenodd");
   }
   for (const zone of plan.keepOut) {
-    pen.beginPath();
-    traceZone(pen, zone);
+    traceLines(pen, zone.rings);
     const colour = zone.lifted ? LIFTED : ALARM;
     pen.fillStyle = colour + (zone.lifted ? "14" : "28");
     pen.fill("evenodd");
     pen.setLineDash(zone.lifted ? [2, 3] : []);
     stroke(pen, colour, 1.2);
     pen.setLineDash([]);
-    labelZone(pen, zone, colour);
+    labelShape(pen, zone, colour);
   }
 }
 
@@ -176,8 +174,12 @@ function drawMap() {
   drawRelief(pen);
   drawGrid(pen, box);
   drawZones(pen);
+  drawFootprints(pen);
+  drawCoverages(pen);
   drawTours(pen, box);
   drawTargets(pen);
+  pen.globalAlpha = 1;
+  for (const coverage of plan.coverages) labelShape(pen, coverage, INK);
   drawSortieNumbers(pen);
 }
 
@@ -209,6 +211,7 @@ function drawAircraft(pen, tour) {
 
 function drawTraffic() {
   const pen = blank(byId("traffic"));
+  drawCovered(pen, view.time, "48");
   for (const target of view.shown) {
     if (target.tour && target.time <= view.time + 0.01 && !faded(target.tour)) {
       dot(pen, target, dotRadius() + 0.8, target.tour.colour);

@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
+from ras_planner.formats.coverage import Owners
 from ras_planner.formats.shown import has_sorties, wind_of, wind_text, zone_caption
 from ras_planner.formats.text import counted
 from ras_planner.model import Plan, Scenario, Tour, Trajectory, Wind, Zone
@@ -27,6 +28,7 @@ from ras_planner.report.geometry import (
     tour_spans,
     tracks,
 )
+from ras_planner.report.picture.targets import draw_targets, filled_path
 from ras_planner.report.relief import shaded_relief
 from ras_planner.report.style import (
     GEOFENCE,
@@ -40,7 +42,6 @@ from ras_planner.report.style import (
 )
 from ras_planner.terrain import Terrain
 
-MAX_LABELLED_TARGETS = 60
 MAX_LABELLED_ZONES = 12
 MAX_LISTED_VEHICLES = 16
 MAX_NUMBERED_SORTIES = 40
@@ -81,7 +82,7 @@ def draw_map(
     axes.update_datalim([box[:2], box[2:]])
     _draw_zones(axes, scenario, plan, box)
     _draw_tours(axes, scenario, plan, lines, flown)
-    _draw_targets(axes, scenario, plan)
+    draw_targets(axes, scenario, plan)
     if wind := wind_of(plan.tours):
         _draw_wind(axes, wind)
     _label_axes(axes, scenario)
@@ -105,16 +106,11 @@ def draw_relief(axes: Axes, terrain: Terrain) -> None:
     axes.annotate(relief.caption, *corner, size=7, bbox=_NOTE_BOX, zorder=6)
 
 
-def _outline(zone: Zone) -> matplotlib.path.Path:
-    paths = [matplotlib.path.Path(ring, closed=True) for ring in rings(zone, CIRCLE_SIDES)]
-    return matplotlib.path.Path.make_compound_path(*paths)
-
-
 def _draw_zones(axes: Axes, scenario: Scenario, plan: Plan, box: Box) -> None:
     # Unlike add_patch, add_artist leaves the frame as it is.
     if scenario.geofence is not None:
         label = "\n".join(["geofence", *_caption(scenario.geofence, False)])
-        outline = _outline(scenario.geofence)
+        outline = filled_path(rings(scenario.geofence, CIRCLE_SIDES))
         axes.add_artist(PathPatch(outline, fill=False, ec=GEOFENCE, ls="--", label=label))
     lifted = lifted_zones(scenario, plan.tours)
     in_legend = set()
@@ -123,7 +119,7 @@ def _draw_zones(axes: Axes, scenario: Scenario, plan: Plan, box: Box) -> None:
     for zone in scenario.keep_out:
         is_lifted = zone.id in lifted
         style = _LIFTED_ZONE if is_lifted else _BINDING_ZONE
-        patch = axes.add_artist(PathPatch(_outline(zone), **style))
+        patch = axes.add_artist(PathPatch(filled_path(rings(zone, CIRCLE_SIDES)), **style))
         if is_lifted in in_legend:
             patch.set_label("")
         in_legend.add(is_lifted)
@@ -146,7 +142,7 @@ def _draw_tours(
     lines: Sequence[Polyline],
     flown: Mapping[str, ArrayLike] | None,
 ) -> None:
-    width = float(np.interp(len(scenario.targets), (200, 5000), (1.5, 0.5)))
+    width = float(np.interp(len(scenario.targets) + 10 * len(plan.pieces), (200, 5000), (1.5, 0.5)))
     style: dict = {"lw": 3 * width, "alpha": 0.35} if flown else {"lw": width}
     paths = plan.paths
     spans = tour_spans(plan, lines)
@@ -165,11 +161,12 @@ def _draw_tours(
             badge = {"boxstyle": "circle,pad=0.2", "fc": colour, "ec": "white"}
             axes.annotate(str(tour.sortie + 1), furthest_point(track), bbox=badge, **_BADGE_TEXT)
     colours = vehicle_colours(paths)
+    owner = Owners(scenario.targets)
     for index, vehicle in enumerate(scenario.vehicles):
         colour = colours[vehicle.id]
         sorties = [path for path in paths if path.vehicle == vehicle.id]
         if index < MAX_LISTED_VEHICLES:
-            axes.plot([], [], color=colour, label=_vehicle_label(sorties), **style)
+            axes.plot([], [], color=colour, label=_vehicle_label(sorties, owner), **style)
         if flown and np.size(flown.get(vehicle.id, ())):
             axes.plot(*np.asarray(flown[vehicle.id])[:, :2].T, color=colour, lw=0.6 * width)
         _dart(axes, sorties[0].start, color=colour, ms=14, mec="white", mew=0.8, zorder=5)
@@ -182,11 +179,12 @@ def _draw_tours(
         axes.plot([], [], color=INK, lw=0.6 * width, label="flown")
 
 
-def _vehicle_label(sorties: Sequence[Tour]) -> str:
+def _vehicle_label(sorties: Sequence[Tour], owner: Owners) -> str:
     name = sorties[0].vehicle
     space = " " * name.startswith("_")  # A legend leaves out what begins with one.
     length = sum(tour.length for tour in sorties)
-    work = f"{counted(sum(len(tour.targets) for tour in sorties), 'target')}, {length_text(length)}"
+    targets = {owner(target) for tour in sorties for target in tour.targets}
+    work = f"{counted(len(targets), 'target')}, {length_text(length)}"
     if len(sorties) > 1:
         work += f"\nin {len(sorties)} sorties"
     return f"{space}{short_text(name)}: {work if length else 'idle'}"
@@ -209,21 +207,6 @@ def _dart(axes: Axes, pose: ArrayLike, **style: object) -> None:
     x, y, yaw = np.asarray(pose)
     marker = MarkerStyle(_DART, transform=Affine2D().rotate(yaw))
     axes.plot(x, y, marker=marker, **dict(style))  # type: ignore[arg-type]
-
-
-def _draw_targets(axes: Axes, scenario: Scenario, plan: Plan) -> None:
-    left_out = {left.id for left in plan.unassigned}
-    size = float(np.interp(math.log10(len(scenario.targets) + 1), (2, 4.5), (3.6, 0.4)))
-    if visited := [(t.x, t.y) for t in scenario.targets if t.id not in left_out]:
-        axes.plot(*np.transpose(visited), "o", color=INK, ms=size, mew=0, zorder=3)
-    if missed := [(t.x, t.y) for t in scenario.targets if t.id in left_out]:
-        axes.plot(*np.transpose(missed), "x", color=KEEP_OUT, zorder=3, label="unassigned")
-    if len(scenario.targets) <= MAX_LABELLED_TARGETS:
-        for target in scenario.targets:
-            place = target.x, target.y
-            axes.annotate(
-                short_text(target.id), place, (3, 3), textcoords="offset points", size=6.5
-            )
 
 
 def _label_axes(axes: Axes, scenario: Scenario) -> None:
