@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from support.browser import NEXT_FRAME, launch_chromium
 from support.files import HOSTILE_NAMES, scattered, write
-from support.views import windy_sorties
+from support.views import partial_survey, windy_sorties
 from support.zones import under_and_over
 
 from ras_planner import Zone, plan
@@ -142,3 +142,17 @@ def test_the_time_line_goes_to_a_sortie_which_is_flown_in_true_time_over_the_gro
     place = trajectory.poses_at(trajectory.distances_at(time - second.departure))[0, :2]
     assert page.evaluate("poseAt(plan.tours[1], view.time)")[:2] == pytest.approx(place, abs=0.5)
     assert 99 < page.evaluate("heightAt(plan.tours[1], view.time)") < 140
+
+
+def test_playback_paints_what_has_been_covered(show):
+    page = show(*partial_survey())
+    assert "% not covered" in page.inner_text("#coverage tr.lacking")
+    painted = """([x, y]) => {
+      drawTraffic();
+      const [left, top] = toScreen(x + 400, y);  // The page counts from the vehicle's start.
+      return byId("traffic").getContext("2d").getImageData(left, top, 1, 1).data[3] > 0;
+    }"""
+    assert not page.evaluate(painted, [150, 130])
+    page.evaluate("setTime(makespan)")
+    assert page.evaluate(painted, [150, 130])
+    assert not page.evaluate(painted, [600, 300])

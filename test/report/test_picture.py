@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 from matplotlib.image import imread
 from support.files import HOSTILE_NAMES, scattered
-from support.views import windy_sorties
+from support.views import partial_survey, windy_sorties
 from support.zones import under_and_over
 
 from ras_planner import Scenario, Target, Vehicle, Zone, plan
@@ -69,3 +69,10 @@ def test_wind_relief_heights_and_sorties_are_drawn(tmp_path, monkeypatch, most, 
         "sorties",
         "in 2 sorties",
     } <= texts
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_footprints_lines_and_areas_are_drawn_with_what_is_not_covered():
+    texts = texts_of(*partial_survey())
+    assert {"footprint", "field", "pipe", "all flown", "not covered"} <= texts
+    assert any(text.endswith("% not covered") for text in texts)

@@ -1,7 +1,8 @@
+import re
 from dataclasses import replace
 
 from support.files import HOSTILE_NAMES, scattered
-from support.views import windy_sorties
+from support.views import partial_survey, windy_sorties
 from support.zones import under_and_over
 
 from ras_planner import plan
@@ -56,3 +57,12 @@ def test_wind_ground_and_sorties_are_summed_up(tmp_path):
     assert headings[:6] == ["Vehicle", "Sortie", "Targets", "Length", "Range", "Leaves"]
     assert second[:2] == ["a", "2"]
     assert time_text(result.tours[0].duration + 200) in second
+
+
+def test_a_survey_counts_the_users_targets_and_gives_the_share_that_is_not_covered():
+    scenario, result = partial_survey()
+    text = summary(scenario, result)
+    assert text.startswith("Planned 2 of 3 targets, and 1 in part, for 1 vehicle")
+    share = result.unassigned[0].reason.split()[0]
+    assert re.search(rf"field: 72.0 ha, \d+ pieces, {share} not covered", text)
+    assert "pipe: 1.22 km, 1 piece, all flown" in text

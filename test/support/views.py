@@ -1,6 +1,6 @@
 """Plans with all that the views of a plan have to show."""
 
-from ras_planner import Scenario, Target, Vehicle, Wind, plan
+from ras_planner import Scenario, Target, Vehicle, Wind, Zone, plan
 from support.missions.hills import Hills
 
 
@@ -20,3 +20,15 @@ def windy_sorties(folder):
     result = plan(scenario, iterations=50)
     assert [(tour.vehicle, tour.sortie) for tour in result.tours] == [("a", 0), ("a", 1), ("b", 0)]
     return scenario, result, hills
+
+
+def partial_survey():
+    """Return a scenario whose field has a zone in it, with a line and a footprint; and its plan."""
+    targets = [
+        Target("field", area=[(0, 0), (1200, 0), (1200, 600), (0, 600)], spacing=100),
+        Target("pipe", line=[(0, -500), (600, -600), (1200, -500)], radius=20),
+        Target("mast", 1600, 0, radius=150),
+    ]
+    nest = Zone("nest", [(500, 200), (700, 200), (700, 400), (500, 400)])
+    scenario = Scenario([Vehicle("a", -400, 0, 0, 40)], targets, keep_out=[nest], origin=(44, 10))
+    return scenario, plan(scenario, iterations=20)

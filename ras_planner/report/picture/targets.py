@@ -12,13 +12,19 @@ from matplotlib.path import Path
 from ras_planner.formats.coverage import Coverage, outlines, plan_coverage, swath
 from ras_planner.model import Plan, Scenario, Target
 from ras_planner.model.trajectory import Floats
-from ras_planner.report.geometry import middle_of
 from ras_planner.report.style import INK, KEEP_OUT, MISSING, short_text, tour_colours
 
 MAX_LABELLED_TARGETS = 60
 MAX_LABELLED_COVERAGES = 20
 _BAND = 6.0  # Points. The width at which a line that is flown is marked.
-_LABEL_BOX = {"boxstyle": "round,pad=0.25", "fc": "#ffffffd8", "ec": "none"}
+_LABEL: dict = {
+    "xytext": (0, 8),
+    "textcoords": "offset points",
+    "size": 7,
+    "ha": "center",
+    "zorder": 4,
+    "bbox": {"boxstyle": "round,pad=0.25", "fc": "#ffffffd8", "ec": "none"},
+}
 
 
 def filled_path(rings: Iterable[Floats]) -> Path:
@@ -29,7 +35,7 @@ def filled_path(rings: Iterable[Floats]) -> Path:
 def draw_targets(axes: Axes, scenario: Scenario, plan: Plan) -> None:
     points = [target for target in scenario.targets if not (target.line or target.area)]
     _draw_points(axes, points, {left.id for left in plan.unassigned})
-    if footprints := [target for target in points if target.radius]:
+    if footprints := [target for target in points if target.is_footprint]:
         _draw_footprints(axes, footprints)
     if coverages := plan_coverage(scenario.targets, plan):
         _draw_pieces(axes, plan)
@@ -85,7 +91,8 @@ def _draw_coverages(axes: Axes, coverages: Sequence[Coverage]) -> None:
             axes.add_collection(band, autolim=False)
         if len(coverages) <= MAX_LABELLED_COVERAGES:
             text = f"{short_text(each.name)}\n{each.verdict}"
-            style: dict = {"size": 7, "ha": "center", "va": "center", "zorder": 4}
-            axes.text(*middle_of(each.shape), text, bbox=_LABEL_BOX, **style)
+            corners = np.concatenate(edges)
+            top = corners[corners[:, 1].argmax()]  # In the middle it would hide what is covered.
+            axes.annotate(text, top, **_LABEL)
     if not all(each.missing.is_empty for each in coverages):
         axes.fill([], [], label="not covered", **hatched)

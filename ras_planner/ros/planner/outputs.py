@@ -121,6 +121,8 @@ class Outputs:
                     fences,
                     lifted=lifted,
                     terrain=self._terrain(),
+                    pieces=published.plan.pieces if published else (),
+                    left_out=[left.id for left in published.plan.unassigned] if published else (),
                 )
             )
             self._dot = markers.dot_size(list(targets.active.values()))

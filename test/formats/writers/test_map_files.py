@@ -5,13 +5,14 @@ import io
 import json
 from collections import defaultdict
 from dataclasses import replace
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 import shapely
 from support.files import HOSTILE_NAMES, metres_between, read, scattered
-from support.views import windy_sorties
+from support.views import partial_survey, windy_sorties
 from support.zones import under_and_over
 
 from ras_planner import Zone, plan
@@ -99,3 +100,34 @@ def test_each_sortie_is_a_line_whose_heights_clear_the_ground_in_every_format(tm
         ground = hills.ground(*places[:, :2].T)
         assert [float(row["ground_amsl"]) for row in own] == pytest.approx(ground, abs=0.3)
         assert float(own[-1]["time"]) == pytest.approx(tour.duration, abs=0.1)
+
+
+def test_a_survey_has_its_pieces_and_what_is_not_covered_in_every_format():
+    scenario, result = partial_survey()
+    pieces = {piece.id: piece for piece in result.pieces}
+    by_role = defaultdict(list)
+    for feature in json.loads(to_geojson(scenario, result, COLOURS))["features"]:
+        shape = shapely.geometry.shape(feature["geometry"])
+        by_role[feature["properties"]["role"]].append((feature["properties"], shape))
+    (mast, _), (field, outline), (pipe, line) = by_role["target"]
+    assert (mast["radius"], pipe["covered"], line.geom_type) == (150, 1, "LineString")
+    missing = sum(shape.area for _, shape in by_role["not_covered"])
+    assert missing / outline.area == pytest.approx(1 - field["covered"], abs=1e-3)
+    assert [each["name"] for each, _ in by_role["piece"]] == list(pieces)
+
+    folders = ElementTree.fromstring(to_kml(scenario, result, COLOURS)).iterfind(".//{*}Folder")
+    counts = {each.find("{*}name").text: len(each.findall("{*}Placemark")) for each in folders}
+    assert (counts["Pieces"], counts["Not covered"]) == (len(pieces), len(by_role["not_covered"]))
+
+    flown = defaultdict(float)
+    for row, after in pairwise(csv.DictReader(io.StringIO(to_csv(scenario, result)))):
+        flown[row["piece"]] += float(after["distance"]) - float(row["distance"])
+    (tour,) = result.tours
+    for name in pieces:
+        assert flown[name] == pytest.approx(tour.spans[tour.targets.index(name)], abs=0.3)
+
+
+@pytest.mark.parametrize("spell", [to_geojson, to_kml])
+def test_the_map_of_a_survey_gives_back_its_zones_and_no_others(tmp_path, spell):
+    again = read(tmp_path, "map", spell(*partial_survey(), COLOURS))
+    assert [area.role for area in again.areas] == [Role.KEEP_OUT]

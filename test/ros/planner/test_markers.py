@@ -3,19 +3,20 @@ import pytest
 from rclpy.serialization import serialize_message
 from std_msgs.msg import Header
 from support.missions.hills import PLAIN
-from support.views import windy_sorties
+from support.views import partial_survey, windy_sorties
 from support.zones import under_and_over
 
-from ras_planner.mission.targets import TargetSet
+from ras_planner.mission.targets import TargetSet, key
 from ras_planner.mission.telemetry.samples import yaw_of
 from ras_planner.ros.planner import markers
 from ras_planner.terrain import terrain_of
 
 
-def drawn(scenario, result, **options):
+def drawn(scenario, result, visited=(), **options):
     """Return the markers by namespace."""
     colours = {vehicle.id: markers.colour(i) for i, vehicle in enumerate(scenario.vehicles)}
     targets = TargetSet(scenario.targets)
+    targets.visits = {key(target): "a" for target in visited}
     array = markers.draw_mission(
         Header(), targets, result.tours, colours, scenario.keep_out, [], **options
     )
@@ -50,3 +51,17 @@ def test_tours_follow_the_relief_and_later_sorties_and_the_wind_are_shown(tmp_pa
     assert PLAIN + z == pytest.approx(hills.ground(x, y), abs=0.5)
     q = found["wind"][0].pose.orientation
     assert yaw_of((q.w, q.x, q.y, q.z)) == pytest.approx(0)  # A west wind blows to the east.
+
+
+def test_a_survey_shows_the_passes_flown_those_to_come_and_what_is_left():
+    scenario, result = partial_survey()
+    passes = [piece for piece in result.pieces if piece.spacing]
+    left_out = [left.id for left in result.unassigned]
+    found = drawn(scenario, result, passes[:2], pieces=result.pieces, left_out=left_out)
+    assert len(places(*found["covered"])) == 2 * 6
+    strips, pipe = found["to_cover"]
+    assert len(strips.points) == (len(passes) - 2) * 6
+    assert places(pipe)[:, 1].max() < -400
+    assert np.hypot(*(places(*found["footprints"])[:, :2] - (1600, 0)).T) == pytest.approx(150)
+    assert np.abs(places(*found["not_covered"])[:, :2] - (600, 300)).max() < 350
+    assert any(marker.text.endswith("% not covered") for marker in found["labels"])

@@ -9,6 +9,7 @@ import numpy as np
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from ras_planner.formats.coverage import coverage_of
 from ras_planner.formats.shown import tour_names, wind_of, wind_text, zone_caption
 from ras_planner.mission.targets import TargetSet
 from ras_planner.mission.telemetry.locator import VehicleState
@@ -16,6 +17,7 @@ from ras_planner.model import Target, Tour, Trajectory, Wind, Zone
 from ras_planner.model.shapes import area_within, rings
 from ras_planner.report.geometry import Box, furthest_point
 from ras_planner.ros.common.convert import pose_message
+from ras_planner.ros.planner.markers import surveys
 from ras_planner.ros.planner.markers.drawing import Drawing, faded
 from ras_planner.ros.planner.markers.landscape import Landscape
 from ras_planner.terrain import Terrain
@@ -41,7 +43,7 @@ _GREEN = ColorRGBA(r=0.1, g=0.8, b=0.1, a=1.0)
 
 def dot_size(targets: Sequence[Target]) -> float:
     """Return the diameter at which targets are drawn; everything else is scaled from it."""
-    xy = np.array([(target.x, target.y) for target in targets] or [(0.0, 0.0)])
+    xy = np.array([corner for target in targets for corner in target.corners] or [(0.0, 0.0)])
     return _DOT * max(float(np.ptp(xy, axis=0).max()), _LEAST_EXTENT)
 
 
@@ -60,23 +62,37 @@ def draw_mission(
     *,
     lifted: Collection[str] = (),
     terrain: Terrain | None = None,
+    pieces: Sequence[Target] = (),
+    left_out: Collection[str] = (),
 ) -> MarkerArray:
     """Targets are grey once visited, and white while no tour holds them.
 
-    `lifted` names the zones that the plan may pass under or over.
+    `lifted` names the zones that the plan may pass under or over. `pieces` are those of the
+    lines and areas, the flown ones too, and `left_out` names what the plan leaves unassigned.
     """
     shown = list(targets.active.values())
     drawing = Drawing(header, dot_size(shown))
     landscape = Landscape(tours, terrain)
+    jobs = [target for target in shown if target.line or target.area]
+    shown = [target for target in shown if not (target.line or target.area)]
     shown = shown[:: math.ceil(len(shown) / MAX_DOTS) or 1]
     _draw_targets(drawing, landscape, shown, targets, tours, colours)
+    footprints = [target for target in shown if target.is_footprint]
+    surveys.draw_footprints(drawing, landscape, footprints[:MAX_LABELS])
+    if jobs:
+        flown = {piece.id for piece in pieces if targets.is_visited(piece)}
+        _draw_pieces(drawing, landscape, pieces, flown, tours, colours)
+        covering = flown.union(*(tour.targets for tour in tours))
+        coverages = coverage_of(jobs, pieces, covering, left_out)
+        surveys.draw_coverages(drawing, landscape, coverages, len(coverages) <= MAX_LABELS)
     _draw_tours(drawing, landscape, tours, colours)
     for zone in keep_out:
         ns, tint = ("lifted", _PALE_RED) if zone.id in lifted else ("keep_out", _RED)
         _draw_zone(drawing, landscape, ns, zone, tint)
     for zone in fences:
         _draw_zone(drawing, landscape, "geofence", zone, _GREEN)
-    if places := [(t.x, t.y) for t in shown] + [tour.start[:2] for tour in tours]:
+    corners = [corner for target in (*shown, *jobs) for corner in target.corners]
+    if places := corners + [tour.start[:2] for tour in tours]:
         box = Box(*np.min(places, axis=0).tolist(), *np.max(places, axis=0).tolist())
         if box.side < _LEAST_EXTENT:
             box = box.grown((_LEAST_EXTENT - box.side) / 2)
@@ -122,6 +138,22 @@ def _draw_targets(
     for group, dots in groups.items():
         if dots:
             drawing.dots("targets", dots, tints[group])
+
+
+def _draw_pieces(
+    drawing: Drawing,
+    landscape: Landscape,
+    pieces: Sequence[Target],
+    flown: Collection[str],
+    tours: Sequence[Tour],
+    colours: Mapping[str, ColorRGBA],
+) -> None:
+    done = [piece for piece in pieces if piece.id in flown]
+    surveys.draw_pieces(drawing, landscape, "covered", done, _GREEN)
+    waiting = {piece.id: piece for piece in pieces if piece.id not in flown}
+    for tour in tours:
+        own = [waiting[name] for name in tour.targets if name in waiting]
+        surveys.draw_pieces(drawing, landscape, "to_cover", own, colours[tour.vehicle])
 
 
 def _draw_tours(
