@@ -132,7 +132,8 @@ class Alarms:
         has_autopilot = self._mission.has_autopilot(name)
         if wind_change(wind, self._wind_at_plan) >= NEW_WIND:
             found[Alarm.WIND_CHANGED] = Alarm.WIND_CHANGED.value
-        if wind and self._turns_too_tightly(tour, setup) and not self._keeps_its_radius(name):
+        can_widen = not (self._keeps_its_radius(name) or self._mission.is_on_a_pass(name))
+        if wind and can_widen and self._turns_too_tightly(tour, setup):
             found[Alarm.TIGHT_TURNS] = Alarm.TIGHT_TURNS.value.format(tour.turn_radius, wind.speed)
         max_range = setup.limit(name, "max_range")
         known = any(each.notice.code is Code.OVER_RANGE for each in planned)

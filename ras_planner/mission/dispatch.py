@@ -24,7 +24,8 @@ from ras_planner.mission.replanning import lateness, turns
 from ras_planner.mission.replanning.departure import Situation
 from ras_planner.mission.replanning.in_flight import Draft, Timing, plan_in_flight, without_vehicles
 from ras_planner.mission.replanning.probe import ZoneProbe
-from ras_planner.mission.targets import GIVEN_UP, key
+from ras_planner.mission.surveys import cuts_of
+from ras_planner.mission.targets import GIVEN_UP, by_id, key
 from ras_planner.mission.telemetry.locator import VehicleState, coincidence_warnings
 from ras_planner.model import (
     Code,
@@ -33,6 +34,7 @@ from ras_planner.model import (
     Progress,
     Scenario,
     Target,
+    Tour,
     Unassigned,
     Vehicle,
     Wind,
@@ -104,7 +106,7 @@ class Attempt:
         if self.situations:
             return plan_in_flight(self.scenario, self.options, self.situations, self.timing)
         try:
-            return Draft(self.scenario, planning.plan_with(self.scenario, self.options))
+            return Draft.of(self.scenario, planning.plan_with(self.scenario, self.options))
         except InfeasibleError:
             if not self.at_rest:
                 raise
@@ -118,15 +120,16 @@ class Attempt:
             warnings = (*plan.warnings, *homecoming_warnings(plan.tours))
             plan = replace(plan, warnings=warnings, unassigned=after_reserve(plan.unassigned))
         assigned = {name for tour in plan.tours for name in tour.targets}
+        given = by_id(self.scenario.targets)  # The draft has only the rest of a piece under way.
         frames = {tour.vehicle: control.contacts.own_frame(tour.vehicle) for tour in plan.tours}
         return Published(
             id=uuid.uuid4().hex,
             plan=replace(
                 plan,
                 warnings=(*self.warnings, *plan.warnings),
-                unassigned=(*plan.unassigned, *self.unassigned),
+                unassigned=(*draft.uncovered, *plan.unassigned, *self.unassigned),
             ),
-            targets=[target for target in self.scenario.targets if target.id in assigned],
+            targets=[given.get(t.id, t) for t in draft.scenario.targets if t.id in assigned],
             time=time,
             instructions=self.request.instructions,
             live=self.request.vehicles is None,
@@ -216,17 +219,21 @@ def accept(
     request = tried.request
     mission = control.mission
     gone = _overtaken_targets(control, tried)
+    cuts = cuts_of(tried.scenario.targets, draft.plan.pieces, draft.uncovered)
     on_lead_ins = {name for lead_in in draft.lead_ins.values() for name in lead_in.targets}
     late = _is_late(control, tried, draft)
     stale = bool(gone - on_lead_ins) or control.zone_changes != tried.zone_changes
     if (late or stale) and tried.retries_left:
         return _again(control, tried, draft, late)
     if gone:
+        gone |= {piece.id for cut in cuts if cut.job.id in gone for piece in cut.pieces}
         record = tried.record(control, draft.without_targets(gone), record.time)
     if not request.automatic:
         mission.targets.use_stand_in(request.targets)
     if request.targets and request.vehicles:
         mission.targets.unvisit(request.targets)
+    for cut in (cut for cut in cuts if cut.job.id not in gone):
+        mission.targets.note_cut(cut)
     if record.live:
         mission.layers = tried.layers
     mission.begin(record, control.contacts.latest_states())
@@ -411,12 +418,23 @@ def _as_seen(
     _, remainder = tracker.trajectory.split(tracker.distance)
     vehicle = control.setup.vehicle(name, state.pose)
     radius = (
-        turns.radius_after(remainder, vehicle, wind) if airborne else ground_radius(vehicle, wind)
+        _radius_after(control, remainder, vehicle, wind)
+        if airborne
+        else ground_radius(vehicle, wind)
     )
     same_radius = radius == remainder.turn_radius
     # One that has stopped on the way sets off afresh from where it is.
     on_tour = tracker.on_tour and same_radius and (state.moving or not airborne)
-    return Situation(state, age, airborne, remainder, on_tour)
+    piece = mission.piece_in_hand(name)
+    return Situation(state, age, airborne, remainder, on_tour, in_hand=piece.id if piece else "")
+
+
+def _radius_after(
+    control: MissionControl, tour: Tour, vehicle: Vehicle, wind: Wind | None
+) -> float:
+    if (wind or tour.wind) and control.mission.is_on_a_pass(vehicle.id):
+        return tour.turn_radius  # To change it would lose the pass.
+    return turns.radius_after(tour, vehicle, wind)
 
 
 def _vehicle(
@@ -431,7 +449,7 @@ def _vehicle(
     vehicle = layers.in_layer(control.setup, name, on_tour.start if on_tour else state.pose, layer)
     vehicle = control.mission.under_way(vehicle, state, control.setup.setting("visit_radius", name))
     if situation and situation.airborne and situation.remainder:
-        radius = turns.radius_after(situation.remainder, vehicle, wind)
+        radius = _radius_after(control, situation.remainder, vehicle, wind)
         vehicle = turns.turning_at(radius, vehicle, wind)
     return control.holdings.fitted(vehicle, state, wind)
 
@@ -455,9 +473,11 @@ def _targets(
     pending = wanted if request.targets and request.vehicles else targets.pending(wanted)
     if text := _about_skipped(len(wanted), len(pending), bool(request.targets)):
         warnings.append(Notice(Code.TARGETS, text))
-    unassigned = []
+    unassigned: list[Unassigned] = []
+    if not (request.targets and request.vehicles):
+        pending, unassigned = targets.in_pieces(pending, under_way=control.in_flight)
     if request.automatic and targets.misses:
-        unassigned = [Unassigned(t.id, GIVEN_UP) for t in pending if targets.is_given_up(t)]
+        unassigned += [Unassigned(t.id, GIVEN_UP) for t in pending if targets.is_given_up(t)]
         pending = [target for target in pending if not targets.is_given_up(target)]
     if request.vehicles is None:
         pending, stranded = without_vehicles(pending, silent, "silent")

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from ras_planner.mission.passes import PieceInHand
 from ras_planner.mission.telemetry.locator import VehicleState
 from ras_planner.model import Point, Pose
 
@@ -28,6 +29,7 @@ class Flight:
     landed: bool = False  # It has ended a tour at home, and has been given none since.
     earlier_sorties: int = 0
     flown_earlier: float = 0.0
+    in_hand: PieceInHand | None = None
 
     @property
     def range_used(self) -> float:
@@ -54,7 +56,7 @@ class Flight:
     def afresh(self) -> "Flight":
         """Return the same flight, for a new mission."""
         self.renew(has_flown=False)
-        return replace(self, home=None, earlier_sorties=0, flown_earlier=0.0)
+        return replace(self, home=None, earlier_sorties=0, flown_earlier=0.0, in_hand=None)
 
     def renew(self, has_flown: bool) -> None:
         """Begin a sortie."""

@@ -22,6 +22,7 @@ _SAME_COURSE = math.radians(10)
 class Gap(NamedTuple):
     range_used: float
     targets: tuple[str, ...] = ()  # Those that it is proven to have passed over
+    is_bridged: bool = False
 
 
 def stood_still(
@@ -69,4 +70,4 @@ def across(
     along = tracker.range_between(begin, end, wind)
     time_for_a_loop = at_speed > along + math.pi * tracker.tour.turn_radius
     circled = last.moving and state.moving and time_for_a_loop
-    return Gap(at_speed if circled else along, tracker.tour.targets[first:stop])
+    return Gap(at_speed if circled else along, tracker.tour.targets[first:stop], is_bridged=True)

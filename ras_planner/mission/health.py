@@ -1,12 +1,14 @@
 """How a mission stands: each vehicle's state and health, and why targets are left out."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ras_planner.errors import PlanningError
 from ras_planner.mission.alarms import Alarm
 from ras_planner.mission.control import Level, MissionControl
-from ras_planner.mission.targets import GIVEN_UP, MISSED_ONCE, key
-from ras_planner.model import Code, Notice, Unassigned
+from ras_planner.mission.targets import GIVEN_UP, MISSED_ONCE, TargetSet, key
+from ras_planner.model import Code, Notice, Target, Unassigned
+from ras_planner.model.notices import code_of
 
 COMPLAINT_SHOWN = 10.0  # seconds
 
@@ -79,16 +81,16 @@ def standing(control: MissionControl) -> Standing:
         return Standing([target.id for target in pending], [], complete=False, ended=False)
     absent = {name: why for name in mission.trackers if (why := _why_absent(control, name))}
     heard = [name for name in mission.trackers if name not in absent]
-    held = {target for name in heard for target in mission.remaining(name)}
+    held = {mission.job_of(target) for name in heard for target in mission.remaining(name)}
     reasons = dict(published.plan.unassigned)
     for name, why in absent.items():
         reason = Notice(Code.NO_VEHICLE, f"it is on the tour of {name}, which is {why}")
         reasons.update(dict.fromkeys(mission.remaining(name), reason))
+    reasons = _reasons_for_pieces(mission.targets, reasons) | reasons
     left_out = []
     for target in (target for target in pending if target.id not in held):
-        missed = GIVEN_UP if mission.targets.is_given_up(target) else MISSED_ONCE
-        if target.id in reasons or key(target) in mission.targets.misses:
-            left_out.append(Unassigned(target.id, reasons.get(target.id, missed)))
+        if why := reasons.get(target.id) or _why_missed(mission.targets, target):
+            left_out.append(Unassigned(target.id, why))
         elif control.replan_error:
             reason = Notice(Code.NOT_PLANNED, f"the plan for it failed: {control.replan_error}")
             left_out.append(Unassigned(target.id, reason))
@@ -100,6 +102,26 @@ def standing(control: MissionControl) -> Standing:
         not flying and len(left_out) == len(pending) and not (pending and control.expects_a_plan)
     )
     return Standing([target.id for target in pending], left_out, complete, ended)
+
+
+def _reasons_for_pieces(targets: TargetSet, reasons: Mapping[str, str]) -> dict[str, str]:
+    """Say why each line or area is unfinished, where every piece that is left has a reason."""
+    found = {}
+    for name, cut in targets.cuts.items():
+        left = targets.pending(cut.pieces)
+        whys = [reasons.get(piece.id) or _why_missed(targets, piece) for piece in left]
+        if left and all(whys):
+            text = f"{len(left):,} of its {len(cut.pieces):,} pieces are not flown, as {left[0].id}"
+            found[name] = Notice(code_of(whys[0]), f"{text}: {whys[0]}")
+        elif cut.uncovered and not left:
+            found[name] = cut.uncovered[0].reason
+    return found
+
+
+def _why_missed(targets: TargetSet, target: Target) -> str:
+    if key(target) not in targets.misses:
+        return ""
+    return GIVEN_UP if targets.is_given_up(target) else MISSED_ONCE
 
 
 def _is_in_refuge(control: MissionControl, name: str) -> bool:

@@ -10,7 +10,6 @@ from ras_planner.mission.mission import Mission, Published
 from ras_planner.mission.replanning.departure import Situation, keeping
 from ras_planner.mission.replanning.turns import turning_at
 from ras_planner.mission.telemetry.locator import VehicleState
-from ras_planner.mission.tracker import TourTracker
 from ras_planner.model import Tour, Trajectory, Vehicle, Wind
 from ras_planner.planning.sorties import may_fly_again
 
@@ -93,7 +92,14 @@ class Holdings:
         state = state._replace(speed=remainder.speed + (wind.speed if wind else 0.0))
         to_fork = max((holding.fork or 0.0) - holding.distance, 0.0) / state.speed
         return Situation(
-            state, to_fork, True, remainder, on_tour=True, final=not is_free, stage=holding.stage
+            state,
+            to_fork,
+            True,
+            remainder,
+            on_tour=True,
+            in_hand=seen.in_hand,
+            final=not is_free,
+            stage=holding.stage,
         )
 
     def fitted(self, vehicle: Vehicle, state: VehicleState, wind: Wind | None) -> Vehicle:
@@ -202,4 +208,4 @@ class Holdings:
     def _follow(self, tour: Tour, distance: float, published: Published) -> None:
         planned = {target.id for target in published.targets}
         held = keeping(tour, [name in planned for name in tour.targets])
-        self._mission.trackers[tour.vehicle] = TourTracker(held, distance)
+        self._mission.follow(held, distance)

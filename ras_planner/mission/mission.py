@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 from ras_planner.mission import gaps
 from ras_planner.mission.flight import Flight
 from ras_planner.mission.holding import FlightStage, Holding
+from ras_planner.mission.passes import PieceWatch
 from ras_planner.mission.targets import TargetSet, by_id, key
 from ras_planner.mission.telemetry.locator import FLYING_SPEED, VehicleState
 from ras_planner.mission.telemetry.own_frame import OwnFrame
@@ -123,7 +124,10 @@ class Mission:
         self.holdings: dict[str, Holding] = {}
         self.unconfirmed: set[str] = set()
         self._planned: dict[str, Target] = {}
+        self._points: list[Target] = []  # The plan's points and footprints, as in the tree
         self._tree: KDTree | None = None
+        self._widest_footprint = 0.0
+        self._watches: dict[str, PieceWatch] = {}
         self._in_touch: set[str] = set()
         self._unheard_since_plan: set[str] = set()
         self._waiting_since: dict[str, float] = {}
@@ -132,15 +136,26 @@ class Mission:
         """Follow a plan from where the flights last were on it."""
         self.published = published
         self._planned = by_id(published.targets)
-        self._tree = KDTree(np.reshape([(t.x, t.y) for t in published.targets], (-1, 2)))
+        self._points = [target for target in published.targets if not target.line]
+        self._tree = KDTree(np.reshape([(t.x, t.y) for t in self._points], (-1, 2)))
+        self._widest_footprint = max((target.radius for target in self._points), default=0.0)
         self._waiting_since.clear()
         self.trackers = {}
+        self._watches = {}
         for tour in published.present_tours.values():
             flight = self.flights.get(tour.vehicle, Flight())
-            tracker = self.trackers[tour.vehicle] = TourTracker(tour, flight.along_tour)
+            tracker = self.follow(tour, flight.along_tour)
             climbs = self.stage(tour.vehicle) is FlightStage.CLIMBING
             if flight.last is not None and tour.segments and not climbs:
                 tracker.search(flight.last)
+
+    def follow(self, tour: Tour, distance: float) -> TourTracker:
+        """Look for a vehicle on a tour, all of whose targets are the plan's."""
+        tracker = self.trackers[tour.vehicle] = TourTracker(tour, distance)
+        self._watches.pop(tour.vehicle, None)
+        if tour.spans:
+            self._watches[tour.vehicle] = PieceWatch(tracker, self._planned)
+        return tracker
 
     def begin(self, published: Published, states: Mapping[str, VehicleState]) -> None:
         """Follow a new plan. The first tour that a vehicle really starts gives it its home."""
@@ -233,6 +248,10 @@ class Mission:
         # After a restart there is only the stored state's stamp to go by.
         seconds = max(state.time - last.time, 0.0) if state.elapsed is None else state.elapsed
         passed: list[Target] = []
+        # Only a step or a gap that is known to have kept to a piece carries it on.
+        in_hand = flight.in_hand
+        flight.in_hand = None
+        flown: list[str] = []
         if state.relocated and in_touch:
             in_wind = self.wind is not None and state.moving
             flight.charge(state, range_used(seconds, airspeed if in_wind else state.speed))
@@ -245,14 +264,20 @@ class Mission:
             else:
                 flight.count(state, turn_radius)
             passed = self._step(name, last, state, radius)
+            if name in self._watches and self._is_at_its_height(name, state):
+                flight.in_hand, flown = self._watches[name].step(in_hand, last, state, radius)
             # It may have flown a whole tour unseen, and would then wait for another for ever.
             unseen = not in_touch and tracker and seconds >= tracker.tour.duration
             self.revision += bool(unseen and self.activity(name) == "flying")
         elif tracker and self.activity(name) == "flying" and self.is_followed(name):
+            begin = tracker.distance
             gap = gaps.across(tracker, last, state, seconds, radius, self.wind)
             flight.charge(state, gap.range_used)
             if not (flight.may_lack_tour or state.relocated or name in self.unconfirmed):
-                passed = [self._planned[target] for target in gap.targets]
+                passed = [t for t in map(self._planned.__getitem__, gap.targets) if not t.line]
+                if gap.is_bridged and name in self._watches:
+                    watch = self._watches[name]
+                    flight.in_hand, flown = watch.bridge(in_hand, begin, tracker.distance)
         elif self._flies_in_wind(name, state, airspeed):
             flight.charge(state, range_used(seconds, airspeed))
         else:  # With no tour to fly it still uses up its range, unless it was carried.
@@ -260,11 +285,15 @@ class Mission:
             flight.charge(state, max(step, range_used(seconds, speed)))
         flight.may_lack_tour = False
         self._unheard_since_plan.discard(name)
-        visited = self._visit(name, passed)
+        visited = self._visit(name, [*(target.id for target in passed), *flown])
         if tracker:
             flight.along_tour = tracker.distance
             ends_here = not flight.finished and not self.has_autopilot(name)
             if ends_here and self._has_arrived(flight, tracker, state, radius):
+                if flight.in_hand and flight.in_hand.is_nearly_flown(
+                    2 * radius
+                ):  # It ends at home.
+                    visited += self._visit(name, [flight.in_hand.id])
                 self._finish(flight, tracker)
         return visited
 
@@ -296,6 +325,21 @@ class Mission:
         present = [] if flight and flight.finished else [self.trackers[name].tour]
         tours = [*present, *self.published.later_tours(name)]
         return [target.id for tour in tours for target in self._unvisited(tour.targets)]
+
+    def job_of(self, name: str) -> str:
+        """Return the id of the target that one of the plan's is, or is a piece of."""
+        return self.targets.job_of(self._planned[name]) if name in self._planned else name
+
+    def piece_in_hand(self, name: str) -> Target | None:
+        """Return the piece that a vehicle has begun and kept to, if that is still wanted."""
+        in_hand = self.flights.get(name, Flight()).in_hand
+        known = [in_hand.id] if in_hand and in_hand.id in self._planned else []
+        return next(iter(self._unvisited(known)), None)
+
+    def is_on_a_pass(self, name: str) -> bool:
+        """Say whether a vehicle is on a straight piece, where its turn radius plays no part."""
+        piece = self.piece_in_hand(name)
+        return piece is not None and len(piece.corners) == 2
 
     def sorties_left(self, name: str) -> int:
         """Return how many sorties after its present one have anything left to visit."""
@@ -389,14 +433,16 @@ class Mission:
         step = math.dist(last[1:3], state[1:3])
         if self.activity(name) == "flying" and self.is_followed(name):
             tracker.follow(state, step)
-        if self.has_autopilot(name) and not self._is_at_its_height(tracker, state):
+        if not self._is_at_its_height(name, state):
             return []
         if tracker.tour.targets and tracker.tour.length <= radius:
             return self._waited_on(tracker, state, radius)
         return self._near_step(name, last, state, radius) if step else []
 
-    def _is_at_its_height(self, tracker: TourTracker, state: VehicleState) -> bool:
-        assert self.published is not None
+    def _is_at_its_height(self, name: str, state: VehicleState) -> bool:
+        if self.published is None or not self.has_autopilot(name):
+            return True
+        tracker = self.trackers[name]
         z = float(self.published.z_along(tracker.tour, tracker.distance))
         # Over terrain, a mission may well be above the lowest profile: it climbs for waypoints.
         above = _AT_ITS_HEIGHT if not tracker.tour.profile else math.inf
@@ -413,21 +459,22 @@ class Mission:
     def _near_step(
         self, name: str, start: VehicleState, end: VehicleState, radius: float
     ) -> list[Target]:
-        if self._tree is None or self.published is None:
+        if self._tree is None:
             return []
-        reach = math.dist(start[1:3], end[1:3]) + radius
-        nearby = [self.published.targets[i] for i in self._tree.query_ball_point(end[1:3], reach)]
+        reach = math.dist(start[1:3], end[1:3]) + radius + self._widest_footprint
+        nearby = [self._points[i] for i in self._tree.query_ball_point(end[1:3], reach)]
         return [
             target
             for target in sorted(nearby, key=lambda t: math.dist((t.x, t.y), start[1:3]))
-            if square_to_segment(target.x, target.y, *start[1:3], *end[1:3]) <= radius**2
+            if square_to_segment(target.x, target.y, *start[1:3], *end[1:3])
+            <= (target.radius + radius) ** 2
             and (target.vehicles is None or name in target.vehicles)
             and (target.yaw is None or _on_heading(target.yaw, start, end))
         ]
 
-    def _visit(self, name: str, passed: Sequence[Target]) -> list[str]:
-        new = self._unvisited(target.id for target in passed)
-        self.targets.visits.update({key(target): name for target in new})
+    def _visit(self, name: str, passed: Iterable[str]) -> list[str]:
+        new = self._unvisited(target for target in passed if target in self._planned)
+        self.targets.note_visits(new, name)
         return [target.id for target in new]
 
     def _unvisited(self, names: Iterable[str]) -> list[Target]:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from ras_planner.errors import InputError, TooLargeError
-from ras_planner.model import Code, Notice, Target
+from ras_planner.mission.surveys import CutJob, pieces_for, shape_of, with_piece_cut
+from ras_planner.model import Code, Notice, Target, Unassigned
 from ras_planner.model.scenario import MAX_TARGETS
 
 # A target that keeps its id but moves is a new one.
@@ -23,14 +24,23 @@ def by_id(targets: Iterable[Target]) -> dict[str, Target]:
     return {target.id: target for target in targets}
 
 
+def _is_same(first: Target, second: Target) -> bool:
+    return key(first) == key(second) and shape_of(first) == shape_of(second)
+
+
 class TargetSet:
-    """`listed` came by topic. `stand_in` came in the request whose plan is being flown."""
+    """`listed` came by topic. `stand_in` came in the request whose plan is being flown.
+
+    The pieces of a line or an area have visits of their own. It is visited once they all are.
+    """
 
     def __init__(self, listed: Iterable[Target] = ()) -> None:
         self.listed = by_id(listed)
         self.stand_in: dict[str, Target] | None = None
         self.visits: dict[Key, str] = {}  # The vehicle that visited, in the order of visits
         self.misses: dict[Key, int] = {}
+        self.cuts: dict[str, CutJob] = {}  # By the job's id
+        self._owners: dict[Key, str] = {}  # The id of each piece's job
 
     @property
     def active(self) -> dict[str, Target]:
@@ -53,6 +63,52 @@ class TargetSet:
     def pending(self, targets: Iterable[Target]) -> list[Target]:
         return [target for target in targets if key(target) not in self.visits]
 
+    def note_visits(self, targets: Sequence[Target], vehicle: str) -> None:
+        self.visits.update({key(target): vehicle for target in targets})
+        for name in {self._owners.get(key(target)) for target in targets}:
+            cut = self.cuts.get(name or "")
+            if cut and not cut.uncovered and not self.pending(cut.pieces):
+                self.visits[key(cut.job)] = vehicle
+
+    def job_of(self, target: Target) -> str:
+        """Return the id of the line or area that a piece was cut from, or else the target's own."""
+        return self._owners.get(key(target), target.id)
+
+    def note_cut(self, cut: CutJob) -> None:
+        """Keep the pieces of a job, in place of any before; or those of one of its pieces."""
+        if key(cut.job) in self._owners:
+            cut = with_piece_cut(self.cuts[self.job_of(cut.job)], cut)
+        else:
+            self._drop_cut(cut.job.id)
+        self._owners = {k: name for k, name in self._owners.items() if name != cut.job.id}
+        self._owners.update({key(piece): cut.job.id for piece in cut.pieces})
+        self.cuts[cut.job.id] = cut
+
+    def in_pieces(
+        self, jobs: Iterable[Target], under_way: bool
+    ) -> tuple[list[Target], list[Unassigned]]:
+        """Return the jobs with their pieces still to fly in their place, and what is uncovered.
+
+        Unless the fleet is `under_way`, a job of which nothing is flown is left to be cut anew.
+        """
+        found = []
+        uncovered: list[Unassigned] = []
+        for job in jobs:
+            cut = self.cuts.get(job.id)
+            if cut is None or not _is_same(job, cut.job):
+                found.append(job)
+                continue
+            left = self.pending(pieces_for(job, cut))
+            if cut.pieces and (under_way or len(left) < len(cut.pieces)):
+                found += left
+                uncovered += cut.uncovered
+            else:
+                found.append(job)
+        return found, uncovered
+
+    def flown_pieces(self) -> list[str]:
+        return [visit[0] for visit in self.visits if visit in self._owners]
+
     def replace(self, targets: Sequence[Target], anonymous: bool = False) -> bool:
         """Replace the set, and say whether that changed it.
 
@@ -64,12 +120,16 @@ class TargetSet:
         if anonymous:
             visitors = {visit[1:]: vehicle for visit, vehicle in self.visits.items()}
             self.visits = {key(t): visitors[t.x, t.y] for t in targets if (t.x, t.y) in visitors}
+        self._forget_reshaped(listed)
         self.listed = listed
-        self.use_stand_in(None)
+        self.stand_in = None
+        self._forget_removed()
         return True
 
     def use_stand_in(self, targets: Iterable[Target] | None) -> None:
-        self.stand_in = None if targets is None else by_id(targets)
+        stand_in = None if targets is None else by_id(targets)
+        self._forget_reshaped(self.listed if stand_in is None else stand_in)
+        self.stand_in = stand_in
         self._forget_removed()
 
     def update(self, add: Sequence[Target], remove: Iterable[str]) -> None:
@@ -94,6 +154,7 @@ class TargetSet:
         for target in targets:
             self.visits.pop(key(target), None)
             self.misses.pop(key(target), None)
+            self._drop_cut(target.id)
 
     def unused_id(self, prefix: str) -> str:
         number = 1
@@ -102,9 +163,25 @@ class TargetSet:
         return f"{prefix}{number}"
 
     def holds(self, visit: Key) -> bool:
+        if visit in self._owners:
+            return True
         found = (self.listed.get(visit[0]), self.active.get(visit[0]))
         return any(target is not None and key(target) == visit for target in found)
 
+    def _drop_cut(self, name: str) -> None:
+        for piece in self.cuts.pop(name).pieces if name in self.cuts else ():
+            for table in (self._owners, self.visits, self.misses):
+                table.pop(key(piece), None)
+
+    def _forget_reshaped(self, new: dict[str, Target]) -> None:
+        """A target that keeps its id and its first corner, but not its shape, is a new one too."""
+        old = self.active
+        if new is not old:
+            changed = (t for name, t in old.items() if name in new and new[name] != t)
+            self.unvisit([t for t in changed if shape_of(t) != shape_of(new[t.id])])
+
     def _forget_removed(self) -> None:
+        for cut in [cut for cut in self.cuts.values() if not self.holds(key(cut.job))]:
+            self._drop_cut(cut.job.id)
         self.visits = {visit: by for visit, by in self.visits.items() if self.holds(visit)}
         self.misses = {miss: count for miss, count in self.misses.items() if self.holds(miss)}

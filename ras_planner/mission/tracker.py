@@ -54,7 +54,7 @@ class TourTracker:
     def follow(self, state: VehicleState, step: float) -> None:
         """Take the state that follows on from the last after a short `step`."""
         if self.on_tour:
-            distance, apart = self._nearest(state, self.distance + step)
+            distance, apart = self.nearest(state, self.distance + step)
             self.on_tour = apart <= LOST_BEYOND * self.tour.turn_radius
             if self.on_tour:
                 self.distance = distance
@@ -83,12 +83,12 @@ class TourTracker:
         reach = within + (high - low) / count / 2
         near = np.hypot(x - state.x, y - state.y) <= reach
         for guess in along[near & (np.cos(yaw - state.yaw) >= math.cos(ON_COURSE))].tolist():
-            distance, apart = self._nearest(state, guess)
+            distance, apart = self.nearest(state, guess)
             if apart <= within:
                 return distance
         return None
 
-    def _nearest(self, state: VehicleState, guess: float) -> tuple[float, float]:
+    def nearest(self, state: VehicleState, guess: float) -> tuple[float, float]:
         """Return the distance along the tour, near `guess`, that is abreast, and how far off."""
         distance = min(guess, self.trajectory.length)
         for _ in range(2):

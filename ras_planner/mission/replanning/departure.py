@@ -12,12 +12,15 @@ from itertools import compress
 
 import numpy as np
 
-from ras_planner.dubins.paths import fly_through, legs_of, shortest_path, start_of
+from ras_planner.dubins.paths import fly_through, legs_of, start_of
 from ras_planner.mission.holding import FlightStage
+from ras_planner.mission.replanning.pieces import end_of_piece
 from ras_planner.mission.replanning.probe import ZoneProbe, track
 from ras_planner.mission.telemetry.locator import VehicleState
 from ras_planner.model import Pose, Segment, Target, Tour, Trajectory, Vehicle
 from ras_planner.model.trajectory import joined
+from ras_planner.planning.splice import flown_visits
+from ras_planner.survey.visits import Visit, open_leg
 
 # In turn radii. From just short of a target or of home, the least change would cost a circle.
 JUST_SHORT = 0.5
@@ -42,6 +45,7 @@ class Situation:
     final: bool = False  # Its autopilot can be given nothing but `remainder`.
     wait: float | None = None  # Seconds until a launch that is already due
     stage: FlightStage | None = None  # Of one whose autopilot is flying a mission
+    in_hand: str = ""  # The id of a piece that it has begun
     later: Sequence[Tour] = ()  # The sorties that were to follow
 
 
@@ -64,10 +68,9 @@ def depart(
     course = Trajectory(_course(vehicle, situation, least))
     if situation.remainder is None and situation.state.moving and len(probe.scenario.vehicles) == 1:
         course = _onto_a_target_ahead(vehicle, course, probe.scenario.targets)
-    tailwind = probe.wind.speed if probe.wind else 0.0
     options = [
-        _departure(vehicle, situation, course, length, seconds)
-        for length, seconds in _lead_ins(course, situation, wanted, least, tailwind)
+        _departure(probe, vehicle, situation, course, length, seconds)
+        for length, seconds in _lead_ins(probe, course, situation, wanted, least)
     ]
     legal = []
     out_of_range = None
@@ -141,7 +144,8 @@ def _onto_a_target_ahead(
     meanwhile, _ = course.split(course.length - SETTLING * radius)
     start = Trajectory(meanwhile).end
     reach = (SETTLING + 1) * radius
-    near = [target for target in targets if math.dist(start[:2], (target.x, target.y)) <= reach]
+    points = (target for target in targets if len(target.corners) == 1)
+    near = [target for target in points if math.dist(start[:2], (target.x, target.y)) <= reach]
     for target in sorted(near, key=lambda each: math.dist(start[:2], (each.x, each.y))):
         onward = track(vehicle, start, fly_through(start, [(target.x, target.y)], radius)[0])
         turned = sum(length for kind, length in onward.segments if kind != "S") / radius
@@ -152,7 +156,7 @@ def _onto_a_target_ahead(
 
 
 def _lead_ins(
-    course: Trajectory, situation: Situation, wanted: float, least: float, tailwind: float
+    probe: ZoneProbe, course: Trajectory, situation: Situation, wanted: float, least: float
 ) -> Iterator[tuple[float, float]]:
     """Yield lengths of lead-in, longest first, each with the seconds that it leaves to plan."""
     state = situation.state
@@ -164,10 +168,13 @@ def _lead_ins(
         yield state.speed * (situation.age + least), least
         return
     # Wind speeds a vehicle up as it turns.
-    speed = max(state.speed, course.tour.speed + tailwind)
+    speed = max(state.speed, course.tour.speed + (probe.wind.speed if probe.wind else 0.0))
     length = speed * (situation.age + wanted)
+    just_short = JUST_SHORT * course.tour.turn_radius
+    if end := end_of_piece(course, length, probe.pieces, just_short):
+        yield end, math.inf
     goals = np.append(course.target_distances, course.length)
-    close = goals[(goals > length) & (goals < length + JUST_SHORT * course.tour.turn_radius)]
+    close = goals[(goals > length) & (goals < length + just_short)]
     yield float(close.max(initial=length)), math.inf
     seconds = min(wanted, course.length / speed)
     while seconds > least:
@@ -176,28 +183,48 @@ def _lead_ins(
 
 
 def _departure(
-    vehicle: Vehicle, situation: Situation, course: Trajectory, length: float, seconds: float
+    probe: ZoneProbe,
+    vehicle: Vehicle,
+    situation: Situation,
+    course: Trajectory,
+    length: float,
+    seconds: float,
 ) -> Departure:
     lead_in, rest = course.split(length)
     if not situation.on_tour:
-        rest = back_onto(vehicle, rest.start, situation.remainder, lead_in)
+        rest = back_onto(probe, vehicle, rest.start, situation.remainder, lead_in)
     return Departure(vehicle, lead_in, rest, seconds)
 
 
-def back_onto(vehicle: Vehicle, start: Pose, remainder: Tour | None, lead_in: Tour) -> Tour:
+def back_onto(
+    probe: ZoneProbe, vehicle: Vehicle, start: Pose, remainder: Tour | None, lead_in: Tour
+) -> Tour:
     """Return a tour from `start` over the old one's targets. The repair makes it legal."""
     if remainder is None or len(remainder.targets) <= len(lead_in.targets):
         return track(vehicle, start, [])
     first = len(lead_in.targets)
-    poses = [Pose(*pose) for pose in Trajectory(remainder).target_poses[first:].tolist()]
+    run_ins = [probe.pieces[n].run_in if n in probe.pieces else 0.0 for n in remainder.targets]
+    visits = flown_visits(remainder, run_ins)[first:]
     radius = vehicle.turn_radius
+    before = [Visit.over(start), *visits]
     if radius == remainder.turn_radius:
-        legs = [shortest_path(start, poses[0], radius), *legs_of(remainder)[first + 1 :]]
-    else:
-        legs = [shortest_path(a, b, radius) for a, b in zip([start, *poses], poses, strict=False)]
-    arrivals = np.cumsum([len(leg) for leg in legs[: len(poses)]]).tolist()
-    tour = track(vehicle, start, [segment for leg in legs for segment in leg])
-    return replace(tour, targets=remainder.targets[first:], arrivals=tuple(arrivals))
+        legs = [open_leg(before[0], visits[0], radius), *legs_of(remainder)[first + 1 :]]
+    else:  # A piece with bends is left to the repair, which flies it at the new radius.
+        visits = [each if _is_straight(each) else Visit.over(each.exit) for each in visits]
+        legs = [open_leg(a, b, radius) for a, b in zip(before, visits, strict=False)]
+    arrivals = np.cumsum([len(leg) for leg in legs[: len(visits)]]).tolist()
+    tour = track(vehicle, start, [])
+    return replace(
+        tour,
+        targets=remainder.targets[first:],
+        segments=tuple(segment for leg in legs for segment in leg),
+        arrivals=tuple(arrivals),
+        spans=tuple(each.course.length for each in visits) if remainder.spans else (),
+    )
+
+
+def _is_straight(visit: Visit) -> bool:
+    return all(segment.type == "S" for segment in visit.course.segments)
 
 
 def _goes_on_as_it_is(probe: ZoneProbe, departure: Departure) -> bool:
@@ -236,6 +263,6 @@ def _escape(probe: ZoneProbe, vehicle: Vehicle, situation: Situation, lead_in: T
 
     out = way_out(probe, vehicle, Trajectory(lead_in).end)
     whole = joined(lead_in, out) if out else lead_in
-    rest = back_onto(vehicle, Trajectory(whole).end, situation.remainder, whole)
+    rest = back_onto(probe, vehicle, Trajectory(whole).end, situation.remainder, whole)
     departure = Departure(vehicle, whole, rest, seconds=0.0, escapes=True)
     return _towards_home(probe, departure) if out else sent_home(probe, departure)

@@ -18,6 +18,7 @@ from ras_planner.mission.replanning.departure import (
     keeping,
     sent_home,
 )
+from ras_planner.mission.replanning.pieces import with_rest_of
 from ras_planner.mission.replanning.probe import ZoneProbe, range_left, track
 from ras_planner.model import (
     Algorithm,
@@ -34,11 +35,12 @@ from ras_planner.model import (
     Vehicle,
 )
 from ras_planner.model.notices import code_of
+from ras_planner.model.target import needs_cutting
 from ras_planner.model.trajectory import joined
 from ras_planner.planning.certify import certify
 from ras_planner.planning.final_check import Waiver
 from ras_planner.planning.options import DEFAULT_TIME_LIMIT, Options
-from ras_planner.planning.repair import visits
+from ras_planner.planning.repair import true_visits
 from ras_planner.planning.sorties import may_fly_again
 from ras_planner.planning.traffic.layers import refuse_launches_into_traffic
 
@@ -76,6 +78,20 @@ class Draft:
     troubles: Sequence[Trouble] = ()
     search_seconds: float = 0.0  # The most that the search was given
     airborne: Container[str] = ()
+    uncovered: Sequence[Unassigned] = ()  # Of lines and areas; the scenario has only their pieces.
+
+    @classmethod
+    def of(cls, scenario: Scenario, plan: Plan) -> "Draft":
+        """Make the draft of a plan that has cut the scenario's lines and areas for itself."""
+        if not any(map(needs_cutting, scenario.targets)):
+            return cls(scenario, plan)
+        targets = [*(t for t in scenario.targets if len(t.corners) == 1), *plan.pieces]
+        names = {target.id for target in targets}
+        return cls(
+            replace(scenario, targets=targets),
+            replace(plan, unassigned=tuple(left for left in plan.unassigned if left.id in names)),
+            uncovered=[left for left in plan.unassigned if left.id not in names],
+        )
 
     def without_targets(self, gone: Container[str]) -> "Draft":
         """Strike targets from the plan. The paths stay, and the whole is checked again."""
@@ -135,6 +151,8 @@ def plan_in_flight(
     """
     began = time.perf_counter()
     planning.prepare_for(scenario, options)  # Before the first look at the zones
+    cut = planning.pieces_of(scenario, options)
+    scenario = cut.scenario
     probe = ZoneProbe(scenario)
     wanted = timing.clock_rate * (OVERRUN * _search_seconds(scenario, options) + timing.usual)
     least = timing.clock_rate * timing.least
@@ -142,6 +160,7 @@ def plan_in_flight(
         vehicle.id: _departure_of(probe, vehicle, situations[vehicle.id], wanted, least)
         for vehicle in probe.scenario.vehicles
     }
+    scenario = _finishing_pieces(scenario, departures, situations)
     _keep_true_visits(departures, scenario)
     options = _within_lead_ins(scenario, options, departures.values(), timing)
     grounded: list[Trouble] = []
@@ -169,7 +188,8 @@ def plan_in_flight(
                 grounded.append(Trouble(name, Notice(Code.VEHICLE_LEFT_OUT, text)))
                 departures[name] = _staying(departures[name].vehicle)
             given_up.add(name)
-    return replace(draft, plan=replace(draft.plan, planning_time=time.perf_counter() - began))
+    plan = replace(draft.plan, planning_time=time.perf_counter() - began)
+    return replace(draft, plan=plan, uncovered=cut.uncovered)
 
 
 def _search_seconds(scenario: Scenario, options: Options) -> float:
@@ -210,14 +230,14 @@ def _departure_of(
     if situation.airborne:
         departure = depart(probe, vehicle, situation, wanted, least)
         return departure if departure.vehicle.end == vehicle.end else _as_last_sortie(departure)
-    return _from_the_ground(vehicle, situation)
+    return _from_the_ground(probe, vehicle, situation)
 
 
-def _from_the_ground(vehicle: Vehicle, situation: Situation) -> Departure:
+def _from_the_ground(probe: ZoneProbe, vehicle: Vehicle, situation: Situation) -> Departure:
     lead_in = track(vehicle, Pose(vehicle.x, vehicle.y, vehicle.yaw), [])
     waiting = situation.remainder if situation.on_tour else None
     if situation.remainder and situation.remainder.sortie:  # It stands otherwise than was planned.
-        waiting = back_onto(vehicle, lead_in.start, situation.remainder, lead_in)
+        waiting = back_onto(probe, vehicle, lead_in.start, situation.remainder, lead_in)
     return Departure(vehicle, lead_in, waiting or lead_in)
 
 
@@ -230,17 +250,28 @@ def _as_last_sortie(departure: Departure) -> Departure:
     return replace(departure, vehicle=replace(departure.vehicle, turnaround=None))
 
 
+def _finishing_pieces(
+    scenario: Scenario, departures: dict[str, Departure], situations: Mapping[str, Situation]
+) -> Scenario:
+    """Shorten to what is left each piece that is under way, and that its lead-in finishes."""
+    targets = {target.id: target for target in scenario.targets}
+    for name, departure in departures.items():
+        piece = targets.get(situations[name].in_hand)
+        if piece and (shortened := with_rest_of(piece, departure.lead_in)):
+            lead_in, rest = shortened
+            if true_visits({rest.id: rest}, lead_in)[lead_in.targets.index(rest.id)]:
+                departures[name] = replace(departure, lead_in=lead_in)
+                targets[rest.id] = rest
+    changed = any(situation.in_hand for situation in situations.values())
+    return replace(scenario, targets=list(targets.values())) if changed else scenario
+
+
 def _keep_true_visits(departures: dict[str, Departure], scenario: Scenario) -> None:
     """Leave on each lead-in only the targets that are still wanted, just as it passes them."""
     wanted = {target.id: target for target in scenario.targets}
     for name, departure in departures.items():
         tour = departure.lead_in
-        poses = map(Pose._make, Trajectory(tour).target_poses.tolist())
-        kept = [
-            target in wanted and visits(wanted[target], tour, pose)
-            for target, pose in zip(tour.targets, poses, strict=True)
-        ]
-        departures[name] = replace(departure, lead_in=keeping(tour, kept))
+        departures[name] = replace(departure, lead_in=keeping(tour, true_visits(wanted, tour)))
         # Two autopilots may both hold a target, if one of them missed a plan.
         for target in departures[name].lead_in.targets:
             del wanted[target]
@@ -296,10 +327,12 @@ def _in_still_air(scenario: Scenario, fleet: Sequence[Vehicle]) -> list[Vehicle]
 
 def _zones_first(probe: ZoneProbe, unassigned: Sequence[Unassigned]) -> list[Unassigned]:
     """A target in a zone is left out for that, even if no vehicle is free for it either."""
-    places = {target.id: (target.x, target.y) for target in probe.scenario.targets}
+    points = (t for t in probe.scenario.targets if not (t.radius or t.line))
+    places = {target.id: (target.x, target.y) for target in points}
     reasons = []
     for left in unassigned:
-        where = code_of(left.reason) is Code.NO_VEHICLE and probe.barred(places[left.id])
+        no_one_free = code_of(left.reason) is Code.NO_VEHICLE
+        where = no_one_free and left.id in places and probe.barred(places[left.id])
         reasons.append(
             Unassigned(left.id, Notice(Code.IN_ZONE, f"it lies {where}")) if where else left
         )

@@ -44,6 +44,7 @@ class ZoneProbe:
     def __init__(self, scenario: Scenario, tours: Sequence[Tour] = ()) -> None:
         self.scenario = over_ground(with_binding_zones(scenario, tours))
         self.wind = scenario.wind
+        self.pieces = {target.id: target for target in scenario.targets if target.line}
         self._index = {vehicle.id: index for index, vehicle in enumerate(scenario.vehicles)}
 
     @cached_property

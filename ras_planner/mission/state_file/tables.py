@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ras_planner.mission.flight import Flight
 from ras_planner.mission.mission import Mission, Published
 from ras_planner.mission.state_file.fields import reader, to_plain
+from ras_planner.mission.surveys import CutJob
 from ras_planner.mission.targets import Key
 from ras_planner.model import Point, Target, Wind
 
@@ -43,6 +44,7 @@ def tables_of(saved: Saved) -> Tables:
         "stand_in": dict(targets.stand_in or {}),
         "visits": dict(targets.visits),
         "misses": dict(targets.misses),
+        "cuts": dict(targets.cuts),
         "flights": {name: replace(flight) for name, flight in mission.flights.items()},
         "layers": dict(mission.layers),
     }
@@ -63,6 +65,8 @@ def saved_from(plain: Tables) -> Saved:
     mission = Mission()
     mission.targets.listed = read_targets(plain["targets"])
     mission.targets.stand_in = read_targets(plain["stand_in"]) if own["uses_stand_in"] else None
+    for cut in reader(dict[str, CutJob])(plain.get("cuts", {})).values():
+        mission.targets.note_cut(cut)
     mission.targets.visits = {_key(name): row for name, row in plain["visits"].items()}
     mission.targets.misses = {_key(name): row for name, row in plain["misses"].items()}
     mission.flights = reader(dict[str, Flight])(plain["flights"])

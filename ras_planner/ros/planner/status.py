@@ -40,7 +40,7 @@ def progress_message(session: Session, header: Header) -> MissionProgress:
         _vehicle(session, name, [target for target, visitor in visits.items() if visitor == name])
         for name in dict.fromkeys([*session.fleet.ids, *mission.trackers])
     ]
-    held = {name for vehicle in vehicles for name in vehicle.remaining}
+    held = {mission.job_of(name) for vehicle in vehicles for name in vehicle.remaining}
     return MissionProgress(
         header=header,
         plan_id=mission.published.id if mission.published else "",
@@ -51,6 +51,7 @@ def progress_message(session: Session, header: Header) -> MissionProgress:
         vehicles=vehicles,
         complete=standing.complete,
         ended=standing.ended,
+        pieces_flown=targets.flown_pieces(),
         wind=wind_message(mission.wind),
     )
 
@@ -79,7 +80,7 @@ def diagnostics_message(
         "; ".join(errors + warnings) or ("ready" if search_ready else "compiling the search"),
         plan_id=mission.published.id if mission.published else "",
         targets=len(mission.targets.active),
-        visited=len(mission.targets.visits),
+        visited=len(mission.targets.visits) - len(mission.targets.flown_pieces()),
         wind=_wind_in_words(mission),
         requests_waiting=waiting,
         search_ready=search_ready,

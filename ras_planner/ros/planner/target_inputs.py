@@ -92,6 +92,8 @@ class TargetInputs:
 
 
 def _target_under(click: Target, targets: Sequence[Target]) -> str | None:
-    distances = ((math.hypot(t.x - click.x, t.y - click.y), t.id) for t in targets)
+    distances = (
+        (math.hypot(t.x - click.x, t.y - click.y), t.id) for t in targets if len(t.corners) == 1
+    )
     distance, name = min(distances, default=(math.inf, ""))
     return name if distance <= dot_size(targets) else None
