@@ -13,7 +13,7 @@ _NOTHING_LEFT = 0.01  # metres
 def end_of_piece(
     course: Trajectory, length: float, wanted: Mapping[str, Target], near: float
 ) -> float | None:
-    """Return where a wanted piece ends, if a lead-in of this length would stop in it or `near` it."""
+    """Return the end of the wanted piece that a lead-in would stop in, or `near` to."""
     tour = course.tour
     for name, end, span in zip(
         tour.targets, course.target_distances.tolist(), tour.spans, strict=False
