@@ -103,9 +103,6 @@ class Annealer:
         """With a finite `overrun_price` routes may pass their ranges, but are not then the best."""
         self._advance(moves=moves, temperature=temperature, overrun_price=overrun_price)
 
-    def overruns(self) -> bool:
-        return bool((self.work.seconds > self.problem.max_seconds).any())
-
     def best(self) -> Solution:
         problem = self.problem
         nodes = self.work.best_nodes

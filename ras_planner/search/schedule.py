@@ -12,7 +12,7 @@ import numpy as np
 
 from ras_planner.search.annealer import NO_TARGETS, Annealer, Solution, polished
 from ras_planner.search.problem import Layout
-from ras_planner.search.state import Ints
+from ras_planner.search.state import Floats, Ints
 from ras_planner.ways import Ways
 
 # An annealer for each, on any number of cores, so that a seed gives one plan. For the makespan,
@@ -85,6 +85,29 @@ class Budget:
     def spent(self) -> bool:
         return self.cancel.is_set() or time.perf_counter() >= self.deadline
 
+    def part(self, share: float) -> "Budget":
+        """Return a share of the moves, and of the time that is left."""
+        now = time.perf_counter()
+        moves = self.moves and math.ceil(self.moves * share)
+        return Budget(min(now + (self.deadline - now) * share, self.deadline), moves, self.cancel)
+
+
+class OverrunPrice:
+    """What a metre over a range costs in one stage: infinite, unless the ranges `give`."""
+
+    def __init__(self, give: bool) -> None:
+        self._price = OVERRUN_PRICE if give else math.inf
+        self._fraction = 0.0
+
+    def at(self, fraction: float, seconds: Floats, max_seconds: Floats) -> float:
+        """Return the price at a fraction of the stage, when the routes take so many seconds."""
+        if self._price < math.inf:
+            rise = math.exp((fraction - self._fraction) / PRICE_RESPONSE)
+            price = self._price * rise if (seconds > max_seconds).any() else self._price / rise
+            self._price = min(max(price, OVERRUN_PRICE), MOST_OVERRUN_PRICE)
+            self._fraction = fraction
+        return self._price
+
 
 class Search:
     def __init__(self, layout: Layout, budget: Budget, scale: float, seed: int) -> None:
@@ -111,8 +134,11 @@ class Search:
             THOROUGH_POLISH_SECONDS if self.thorough else QUICK_POLISH_SECONDS
         )
 
-    def run(self, routes: list[Ints], report: Callable[[Solution], None] | None) -> Solution:
-        """Improve on `routes`, first inserting the targets that they lack."""
+    def run(self, routes: list[Ints], report: Callable[[Floats], None] | None) -> Solution:
+        """Improve on `routes`, first inserting the targets that they lack.
+
+        `report` hears of each vehicle's seconds in the best routes so far.
+        """
         best = self._complete(routes)
         begins_at = 0.0
         sharing = self.problem.makespan or self.in_sorties
@@ -126,11 +152,13 @@ class Search:
                     ]
                     while wait(jobs, REPORT_SECONDS).not_done:
                         if report:
-                            report(self._best([best, *(c.snapshot for c in self.annealers)]))
+                            report(
+                                self._best([best, *(c.snapshot for c in self.annealers)]).seconds
+                            )
                     best = self._best([best, *(job.result() for job in jobs)])
                     begins_at = stage.ends_at
                     if report:
-                        report(best)
+                        report(best.seconds)
                     if self.budget.spent():
                         break
             finally:
@@ -145,7 +173,7 @@ class Search:
         annealer = self.annealers[0]
         problem = self.problem
         annealer.adopt(routes)
-        if annealer.overruns():
+        if (annealer.work.seconds > problem.max_seconds).any():
             # Something must go. Where priorities differ, all start afresh so that the high get in.
             fits = (annealer.work.seconds <= problem.max_seconds) & (not problem.level.any())
             annealer.adopt([r if fit else NO_TARGETS for r, fit in zip(routes, fits, strict=True)])
@@ -159,8 +187,7 @@ class Search:
         return self._finish(annealer.best(), thorough=False)
 
     def _finish(self, solution: Solution, thorough: bool) -> Solution:
-        # Polishing is blind to zones, so with them the table's lengths are the truer ones.
-        return solution if self.layout.zoned else polished(self.layout, solution, thorough)
+        return polished(self.layout, solution, thorough) if self.layout.can_polish else solution
 
     def _ways_for(self, annealer: Annealer, best: Solution, stage: Stage) -> Ways:
         given = self.layout.ways
@@ -191,18 +218,13 @@ class Search:
             seconds = max(ends - self.polish_time - began, (ends - began) / 2, 1e-9)
         step = int(min(1 + share * self.expected / STEPS_PER_STAGE, MAX_MOVES_PER_STEP))
         looked = began
-        price = OVERRUN_PRICE if self.in_sorties and stage.hot == HOT else math.inf
-        last_fraction = 0.0
+        prices = OverrunPrice(self.in_sorties and stage.hot == HOT)
         while done < moves and not (self.abandoned or self.budget.spent()):
             now = time.perf_counter()
             fraction = max(done / moves, (now - began) / seconds)
             if fraction >= 1:
                 break
-            if price < math.inf:
-                rise = math.exp((fraction - last_fraction) / PRICE_RESPONSE)
-                price = price * rise if annealer.overruns() else price / rise
-                price = min(max(price, OVERRUN_PRICE), MOST_OVERRUN_PRICE)
-                last_fraction = fraction
+            price = prices.at(fraction, annealer.work.seconds, self.problem.max_seconds)
             annealer.anneal(step, hot * (stage.cold / hot) ** fraction, price)
             done += step
             if now - looked > REPORT_SECONDS + self.polish_time:

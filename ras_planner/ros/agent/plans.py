@@ -18,7 +18,7 @@ from ras_planner.planning import prepare
 from ras_planner.planning.certify import as_shares, certify
 from ras_planner.planning.final_check import Waiver
 from ras_planner.planning.paper import zones_rule_out_mva
-from ras_planner.planning.warm_up import needs_compiled_code
+from ras_planner.planning.warm_up import needs_compiled_code, never_wait_for_footprints
 from ras_planner.ros.agent.settings import AgentSettings
 
 _CANCEL_CHECK = 0.05
@@ -31,6 +31,7 @@ class WarmUp:
         self.done = Event()
         self.compiling = False
         self._log = log
+        never_wait_for_footprints(log)
         Thread(target=self._run, daemon=True).start()
 
     def holds_up(self, request: Request) -> bool:

@@ -5,6 +5,7 @@ import time
 
 from ras_planner import planning
 from ras_planner.mission.telemetry.evidence import PERSISTENCE
+from ras_planner.planning.warm_up import never_wait_for_footprints, prepare_footprints
 from ras_planner.ros.common.target_topics import TOPICS
 from ras_planner.ros.planner.session import Session
 
@@ -23,6 +24,7 @@ class StartUp:
         self._session = session
         self._born = time.monotonic()
         self._first_request: float | None = None
+        never_wait_for_footprints(self._warn)
         threading.Thread(target=self._prepare, daemon=True).start()
 
     def _prepare(self) -> None:
@@ -35,6 +37,13 @@ class StartUp:
 
     def _notify(self, text: str) -> None:
         self._session.node.get_logger().info(text)
+
+    def _warn(self, text: str) -> None:
+        self._session.node.get_logger().warning(text)
+
+    def await_footprint_search(self, cancel: threading.Event) -> None:
+        while not (prepare_footprints() or cancel.wait(_POLL)):
+            pass
 
     def await_search(self, cancel: threading.Event) -> None:
         while not (self.search_ready or cancel.wait(_POLL)):
