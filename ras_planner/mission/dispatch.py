@@ -9,6 +9,7 @@ import threading
 import uuid
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from ras_planner import planning
@@ -24,7 +25,7 @@ from ras_planner.mission.replanning import lateness, turns
 from ras_planner.mission.replanning.departure import Situation
 from ras_planner.mission.replanning.in_flight import Draft, Timing, plan_in_flight, without_vehicles
 from ras_planner.mission.replanning.probe import ZoneProbe
-from ras_planner.mission.surveys import cuts_of
+from ras_planner.mission.surveys import cuts_of, zone_marks
 from ras_planner.mission.targets import GIVEN_UP, by_id, key
 from ras_planner.mission.telemetry.locator import VehicleState, coincidence_warnings
 from ras_planner.model import (
@@ -39,6 +40,7 @@ from ras_planner.model import (
     Vehicle,
     Wind,
 )
+from ras_planner.model.notices import code_of
 from ras_planner.model.scenario import ground_radius
 from ras_planner.planning.heights.binding import lifted_zones
 from ras_planner.planning.options import Options, refuse
@@ -101,17 +103,29 @@ class Attempt:
     warnings: list[Notice]
     at_rest: Mapping[str, Situation]  # Given where a mission must go on between two flights
     datums: Mapping[str, float]
+    again: Collection[str]  # The pieces to cut again
 
     def solve(self) -> Draft:
         if self.situations:
-            return plan_in_flight(self.scenario, self.options, self.situations, self.timing)
+            return self._in_pieces(self.situations)
         try:
-            return Draft.of(self.scenario, planning.plan_with(self.scenario, self.options))
+            return self._in_pieces({}) if self.again else self._afresh(self.scenario)
         except InfeasibleError:
             if not self.at_rest:
                 raise
             # One vehicle that cannot set off again must not hold up the others.
-            return plan_in_flight(self.scenario, self.options, self.at_rest, self.timing)
+            return self._in_pieces(self.at_rest)
+
+    def _afresh(self, scenario: Scenario) -> Draft:
+        return Draft.of(scenario, planning.plan_with(scenario, self.options))
+
+    def _in_pieces(self, situations: Mapping[str, Situation]) -> Draft:
+        cut = planning.pieces_of(self.scenario, self.options, self.again)
+        if situations:
+            draft = plan_in_flight(cut.scenario, self.options, situations, self.timing)
+        else:
+            draft = self._afresh(cut.scenario)
+        return replace(draft, uncovered=cut.uncovered)
 
     def record(self, control: MissionControl, draft: Draft, time: float) -> Published:
         """Return the draft as it would be published, with all that the mission has to add."""
@@ -209,6 +223,7 @@ def attempt(control: MissionControl, request: PlanRequest) -> Attempt:
         warnings=warnings,
         at_rest=at_rest,
         datums=datums,
+        again=[t.id for t in scenario.targets if t.id in mission.targets.to_cut_again],
     )
 
 
@@ -219,7 +234,12 @@ def accept(
     request = tried.request
     mission = control.mission
     gone = _overtaken_targets(control, tried)
-    cuts = cuts_of(tried.scenario.targets, draft.plan.pieces, draft.uncovered)
+    cuts = cuts_of(
+        tried.scenario.targets,
+        draft.plan.pieces,
+        draft.uncovered,
+        _zone_marks(control, request) if draft.uncovered else (),
+    )
     on_lead_ins = {name for lead_in in draft.lead_ins.values() for name in lead_in.targets}
     late = _is_late(control, tried, draft)
     stale = bool(gone - on_lead_ins) or control.zone_changes != tried.zone_changes
@@ -236,6 +256,8 @@ def accept(
         mission.targets.note_cut(cut)
     if record.live:
         mission.layers = tried.layers
+    mission.targets.to_cut_again = _lost_pieces(mission.published, record)
+    mission.revision += bool(mission.targets.to_cut_again)
     mission.begin(record, control.contacts.latest_states())
     # A change of radius has left no time to search. That can be done from the new tour.
     mission.revision += _changes_turns_for_wind(tried, draft)
@@ -266,6 +288,26 @@ def next_sortie(control: MissionControl, name: str, time: float) -> PlanRequest 
     mission.begin(record, control.contacts.latest_states())
     control.changed = True
     return record
+
+
+def _lost_pieces(before: Published | None, after: Published) -> set[str]:
+    """Return the pieces that were planned, and can no longer be flown whole.
+
+    They are cut again by the next plan, so that this one is quick.
+    """
+    planned = {piece.id for piece in before.targets if piece.line} if before else set()
+    causes = (Code.IN_ZONE, Code.NO_PATH, Code.BEYOND_RANGE)
+    return {
+        name for name, why in after.plan.unassigned if name in planned and code_of(why) in causes
+    }
+
+
+def _zone_marks(control: MissionControl, request: PlanRequest) -> set[str]:
+    asked = request.instructions
+    keep_out, fences = control.setup.zones(request.geo_origin or control.contacts.geo_origin)
+    zones = [*keep_out, *fences, *asked.keep_out, *filter(None, [asked.geofence])]
+    clearance = max(control.setup.setting("clearance"), asked.clearance)
+    return zone_marks(zones, (clearance, control.setup.setting("elevation")))
 
 
 def _changes_turns_for_wind(tried: Attempt, draft: Draft) -> bool:
@@ -475,7 +517,9 @@ def _targets(
         warnings.append(Notice(Code.TARGETS, text))
     unassigned: list[Unassigned] = []
     if not (request.targets and request.vehicles):
-        pending, unassigned = targets.in_pieces(pending, under_way=control.in_flight)
+        pending, unassigned = targets.in_pieces(
+            pending, control.in_flight, partial(_zone_marks, control, request)
+        )
     if request.automatic and targets.misses:
         unassigned += [Unassigned(t.id, GIVEN_UP) for t in pending if targets.is_given_up(t)]
         pending = [target for target in pending if not targets.is_given_up(target)]

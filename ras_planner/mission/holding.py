@@ -27,7 +27,7 @@ class FlightStage(Enum):
 
 @dataclass(frozen=True)
 class Orders:
-    """One vehicle's part of a plan. `scenario` has the zones, the origin, and the vehicle."""
+    """One vehicle's part of a plan. `scenario` has the zones, the vehicle and the pieces."""
 
     plan_id: str
     scenario: Scenario

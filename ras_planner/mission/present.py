@@ -33,6 +33,9 @@ def orders_of(published: Published, setup: FleetSetup) -> dict[str, Orders]:
     scenario = present_scenario(published, setup, setup.ids)
     if scenario is None:
         return {}
+    flown = {name for tour in published.present_tours.values() for name in tour.targets}
+    pieces = [replace(piece, vehicles=None) for piece in published.plan.pieces if piece.id in flown]
+    scenario = replace(scenario, targets=pieces)
     escapes = {
         trouble.vehicle: trouble.until or 0.0
         for trouble in published.troubles

@@ -1,9 +1,17 @@
 """The targets of a mission, and which have been visited."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from ras_planner.errors import InputError, TooLargeError
-from ras_planner.mission.surveys import CutJob, pieces_for, shape_of, with_piece_cut
+from ras_planner.mission.surveys import (
+    CutJob,
+    job_with_rest,
+    pieces_for,
+    rests_of,
+    shape_of,
+    with_piece_cut,
+    with_rest_cut,
+)
 from ras_planner.model import Code, Notice, Target, Unassigned
 from ras_planner.model.scenario import MAX_TARGETS
 
@@ -40,6 +48,7 @@ class TargetSet:
         self.visits: dict[Key, str] = {}  # The vehicle that visited, in the order of visits
         self.misses: dict[Key, int] = {}
         self.cuts: dict[str, CutJob] = {}  # By the job's id
+        self.to_cut_again: set[str] = set()  # Pieces of which a part may yet be flown
         self._owners: dict[Key, str] = {}  # The id of each piece's job
 
     @property
@@ -75,9 +84,11 @@ class TargetSet:
         return self._owners.get(key(target), target.id)
 
     def note_cut(self, cut: CutJob) -> None:
-        """Keep the pieces of a job, in place of any before; or those of one of its pieces."""
+        """Keep the pieces of a job, in place of any before; or those of a part of it."""
         if key(cut.job) in self._owners:
             cut = with_piece_cut(self.cuts[self.job_of(cut.job)], cut)
+        elif self._is_rest(cut.job.id):
+            cut = with_rest_cut(self.cuts[job_with_rest(cut.job.id)], cut)
         else:
             self._drop_cut(cut.job.id)
         self._owners = {k: name for k, name in self._owners.items() if name != cut.job.id}
@@ -85,11 +96,12 @@ class TargetSet:
         self.cuts[cut.job.id] = cut
 
     def in_pieces(
-        self, jobs: Iterable[Target], under_way: bool
+        self, jobs: Iterable[Target], under_way: bool, zones: Callable[[], set[str]]
     ) -> tuple[list[Target], list[Unassigned]]:
         """Return the jobs with their pieces still to fly in their place, and what is uncovered.
 
         Unless the fleet is `under_way`, a job of which nothing is flown is left to be cut anew.
+        So is what is uncovered, once the `zones` that kept it so are not all there any more.
         """
         found = []
         uncovered: list[Unassigned] = []
@@ -100,8 +112,11 @@ class TargetSet:
                 continue
             left = self.pending(pieces_for(job, cut))
             if cut.pieces and (under_way or len(left) < len(cut.pieces)):
-                found += left
-                uncovered += cut.uncovered
+                rests = (
+                    rests_of(job, cut) if cut.zones and not zones().issuperset(cut.zones) else []
+                )
+                found += left + rests
+                uncovered += () if rests else cut.uncovered
             else:
                 found.append(job)
         return found, uncovered
@@ -163,10 +178,13 @@ class TargetSet:
         return f"{prefix}{number}"
 
     def holds(self, visit: Key) -> bool:
-        if visit in self._owners:
+        if visit in self._owners or self._is_rest(visit[0]):
             return True
         found = (self.listed.get(visit[0]), self.active.get(visit[0]))
         return any(target is not None and key(target) == visit for target in found)
+
+    def _is_rest(self, name: str) -> bool:
+        return job_with_rest(name) in self.cuts and name not in self.active
 
     def _drop_cut(self, name: str) -> None:
         for piece in self.cuts.pop(name).pieces if name in self.cuts else ():

@@ -112,7 +112,7 @@ def test_a_wind_that_rises_during_a_pass_widens_the_turns_after_it():
     assert counts(world) == [1, 1, 1]
 
 
-def test_a_new_zone_on_a_survey_is_kept_out_of_and_the_rest_is_flown():
+def test_a_new_zone_on_a_survey_is_kept_out_of_and_what_it_took_is_flown_once_it_is_lifted():
     world = flying(Scenario([vehicle()], [FIELD], clearance=10), 1)
     into_a_pass(world, 100)
     zone = Zone("crane", center=(700, 240), radius=50)
@@ -122,6 +122,13 @@ def test_a_new_zone_on_a_survey_is_kept_out_of_and_the_rest_is_flown():
     assert share_uncovered(FIELD, tracks(world)) < 0.15
     ((name, reason),) = health.standing(world.control).left_out
     assert (name, reason.code) == ("field", "in_zone")
+    flown = world.flown("a")
+    world.reconfigure(keep_out=[])
+    world.run(10)
+    world.run_to_end()
+    assert share_uncovered(FIELD, tracks(world)) == 0
+    assert world.flown("a") - flown < flown / 3
+    assert health.standing(world.control).complete
 
 
 def test_a_survey_is_flown_in_sorties():

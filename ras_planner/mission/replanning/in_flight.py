@@ -147,12 +147,11 @@ def plan_in_flight(
 ) -> Draft:
     """Plan so that nothing gets worse, and so that every vehicle in the air has a path.
 
-    The scenario's vehicles are at their present poses, with the range that they have left.
+    The scenario's vehicles are at their present poses, with the range that they have left. Its
+    lines and areas are in pieces.
     """
     began = time.perf_counter()
     planning.prepare_for(scenario, options)  # Before the first look at the zones
-    cut = planning.pieces_of(scenario, options)
-    scenario = cut.scenario
     probe = ZoneProbe(scenario)
     wanted = timing.clock_rate * (OVERRUN * _search_seconds(scenario, options) + timing.usual)
     least = timing.clock_rate * timing.least
@@ -188,8 +187,7 @@ def plan_in_flight(
                 grounded.append(Trouble(name, Notice(Code.VEHICLE_LEFT_OUT, text)))
                 departures[name] = _staying(departures[name].vehicle)
             given_up.add(name)
-    plan = replace(draft.plan, planning_time=time.perf_counter() - began)
-    return replace(draft, plan=plan, uncovered=cut.uncovered)
+    return replace(draft, plan=replace(draft.plan, planning_time=time.perf_counter() - began))
 
 
 def _search_seconds(scenario: Scenario, options: Options) -> float:

@@ -12,7 +12,7 @@ from ras_planner.formats.positions import lat_lon
 from ras_planner.mission.holding import FlightStage, Holding, Orders
 from ras_planner.mission.replanning.turns import turning_at
 from ras_planner.model import Point, Scenario, Tour, Trajectory, Vehicle
-from ras_planner.ros.common.convert import tour_from, tour_message
+from ras_planner.ros.common.convert import pieces_from, target_message, tour_from, tour_message
 from ras_planner.ros.common.packing import optional, ringed_zone_from, ringed_zone_message
 
 ORDERS_TOPIC = "ras_planner/orders"
@@ -46,6 +46,7 @@ def orders_message(
         message.keep_out = [ringed_zone_message(zone) for zone in scenario.keep_out]
         message.geofence = [ringed_zone_message(scenario.geofence)] if scenario.geofence else []
         message.clearance = float(scenario.clearance)
+        message.pieces = [target_message(piece) for piece in scenario.targets]
         message.terrain = list(scenario.terrain or ())
         message.elevation = optional(scenario.elevation)
     return message
@@ -67,7 +68,7 @@ def orders_from(
     endings = dict(zip(tours, zip(message.escapes, message.lands, strict=True), strict=True))
     scenario = Scenario(
         list(map(_vehicle, tours.values(), message.max_climb_rates, message.max_sink_rates)),
-        (),
+        pieces_from(message.pieces),
         keep_out=[ringed_zone_from(zone) for zone in message.keep_out],
         geofence=next(map(ringed_zone_from, message.geofence), None),
         clearance=message.clearance,

@@ -23,7 +23,9 @@ def times_flown(piece, tracks, within=3 * TRACKING):
     for track in tracks:
         places = (_moving(track) - start) * length / (end - start)
         beside = np.abs(places.imag) <= within
-        for run in np.split(places.real, np.flatnonzero(np.diff(beside)) + 1)[int(not beside[0]) :: 2]:
+        for run in np.split(places.real, np.flatnonzero(np.diff(beside)) + 1)[
+            int(not beside[0]) :: 2
+        ]:
             count += run.min() <= 2 * within and run.max() >= length - 2 * within
     return count
 
