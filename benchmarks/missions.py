@@ -38,9 +38,9 @@ def story(mission: FaultyMission) -> list[str]:
     return [f"{time:7.1f} s  {text}" for time, text in sorted(lines, key=lambda line: line[0])]
 
 
-def fly(seed: int, verbose: bool, in_weather: bool) -> tuple[list[tuple[str, str]], Counter]:
+def fly(seed: int, verbose: bool, in_weather: bool, surveys: bool) -> tuple[list[tuple[str, str]], Counter]:
     with tempfile.TemporaryDirectory() as folder:
-        mission = FaultyMission(seed, Path(folder), in_weather)
+        mission = FaultyMission(seed, Path(folder), in_weather, surveys)
         try:
             judge = Judge(mission.fly().world, mission.history)
             faults = judge.faults()
@@ -66,6 +66,7 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=2000)
     parser.add_argument("--processes", type=int, default=2)
     parser.add_argument("--weather", action="store_true", help="add wind, hills and sorties")
+    parser.add_argument("--surveys", action="store_true", help="add footprints, lines and areas")
     parser.add_argument("--verbose", action="store_true")
     options = parser.parse_args()
     prepare(print)
@@ -73,7 +74,7 @@ def main() -> int:
     totals: Counter = Counter()
     failures: Counter = Counter()
     with ProcessPoolExecutor(options.processes) as pool:
-        results = pool.map(partial(fly, verbose=options.verbose, in_weather=options.weather), seeds)
+        results = pool.map(partial(fly, verbose=options.verbose, in_weather=options.weather, surveys=options.surveys), seeds)
         for seed, (faults, counts) in zip(seeds, results, strict=True):
             totals.update(counts)
             failures.update(kind for kind, _ in faults)

@@ -111,14 +111,30 @@ def outdoors(rng, setup, hills):
     return setup.changed(**changes)
 
 
-class FaultyMission:
-    """`in_weather` adds wind that changes, hills and sorties."""
+def with_surveys(rng, setup):
+    """Put a footprint, a line and an area in the place of all but two targets."""
+    x, y = place(rng)
+    width, depth = rng.uniform(250, 500), rng.uniform(100, 250)
+    corners = [(x, y), (x + width, y), (x + 0.8 * width, y + depth), (x, y + depth)]
+    jobs = [
+        Target("disc", *place(rng), radius=rng.uniform(30, 200)),
+        Target("line", line=[place(rng) for _ in range(rng.randint(2, 3))], radius=rng.uniform(0, 30)),
+        Target("area", area=corners, spacing=rng.uniform(40, 70), run_in=rng.choice([0, 40])),
+    ]
+    setup.settings["algorithm"] = "refine"
+    return setup.changed(targets=[*setup.file.targets[:2], *jobs])
 
-    def __init__(self, seed, folder, in_weather=False):
+
+class FaultyMission:
+    """`in_weather` adds wind that changes, hills and sorties. `surveys` adds lines and areas."""
+
+    def __init__(self, seed, folder, in_weather=False, surveys=False):
         self.rng = rng = random.Random(seed)
         self.in_weather = in_weather
         noise = rng.choice([0.0, 0.0, 0.1])
         setup = seeded_setup(rng)
+        if surveys:
+            setup = with_surveys(rng, setup)
         hilly = in_weather and rng.random() < 0.4
         hills = seeded_hills(rng, folder / f"hills-{seed}.tif") if hilly else None
         self.world = World(

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 import shapely
 
+from ras_planner import Target
 from ras_planner.mission import health
 from support.missions.world import STEP
 
@@ -40,7 +41,7 @@ class Judge:
 
     def faults(self):
         checks = [self.zones, self.visits, self.ranges, self.layers, self.ending]
-        checks += [self.sorties, self.heights]
+        checks += [self.sorties, self.heights, self.surveys]
         return [(check.__name__, text) for check in checks for text in check()]
 
     def zones(self):
@@ -57,13 +58,37 @@ class Judge:
                     yield f"{name} breaks a zone at {times[index]:.1f} s, and nobody is told"
 
     def visits(self):
+        planned = {t.id: t for _, published in self.world.plans for t in published.targets}
         for (target, x, y), (time, name) in self.world.visits.items():
+            if target in self.world.jobs:  # Its pieces are judged, and then what they cover.
+                continue
+            asked = planned.get(target, Target(target, x, y))
             track = self.tracks[name][: round(time / STEP)]
             cuts = [round(jump / STEP) for jump in self.history.jumps[name]]
             pieces = [np.vstack([p, p[-1:]]) for p in np.split(track[:, 1:3], cuts) if len(p)]
-            miss = shapely.MultiLineString(pieces).distance(shapely.Point(x, y))
+            places = shapely.points(x, y)
+            if asked.line:
+                line = shapely.LineString(asked.line).segmentize(5)
+                places = shapely.points(shapely.get_coordinates(line))
+            miss = np.max(shapely.distance(shapely.MultiLineString(pieces), places)) - asked.radius
             if miss > VISIT_RADIUS * self._widest_turn(name) + TRACKING:
                 yield f"{name}'s visit to {target} at {time:.1f} s is false, by {miss:.0f} m"
+
+    def surveys(self):
+        """A line or an area that is called done was flown, and no finished piece is given again."""
+        done = {target: time for (target, _, _), (time, _) in self.world.visits.items()}
+        lines = [shapely.LineString(t[t[:, 5] > 0, 1:3]) for t in self.tracks.values() if (t[:, 5] > 0).sum() > 1]
+        tolerance = VISIT_RADIUS * max(map(self._widest_turn, self.tracks)) + TRACKING
+        for job in (job for name, job in self.world.jobs.items() if name in done):
+            shape = shapely.Polygon(job.area) if job.area else shapely.LineString(job.line)
+            reach = (job.spacing / 2 if job.area else job.radius) + tolerance
+            seen = shapely.union_all(shapely.buffer(shapely.simplify(lines, 0.1), reach))
+            if not shape.difference(seen).is_empty:
+                yield f"{job.id} is called done, and some of it was never flown over"
+        for time, published in self.world.plans:
+            for piece in (target for target in published.targets if target.line):
+                if done.get(piece.id, math.inf) < time - STEP:
+                    yield f"{piece.id} is finished, and is planned again at {time:.1f} s"
 
     def ranges(self):
         for name, vehicle in self.vehicles.items():

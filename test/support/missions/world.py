@@ -15,6 +15,7 @@ from ras_planner.mission.telemetry.contacts import Contact, Contacts
 from ras_planner.mission.telemetry.locator import Locator
 from ras_planner.mission.telemetry.own_frame import OwnFrame
 from ras_planner.mission.telemetry.samples import Sample
+from ras_planner.model.target import needs_cutting
 from ras_planner.sim.fleet import make_fleet
 from ras_planner.sim.smooth_path import SmoothPath, path_of
 
@@ -114,6 +115,7 @@ class World:
         self.serviced = True  # Whether a crew tells the planner when a vehicle is ready
         self.renewals = {vehicle.id: [] for vehicle in setup.file.vehicles}  # Their times
         self.winds = [(0.0, setup.file.wind or Wind(0, 0))]  # The true ones, each with its time
+        self.jobs = {target.id: target for target in setup.file.targets if needs_cutting(target)}
         self._landed_at = {}
         self.setup = setup
         self.time = 0.0
