@@ -18,3 +18,5 @@ uint32[] edges   # Pairs of vertices: the round's vehicles in x order, then thes
 uint64[] claimed   # Targets that the forest may not share out, as in AgentExcerpt's entries
 int16[] claimants  # For each, the place in x order of the vehicle that keeps it; -1 if visited;
                    # -2 less the place of a vehicle that has declined it, once for each such vehicle
+
+float64[] radii  # One for each target, or none if all are points

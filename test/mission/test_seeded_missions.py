@@ -15,6 +15,12 @@ def test_a_mission_with_random_faults_does_no_harm_and_ends(seed, tmp_path):
     assert Judge(mission.world, mission.history).faults() == [], replay
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_so_does_one_with_lines_and_areas(seed, tmp_path):
+    mission = FaultyMission(seed, tmp_path, in_weather=seed > 1, surveys=True).fly()
+    assert Judge(mission.world, mission.history).faults() == []
+
+
 def test_the_judge_finds_what_the_planner_was_not_told():
     fleet = [vehicle(), vehicle("b", 0, 900, home=(3000, 900))]
     world = flying(Scenario(fleet, [Target("km1", 1000, 0, vehicles=["a"])]), 1)

@@ -30,12 +30,13 @@ class OldPath:
     def passed(self, targets: PackedTargets, radius: float, turn_radius: float) -> PackedTargets:
         """Return the targets that it has come within `radius` of since the last call."""
         found = np.zeros(len(targets), dtype=bool)
+        reaches = radius + targets.each_radius
         while self._steps:
             start, end = self._steps.popleft()
             step = math.dist(start, end)
             if step > LONGEST_STEP * turn_radius:
                 continue
-            for row in np.flatnonzero(np.hypot(*(targets.xy - end).T) <= step + radius):
+            for row in np.flatnonzero(np.hypot(*(targets.xy - end).T) <= step + reaches):
                 x, y = targets.xy[row].tolist()
-                found[row] |= square_to_segment(x, y, *start, *end) <= radius**2
+                found[row] |= square_to_segment(x, y, *start, *end) <= reaches[row] ** 2
         return targets.take(found)

@@ -104,6 +104,8 @@ class Draft:
             Code.TOO_LOW,
             Code.TOO_HIGH,
             Code.NO_ELEVATION,
+            Code.BINDS_FLEET,
+            Code.OWN_PASSES,
         )
         plan = certify(
             scenario,

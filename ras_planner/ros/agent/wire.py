@@ -183,6 +183,7 @@ def parcel_message(parcel: Parcel) -> msg.AgentTree:
         leg=int(parcel.leg),
         ids=list(targets.ids),
         xy=packed("d", targets.xy),
+        radii=packed("d", targets.radii),
         knowers=packed("h", targets.finders),
         edges=packed("I", parcel.tree.edges),
         claimed=array("Q", [mark for mark, _ in claims]),
@@ -192,7 +193,8 @@ def parcel_message(parcel: Parcel) -> msg.AgentTree:
 
 def parcel_from(tree: msg.AgentTree) -> Parcel:
     finders = np.array(tree.knowers, dtype=np.int16)
-    targets = PackedTargets(tuple(tree.ids), pairs(tree.xy, float, "xy"), finders)
+    radii = np.array(tree.radii, dtype=float)
+    targets = PackedTargets(tuple(tree.ids), pairs(tree.xy, float, "xy"), finders, radii)
     edges = pairs(tree.edges, np.intp, "edges")
     round = _id_from(tree.round)
     entries = list(zip(tree.claimed, tree.claimants, strict=True))
