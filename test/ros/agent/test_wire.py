@@ -5,7 +5,7 @@ from dataclasses import replace
 from rclpy.serialization import deserialize_message, serialize_message
 from support.rounds import Tapped, line_of, settle
 
-from ras_planner import Zone
+from ras_planner import Target, Zone
 from ras_planner.decentralized.messages import (
     Beacon,
     Checkpoint,
@@ -84,3 +84,9 @@ def test_warnings_and_reasons_keep_their_codes():
     round = wire.round_from(wire.round_message(Round(id, "", Request(), warnings=warnings)))
     assert report.unassigned[0].reason.code is Code.IN_ZONE
     assert report.warnings[0].code is round.warnings[0].code is Code.VEHICLE_LEFT_OUT
+
+
+def test_footprints_keep_their_radii():
+    targets = [Target("point", 1, 2), Target("disc", 3, 4, radius=50)]
+    parcel = Parcel(RoundId(1, "a", 7), "a", Handover.TREE_LEFT, Tree(PackedTargets.of(targets)))
+    assert wire.parcel_from(wire.parcel_message(parcel)).tree.targets.unpack() == targets
