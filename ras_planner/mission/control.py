@@ -8,6 +8,7 @@ from enum import IntEnum
 
 from ras_planner.errors import NoOdometryError, PlanningError
 from ras_planner.mission.alarms import Alarm, Alarms, airspeed_of, is_overpowered
+from ras_planner.mission.holding import FlightStage
 from ras_planner.mission.holdings import Holdings
 from ras_planner.mission.mission import Mission
 from ras_planner.mission.replanning.policy import Attendance, ReplanPolicy
@@ -212,7 +213,9 @@ class MissionControl:
             state = self.contacts.latest(name)
             if state is None or self.contacts.silent(name):
                 return
-            airborne = self.mission.is_airborne(name) or state.moving
+            # An autopilot's estimate takes its first turns to settle.
+            climbs = self.mission.stage(name) is FlightStage.CLIMBING
+            airborne = (self.mission.is_airborne(name) or state.moving) and not climbs
             cruising = state if state.moving and self.mission.is_followed(name) else None
             if is_plausible(velocity, cruising, self.setup.limit(name, "speed")):
                 self.weather.hear(name, velocity, self.contacts.now, airborne)

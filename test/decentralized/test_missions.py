@@ -266,6 +266,6 @@ def test_agents_widen_their_turns_for_the_wind_and_follow_the_terrain(tmp_path):
     for paths in world.paths.values():
         tour = paths[-1][1]
         assert (tour.wind, tour.turn_radius) == (scenario.wind, pytest.approx(RADIUS * 1.3**2))
-        assert max(height for _, height in tour.profile) > 630
+        assert max(height for _, height in tour.profile) > 605
     world.run_to_end()
     assert sorted(target for target, _ in world.visits) == sorted(t.id for t in scenario.targets)

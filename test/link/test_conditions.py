@@ -8,7 +8,7 @@ from support.links.site import said, visited, world_at
 from support.links.world import LinkedWorld, linked_setup
 from support.missions.hills import ORIGIN, Hills
 
-from ras_planner import Scenario, Target, Vehicle, Wind, Zone
+from ras_planner import Scenario, Target, Vehicle, Zone
 from ras_planner.mission.control import Level
 from ras_planner.mission.holding import FlightStage
 
@@ -56,10 +56,9 @@ def test_a_mission_over_hills_is_held_and_replaced_at_a_safe_height(autopilot, t
 
 def test_a_mission_in_the_air_keeps_its_turns_and_says_when_the_wind_is_too_strong_for_them():
     world, vehicle = world_at("touring", "px4")
-    world.setup.settings["forecast"] = Wind(6, 270)
-    world.control.contacts.on_wind = lambda name, velocity: None
-    world.control.weather.forget()
-    world.run(10)
+    hear = world.control.contacts.on_wind
+    world.control.contacts.on_wind = lambda name, _: hear(name, (6.0, 0.0))
+    world.run(20)
     level, text = world.health("a")
     assert (level, "too tight for a wind of 6.0 m/s" in text) == (Level.ERROR, True)
     assert world.run(300, world.is_settled)

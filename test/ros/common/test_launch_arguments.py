@@ -44,10 +44,10 @@ def test_an_empty_argument_leaves_the_parameter_to_the_files():
 
 
 def test_each_node_gets_the_parameters_of_its_own_table():
-    passed = {"wind": "[3, 0]", "clearance": "20", "frame_id": "world"}
+    passed = {"wind": "[3, 0]", "odom_rate": "5", "clearance": "20", "frame_id": "world"}
     given = arguments(passed, tables=(PLANNER, SIMULATOR))
-    assert given.parameters(PLANNER) == {"clearance": 20, "frame_id": "world"}
-    assert given.parameters(SIMULATOR) == {"wind": [3, 0], "frame_id": "world"}
+    assert given.parameters(PLANNER) == {"wind": [3, 0], "clearance": 20, "frame_id": "world"}
+    assert given.parameters(SIMULATOR) == {"wind": [3, 0], "odom_rate": 5, "frame_id": "world"}
 
 
 def test_a_new_parameter_is_taken_and_listed():
