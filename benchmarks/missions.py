@@ -38,7 +38,9 @@ def story(mission: FaultyMission) -> list[str]:
     return [f"{time:7.1f} s  {text}" for time, text in sorted(lines, key=lambda line: line[0])]
 
 
-def fly(seed: int, verbose: bool, in_weather: bool, surveys: bool) -> tuple[list[tuple[str, str]], Counter]:
+def fly(
+    seed: int, verbose: bool, in_weather: bool, surveys: bool
+) -> tuple[list[tuple[str, str]], Counter]:
     with tempfile.TemporaryDirectory() as folder:
         mission = FaultyMission(seed, Path(folder), in_weather, surveys)
         try:
@@ -74,7 +76,12 @@ def main() -> int:
     totals: Counter = Counter()
     failures: Counter = Counter()
     with ProcessPoolExecutor(options.processes) as pool:
-        results = pool.map(partial(fly, verbose=options.verbose, in_weather=options.weather, surveys=options.surveys), seeds)
+        results = pool.map(
+            partial(
+                fly, verbose=options.verbose, in_weather=options.weather, surveys=options.surveys
+            ),
+            seeds,
+        )
         for seed, (faults, counts) in zip(seeds, results, strict=True):
             totals.update(counts)
             failures.update(kind for kind, _ in faults)

@@ -6,8 +6,9 @@ from enum import Enum
 
 from ras_planner.errors import PlanningError
 from ras_planner.flight.limits import range_reserve
-from ras_planner.mission.mission import OF_THE_WHOLE_TOUR, Mission, Published, Trouble
+from ras_planner.mission.mission import Mission
 from ras_planner.mission.present import present_scenario
+from ras_planner.mission.published import OF_THE_WHOLE_TOUR, Published, Trouble
 from ras_planner.mission.replanning.probe import ZoneProbe
 from ras_planner.mission.replanning.turns import is_too_tight, turning_at
 from ras_planner.mission.setup import FleetSetup

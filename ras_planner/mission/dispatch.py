@@ -13,21 +13,19 @@ from functools import partial
 from typing import Any
 
 from ras_planner import planning
-from ras_planner.errors import InfeasibleError, InputError, NoOdometryError, PlanningError
+from ras_planner.errors import InfeasibleError, InputError
 from ras_planner.flight.limits import after_reserve
 from ras_planner.flight.runway import homecoming_warnings
-from ras_planner.mission import ground, layers, sorties
-from ras_planner.mission.alarms import Alarm, airspeed_of, is_overpowered
+from ras_planner.mission import fleet, ground, layers, sorties
 from ras_planner.mission.control import Level, MissionControl
-from ras_planner.mission.mission import Instructions, Published
 from ras_planner.mission.present import present_scenario
-from ras_planner.mission.replanning import lateness, turns
+from ras_planner.mission.published import Instructions, Published
+from ras_planner.mission.replanning import lateness
 from ras_planner.mission.replanning.departure import Situation
 from ras_planner.mission.replanning.in_flight import Draft, Timing, plan_in_flight, without_vehicles
 from ras_planner.mission.replanning.probe import ZoneProbe
 from ras_planner.mission.surveys import cuts_of, zone_marks
 from ras_planner.mission.targets import GIVEN_UP, by_id, key
-from ras_planner.mission.telemetry.locator import VehicleState, coincidence_warnings
 from ras_planner.model import (
     Code,
     Notice,
@@ -35,13 +33,10 @@ from ras_planner.model import (
     Progress,
     Scenario,
     Target,
-    Tour,
     Unassigned,
     Vehicle,
-    Wind,
 )
 from ras_planner.model.notices import code_of
-from ras_planner.model.scenario import ground_radius
 from ras_planner.planning.heights.binding import lifted_zones
 from ras_planner.planning.options import Options, refuse
 
@@ -171,19 +166,21 @@ def attempt(control: MissionControl, request: PlanRequest) -> Attempt:
     asked = request.instructions
     warnings = control.standing_warnings()
     in_flight = request.vehicles is None and control.in_flight
-    states, silent = ({}, []) if request.vehicles else _states(control, in_flight, warnings)
+    states, silent = ({}, []) if request.vehicles else fleet.states_of(control, in_flight, warnings)
     wind = control.wind_for(asked.wind, request.automatic)
     goes_on = in_flight or (request.automatic and bool(mission.flights))
-    overpowered = _overpowered(control, states, wind, warnings) if goes_on else []
+    overpowered = fleet.overpowered_among(control, states, wind, warnings) if goes_on else []
     states = {name: state for name, state in states.items() if name not in overpowered}
-    situations = {name: _situation(control, name, state, wind) for name, state in states.items()}
+    situations = {
+        name: fleet.situation_of(control, name, state, wind) for name, state in states.items()
+    }
     between_flights = request.automatic and bool(mission.flights) and not in_flight
     at_rest = situations if between_flights else {}
-    between_sorties = any(_is_between_sorties(control, name) for name in states)
+    between_sorties = any(fleet.is_between_sorties(control, name) for name in states)
     situations = situations if in_flight or between_sorties else {}
     chosen_layers = mission.layers_for(setup.ids)
     vehicles = request.vehicles or [
-        _vehicle(control, name, state, situations.get(name), chosen_layers[name], wind)
+        fleet.vehicle_of(control, name, state, situations.get(name), chosen_layers[name], wind)
         for name, state in states.items()
     ]
     if request.vehicles is None:
@@ -381,119 +378,6 @@ def _options(
         text = f"planned by {options.algorithm} for {options.objective}, because {error}"
         warnings.append(Notice(Code.UNSUPPORTED, text))
     return options
-
-
-def _states(
-    control: MissionControl, in_flight: bool, warnings: list[Notice]
-) -> tuple[dict[str, VehicleState], list[str]]:
-    """Return the states of the vehicles that are heard, and the ids of those left out."""
-    if not control.setup.ids:
-        raise InputError("vehicles is empty: set the parameter, or put them in the request")
-    states = {}
-    lost = {}
-    faults = []
-    for name in control.setup.ids:
-        try:
-            states[name] = control.state(name)
-        except PlanningError as error:
-            latest = control.contacts.latest(name)
-            if control.is_lost(name) or (in_flight and latest is None):
-                lost[name] = error
-            elif in_flight and latest is not None:  # One bad report; the one before will do.
-                states[name] = latest
-            else:
-                faults.append(error)
-    if faults or not states:
-        faults = faults or list(lost.values())
-        kind = next((type(f) for f in faults if isinstance(f, InputError)), NoOdometryError)
-        raise kind("; ".join(map(str, faults)))
-    warnings += [
-        Notice(Code.VEHICLE_LEFT_OUT, f"{error}: it is left out of the plan")
-        for error in lost.values()
-    ]
-    warnings += coincidence_warnings(states)
-    return states, list(lost)
-
-
-def _overpowered(
-    control: MissionControl, names: Collection[str], wind: Wind | None, warnings: list[Notice]
-) -> list[str]:
-    """Return those that cannot fly in this wind. If that is all of them, the plan is refused."""
-    found = [name for name in names if is_overpowered(control.setup, name, wind)]
-    if wind is None or len(found) == len(names):
-        return []
-    for name in found:
-        text = Alarm.OVERPOWERED.value.format(wind.speed, airspeed_of(control.setup, name))
-        warnings.append(Notice(Code.VEHICLE_LEFT_OUT, f"vehicle {name!r} is left out: {text}"))
-    return found
-
-
-def _is_between_sorties(control: MissionControl, name: str) -> bool:
-    mission = control.mission
-    has_flown = name in mission.flights and mission.flights[name].earlier_sorties > 0
-    return has_flown or sorties.awaits_turnaround(mission, control.setup, name)
-
-
-def _situation(
-    control: MissionControl, name: str, state: VehicleState, wind: Wind | None
-) -> Situation:
-    mission = control.mission
-    later = mission.published.later_tours(name) if mission.published else []
-    if sorties.awaits_turnaround(mission, control.setup, name):
-        return Situation(state, 0.0, airborne=False, final=True, later=later)
-    seen = _as_seen(control, name, state, wind)
-    if later and seen.remainder is None and not seen.airborne:  # It is ready for its next sortie.
-        seen = replace(seen, remainder=later[0])
-        later = later[1:]
-    return replace(control.holdings.situation(name, seen), later=later)
-
-
-def _as_seen(
-    control: MissionControl, name: str, state: VehicleState, wind: Wind | None
-) -> Situation:
-    mission = control.mission
-    age = control.contacts.age(name)
-    airborne = mission.is_airborne(name) or state.moving
-    if mission.activity(name) != "flying":
-        return Situation(state, age, airborne)
-    tracker = mission.trackers[name]
-    _, remainder = tracker.trajectory.split(tracker.distance)
-    vehicle = control.setup.vehicle(name, state.pose)
-    radius = (
-        _radius_after(control, remainder, vehicle, wind)
-        if airborne
-        else ground_radius(vehicle, wind)
-    )
-    same_radius = radius == remainder.turn_radius
-    # One that has stopped on the way sets off afresh from where it is.
-    on_tour = tracker.on_tour and same_radius and (state.moving or not airborne)
-    piece = mission.piece_in_hand(name)
-    return Situation(state, age, airborne, remainder, on_tour, in_hand=piece.id if piece else "")
-
-
-def _radius_after(
-    control: MissionControl, tour: Tour, vehicle: Vehicle, wind: Wind | None
-) -> float:
-    if (wind or tour.wind) and control.mission.is_on_a_pass(vehicle.id):
-        return tour.turn_radius  # To change it would lose the pass.
-    return turns.radius_after(tour, vehicle, wind)
-
-
-def _vehicle(
-    control: MissionControl,
-    name: str,
-    state: VehicleState,
-    situation: Situation | None,
-    layer: int,
-    wind: Wind | None,
-) -> Vehicle:
-    on_tour = situation.remainder if situation and situation.on_tour else None
-    vehicle = layers.in_layer(control.setup, name, on_tour.start if on_tour else state.pose, layer)
-    vehicle = control.mission.under_way(vehicle, state, control.setup.setting("visit_radius", name))
-    if situation and situation.airborne and situation.remainder:
-        radius = _radius_after(control, situation.remainder, vehicle, wind)
-        vehicle = turns.turning_at(radius, vehicle, wind)
-    return control.holdings.fitted(vehicle, state, wind)
 
 
 def _targets(

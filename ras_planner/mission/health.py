@@ -106,7 +106,7 @@ def standing(control: MissionControl) -> Standing:
 
 def _reasons_for_pieces(targets: TargetSet, reasons: Mapping[str, str]) -> dict[str, str]:
     """Say why each line or area is unfinished, where every piece that is left has a reason."""
-    found = {}
+    found: dict[str, str] = {}
     for name, cut in targets.cuts.items():
         left = targets.pending(cut.pieces)
         whys = [reasons.get(piece.id) or _why_missed(targets, piece) for piece in left]

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from ras_planner.flight.limits import range_reserve
 from ras_planner.mission.holding import FlightStage, Holding
-from ras_planner.mission.mission import Mission, Published
+from ras_planner.mission.mission import Mission
+from ras_planner.mission.published import Published
 from ras_planner.mission.replanning.departure import Situation, keeping
 from ras_planner.mission.replanning.turns import turning_at
 from ras_planner.mission.telemetry.locator import VehicleState

@@ -2,33 +2,28 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from ras_planner.mission import gaps
 from ras_planner.mission.flight import Flight
 from ras_planner.mission.holding import FlightStage, Holding
 from ras_planner.mission.passes import PieceWatch
+from ras_planner.mission.published import Published
 from ras_planner.mission.targets import TargetSet, by_id, key
 from ras_planner.mission.telemetry.locator import FLYING_SPEED, VehicleState
 from ras_planner.mission.telemetry.own_frame import OwnFrame
 from ras_planner.mission.tracker import TourTracker
-from ras_planner.model import Code, Notice, Plan, Point, Target, Tour, Vehicle, Wind, Zone
+from ras_planner.model import Target, Tour, Vehicle, Wind
 from ras_planner.model.cost import range_used
 from ras_planner.model.geometry import square_to_segment
 from ras_planner.model.scenario import DEFAULT_SPEED
-from ras_planner.model.trajectory import Floats
 from ras_planner.planning.sorties import may_fly_again
 
 VISIT_RADIUS = 0.1  # of the turn radius, unless the user sets one
 AUTOPILOT_VISIT_RADIUS = 15.0  # metres at least, for a vehicle that flies waypoints
-# Troubles with these codes last to the end of a tour, unless they say otherwise.
-OF_THE_WHOLE_TOUR = (Code.TOO_LOW, Code.TOO_HIGH, Code.ENTERS_ZONE)
 
 # Up to this many turn radii, a chord strays from an arc by under a fiftieth of a radius.
 _SHORT_STEP = 0.4
@@ -36,76 +31,6 @@ _ON_HEADING = math.radians(20)
 _AT_ITS_HEIGHT = 20.0  # metres: to pass over a target on the way up or down is no visit.
 _DWELL = 5.0  # seconds that a vehicle with no path waits on its target before that is a visit
 _ANY_TURN_RADIUS = 100.0  # For the odometer, where the plan has no tour at all
-
-
-@dataclass(frozen=True)
-class Instructions:
-    """What a request asked beyond vehicles and targets. Automatic replans keep to it."""
-
-    options: Mapping[str, Any] = field(default_factory=dict)
-    keep_out: Sequence[Zone] = ()
-    geofence: Zone | None = None
-    clearance: float = 0.0
-    wind: Wind | None = None  # Until the vehicles measure it
-
-
-@dataclass(frozen=True)
-class Trouble:
-    """Why a vehicle's tour is not a legal one. It is over `until` metres along the tour."""
-
-    vehicle: str
-    notice: Notice
-    until: float | None = None
-
-    @property
-    def is_error(self) -> bool:
-        """A vehicle that only has to stay on the ground is in no danger."""
-        return self.notice.code is not Code.VEHICLE_LEFT_OUT
-
-
-@dataclass(frozen=True)
-class Published:
-    """A plan as it went out. `live` is false if its vehicles came from a request."""
-
-    id: str
-    plan: Plan
-    targets: Sequence[Target]
-    time: float = 0.0
-    instructions: Instructions = field(default_factory=Instructions)
-    live: bool = True
-    left_out: Sequence[str] = ()
-    revision: int = 0
-    geo_origin: Point | None = None
-    own_frames: Mapping[str, tuple[OwnFrame, str]] = field(default_factory=dict)
-    troubles: Sequence[Trouble] = ()
-    start_heights: Mapping[str, float] = field(default_factory=dict)  # Of those in the air
-    datums: Mapping[str, float] = field(default_factory=dict)  # Over terrain: where each z is 0
-    lifted: Sequence[str] = ()  # The ids of the zones that its flights pass over or under
-
-    @cached_property
-    def present_tours(self) -> dict[str, Tour]:
-        """Each vehicle's first sortie, which is all that it is given."""
-        return {tour.vehicle: tour for tour in self.plan.tours if tour.sortie == 0}
-
-    def later_tours(self, name: str) -> list[Tour]:
-        return self._later_tours.get(name, [])
-
-    def ends_in_refuge(self, name: str) -> bool:
-        return any(t.vehicle == name and t.notice.code is Code.NO_WAY_HOME for t in self.troubles)
-
-    def z_along(self, tour: Tour, distances: ArrayLike) -> Floats:
-        """Return a tour's heights as its vehicle reports them."""
-        corners = np.array(tour.profile or [(0.0, tour.altitude)])
-        datum = self.datums.get(tour.vehicle, 0.0) if tour.profile else 0.0
-        return np.interp(np.asarray(distances, dtype=float), *corners.T) - datum
-
-    @cached_property
-    def _later_tours(self) -> dict[str, list[Tour]]:
-        later: dict[str, list[Tour]] = {}
-        for tour in self.plan.tours:
-            if tour.sortie:
-                later.setdefault(tour.vehicle, []).append(tour)
-        return later
 
 
 class Mission:

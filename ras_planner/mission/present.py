@@ -4,7 +4,7 @@ from collections.abc import Container
 from dataclasses import replace
 
 from ras_planner.mission.holding import Orders
-from ras_planner.mission.mission import Published
+from ras_planner.mission.published import Published
 from ras_planner.mission.replanning.turns import turning_at
 from ras_planner.mission.setup import FleetSetup
 from ras_planner.model import Code, Scenario, Tour, Trajectory, Vehicle

@@ -4,7 +4,8 @@ import uuid
 from dataclasses import replace
 
 from ras_planner.errors import InputError
-from ras_planner.mission.mission import Mission, Published
+from ras_planner.mission.mission import Mission
+from ras_planner.mission.published import Published
 from ras_planner.mission.setup import FleetSetup
 
 

@@ -68,7 +68,7 @@ def with_piece_cut(whole: CutJob, part: CutJob) -> CutJob:
 def with_rest_cut(whole: CutJob, rest: CutJob) -> CutJob:
     """Add the pieces of what a job had left. What these leave replaces what was left before."""
     batch = rest.job.id.rpartition("-")[0]
-    names = (each.id for each in (*whole.pieces, *whole.uncovered))
+    names = [piece.id for piece in whole.pieces] + [left.id for left in whole.uncovered]
     if not any(name.startswith(f"{batch}-") for name in names):  # It is the first of its batch.
         whole = replace(whole, uncovered=(), zones=())
     return replace(

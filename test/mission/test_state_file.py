@@ -7,7 +7,8 @@ from support.mission import fly, started, state_at
 
 from ras_planner import Target, Zone
 from ras_planner.errors import InputError
-from ras_planner.mission.mission import Instructions, Mission
+from ras_planner.mission.mission import Mission
+from ras_planner.mission.published import Instructions
 from ras_planner.mission.state_file import DamagedStateError, NewerStateError, Saved, StateFile
 from ras_planner.mission.telemetry.own_frame import OwnFrame
 

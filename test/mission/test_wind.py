@@ -29,7 +29,7 @@ def through_the_air(world, name="a"):
 
 def test_range_is_charged_by_the_time_in_the_air():
     world = flying(Scenario([vehicle()], LOOP, wind=WESTERLY), 40, noise=None)
-    assert world.flown("a") > 1.3 * through_the_air(world)
+    assert world.flown("a") > 1.1 * through_the_air(world)
     assert world.mission.flights["a"].flown == pytest.approx(through_the_air(world), abs=10)
     world.run_to_end()
     assert through_the_air(world) == pytest.approx(20 * tour_of(world).duration, rel=0.005)

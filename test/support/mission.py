@@ -3,7 +3,8 @@
 import numpy as np
 
 from ras_planner import Scenario, Target, Vehicle, plan
-from ras_planner.mission.mission import Mission, Published
+from ras_planner.mission.mission import Mission
+from ras_planner.mission.published import Published
 from ras_planner.mission.telemetry.locator import VehicleState
 from ras_planner.model import Trajectory
 

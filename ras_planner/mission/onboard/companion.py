@@ -16,7 +16,6 @@ from ras_planner.decentralized.targets import PackedTargets, mark
 from ras_planner.errors import ErrorCode, PlanningError
 from ras_planner.mission import dispatch
 from ras_planner.mission.control import Level
-from ras_planner.mission.mission import Published
 from ras_planner.mission.onboard.leftovers import Leftovers
 from ras_planner.mission.onboard.own_flight import OwnFlight
 from ras_planner.mission.onboard.own_setup import (
@@ -28,6 +27,7 @@ from ras_planner.mission.onboard.own_setup import (
     without_own_zones,
 )
 from ras_planner.mission.onboard.round_policy import RoundPolicy
+from ras_planner.mission.published import Published
 from ras_planner.mission.replanning.in_flight import Draft
 from ras_planner.mission.setup import FleetSetup
 from ras_planner.mission.targets import key

@@ -14,9 +14,10 @@ from ras_planner.mission import dispatch
 from ras_planner.mission.control import Level, MissionControl
 from ras_planner.mission.flight import Flight
 from ras_planner.mission.layers import in_layer
-from ras_planner.mission.mission import VISIT_RADIUS, Instructions, Mission
+from ras_planner.mission.mission import VISIT_RADIUS, Mission
 from ras_planner.mission.onboard.old_path import OldPath
 from ras_planner.mission.onboard.own_setup import OwnSetup
+from ras_planner.mission.published import Instructions
 from ras_planner.mission.setup import FleetSetup
 from ras_planner.mission.targets import by_id, key
 from ras_planner.mission.telemetry.contacts import Contacts

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ras_planner.decentralized.messages import Request
-from ras_planner.mission.mission import Instructions
+from ras_planner.mission.published import Instructions
 from ras_planner.mission.setup import FleetSetup
 from ras_planner.model import Notice, Objective, Point, Pose, Scenario, Target, Vehicle, Wind, Zone
 from ras_planner.model.shapes import common_fence

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ras_planner import planning
 from ras_planner.errors import InfeasibleError
 from ras_planner.mission.holding import FlightStage
-from ras_planner.mission.mission import OF_THE_WHOLE_TOUR, Trouble
+from ras_planner.mission.published import OF_THE_WHOLE_TOUR, Trouble
 from ras_planner.mission.replanning.departure import (
     Departure,
     Situation,

@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ras_planner.mission.flight import Flight
-from ras_planner.mission.mission import Mission, Published
+from ras_planner.mission.mission import Mission
+from ras_planner.mission.published import Published
 from ras_planner.mission.state_file.fields import reader, to_plain
 from ras_planner.mission.surveys import CutJob
 from ras_planner.mission.targets import Key

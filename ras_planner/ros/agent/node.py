@@ -23,8 +23,8 @@ from ras_planner.decentralized.messages import Failure, Request
 from ras_planner.decentralized.protocol import Agent
 from ras_planner.decentralized.targets import SHARED, PackedTargets
 from ras_planner.errors import ErrorCode, PlanningError
-from ras_planner.mission.mission import Published
 from ras_planner.mission.onboard.companion import Companion, Follow, Solve, Task
+from ras_planner.mission.published import Published
 from ras_planner.model import Scenario
 from ras_planner.ros.agent.links import AgentTopics
 from ras_planner.ros.agent.plans import WarmUp, solve, whole_plan

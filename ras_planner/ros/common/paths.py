@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from rclpy.serialization import serialize_message
 from std_msgs.msg import Header
 
-from ras_planner.mission.mission import Published
+from ras_planner.mission.published import Published
 from ras_planner.model import Tour, Trajectory
 from ras_planner.model.trajectory import Polyline
 

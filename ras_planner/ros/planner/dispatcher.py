@@ -6,7 +6,7 @@ from ras_planner import msg
 from ras_planner.errors import CancelledError
 from ras_planner.mission import dispatch
 from ras_planner.mission.dispatch import Attempt, PlanRequest
-from ras_planner.mission.mission import Instructions
+from ras_planner.mission.published import Instructions
 from ras_planner.model import Code
 from ras_planner.planning.warm_up import (
     footprints_are_ready,

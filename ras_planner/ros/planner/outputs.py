@@ -10,7 +10,7 @@ from visualization_msgs.msg import MarkerArray
 
 from ras_planner import msg
 from ras_planner.errors import PlanningError
-from ras_planner.mission.mission import Published
+from ras_planner.mission.published import Published
 from ras_planner.ros.common import qos
 from ras_planner.ros.common.convert import plan_message
 from ras_planner.ros.common.paths import empty_path, tour_paths

@@ -118,7 +118,9 @@ def with_surveys(rng, setup):
     corners = [(x, y), (x + width, y), (x + 0.8 * width, y + depth), (x, y + depth)]
     jobs = [
         Target("disc", *place(rng), radius=rng.uniform(30, 200)),
-        Target("line", line=[place(rng) for _ in range(rng.randint(2, 3))], radius=rng.uniform(0, 30)),
+        Target(
+            "line", line=[place(rng) for _ in range(rng.randint(2, 3))], radius=rng.uniform(0, 30)
+        ),
         Target("area", area=corners, spacing=rng.uniform(40, 70), run_in=rng.choice([0, 40])),
     ]
     setup.settings["algorithm"] = "refine"

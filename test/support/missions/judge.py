@@ -77,7 +77,11 @@ class Judge:
     def surveys(self):
         """A line or an area that is called done was flown, and no finished piece is given again."""
         done = {target: time for (target, _, _), (time, _) in self.world.visits.items()}
-        lines = [shapely.LineString(t[t[:, 5] > 0, 1:3]) for t in self.tracks.values() if (t[:, 5] > 0).sum() > 1]
+        lines = [
+            shapely.LineString(t[t[:, 5] > 0, 1:3])
+            for t in self.tracks.values()
+            if (t[:, 5] > 0).sum() > 1
+        ]
         tolerance = VISIT_RADIUS * max(map(self._widest_turn, self.tracks)) + TRACKING
         for job in (job for name, job in self.world.jobs.items() if name in done):
             shape = shapely.Polygon(job.area) if job.area else shapely.LineString(job.line)
