@@ -16,7 +16,6 @@ from ras_planner.dubins.paths import (
 from ras_planner.model import Pose, Vehicle
 from ras_planner.model.cost import effort_series, part_effort
 from ras_planner.model.trajectory import TURN
-from ras_planner.search.polish import fly_polished, polish
 from ras_planner.survey.visits import Visit, open_leg
 
 
@@ -24,6 +23,8 @@ def fly_open(
     roster: Roster, vehicle: int, order: Sequence[int], hints: Sequence[float], again: bool = True
 ) -> Itinerary:
     """Fly lines in their best directions, and points at headings polished from `hints`."""
+    from ras_planner.search.polish import fly_polished  # It needs numba, which MVA does without.
+
     targets = [roster.scenario.targets[target] for target in order]
     if not any(target.line for target in targets):
         return fly_polished(roster, vehicle, order, hints, again)
@@ -87,6 +88,8 @@ def _polished(
     roster: Roster, vehicle: int, visits: Sequence[Visit], free: Sequence[bool]
 ) -> list[Visit]:
     """Polish the `free` points' headings. To that, a line is two points with required headings."""
+    from ras_planner.search.polish import polish
+
     craft = roster.scenario.vehicles[vehicle]
     poses = [start_of(craft)]
     rows = []
