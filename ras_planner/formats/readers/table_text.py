@@ -71,7 +71,7 @@ def parse_table(text: str, places: Places, unit: str) -> tuple[Table, list[str]]
             if not _is_comment(line) and has_coordinates(line):
                 places.not_understood(f"{unit} {number}", "it has coordinates, above the header")
     header = layout.header
-    if rows and _is_unit(rows[0].cells[next(iter(layout.columns.values()))]):
+    if rows and _holds_units(rows[0].cells, next(iter(layout.columns.values()))):
         places.skipped["units row"] += 1
         header = [_with_unit(*pair) for pair in zip(header, rows.pop(0).cells, strict=True)]
     return Table(header, layout.headed, rows, layout.columns), layout.notes
@@ -90,6 +90,11 @@ def _long_cells() -> Iterator[None]:
         yield
     finally:
         csv.field_size_limit(usual)
+
+
+def _holds_units(cells: Sequence[str], position: int) -> bool:
+    """A column of well-known text has no unit, so the others must tell."""
+    return all(map(_is_unit, filter(None, [cells[position]] if cells[position] else cells)))
 
 
 def _is_unit(cell: str) -> bool:

@@ -66,6 +66,7 @@ def test_each_layout_gives_the_same_two_polygons(tmp_path, content):
         ('lat,lon,radius\n47.001,8.02,"1,200"', 1200),
         ("lat;lon;radius\n47,001;8,02;1.200", 1200),
         ("lat;lon;radius_km\n47,001;8,02;1,200", 1200),
+        ("WKT,radius\n,[km]\nPOINT (8.02 47.001),0.5", 500),
         ("X,Y,radius\n8.02,47.001,80", 80),
     ],
 )
