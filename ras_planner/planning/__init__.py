@@ -1,7 +1,7 @@
 """`plan`: the one entry point that the command line and every node call."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from threading import Event
 
@@ -17,7 +17,9 @@ from ras_planner.model import (
     Unassigned,
 )
 from ras_planner.model.algorithms import DEFAULT_ALGORITHM, DEFAULT_OBJECTIVE, refuse_unsupported
+from ras_planner.model.target import needs_cutting
 from ras_planner.planning.certify import as_shares, certify
+from ras_planner.planning.cut import Cut
 from ras_planner.planning.heights.advice import (
     refuse_heights_outside_fence,
     saying_what_would_lift,
@@ -25,9 +27,14 @@ from ras_planner.planning.heights.advice import (
 from ras_planner.planning.heights.attempts import plan_over_terrain, replan_over_terrain
 from ras_planner.planning.options import Options, refuse
 from ras_planner.planning.paper import plan_by_paper, replan_by_paper, zones_rule_out_mva
-from ras_planner.planning.warm_up import needs_compiled_code, prepare
+from ras_planner.planning.warm_up import (
+    needs_compiled_code,
+    needs_footprint_search,
+    prepare,
+    prepare_footprints,
+)
 
-__all__ = ["plan", "plan_with", "prepare", "prepare_for", "replan"]
+__all__ = ["pieces_of", "plan", "plan_with", "prepare", "prepare_for", "replan"]
 
 NO_NUMBA = f"{Algorithm.REFINE} needs numba, which is not installed (pip install numba)"
 NOT_COMPILED = Notice(Code.NOT_REFINED, f"this is MVA's plan: {NO_NUMBA}")
@@ -66,11 +73,15 @@ def plan_with(scenario: Scenario, options: Options) -> Plan:
             options = replace(options, proves_for=options.proves_for or scenario.vehicles)
             result = plan_over_terrain(scenario, lambda flat: _plan_by(algorithm, flat, options))
         else:
-            result = _plan_by(algorithm, scenario, options)
+            result, _ = _plan_by(algorithm, scenario, options)
     return replace(result, planning_time=time.perf_counter() - began)
 
 
-def _plan_by(algorithm: Algorithm, scenario: Scenario, options: Options) -> Plan:
+def _plan_by(algorithm: Algorithm, scenario: Scenario, options: Options) -> tuple[Plan, Cut | None]:
+    if any(map(needs_cutting, scenario.targets)):
+        from ras_planner.planning.surveys import plan_survey
+
+        return plan_survey(scenario, options)
     if algorithm.abilities.searches:
         from ras_planner.planning.refine import Refiner
 
@@ -81,7 +92,7 @@ def _plan_by(algorithm: Algorithm, scenario: Scenario, options: Options) -> Plan
         result = _by_agents(scenario)
     else:
         result = plan_by_paper(scenario, algorithm)
-    return result
+    return result, None
 
 
 def replan(
@@ -90,9 +101,13 @@ def replan(
     """Return tours that are no worse than those being `flown`, mended for the scenario.
 
     `later` has the sorties that were to follow, in order. The tours are not yet certified: the
-    caller puts before them what is flown meanwhile.
+    caller puts before them what is flown meanwhile. Lines and areas are cut by `pieces_of`.
     """
     algorithm = prepare_for(scenario, options)
+    if any(map(needs_cutting, scenario.targets)):
+        cut = pieces_of(scenario, options)
+        tours, unassigned = replan(cut.scenario, options, flown, later)
+        return tours, [*cut.uncovered, *unassigned]
     if scenario.terrain:
         return replan_over_terrain(scenario, lambda flat: replan(flat, options, flown, later))
     if not algorithm.abilities.searches:
@@ -102,11 +117,26 @@ def replan(
     return Refiner(scenario, options).replan(flown, later)
 
 
+def pieces_of(scenario: Scenario, options: Options, again: Collection[str] = ()) -> Cut:
+    """Cut the lines and areas into pieces that suit the fleet, the wind and the zones.
+
+    Points and pieces stay as they are, but for the pieces named in `again`, as when a new zone lies
+    across one. The same scenario is always cut in the same way.
+    """
+    if not again and not any(map(needs_cutting, scenario.targets)):
+        return Cut.of(scenario)
+    from ras_planner.planning.pieces import Cutter  # shapely is slow to import.
+
+    return next(Cutter(scenario, options.objective, again).cuts(1))
+
+
 def prepare_for(scenario: Scenario, options: Options) -> Algorithm:
     """Refuse what cannot be honoured, and return the algorithm that will run: MVA with no numba."""
     refuse(scenario, options)
     refuse_heights_outside_fence(scenario)
     compiled = needs_compiled_code(options.algorithm, scenario.has_zones) and prepare()
+    if compiled and needs_footprint_search(options.algorithm, scenario):
+        prepare_footprints()
     if compiled or not options.algorithm.abilities.searches:
         return options.algorithm
     try:

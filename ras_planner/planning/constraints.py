@@ -1,8 +1,8 @@
 """What a scenario's zones, ranges and allowed vehicles leave open, and why a target is left out."""
 
 from collections.abc import Container, Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from ras_planner.dubins.paths import Itinerary
 from ras_planner.errors import InfeasibleError
 from ras_planner.model import Code, Notice, Objective, Scenario, Tour, Unassigned
 from ras_planner.planning.heights.binding import with_binding_zones
+from ras_planner.ways import job_points, line_lengths
 
 if TYPE_CHECKING:
     from ras_planner.airspace.router import Router
@@ -34,16 +35,23 @@ class OutOfRangeError(InfeasibleError):
 class Constraints:
     """Targets and vehicles are known by their indices. Places are x + iy.
 
-    A vehicle is one sortie of the `roster`, and `scenario` is the roster's.
+    A vehicle is one sortie of the `roster`, and `scenario` is the roster's. There a footprint
+    whose centre cannot be reached has been moved to its anchor.
 
     Making it refuses a vehicle whose start or home is barred.
     """
 
     def __init__(self, given: Scenario, sorties: Sequence[int] | None = None) -> None:
         self.roster = Roster(with_binding_zones(given), sorties)
+        self.router = _router_for(self.roster.scenario)
+        if self.router and any(target.is_footprint for target in given.targets):
+            from ras_planner.planning.anchors import with_anchors
+
+            self.router = with_anchors(self.router)
+            self.roster.stand_in(self.router.scenario.targets)
         self.scenario = scenario = self.roster.scenario
-        self.router = _router_for(scenario)
-        self.places = positions(scenario.targets) @ [1, 1j]
+        self.places = job_points(scenario)[: len(scenario.targets)] @ [1, 1j]
+        self.lengths = line_lengths(scenario.targets)
         self.starts = self.roster.starts
         self.homes = self.roster.homes
         self.priority = np.array([target.priority for target in scenario.targets])
@@ -73,13 +81,36 @@ class Constraints:
         """Return a tour's start, its targets and its home."""
         return np.hstack([self.starts[vehicle], self.places[list(order)], self.homes[vehicle]])
 
+    def by_way_of(self, vehicles: Any, starts: Any, target: int, ends: Any) -> Any:
+        """Return the least range from `starts` over a target to `ends`, in straight lines."""
+        straight = partial(self.roster.straight_range, vehicles)
+        given = self.roster.given.targets[target]
+        corners = given.line
+        if corners is None:
+            centre = complex(given.x, given.y)
+            over_centre = straight(centre - starts) + straight(ends - centre)
+            if not given.radius:
+                return over_centre
+            spared = self.roster.there_and_back(given.radius)
+            return np.maximum(over_centre - spared, straight(ends - starts))
+        first, last = complex(*corners[0]), complex(*corners[-1])
+        both = [
+            straight(a - starts) + straight(b - a) + straight(ends - b)
+            for a, b in ((first, last), (last, first))
+        ]
+        return np.minimum(*both)
+
+    def round_trips(self, target: int) -> Any:
+        """By vehicle: the least range that it uses to get home by way of a target."""
+        return self.by_way_of(slice(None), self.starts, target, self.homes)
+
     def is_clear(self, tour: Tour) -> bool:
         """Say whether a tour that starts in free space keeps the margin that new paths keep."""
         if not self.scenario.has_zones:
             return True
         from ras_planner.airspace.clearance import tour_clear
 
-        return tour_clear(self._whole_airspace, tour)
+        return tour_clear(self.whole_airspace, tour)
 
     def in_range(self, vehicle: int, tour: Tour) -> bool:
         return bool(self.roster.range_used(tour) <= self.ranges[vehicle])
@@ -89,6 +120,7 @@ class Constraints:
         stops = self.stops(vehicle, order)
         legs = np.abs(np.diff(stops))
         saving = legs[:-1] + legs[1:] - np.abs(stops[2:] - stops[:-2])
+        saving += self.lengths[list(order)]
         return int(np.lexsort((-saving, self.priority[list(order)]))[0])
 
     def left_out(self, itineraries: Sequence[Itinerary]) -> list[int]:
@@ -128,7 +160,7 @@ class Constraints:
         )
 
     @cached_property
-    def _whole_airspace(self) -> "Airspace":
+    def whole_airspace(self) -> "Airspace":
         """Unlike the router's, it has the remote zones: a tour in flight may stray that far."""
         from ras_planner.airspace.zones import Airspace
 
@@ -140,11 +172,13 @@ class Constraints:
 
     def _reason(self, target: int, blocked: bool) -> Notice:
         if self.router and target in self.router.barred:
-            return Notice(Code.IN_ZONE, f"it lies {self.router.barred[target]}")
+            wholly = ", and nothing within its radius is free"
+            text = f"it lies {self.router.barred[target]}"
+            return Notice(Code.IN_ZONE, text + wholly * self.scenario.targets[target].is_footprint)
         able = self.able(target)
         if blocked or not able.any() or np.isinf(self.ranges[able]).any():
             return NO_PATH
-        within = self.roster.round_trips(self.places[target]) <= self.ranges
+        within = self.round_trips(target) <= self.ranges
         return NO_ROOM if within.any() and within[self._permitted(target)].any() else BEYOND_RANGE
 
 

@@ -49,15 +49,17 @@ def test_the_bound_is_far_above_the_forest():
 def test_candidate_edges_only_steer_and_cannot_raise_the_bound(monkeypatch):
     """A path in index order is a terrible tree. Were its value trusted, it would pass the tour."""
     scenario = random_scenario(1, 1, 60, side=10_000)
-    points, tour = np.array([(t.x, t.y) for t in scenario.targets]), plan(scenario, iterations=5000)
+    tour = plan(scenario, iterations=5000)
     a, b = np.arange(59), np.arange(1, 60)
 
-    def terrible(_points, penalty):
+    def terrible(points, penalty):
         return a, b, np.hypot(*(points[a] - points[b]).T) + penalty[a] + penalty[b]
 
     monkeypatch.setattr(held_karp, "SECONDS_PER_SPARSE_TARGET", 1e-12)
     monkeypatch.setattr(held_karp, "_tree_of_candidates", lambda _: terrible)
-    proven = held_karp.lower_bounds(Roster(scenario), points, False, tour.total_length, 1.0)
+    proven = held_karp.lower_bounds(
+        Roster(scenario), scenario.targets, False, tour.total_length, 1.0
+    )
     assert 0 < proven.total <= tour.total_length
 
 
@@ -66,6 +68,6 @@ def test_a_large_problem_is_bounded_through_candidate_edges():
     scenario = scenario_of([(0, 0)], points)
     forest = plan(scenario, "mva").tree_length
     proven = held_karp.lower_bounds(
-        Roster(Scenario([Vehicle("a", 0, 0, 0, 1)])), points, False, 1.15 * forest, 0.2
+        Roster(Scenario([Vehicle("a", 0, 0, 0, 1)])), scenario.targets, False, 1.15 * forest, 0.2
     )
     assert 1.06 * forest < proven.total < 1.13 * forest
