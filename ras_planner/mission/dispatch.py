@@ -9,23 +9,23 @@ import threading
 import uuid
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from ras_planner import planning
-from ras_planner.errors import InfeasibleError, InputError, NoOdometryError, PlanningError
+from ras_planner.errors import InfeasibleError, InputError
 from ras_planner.flight.limits import after_reserve
 from ras_planner.flight.runway import homecoming_warnings
-from ras_planner.mission import ground, layers, sorties
-from ras_planner.mission.alarms import Alarm, airspeed_of, is_overpowered
+from ras_planner.mission import fleet, ground, layers, sorties
 from ras_planner.mission.control import Level, MissionControl
-from ras_planner.mission.mission import Instructions, Published
 from ras_planner.mission.present import present_scenario
-from ras_planner.mission.replanning import lateness, turns
+from ras_planner.mission.published import Instructions, Published
+from ras_planner.mission.replanning import lateness
 from ras_planner.mission.replanning.departure import Situation
 from ras_planner.mission.replanning.in_flight import Draft, Timing, plan_in_flight, without_vehicles
 from ras_planner.mission.replanning.probe import ZoneProbe
-from ras_planner.mission.targets import GIVEN_UP, key
-from ras_planner.mission.telemetry.locator import VehicleState, coincidence_warnings
+from ras_planner.mission.surveys import cuts_of, zone_marks
+from ras_planner.mission.targets import GIVEN_UP, by_id, key
 from ras_planner.model import (
     Code,
     Notice,
@@ -35,9 +35,8 @@ from ras_planner.model import (
     Target,
     Unassigned,
     Vehicle,
-    Wind,
 )
-from ras_planner.model.scenario import ground_radius
+from ras_planner.model.notices import code_of
 from ras_planner.planning.heights.binding import lifted_zones
 from ras_planner.planning.options import Options, refuse
 
@@ -99,17 +98,29 @@ class Attempt:
     warnings: list[Notice]
     at_rest: Mapping[str, Situation]  # Given where a mission must go on between two flights
     datums: Mapping[str, float]
+    again: Collection[str]  # The pieces to cut again
 
     def solve(self) -> Draft:
         if self.situations:
-            return plan_in_flight(self.scenario, self.options, self.situations, self.timing)
+            return self._in_pieces(self.situations)
         try:
-            return Draft(self.scenario, planning.plan_with(self.scenario, self.options))
+            return self._in_pieces({}) if self.again else self._afresh(self.scenario)
         except InfeasibleError:
             if not self.at_rest:
                 raise
             # One vehicle that cannot set off again must not hold up the others.
-            return plan_in_flight(self.scenario, self.options, self.at_rest, self.timing)
+            return self._in_pieces(self.at_rest)
+
+    def _afresh(self, scenario: Scenario) -> Draft:
+        return Draft.of(scenario, planning.plan_with(scenario, self.options))
+
+    def _in_pieces(self, situations: Mapping[str, Situation]) -> Draft:
+        cut = planning.pieces_of(self.scenario, self.options, self.again)
+        if situations:
+            draft = plan_in_flight(cut.scenario, self.options, situations, self.timing)
+        else:
+            draft = self._afresh(cut.scenario)
+        return replace(draft, uncovered=cut.uncovered)
 
     def record(self, control: MissionControl, draft: Draft, time: float) -> Published:
         """Return the draft as it would be published, with all that the mission has to add."""
@@ -118,15 +129,16 @@ class Attempt:
             warnings = (*plan.warnings, *homecoming_warnings(plan.tours))
             plan = replace(plan, warnings=warnings, unassigned=after_reserve(plan.unassigned))
         assigned = {name for tour in plan.tours for name in tour.targets}
+        given = by_id(self.scenario.targets)  # The draft has only the rest of a piece under way.
         frames = {tour.vehicle: control.contacts.own_frame(tour.vehicle) for tour in plan.tours}
         return Published(
             id=uuid.uuid4().hex,
             plan=replace(
                 plan,
                 warnings=(*self.warnings, *plan.warnings),
-                unassigned=(*plan.unassigned, *self.unassigned),
+                unassigned=(*draft.uncovered, *plan.unassigned, *self.unassigned),
             ),
-            targets=[target for target in self.scenario.targets if target.id in assigned],
+            targets=[given.get(t.id, t) for t in draft.scenario.targets if t.id in assigned],
             time=time,
             instructions=self.request.instructions,
             live=self.request.vehicles is None,
@@ -154,19 +166,21 @@ def attempt(control: MissionControl, request: PlanRequest) -> Attempt:
     asked = request.instructions
     warnings = control.standing_warnings()
     in_flight = request.vehicles is None and control.in_flight
-    states, silent = ({}, []) if request.vehicles else _states(control, in_flight, warnings)
+    states, silent = ({}, []) if request.vehicles else fleet.states_of(control, in_flight, warnings)
     wind = control.wind_for(asked.wind, request.automatic)
     goes_on = in_flight or (request.automatic and bool(mission.flights))
-    overpowered = _overpowered(control, states, wind, warnings) if goes_on else []
+    overpowered = fleet.overpowered_among(control, states, wind, warnings) if goes_on else []
     states = {name: state for name, state in states.items() if name not in overpowered}
-    situations = {name: _situation(control, name, state, wind) for name, state in states.items()}
+    situations = {
+        name: fleet.situation_of(control, name, state, wind) for name, state in states.items()
+    }
     between_flights = request.automatic and bool(mission.flights) and not in_flight
     at_rest = situations if between_flights else {}
-    between_sorties = any(_is_between_sorties(control, name) for name in states)
+    between_sorties = any(fleet.is_between_sorties(control, name) for name in states)
     situations = situations if in_flight or between_sorties else {}
     chosen_layers = mission.layers_for(setup.ids)
     vehicles = request.vehicles or [
-        _vehicle(control, name, state, situations.get(name), chosen_layers[name], wind)
+        fleet.vehicle_of(control, name, state, situations.get(name), chosen_layers[name], wind)
         for name, state in states.items()
     ]
     if request.vehicles is None:
@@ -206,6 +220,7 @@ def attempt(control: MissionControl, request: PlanRequest) -> Attempt:
         warnings=warnings,
         at_rest=at_rest,
         datums=datums,
+        again=[t.id for t in scenario.targets if t.id in mission.targets.to_cut_again],
     )
 
 
@@ -216,19 +231,30 @@ def accept(
     request = tried.request
     mission = control.mission
     gone = _overtaken_targets(control, tried)
+    cuts = cuts_of(
+        tried.scenario.targets,
+        draft.plan.pieces,
+        draft.uncovered,
+        _zone_marks(control, request) if draft.uncovered else (),
+    )
     on_lead_ins = {name for lead_in in draft.lead_ins.values() for name in lead_in.targets}
     late = _is_late(control, tried, draft)
     stale = bool(gone - on_lead_ins) or control.zone_changes != tried.zone_changes
     if (late or stale) and tried.retries_left:
         return _again(control, tried, draft, late)
     if gone:
+        gone |= {piece.id for cut in cuts if cut.job.id in gone for piece in cut.pieces}
         record = tried.record(control, draft.without_targets(gone), record.time)
     if not request.automatic:
         mission.targets.use_stand_in(request.targets)
     if request.targets and request.vehicles:
         mission.targets.unvisit(request.targets)
+    for cut in (cut for cut in cuts if cut.job.id not in gone):
+        mission.targets.note_cut(cut)
     if record.live:
         mission.layers = tried.layers
+    mission.targets.to_cut_again = _lost_pieces(mission.published, record)
+    mission.revision += bool(mission.targets.to_cut_again)
     mission.begin(record, control.contacts.latest_states())
     # A change of radius has left no time to search. That can be done from the new tour.
     mission.revision += _changes_turns_for_wind(tried, draft)
@@ -259,6 +285,26 @@ def next_sortie(control: MissionControl, name: str, time: float) -> PlanRequest 
     mission.begin(record, control.contacts.latest_states())
     control.changed = True
     return record
+
+
+def _lost_pieces(before: Published | None, after: Published) -> set[str]:
+    """Return the pieces that were planned, and can no longer be flown whole.
+
+    They are cut again by the next plan, so that this one is quick.
+    """
+    planned = {piece.id for piece in before.targets if piece.line} if before else set()
+    causes = (Code.IN_ZONE, Code.NO_PATH, Code.BEYOND_RANGE)
+    return {
+        name for name, why in after.plan.unassigned if name in planned and code_of(why) in causes
+    }
+
+
+def _zone_marks(control: MissionControl, request: PlanRequest) -> set[str]:
+    asked = request.instructions
+    keep_out, fences = control.setup.zones(request.geo_origin or control.contacts.geo_origin)
+    zones = [*keep_out, *fences, *asked.keep_out, *filter(None, [asked.geofence])]
+    clearance = max(control.setup.setting("clearance"), asked.clearance)
+    return zone_marks(zones, (clearance, control.setup.setting("elevation")))
 
 
 def _changes_turns_for_wind(tried: Attempt, draft: Draft) -> bool:
@@ -334,108 +380,6 @@ def _options(
     return options
 
 
-def _states(
-    control: MissionControl, in_flight: bool, warnings: list[Notice]
-) -> tuple[dict[str, VehicleState], list[str]]:
-    """Return the states of the vehicles that are heard, and the ids of those left out."""
-    if not control.setup.ids:
-        raise InputError("vehicles is empty: set the parameter, or put them in the request")
-    states = {}
-    lost = {}
-    faults = []
-    for name in control.setup.ids:
-        try:
-            states[name] = control.state(name)
-        except PlanningError as error:
-            latest = control.contacts.latest(name)
-            if control.is_lost(name) or (in_flight and latest is None):
-                lost[name] = error
-            elif in_flight and latest is not None:  # One bad report; the one before will do.
-                states[name] = latest
-            else:
-                faults.append(error)
-    if faults or not states:
-        faults = faults or list(lost.values())
-        kind = next((type(f) for f in faults if isinstance(f, InputError)), NoOdometryError)
-        raise kind("; ".join(map(str, faults)))
-    warnings += [
-        Notice(Code.VEHICLE_LEFT_OUT, f"{error}: it is left out of the plan")
-        for error in lost.values()
-    ]
-    warnings += coincidence_warnings(states)
-    return states, list(lost)
-
-
-def _overpowered(
-    control: MissionControl, names: Collection[str], wind: Wind | None, warnings: list[Notice]
-) -> list[str]:
-    """Return those that cannot fly in this wind. If that is all of them, the plan is refused."""
-    found = [name for name in names if is_overpowered(control.setup, name, wind)]
-    if wind is None or len(found) == len(names):
-        return []
-    for name in found:
-        text = Alarm.OVERPOWERED.value.format(wind.speed, airspeed_of(control.setup, name))
-        warnings.append(Notice(Code.VEHICLE_LEFT_OUT, f"vehicle {name!r} is left out: {text}"))
-    return found
-
-
-def _is_between_sorties(control: MissionControl, name: str) -> bool:
-    mission = control.mission
-    has_flown = name in mission.flights and mission.flights[name].earlier_sorties > 0
-    return has_flown or sorties.awaits_turnaround(mission, control.setup, name)
-
-
-def _situation(
-    control: MissionControl, name: str, state: VehicleState, wind: Wind | None
-) -> Situation:
-    mission = control.mission
-    later = mission.published.later_tours(name) if mission.published else []
-    if sorties.awaits_turnaround(mission, control.setup, name):
-        return Situation(state, 0.0, airborne=False, final=True, later=later)
-    seen = _as_seen(control, name, state, wind)
-    if later and seen.remainder is None and not seen.airborne:  # It is ready for its next sortie.
-        seen = replace(seen, remainder=later[0])
-        later = later[1:]
-    return replace(control.holdings.situation(name, seen), later=later)
-
-
-def _as_seen(
-    control: MissionControl, name: str, state: VehicleState, wind: Wind | None
-) -> Situation:
-    mission = control.mission
-    age = control.contacts.age(name)
-    airborne = mission.is_airborne(name) or state.moving
-    if mission.activity(name) != "flying":
-        return Situation(state, age, airborne)
-    tracker = mission.trackers[name]
-    _, remainder = tracker.trajectory.split(tracker.distance)
-    vehicle = control.setup.vehicle(name, state.pose)
-    radius = (
-        turns.radius_after(remainder, vehicle, wind) if airborne else ground_radius(vehicle, wind)
-    )
-    same_radius = radius == remainder.turn_radius
-    # One that has stopped on the way sets off afresh from where it is.
-    on_tour = tracker.on_tour and same_radius and (state.moving or not airborne)
-    return Situation(state, age, airborne, remainder, on_tour)
-
-
-def _vehicle(
-    control: MissionControl,
-    name: str,
-    state: VehicleState,
-    situation: Situation | None,
-    layer: int,
-    wind: Wind | None,
-) -> Vehicle:
-    on_tour = situation.remainder if situation and situation.on_tour else None
-    vehicle = layers.in_layer(control.setup, name, on_tour.start if on_tour else state.pose, layer)
-    vehicle = control.mission.under_way(vehicle, state, control.setup.setting("visit_radius", name))
-    if situation and situation.airborne and situation.remainder:
-        radius = turns.radius_after(situation.remainder, vehicle, wind)
-        vehicle = turns.turning_at(radius, vehicle, wind)
-    return control.holdings.fitted(vehicle, state, wind)
-
-
 def _targets(
     control: MissionControl,
     request: PlanRequest,
@@ -455,9 +399,13 @@ def _targets(
     pending = wanted if request.targets and request.vehicles else targets.pending(wanted)
     if text := _about_skipped(len(wanted), len(pending), bool(request.targets)):
         warnings.append(Notice(Code.TARGETS, text))
-    unassigned = []
+    unassigned: list[Unassigned] = []
+    if not (request.targets and request.vehicles):
+        pending, unassigned = targets.in_pieces(
+            pending, control.in_flight, partial(_zone_marks, control, request)
+        )
     if request.automatic and targets.misses:
-        unassigned = [Unassigned(t.id, GIVEN_UP) for t in pending if targets.is_given_up(t)]
+        unassigned += [Unassigned(t.id, GIVEN_UP) for t in pending if targets.is_given_up(t)]
         pending = [target for target in pending if not targets.is_given_up(target)]
     if request.vehicles is None:
         pending, stranded = without_vehicles(pending, silent, "silent")

@@ -4,7 +4,7 @@ from collections.abc import Container
 from dataclasses import replace
 
 from ras_planner.mission.holding import Orders
-from ras_planner.mission.mission import Published
+from ras_planner.mission.published import Published
 from ras_planner.mission.replanning.turns import turning_at
 from ras_planner.mission.setup import FleetSetup
 from ras_planner.model import Code, Scenario, Tour, Trajectory, Vehicle
@@ -33,6 +33,9 @@ def orders_of(published: Published, setup: FleetSetup) -> dict[str, Orders]:
     scenario = present_scenario(published, setup, setup.ids)
     if scenario is None:
         return {}
+    flown = {name for tour in published.present_tours.values() for name in tour.targets}
+    pieces = [replace(piece, vehicles=None) for piece in published.plan.pieces if piece.id in flown]
+    scenario = replace(scenario, targets=pieces)
     escapes = {
         trouble.vehicle: trouble.until or 0.0
         for trouble in published.troubles

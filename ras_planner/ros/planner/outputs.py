@@ -10,7 +10,7 @@ from visualization_msgs.msg import MarkerArray
 
 from ras_planner import msg
 from ras_planner.errors import PlanningError
-from ras_planner.mission.mission import Published
+from ras_planner.mission.published import Published
 from ras_planner.ros.common import qos
 from ras_planner.ros.common.convert import plan_message
 from ras_planner.ros.common.paths import empty_path, tour_paths
@@ -121,6 +121,8 @@ class Outputs:
                     fences,
                     lifted=lifted,
                     terrain=self._terrain(),
+                    pieces=published.plan.pieces if published else (),
+                    left_out=[left.id for left in published.plan.unassigned] if published else (),
                 )
             )
             self._dot = markers.dot_size(list(targets.active.values()))
