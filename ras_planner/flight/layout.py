@@ -20,7 +20,7 @@ _LEAST_HELD_SECONDS = 3.0  # A shorter straight between the turns of a line is p
 _GENTLE_TURN = math.radians(2)  # An arc of less counts as straight.
 
 
-class Station(NamedTuple):
+class WaypointSite(NamedTuple):
     """Where a waypoint goes. One that is `held` keeps a pass straight, and may not be moved."""
 
     distance: float
@@ -28,7 +28,7 @@ class Station(NamedTuple):
     held: bool
 
 
-def lay_out(flight: WholeFlight, jobs: SurveyJobs, step: float, bump: float) -> list[Station]:
+def lay_out(flight: WholeFlight, jobs: SurveyJobs, step: float, bump: float) -> list[WaypointSite]:
     """Return one at each target and at the top of the climb, and one every `step` radians of arc.
 
     Corners of the profile that stand out by less than `bump` metres get none.
@@ -73,7 +73,7 @@ def lay_out(flight: WholeFlight, jobs: SurveyJobs, step: float, bump: float) -> 
         turning = np.searchsorted(turns.ravel(), middle) % 2 and not _within(held, middle)
         pieces = max(round((end - begin) / spacing), 1) if turning else 1
         distances += [*np.linspace(begin, end, pieces + 1)[1:-1].tolist(), end]
-    return [Station(each, stops.get(each, ()), _within(held, each)) for each in distances]
+    return [WaypointSite(each, stops.get(each, ()), _within(held, each)) for each in distances]
 
 
 def _targets_and_ends(flight: WholeFlight) -> dict[float, tuple[str, ...]]:

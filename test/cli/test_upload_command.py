@@ -64,7 +64,8 @@ def test_each_sortie_of_a_survey_over_terrain_is_read_back_as_sent(send, tmp_pat
         model = model_of(autopilot)
         status, _, err = send(file, VehicleEndpoint(model))
         assert status == 0, err
-        assert [item.command for item in model.mission].count(206) == 2
+        first, *_, last = (item.parameters[0] for item in model.mission if item.command == 206)
+        assert (first, last) == (25, 0)
         assert min(item.position[2] for item in model.mission) < 0
 
 

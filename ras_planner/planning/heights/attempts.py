@@ -33,7 +33,6 @@ class _Lessons:
         self.scenario = scenario  # In which the zones that were in the way hold at all heights
         self._kept: dict[str, float] = {}
         self._attempts = 0
-        self._held = ""  # Why the last of them does
 
     def flat(self) -> Scenario:
         scenario = with_binding_zones(self.scenario)
@@ -51,7 +50,6 @@ class _Lessons:
         if self._attempts >= MOST_ATTEMPTS:
             raise error
         if isinstance(error, ZonesInTheWayError):
-            self._held = str(error)
             zones = self.scenario.keep_out
             held = [at_all_heights(zone) if zone.id in error.zones else zone for zone in zones]
             self.scenario = replace(self.scenario, keep_out=held)
@@ -60,9 +58,7 @@ class _Lessons:
                 self._kept[name] = max(added, _MORE_EACH_TIME * self._kept.get(name, 0.0))
 
     def explain(self, error: Exception) -> None:
-        if self._held and not isinstance(error, OutOfRangeError | UnsupportedError):
-            error.args = (f"{error}; {self._held}",)
-        elif self._kept:
+        if self._kept:
             error.args = (f"{error}. That range is what circles over the terrain leave",)
 
     def reasons(self, unassigned: Sequence[Unassigned]) -> list[Unassigned]:
@@ -82,7 +78,7 @@ def plan_over_terrain(
     while True:
         try:
             flat, cut = plan_flat(lessons.flat())
-        except (InfeasibleError, UnsupportedError) as error:
+        except (OutOfRangeError, UnsupportedError) as error:
             lessons.explain(error)
             raise
         voided = [each for each in flat.warnings if code_of(each) is Code.NO_GUARANTEE]

@@ -170,7 +170,7 @@ def test_under_a_floor_that_covers_the_site_it_circles_or_says_why_it_cannot(sca
     assert judged(scarp, tour).most_height <= 155.1
     with pytest.raises(InfeasibleError, match="the floor of zone 'sky' at 46"):
         quick(under(floor=90))
-    with pytest.raises(InfeasibleError, match=r"the terrain takes vehicle 'a' .* zone 'sky'"):
+    with pytest.raises(InfeasibleError, match=r"the floor of zone 'sky' at 46\.5\d+, 8\.529"):
         quick(under(floor_amsl=800))
 
 
