@@ -9,13 +9,14 @@ from ras_planner.flight.following import Followed, follow
 from ras_planner.flight.room import Room
 from ras_planner.model import Scenario, Tour, Trajectory, Vehicle, WholeFlight
 from ras_planner.model.scenario import on_sortie
-from ras_planner.planning.heights.binding import with_binding_zones, zones_overhead
+from ras_planner.planning.heights.binding import VERTICAL_MARGIN, with_binding_zones, zones_overhead
 from ras_planner.planning.heights.contour import with_profile
 from ras_planner.planning.heights.corridor import HeightRules, Rates
 from ras_planner.terrain import terrain_of
 
 # A vehicle in the air needs a waypoint or two on its tour before any turn for the landing.
 _STAYS_ON_TOUR_SECONDS = 3.0
+_UNDER_FLOORS = VERTICAL_MARGIN - 3  # A whole flight over terrain is a little higher than its tour.
 
 
 def vehicle_of(scenario: Scenario, tour: Tour) -> Vehicle:
@@ -39,7 +40,9 @@ def height_rules(scenario: Scenario, tour: Tour, height: float | None) -> Height
         return None
     rates = Rates.of(vehicle_of(scenario, tour))
     overhead = zones_overhead(_alone(scenario, tour, height), [tour])
-    return HeightRules(scenario, terrain, tour.altitude, rates, overhead=overhead)
+    return HeightRules(
+        scenario, terrain, tour.altitude, rates, overhead=overhead, under_floors=_UNDER_FLOORS
+    )
 
 
 def range_fault(vehicle: Vehicle, flight: WholeFlight) -> str | None:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ras_planner.errors import InfeasibleError
 from ras_planner.model import Pose, Scenario, Tour, Trajectory
 from ras_planner.model.trajectory import Floats
+from ras_planner.planning.heights.binding import near
 from ras_planner.planning.heights.circles import (
     Blocked,
     Indices,
@@ -22,6 +23,7 @@ from ras_planner.planning.heights.circles import (
     with_laps,
 )
 from ras_planner.planning.heights.corridor import (
+    BESIDE_A_ZONE,
     ROUNDING,
     STATION_SPACING,
     Corridor,
@@ -158,8 +160,14 @@ class Contour:
             if self.corridor.lowest[station] > self.corridor.highest[station]:
                 altitude = self.rules.altitude
                 why = f"{altitude:g} m above the ground nearby is {math.ceil(excess)} m over it"
+            limit = "the ceiling"
+            for zone in self.rules.overhead:
+                if near(
+                    zone, [self.places[station]], self.rules.scenario.clearance + BESIDE_A_ZONE
+                ):
+                    limit = f"the ceiling and the floor of zone {zone.id!r}"
             text = (
-                f"has no profile that fits under the ceiling {where}: {why}. Raise ceiling, or "
+                f"has no profile that fits under {limit} {where}: {why}. Raise ceiling, or "
                 "lower altitude, layer_spacing or clearance"
             )
         reached = np.searchsorted(Trajectory(path).target_distances, self.distances[station])

@@ -18,11 +18,11 @@ from ras_planner.planning.heights.binding import VERTICAL_MARGIN, limits_above_g
 from ras_planner.terrain import Terrain
 
 STATION_SPACING = 10.0  # metres
+BESIDE_A_ZONE = 2 * STATION_SPACING  # A station this near may stand for a place in the zone.
 MAX_LENGTH = 5_000_000.0  # Metres of one path
 LEAST_HEIGHT = 10.0  # Metres over the ground straight below, of one that is still climbing
 ROUNDING = 1e-6
 _MOST_SAMPLES_BELOW = 10  # From one station to the next
-_UNDER_A_FLOOR = VERTICAL_MARGIN - 3  # A whole flight may be that much higher than its tour.
 _REGAINS_WITHIN = 1.25  # Of the distance that the climb takes over flat ground
 
 
@@ -87,6 +87,7 @@ class HeightRules:
     spare: float = 0.0
     turn_share: float = 1.0
     overhead: Sequence[Zone] = ()  # Zones to stay under, where its altitude is under them
+    under_floors: float = VERTICAL_MARGIN
 
     def stations(self, path: Tour) -> tuple[Floats, Floats]:
         """Return distances along a path, which include each segment's ends, and the poses there."""
@@ -138,8 +139,8 @@ class HeightRules:
         above_sea = _least(fence.ceiling_amsl if fence else None)
         ceilings = np.minimum(ground + above_ground, above_sea) - self.spare
         for zone in self.overhead:
-            floor = ground + limits_above_ground(zone, ground)[0] - _UNDER_A_FLOOR
-            under = near(zone, places, self.scenario.clearance + STATION_SPACING)
+            floor = ground + limits_above_ground(zone, ground)[0] - self.under_floors
+            under = near(zone, places, self.scenario.clearance + BESIDE_A_ZONE)
             under &= floor >= ground + self.altitude
             ceilings = np.where(under, np.minimum(ceilings, floor), ceilings)
         return ceilings

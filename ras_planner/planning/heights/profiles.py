@@ -18,6 +18,7 @@ from ras_planner.planning.heights.binding import (
     limits_above_ground,
     near,
     with_binding_zones,
+    zones_overhead,
 )
 from ras_planner.planning.heights.contour import (
     Contour,
@@ -26,7 +27,7 @@ from ras_planner.planning.heights.contour import (
     fitted,
     with_profile,
 )
-from ras_planner.planning.heights.corridor import STATION_SPACING, HeightRules, Rates
+from ras_planner.planning.heights.corridor import BESIDE_A_ZONE, ROUNDING, HeightRules, Rates
 from ras_planner.terrain import Terrain, terrain_of
 
 if TYPE_CHECKING:
@@ -138,13 +139,13 @@ class _Profiler:
             return []
         distances = contour.distances
         ground = contour.relief.below_least
-        highest = np.interp(distances, *np.transpose(tour.profile)) - ground
+        highest = np.interp(distances, *np.transpose(tour.profile)) - ground - ROUNDING
         lowest = highest - (contour.relief.below_most - ground)
         downwind = ends.with_tailwind(vehicle, tour.wind)
         lowest = np.minimum(lowest, sink_slope(downwind) * (tour.length - distances))
         if vehicle.height is None:
             lowest = np.minimum(lowest, climb_slope(downwind) * distances)
-        reach = self._scenario.clearance + 2 * STATION_SPACING
+        reach = self._scenario.clearance + BESIDE_A_ZONE
         found = []
         for zone in self._lifted:
             floor, ceiling = limits_above_ground(zone, ground)
@@ -154,7 +155,12 @@ class _Profiler:
         return found
 
     def _rules(self, vehicle: Vehicle, tour: Tour) -> HeightRules:
-        return HeightRules(self._scenario, self._terrain, tour.altitude, Rates.of(vehicle))
+        """Where a zone lies over its base or a target, it cannot go round, and so stays under."""
+        stops = np.vstack([tour.start[:2], vehicle.end, Trajectory(tour).target_poses[:, :2]])
+        clearance = self._scenario.clearance
+        overhead = [zone for zone in self._overhead if near(zone, stops, clearance).any()]
+        rates = Rates.of(vehicle)
+        return HeightRules(self._scenario, self._terrain, tour.altitude, rates, overhead=overhead)
 
     def _ends(self, vehicle: Vehicle) -> PathEnds:
         if vehicle.height is None:
@@ -173,6 +179,10 @@ class _Profiler:
         from ras_planner.airspace.zones import Airspace
 
         return Airspace(with_binding_zones(self._scenario))
+
+    @cached_property
+    def _overhead(self) -> list[Zone]:
+        return zones_overhead(self._scenario, ())
 
     @cached_property
     def _lifted(self) -> list[Zone]:

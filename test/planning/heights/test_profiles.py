@@ -161,6 +161,19 @@ def test_floors_count_from_the_ground_and_bind_where_the_climb_reaches_them(scar
     assert quick(only).total_length == quick(scarp).total_length
 
 
+def test_under_a_floor_that_covers_the_site_it_circles_or_says_why_it_cannot(scarp):
+    def under(**limits):
+        return replace(scarp, keep_out=[Zone("sky", center=(0, 0), radius=9000, **limits)])
+
+    (tour,) = quick(under(floor=170)).tours
+    assert circles(tour)
+    assert judged(scarp, tour).most_height <= 155.1
+    with pytest.raises(InfeasibleError, match="the floor of zone 'sky' at 46"):
+        quick(under(floor=90))
+    with pytest.raises(InfeasibleError, match=r"the floor of zone 'sky' at 46\.5\d+, 8\.529"):
+        quick(under(floor_amsl=800))
+
+
 def test_separation_counts_from_sea_level(scarp):
     """Each is 20 m above the other's layer, but the lower one is still sinking from the plateau."""
     down = Vehicle("down", 2700, 0, math.pi, 50, home=(-1000, 0), altitude=60)
