@@ -59,6 +59,7 @@ FINISH_SECONDS_PER_TARGET = 1.5e-5
 FINISH_SECONDS_PER_VEHICLE = 3e-4
 FLYING_SECONDS_PER_LINE = 2e-4
 ROUTING_SECONDS_PER_LINE = 8e-4
+FOOTPRINT_FINISH = 3  # With footprints, each target takes as long as so many.
 TIGHTENINGS = 4
 
 CUT_SHORT = Notice(
@@ -72,7 +73,7 @@ STILL_COMPILING = Notice(
 
 
 class Refiner:
-    """Call `plan`, `trial` or `replan`, once."""
+    """Call `plan` or `replan`, once. `plan` goes on from the best of any `trial` before it."""
 
     def __init__(self, scenario: Scenario, options: Options, cut: Cut | None = None) -> None:
         self._began = time.perf_counter()
@@ -90,9 +91,11 @@ class Refiner:
         self._may_shorten = self._has_footprints and footprints_are_ready()
         per_line = ROUTING_SECONDS_PER_LINE if scenario.has_zones else FLYING_SECONDS_PER_LINE
         self._routing_time = self._lines * per_line
+        self._tried: list[Itinerary] | None = None
 
-    def plan(self) -> Plan:
-        first_orders = self._offer_sorties(self._first_orders())
+    def plan(self, options: Options | None = None) -> Plan:
+        """`options` may give other limits than those that it was made with."""
+        first_orders = self._resume(options)
         by_paper, ruled_out = self._by_paper()
         self._start_clock()
         warnings = [STILL_COMPILING] if self._has_footprints and not self._may_shorten else []
@@ -101,8 +104,7 @@ class Refiner:
             warnings.append(Notice(Code.NOT_REFINED, text))
             best = self._filler.fill(by_paper, self._spent)
         else:
-            candidates = filter(None, [by_paper, self._searched(first_orders)])
-            best = min(candidates, key=partial(self._constraints.rank, self._options.objective))
+            best = self._best_of(by_paper, self._tried, self._searched(first_orders))
         best = self._completed(best)
         tours = self._roster.flown([itinerary.tour for itinerary in best])
         if self._in_sorties:
@@ -124,13 +126,13 @@ class Refiner:
             cut=self._cut,
         )
 
-    def trial(self) -> tuple[float, float]:
-        """Search, and return only the metres of line left out and the objective's value."""
-        first_orders = self._offer_sorties(self._first_orders())
+    def trial(self, options: Options) -> tuple[float, float]:
+        """Search with these limits, and return the metres of line left out and the value."""
+        orders = self._resume(options)
         self._start_clock()
-        best = self._completed(self._searched(first_orders))
-        left_out = self._constraints.lengths[self._constraints.left_out(best)].sum()
-        return float(left_out), self._constraints.rank(self._options.objective, best)[1]
+        self._tried = self._completed(self._best_of(self._tried, self._searched(orders)))
+        left_out = self._constraints.lengths[self._constraints.left_out(self._tried)].sum()
+        return float(left_out), self._constraints.rank(options.objective, self._tried)[1]
 
     def replan(
         self, flown: Mapping[str, Tour], later: Sequence[Tour] = ()
@@ -149,6 +151,19 @@ class Refiner:
         best = keep_unless_beaten(self._constraints, objective, repaired, searched)
         best = self._completed(self._filler.fill(best, self._spent))
         return self._roster.flown([itinerary.tour for itinerary in best]), self._unassigned(best)
+
+    def _resume(self, options: Options | None) -> Sequence[Any]:
+        """Take on any new limits, and return the orders to search from."""
+        if options:
+            self._options = options
+            self._clock_began = time.perf_counter()
+        if self._tried:
+            return [itinerary.order for itinerary in self._tried]
+        return self._offer_sorties(self._first_orders())
+
+    def _best_of(self, *plans: list[Itinerary] | None) -> list[Itinerary]:
+        rank = partial(self._constraints.rank, self._options.objective)
+        return min(filter(None, plans), key=rank)
 
     def _use_sorties(self, counts: Sequence[int] | None) -> None:
         self._constraints = Constraints(self._scenario, counts)
@@ -232,7 +247,7 @@ class Refiner:
         itineraries = [self._fitter.trim(vehicle, itineraries[vehicle]) for vehicle in fleet]
         self._fitter.top_up(itineraries, self._spent)
         if share:
-            budget = self._budget(len(self._scenario.targets), 0.0)
+            budget = self._budget(FOOTPRINT_FINISH * len(self._scenario.targets), 0.0)
             budget = replace(budget, moves=budget.part(share).moves)
             itineraries = footprints.shortened(
                 self._constraints, itineraries, self._options, budget, self._scale(), self._report
@@ -285,8 +300,8 @@ class Refiner:
                 itineraries.append(fly_open(self._roster, vehicle, order, hints, again=False))
         for width in HEADING_STEP / 2 ** np.arange(1, TIGHTENINGS + 1):
             for vehicle, itinerary in enumerate(itineraries):
-                turnable = self._router and self._router.ways.adjustable[itinerary.order].any()
-                if self._router and turnable and not self._spent():
+                only_lines = self._lines and self._constraints.lengths[itinerary.order].all()
+                if self._router and not only_lines and not self._spent():
                     itineraries[vehicle] = self._router.tighten(vehicle, itinerary, width)
         return itineraries
 

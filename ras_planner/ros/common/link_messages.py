@@ -12,11 +12,14 @@ from ras_planner.formats.positions import lat_lon
 from ras_planner.mission.holding import FlightStage, Holding, Orders
 from ras_planner.mission.replanning.turns import turning_at
 from ras_planner.model import Point, Scenario, Tour, Trajectory, Vehicle
-from ras_planner.ros.common.convert import tour_from, tour_message
+from ras_planner.ros.common.convert import pieces_from, target_message, tour_from, tour_message
 from ras_planner.ros.common.packing import optional, ringed_zone_from, ringed_zone_message
 
 ORDERS_TOPIC = "ras_planner/orders"
 STATUS_TOPIC = "autopilot_link/status"
+
+# Orders that take a plan back have no tour, and a scenario must have a vehicle.
+_NOBODY = Vehicle("nobody", 0.0, 0.0, 0.0, 1.0)
 
 
 def or_nan(value: float | None) -> float:
@@ -46,6 +49,7 @@ def orders_message(
         message.keep_out = [ringed_zone_message(zone) for zone in scenario.keep_out]
         message.geofence = [ringed_zone_message(scenario.geofence)] if scenario.geofence else []
         message.clearance = float(scenario.clearance)
+        message.pieces = [target_message(piece) for piece in scenario.targets]
         message.terrain = list(scenario.terrain or ())
         message.elevation = optional(scenario.elevation)
     return message
@@ -65,9 +69,10 @@ def orders_from(
     if any(len(column) != len(tours) for column in columns):
         raise InputError("the orders lack a figure for some tour")
     endings = dict(zip(tours, zip(message.escapes, message.lands, strict=True), strict=True))
+    fleet = list(map(_vehicle, tours.values(), message.max_climb_rates, message.max_sink_rates))
     scenario = Scenario(
-        list(map(_vehicle, tours.values(), message.max_climb_rates, message.max_sink_rates)),
-        (),
+        fleet or [_NOBODY],
+        pieces_from(message.pieces),
         keep_out=[ringed_zone_from(zone) for zone in message.keep_out],
         geofence=next(map(ringed_zone_from, message.geofence), None),
         clearance=message.clearance,
