@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import pytest
+import shapely
 from support.surveys import share_missed
 from support.views import partial_survey
 
@@ -11,7 +12,7 @@ from ras_planner.formats.coverage import Owners, coverage_of, plan_coverage
 def test_what_a_zone_leaves_of_an_area_is_what_the_tracks_miss():
     scenario, result = partial_survey()
     field, pipe = plan_coverage(scenario.targets, result)
-    assert field.share_missing > 200 * 200 / (1200 * 600) - 1e-3
+    assert field.missing.contains(shapely.Point(600, 300))  # The middle of the zone
     # The judge also counts straight flight between passes as covering.
     assert -1e-3 < field.share_missing - share_missed(scenario.targets[0], result) < 0.05
     assert pipe.verdict == "all flown"

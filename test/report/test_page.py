@@ -150,7 +150,9 @@ def test_playback_paints_what_has_been_covered(show):
     painted = """([x, y]) => {
       drawTraffic();
       const [left, top] = toScreen(x + 400, y);  // The page counts from the vehicle's start.
-      return byId("traffic").getContext("2d").getImageData(left, top, 1, 1).data[3] > 0;
+      const pixel = new OffscreenCanvas(1, 1).getContext("2d");
+      pixel.drawImage(byId("traffic"), -Math.round(left), -Math.round(top));
+      return pixel.getImageData(0, 0, 1, 1).data[3] > 0;
     }"""
     assert not page.evaluate(painted, [150, 130])
     page.evaluate("setTime(makespan)")

@@ -128,6 +128,7 @@ def test_a_survey_has_its_pieces_and_what_is_not_covered_in_every_format():
 
 
 @pytest.mark.parametrize("spell", [to_geojson, to_kml])
-def test_the_map_of_a_survey_gives_back_its_zones_and_no_others(tmp_path, spell):
-    again = read(tmp_path, "map", spell(*partial_survey(), COLOURS))
+def test_the_map_of_a_survey_gives_back_its_targets_and_zones_and_no_more(tmp_path, spell):
+    again = read(tmp_path, "map", spell(*partial_survey(), COLOURS), survey=True)
+    assert {target["id"] for target in again.targets} == {"field", "pipe", "mast"}
     assert [area.role for area in again.areas] == [Role.KEEP_OUT]
