@@ -8,7 +8,7 @@ from ras_planner.model import Code, Notice, Scenario, Target, Unassigned
 OWN_PASSES = Notice(
     Code.OWN_PASSES,
     "the lower bound holds for every plan that covers the areas, by these passes or any others: "
-    "it counts no turn between passes, so the plan is closer to the optimum than its gap shows",
+    "it counts no turn between passes, so the plan may be far better than its gap shows",
 )
 NO_FACTOR = Notice(Code.NO_GUARANTEE, "no guarantee factor: it needs targets that are points")
 

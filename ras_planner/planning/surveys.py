@@ -5,11 +5,12 @@ The estimate that ranks cuts knows little of how a fleet shares the passes, or o
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, islice
+from typing import NamedTuple
 
-from ras_planner.errors import InfeasibleError
-from ras_planner.model import Plan, Scenario
+from ras_planner.model import Objective, Plan, Progress, Scenario
 from ras_planner.planning.cut import Cut
 from ras_planner.planning.options import Options
 from ras_planner.planning.pieces import Cutter
@@ -20,50 +21,72 @@ TRIALS_SHARE = 0.5  # Of the time limit, or of the moves
 MOVES_PER_TARGET = 60  # In a first trial
 LEAST_MOVES = 1_000
 # In a first trial, on a present-day core; with zones it is half as many.
-MOVES_PER_SECOND = 20_000
+TRIAL_MOVES_PER_SECOND = 20_000
 # The best few get a second trial, so many times as long.
 FINALISTS = 3
 FINAL_LENGTH = 4
 LEAST_TRIALS = 3  # There are none if fewer would fit.
 
 
+class _Entrant(NamedTuple):
+    cut: Cut
+    refiner: Refiner
+    rank: tuple[float, float] = (math.inf, math.inf)
+
+
 def plan_survey(scenario: Scenario, options: Options) -> tuple[Plan, Cut]:
     began = time.perf_counter()
+    options = replace(options, progress=_best_so_far(options, began))
     cuts = Cutter(scenario, options.objective).cuts(MOST_PATTERNS)
-    cut = next(cuts)
-    targets = len(cut.scenario.targets)
+    entrants = (_Entrant(cut, Refiner(cut.scenario, options, cut)) for cut in cuts)
+    best = next(entrants)
+    targets = len(best.cut.scenario.targets)
     limit = options.seconds_for(targets)
     moves = max(MOVES_PER_TARGET * targets, LEAST_MOVES)
     affordable = options.iterations
     if affordable is None:
-        affordable = int(limit * MOVES_PER_SECOND / (1 + scenario.has_zones))
+        affordable = int(limit * TRIAL_MOVES_PER_SECOND / (1 + scenario.has_zones))
     trials = int(TRIALS_SHARE * affordable / moves)
-    if trials >= LEAST_TRIALS:
+    if trials >= LEAST_TRIALS and (second := next(entrants, None)):
         finals = FINALISTS * FINAL_LENGTH
-        first_trials = max(trials - finals, min(trials, finals))
-        tried = [cut, *(other for _, other in zip(range(first_trials - 1), cuts, strict=False))]
+        field = islice(chain([best, second], entrants), max(trials - finals, min(trials, finals)))
         deadline = began + TRIALS_SHARE * limit
-        tried = _best_first(tried, replace(options, iterations=moves), deadline)
-        if trials - len(tried) >= finals:
+        ranked = _best_first(field, replace(options, iterations=moves), deadline)
+        if trials - len(ranked) >= finals:
             longer = replace(options, iterations=FINAL_LENGTH * moves)
-            tried = _best_first(tried[:FINALISTS], longer, deadline)
-        cut = tried[0]
+            ranked = _best_first(iter(ranked[:FINALISTS]), longer, deadline) or ranked
+        best = ranked[0] if ranked else best
     if options.time_limit is not None:
         left = limit - (time.perf_counter() - began)
         options = replace(options, time_limit=max(left, limit / 4))
-    return Refiner(cut.scenario, options, cut).plan(), cut
+    return best.refiner.plan(options), best.cut
 
 
-def _best_first(cuts: Sequence[Cut], options: Options, deadline: float) -> list[Cut]:
-    """Order the cuts by what a search makes of each. Those that there is no time for come last."""
-    ranks = [(math.inf, math.inf)] * len(cuts)
-    for index, cut in enumerate(cuts if len(cuts) > 1 else ()):
+def _best_first(
+    entrants: Iterator[_Entrant], options: Options, deadline: float
+) -> Sequence[_Entrant]:
+    """Give each a trial for as long as there is time, and return those that had one."""
+    tried = []
+    for entrant in entrants:
         left = deadline - time.perf_counter()
         if left <= 0 or (options.cancel and options.cancel.is_set()):
             break
-        trial = replace(options, time_limit=left if math.isfinite(left) else None, progress=None)
-        try:
-            ranks[index] = Refiner(cut.scenario, trial).trial()
-        except InfeasibleError:  # The plan itself will say why.
-            break
-    return [cuts[index] for index in sorted(range(len(cuts)), key=ranks.__getitem__)]
+        trial = replace(options, time_limit=left if math.isfinite(left) else None)
+        tried.append(entrant._replace(rank=entrant.refiner.trial(trial)))
+    return sorted(tried, key=lambda entrant: entrant.rank)
+
+
+def _best_so_far(options: Options, began: float) -> Callable[[Progress], None] | None:
+    """Return a `progress` that makes one story of all the searches."""
+    tell = options.progress
+    if tell is None:
+        return None
+    by_time = options.objective is Objective.MAKESPAN
+    best = Progress(0.0, math.inf, math.inf)
+
+    def report(latest: Progress) -> None:
+        nonlocal best
+        best = min(best, latest, key=lambda each: each.makespan if by_time else each.total_length)
+        tell(best._replace(elapsed=time.perf_counter() - began))
+
+    return report
