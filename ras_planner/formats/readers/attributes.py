@@ -2,7 +2,7 @@
 
 import re
 import reprlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -11,9 +11,15 @@ from ras_planner.formats.readers.roles import Tags, plain_key
 from ras_planner.formats.units import parse_quantity, split_unit
 
 _NAME_KEYS = ("id", "name", "title", "label", "identifier", "designator", "ident")
-_RADIUS_SHARES = {"radius": 1.0, "buffer": 1.0, "diameter": 0.5}
+_RADIUS_SHARES = {"radius": 1.0, "diameter": 0.5}
 _RADIUS_WORDS = {"circle", "zone", "keep", "out", "keepout", "safety", "exclusion", "distance"}
-_UNIT_KEYS = ("radiusunit", "radiusunits", "radiusuom", "unit", "units", "uom")
+_UNIT_KEYS = tuple(
+    size + unit
+    for size in ("radius", "buffer", "distance", "dist", "length", "size", "")
+    for unit in ("unit", "units", "uom")
+)
+_LEAST_SIZE = 2.0  # Metres. Anything smaller was meant in kilometres, miles or degrees.
+_THOUSANDS = re.compile(r"[1-9]\.\d{3}(?!\d)")
 _SIZE_KEY = re.compile(r"r(m|km|ft|nm)?|.*(rad|rayon|raggio|buffer|diam|dist|range|size|extent).*")
 _HEIGHT_KEY = re.compile("lower|upper|floor|ceiling|height|alt|elev")
 _DATE_KEY = re.compile(
@@ -42,15 +48,34 @@ def name_of(tags: Tags) -> str:
 
 
 def radius_of(tags: Tags) -> float | None:
-    """Return the metres of a radius, buffer or diameter. Of several, the largest holds."""
-    sizes = []
+    """Return the metres of the largest radius, half diameter or half width, and of any buffer."""
+    return _largest(tags, _RADIUS_SHARES) + buffer_of(tags) or None
+
+
+def buffer_of(tags: Tags) -> float:
+    return _largest(tags, {"buffer": 1.0})
+
+
+def half_width_of(tags: Tags) -> float:
+    """Return how far a line reaches to either side."""
+    return max(radius_of(tags) or 0.0, _largest(tags, {"width": 0.5}) + buffer_of(tags))
+
+
+def _largest(tags: Tags, shares: Mapping[str, float]) -> float:
+    sizes = [0.0]
     for key, value in tags.items():
-        share, unit = _radius_key(key)
-        if share and is_given(value):
-            sizes.append(share * _metres(value, key, unit or _stated_unit(tags)))
+        word, unit = _size_key(key)
+        if word in shares and is_given(value):
+            metres = _metres(value, key, unit or _stated_unit(tags))
             if not unit and _may_be_unit_of_heights(tags):
-                sizes.append(share * _metres(value, key, ""))
-    return max(sizes, default=None)
+                metres = max(metres, _metres(value, key, ""))
+            in_thousands = _THOUSANDS.match(str(value)) and metres < 10
+            if metres < 0 or (word != "width" and (0 < metres < _LEAST_SIZE or in_thousands)):
+                raise InputError(
+                    f"{key} {reprlib.repr(value)} is only {metres:g} m: check its unit"
+                )
+            sizes.append(shares[word] * metres)
+    return max(sizes)
 
 
 def has_size(tags: Tags) -> bool:
@@ -70,11 +95,11 @@ def dates_of(tags: Tags) -> str | None:
 
 
 @lru_cache(maxsize=4096)
-def _radius_key(key: str) -> tuple[float, str]:
-    """Return the share of a key's value that is a radius, or else 0, and the key's unit."""
+def _size_key(key: str) -> tuple[str, str]:
+    """Return the one word of a key that may name a size, and the key's unit."""
     words, unit = split_unit(key)
     rest = [word for word in words if word not in _RADIUS_WORDS]
-    return (_RADIUS_SHARES.get(rest[0], 0.0) if len(rest) == 1 else 0.0), unit
+    return (rest[0] if len(rest) == 1 else ""), unit
 
 
 def _stated_unit(tags: Tags) -> str:

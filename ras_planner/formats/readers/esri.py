@@ -32,9 +32,9 @@ def read_esri(document: dict[str, Any], places: Places) -> None:
 
 def _crs(reference: dict[str, Any]) -> str | None:
     code = reference.get("latestWkid") or reference.get("wkid")
-    if not isinstance(code, int):
+    if not isinstance(code, int | float):
         return str(reference.get("wkt") or code)
-    return None if code == 4326 else f"{'EPSG' if code < _FIRST_ESRI_CODE else 'ESRI'}:{code}"
+    return None if code == 4326 else f"{'EPSG' if code < _FIRST_ESRI_CODE else 'ESRI'}:{code:.0f}"
 
 
 def _geometry(geometry: dict[str, Any]) -> dict[str, Any] | None:

@@ -94,7 +94,8 @@ def _read_airspace(block: list[_Record], name: str, where: str, places: Places) 
         raise InputError("it has no outline")
     tags: dict[str, Any] = {
         "lower": " / ".join(_texts(block, "AL")),
-        "upper": " / ".join(_texts(block, "AH")),
+        # So small a number with no unit may be a flight level.
+        "upper": re.sub(r"^(?=\d{1,3}$)", "FL", " / ".join(_texts(block, "AH"))),
         "uom": "ft",
         "dates": _texts(block, "AA"),
     }

@@ -39,6 +39,12 @@ def is_closed(line: Degrees) -> bool:
     return bool(lengths[-1] <= CLOSING_GAP * lengths[:-1].sum())
 
 
+def encloses(outlines: Sequence[Degrees], place: Sequence[float]) -> bool:
+    import shapely  # Slow to import, and most files of targets have no need of it.
+
+    return any(shapely.intersects_xy(shapely.Polygon([*o, o[0]]), *place) for o in outlines)
+
+
 def footprints(
     polygons: Sequence[Sequence[Degrees]],
 ) -> tuple[Sequence[Sequence[Degrees]], list[Degrees]]:

@@ -1,6 +1,6 @@
 """What a file of targets or zones holds. Each reader fills in a `Places`."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.positions import Degrees, lat_lon, lat_lon_rows
-from ras_planner.formats.readers.attributes import has_size, radius_of
-from ras_planner.formats.readers.outlines import footprints, is_closed
-from ras_planner.formats.readers.roles import Role, Tags, is_route, role_of
+from ras_planner.formats.readers.attributes import buffer_of, half_width_of, has_size, radius_of
+from ras_planner.formats.readers.outlines import encloses, footprints, is_closed
+from ras_planner.formats.readers.roles import Role, Tags, is_route, is_sensitive, role_of
 from ras_planner.formats.scenario import SOURCE, Entry
 from ras_planner.formats.text import counted
 from ras_planner.model import checks
@@ -29,6 +29,7 @@ MAX_ZONES_READ = 200_000
 MAX_CORNERS_READ = 5_000_000
 BARRIER_HALF_WIDTH = 1.0  # Metres, where a line states no radius
 _UNREAD_NAMED = 3
+_NAMESAKES = 20  # Polygons of one name that are searched for the one that a point labels
 
 
 @dataclass(frozen=True)
@@ -140,10 +141,16 @@ class Places:
         radius = radius_of(tags) if role or as_zone else None
         if radius:
             self.add_circle(name, place, radius, where, role, tags)
-        elif role is Role.KEEP_OUT or (may_be_zone and (options.keep_out or has_size(tags))):
+        elif role is Role.KEEP_OUT or (
+            may_be_zone
+            and (options.keep_out or has_size(tags) or is_sensitive(name, tags, point=True))
+        ):
             seems = "is named as a danger" if role else "might be a zone"
             why = f"the point {name!r} {seems}, but has no radius that is understood"
-            self._markers.append((name, self._unread(where, why, place)))
+            # With a size that is not understood, it might reach any distance.
+            self._markers.append(
+                (name, self._unread(where, why, None if has_size(tags) else place))
+            )
         else:
             self.add_target(name, where, lat=place[0], lon=place[1])
 
@@ -160,7 +167,7 @@ class Places:
         elif (role or as_zone) and is_closed(corners):
             self.add_polygon(name, [corners], where, role, tags)
         elif role is Role.KEEP_OUT or (as_zone and options.keep_out):
-            width = max(radius_of(tags) or 0.0, BARRIER_HALF_WIDTH)
+            width = max(half_width_of(tags), BARRIER_HALF_WIDTH)
             self.add_area(name, where, Role.KEEP_OUT, tags, Form.LINE, [corners], width)
         elif may_be_zone or (role and as_zone):
             advice = "close it to make a fence, or give it to --keep-out as a barrier"
@@ -179,7 +186,8 @@ class Places:
         arrays = [np.asarray(ring, dtype=float).reshape(-1, 2) for ring in rings]
         if not arrays or len(arrays[0]) < 3:
             raise InputError(f"the polygon {name!r} needs at least 3 corners")
-        self.add_area(name, where, role, tags, Form.POLYGON, arrays)
+        width = buffer_of(tags) if role is Role.KEEP_OUT or self.options.keep_out else 0.0
+        self.add_area(name, where, role, tags, Form.POLYGON, arrays, width)
 
     def add_polygons(
         self, name: str, polygons: Sequence[Sequence[Degrees]], where: str, tags: Tags
@@ -250,9 +258,12 @@ class Places:
                     self.add_target(name and f"{name} {number}", where, lat=lat, lon=lon)
 
     def _settle_doubts(self) -> None:
-        names = {area.name for area in self.areas if area.form is Form.POLYGON} - {""}
+        outlines = defaultdict(list)
+        for area in self.areas if self._markers else ():
+            if area.name and area.form is Form.POLYGON:
+                outlines[area.name].append(area.rings[0])
         for name, unread in self._markers:
-            if name in names:
+            if unread.place and encloses(outlines[name][:_NAMESAKES], unread.place):
                 self.skipped["label point"] += 1
             else:
                 self.unread.append(unread)

@@ -22,7 +22,8 @@ class Role(Enum):
 _DANGER = re.compile(
     r"(?<![a-z])(keep.?out|no.?(fly|flight|drone)|do.not.(fly|enter)|no.?go(?![a-z])|nfz|exclu[sd]"
     r"|restri[cnt]|prohibi|forbidden|obstacle|avoid|danger(s|ous|euse|area|zone)?(?![a-z])|hazard"
-    r"|interdit|peligro|pericol|vietat|proibi|zakaz|gefahr|sperr(geb|zon))|verbo[td]|beschränk"
+    r"|stay.?out|unsafe|off.limits"
+    r"|interdit|peligro|pericol|vietat|proibi|zakaz|gefahr|sperr(geb|zon))|verbo[td]|beschränk|запрет|опасн"
 )
 _FENCE = re.compile(r"(?<![a-z])(geo.?fence|fence|inclu[sd]|keep.?in)")
 # As in CTR, ED-R 146, EGD123 and R-2903. Points have such names for other reasons.
@@ -34,6 +35,11 @@ _WORK = re.compile(
     r"(?<![a-z])(search|survey|mapping|scan|inspect|coverage|work(ing)?(?![a-z])|task|mission"
     r"|operati|target|[ar]oi(?![a-z])|area.of.interest|landing|take.?off|launch|(air)?drop)"
 )
+# These may be kept out of, or be what is inspected.
+_SENSITIVE = re.compile(r"(?<![a-z])(milit|prison|reserve|sanctuary|firing|nuclear)")
+_TALL = re.compile(r"(?<![a-z])(masts?(?![a-z])|tower|crane|turbine|antenna)")
+_REMARK_KEY = re.compile(r"desc.*|remarks?|comments?|notes?|message|status|snippet")
+_PERMISSION_KEY = re.compile(r"(fl(y|ight|ying)|drones?|is)?(allowed|permitted)")
 _ROLE_KEY = re.compile(r"role|zone|restriction|layer|folder|.*(kind|type|typecode|category|class)")
 _NAME_KEYS = ("name", "title", "label")
 _AIRSPACE_KEY = re.compile(r"lower(limit|val|ceiling|ref).*|restriction|icaoclass|airspace.*")
@@ -77,6 +83,13 @@ def is_work_area(name: str, tags: Tags) -> bool:
     return any(_WORK.search(label.lower()) for label in labels)
 
 
+def is_sensitive(name: str, tags: Tags, *, point: bool = False) -> bool:
+    """Whether a feature is named like a prison, or a point like a mast: it may be a zone."""
+    labels = [name, *_labels(tags), *tags.get(FOLDERS, ())]
+    patterns = (_SENSITIVE, _TALL) if point else (_SENSITIVE,)
+    return any(pattern.search(label.lower()) for pattern in patterns for label in labels)
+
+
 def _labels(tags: Tags) -> Iterator[str]:
     for key, value in tags.items():
         if isinstance(value, str) and _is_label_key(key):
@@ -112,5 +125,13 @@ def _seems_airspace(labels: list[str], tags: Tags) -> bool:
     return (
         any(_AIRSPACE.search(label) for label in (*labels, *tags.get(FOLDERS, ())))
         or any(_named_role(title) is Role.KEEP_OUT for title in titles)
-        or any(value and _AIRSPACE_KEY.fullmatch(plain_key(key)) for key, value in tags.items())
+        or any(_tells_of_danger(plain_key(key), value) for key, value in tags.items())
     )
+
+
+def _tells_of_danger(key: str, value: Any) -> bool:
+    if _PERMISSION_KEY.fullmatch(key):
+        return _TRUTH.get(str(value).lower()) is False
+    if _REMARK_KEY.fullmatch(key):
+        return isinstance(value, str) and bool(_DANGER.search(value.lower()))
+    return bool(value and _AIRSPACE_KEY.fullmatch(key))

@@ -32,10 +32,10 @@ _SIDES = {
 }
 _FILLER = "altitude|alt|height|limit|lim|level|value|val|vertical|dist|vert?|in"
 _KEY_WORD = "meters|metres|feet|ft|m|fl|agl|amsl|msl|asl"
-_QUALIFIER = "units?|uom|reference|ref|datum|code"
+_QUALIFIER = "units?|uom|reference|ref|datum|code|type"
 _KEY_PART = f"(?:{_FILLER}|{_KEY_WORD}|{_QUALIFIER})"
 _SHARED_KEY = re.compile(rf"(?:{_FILLER})*(?:units?|uom(?:dimensions)?)")
-_SHARED_REFERENCE_KEY = re.compile(rf"(?:{_FILLER})+(?:reference|ref|datum)")
+_SHARED_REFERENCE_KEY = re.compile(rf"(?:{_FILLER})*(?:reference|datum)|(?:{_FILLER})+ref")
 _NUMBER = re.compile(r"-?\d(?:[\d.,]| (?=\d))*")
 _LONGEST_KEY = 40
 # How openAIP numbers its units and references
@@ -124,9 +124,9 @@ def _height(tags: Tags, side: str, errs_low: bool) -> _Height | None:
         return None
     if len(values) > 1:
         raise InputError(f"both {values[0][0]} and {values[1][0]} give it")
-    key, value = values[0]
+    _, value = values[0]
     numbers = _NUMBER.findall(value) if isinstance(value, str) else [value]
-    if not numbers and words & _GROUND and side == "floor":
+    if not numbers and words & _GROUND:
         return _Height(0.0, False)
     if not words & (LENGTH.factors.keys() | _PRESSURE):
         words |= _shared(tags, _SHARED_KEY)
@@ -134,14 +134,26 @@ def _height(tags: Tags, side: str, errs_low: bool) -> _Height | None:
         words |= _shared(tags, _SHARED_REFERENCE_KEY)
     if len(numbers) != 1 or words - _REFERENCES - LENGTH.factors.keys():
         raise InputError(" ".join([reprlib.repr(value), *sorted(words - set(_words(value)))]))
-    if re.fullmatch(f"{side}(amsl)?m?", plain_key(key)) and words - _SEA <= {"m"}:
-        words |= {"m"} if words & _SEA else {"m", "agl"}  # The keys of a scenario
+    if words - _SEA <= {"m"} and _as_in_a_scenario(tags):
+        words |= {"m"} if words & _SEA else {"m", "agl"}
     return _measured(numbers[0], words, errs_low)
+
+
+def _as_in_a_scenario(tags: Tags) -> bool:
+    """Whether all that concerns heights is plain metres, under the keys that a scenario has."""
+    return all(
+        re.fullmatch("(floor|ceiling)(amsl)?m?", plain_key(key))
+        and re.fullmatch(r"(0|[1-9]\d*)([.,]\d*)? ?m?", str(value).strip())
+        for key, value in tags.items()
+        if is_given(value) and re.search("floor|ceil|lower|upper|^top|^m(in|ax)", plain_key(key))
+    )
 
 
 def _measured(number: Any, words: set[str], errs_low: bool) -> _Height:
     if isinstance(number, str) and words & {"ft", "feet"}:
         number = re.sub(r",(?=\d{3}$)", "", number)  # Feet come in thousands, not thousandths.
+    if isinstance(number, str) and not errs_low:
+        number = re.sub(r"^(\d\d?)\.(\d{3})$", r"\1\2", number)  # 1.500 may be 1500.
     size = parse_quantity(number, "the number")
     if size == 0:
         return _Height(0.0, False)
@@ -167,5 +179,5 @@ def _shared(tags: Tags, pattern: re.Pattern[str]) -> set[str]:
 
 
 def _words(value: Any) -> list[str]:
-    text = value.lower() if isinstance(value, str) else ""
+    text = re.sub(r"^f(?= ?\d)", "fl", value.lower()) if isinstance(value, str) else ""
     return ["ft" if word in ("f", "'") else word for word in re.findall(r"[^\W\d_]+|'", text)]

@@ -17,7 +17,7 @@ from ras_planner.model import Scenario, Zone
 
 # Metres from a flight, or from any straight way home, beyond which a zone is not in its fence
 FENCED_WITHIN = 5_000.0
-TOLERANCES = (1.0, 2.0, 5.0, 10.0, 20.0, 50.0)  # Metres by which an outline may be moved
+TOLERANCES = (1, 2, 5, 10, 20, 50, 100, 200, 500)  # Metres by which an outline may be moved
 _STRAYING_RADII = 3.0  # An autopilot's own turns and circles stay this near its track.
 _ZONES_NAMED = 5
 

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ras_planner.formats.readers.roles import Role, is_work_area
+from ras_planner.formats.readers.roles import Role, is_sensitive, is_work_area
 from ras_planner.formats.text import counted
 from ras_planner.formats.zones.chart import Chart, Drawn
 from ras_planner.model import Scenario
@@ -41,8 +41,9 @@ def settle_roles(
     stated = [i for i, area in enumerate(areas) if area.role is Role.GEOFENCE]
     unstated = [i for i, area in enumerate(areas) if area.role is None]
     work = {i for i in unstated if near[i] and is_work_area(areas[i].name, areas[i].tags)}
-    round_home = [i for i in unstated if held(i, homes)]
-    most = [i for i in unstated if held(i, targets) > len(targets) / 2]
+    plain = [i for i in unstated if near[i] and not is_sensitive(areas[i].name, areas[i].tags)]
+    round_home = [i for i in plain if held(i, homes)]
+    most = [i for i in plain if held(i, targets) > len(targets) / 2]
 
     fences = [i for i in stated if held(i, homes)] or stated
     notes = []

@@ -3,6 +3,7 @@
 import pytest
 from support.zone_files import as_feature, box, load
 
+from ras_planner.errors import InputError
 from ras_planner.formats.readers.attributes import dates_of, radius_of
 from ras_planner.formats.readers.zone_limits import limits_of
 
@@ -32,6 +33,11 @@ FT = 0.3048
         ({"lower": 500, "lowerReference": "WGS84", "uom": "m"}, {"floor_amsl": 390}),
         # With no reference, a floor is above the sea and a ceiling above the ground.
         ({"lower": "500 m", "upper": "900 m"}, {"floor_amsl": 500, "ceiling": 900}),
+        ({"floor": "350 m", "ceiling": "1.500 m AMSL"}, {"floor_amsl": 350, "ceiling_amsl": 1500}),
+        (
+            {"floor": "9 m", "ceiling": "90 m", "datum": "AMSL"},
+            {"floor_amsl": 9, "ceiling_amsl": 90},
+        ),
         ({"floor": 500, "unit": "ft"}, {"floor_amsl": 500 * FT}),
         ({"lower": 0, "lowerReference": "AMSL", "upper": 999_999, "uom": "m"}, {}),
         ({"floor_area": 300, "topic": 4, "CEILING": 0}, {}),
@@ -60,6 +66,9 @@ def test_a_flight_level_leaves_room_for_any_weather(level):
         {"lower": 500, "lower_uom": "fathoms"},
         {"floor": 500, "floor_unit": 3},
         {"floor": True},
+        {"floor": 300, "floor_refe": "AMSL"},
+        {"floor": "SFC", "ceiling": "065"},
+        {"floor": "2000 ft AMSL", "ceiling": "GND"},
         {"floor": 900, "ceiling": 300},
         {"upper": -9998, "uom": "ft"},
         {"CEILING": 200, "UNIT": "Feet"},
@@ -79,12 +88,20 @@ def test_a_zone_holds_without_a_limit_that_is_in_doubt(tags):
         ({"radius": 2, "radiusUnit": "km"}, 2000),
         ({"radius": {"value": 2, "unit": "km"}}, 2000),
         ({"radius": 500, "upper": 400, "uom": "ft"}, 500),
+        ({"radius": 0.5, "distance_unit": "km"}, 500),
+        ({"radius": 50, "buffer": 450}, 500),
         ({"diameter_m": 80}, 40),
         ({"turn_radius": 80}, None),
     ],
 )
 def test_a_radius_takes_its_unit_from_its_key_its_value_or_another_key(tags, metres):
     assert radius_of(tags) == pytest.approx(metres)
+
+
+@pytest.mark.parametrize("radius", [0.0045, 0.5, "2.500 m", -30])
+def test_a_radius_that_was_meant_in_another_unit_is_refused(radius):
+    with pytest.raises(InputError, match="check its unit"):
+        radius_of({"radius": radius})
 
 
 def test_a_permanent_zone_has_no_dates():

@@ -35,6 +35,9 @@ def ids(scenario):
         {"name": "Sperrgebiet Nord"},
         {"name": "Zone interdite"},
         {"name": "ED-R 146"},
+        {"name": "Nature reserve"},
+        {"description": "No fly zone"},
+        {"allowed": False},
         {"name": "ZURICH CTR"},
         {"name": "Prohibited", "inclusion": True},
         {"name": "No-fly", "role": "geofence"},
@@ -131,6 +134,8 @@ def beside_a_zone(extra):
         ("keep_out", zipped({"a.kml": kml([ASIDE]), "b.kml": "<kml><"}), "b.kml: line 1"),
         ("keep_out", zipped({"a.kml": kml([ASIDE]), "b.dxf": "0\nSECTION\n2"}), "b.dxf.*DXF"),
         ("keep_out", collection(as_feature(ASIDE)) | {"numberMatched": 9}, "only some"),
+        ("keep_out", geojson([ASIDE, MAST._replace(name="aside")]), "the point 'aside'"),
+        ("fence", geojson([ASIDE, MAST]), "the point 'mast'"),
         ("fence", geojson([ASIDE, OPEN_LINE]), "'wire' is an open line"),
         ("fence", beside_a_zone(as_feature(MAST, rayon=500)), "the point 'mast'"),
         (
@@ -139,7 +144,7 @@ def beside_a_zone(extra):
             "Avoid",
         ),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_what_might_be_a_zone_stops_the_plan_unless_it_is_waived(tmp_path, flag, content, message):
     with pytest.raises(InputError, match=f"{flag}: .*{message}.*--skip-unread-zones"):
