@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ras_planner.airspace.zones import MAX_MARGIN, Airspace
 from ras_planner.model import Scenario
-from ras_planner.ways import job_points
+from ras_planner.ways import outermost_points
 
 # A Dubins path stays within this many turn radii of the line between its ends.
 PATH_SWING = 4.0
@@ -22,7 +22,9 @@ def without_remote_zones(scenario: Scenario) -> Scenario:
     airspace = Airspace(scenario)
     radius = max(vehicle.turn_radius for vehicle in scenario.vehicles)
     clearance = scenario.clearance
-    start = shapely.multipoints(job_points(scenario)).convex_hull
+    start = shapely.multipoints(outermost_points(scenario)).convex_hull
+    if widest := max((target.radius for target in scenario.targets), default=0.0):
+        start = start.buffer(widest)
     near, region = reached(start, airspace.cores, radius, clearance)
     fence = airspace.fence_shape
     fenced = fence is not None and (

@@ -21,6 +21,8 @@ class Code(str, Enum):
     NO_GUARANTEE = "no_guarantee"
     NOT_REFINED = "not_refined"
     CLOSE_PASS = "close_pass"
+    OWN_PASSES = "own_passes"
+    PARTLY_COVERED = "partly_covered"
     NO_ELEVATION = "no_elevation"
     BINDS_FLEET = "binds_fleet"
     TOO_LOW = "too_low"

@@ -23,7 +23,7 @@ from ras_planner.report.geometry import (
     Box,
     frame,
     furthest_point,
-    label_point,
+    label_points,
     tour_spans,
     tracks,
 )
@@ -61,7 +61,15 @@ _LIFTED_ZONE: dict = {
     "ls": ":",
     "label": "zone lifted by its heights",
 }
-_BADGE_TEXT: dict = {"color": "white", "size": 7, "ha": "center", "va": "center", "zorder": 4}
+_BADGE_TEXT: dict = {
+    "xytext": (7, -7),
+    "textcoords": "offset points",
+    "color": "white",
+    "size": 7,
+    "ha": "center",
+    "va": "center",
+    "zorder": 4,
+}
 _NOTE_BOX = {"boxstyle": "round,pad=0.3", "fc": "#ffffffd0", "ec": "none"}
 
 
@@ -111,6 +119,7 @@ def _draw_zones(axes: Axes, scenario: Scenario, plan: Plan, box: Box) -> None:
     lifted = lifted_zones(scenario, plan.tours)
     in_legend = set()
     names = []
+    places = label_points(scenario.keep_out, box)
     for zone in scenario.keep_out:
         is_lifted = zone.id in lifted
         style = _LIFTED_ZONE if is_lifted else _BINDING_ZONE
@@ -118,7 +127,7 @@ def _draw_zones(axes: Axes, scenario: Scenario, plan: Plan, box: Box) -> None:
         if is_lifted in in_legend:
             patch.set_label("")
         in_legend.add(is_lifted)
-        if place := label_point(zone, box):
+        if place := places.get(zone.id):
             lines = [short_text(zone.id), *_caption(zone, is_lifted)]
             names.append((place, "\n".join(lines), style["ec"]))
     if len(names) <= MAX_LABELLED_ZONES:
@@ -154,7 +163,7 @@ def _draw_tours(
                 _dart(axes, pose, color=colour, ms=7, mew=0)
         if tour.segments and len(paths) <= MAX_NUMBERED_SORTIES and has_sorties(paths):
             badge = {"boxstyle": "circle,pad=0.2", "fc": colour, "ec": "white"}
-            axes.text(*furthest_point(track), str(tour.sortie + 1), bbox=badge, **_BADGE_TEXT)
+            axes.annotate(str(tour.sortie + 1), furthest_point(track), bbox=badge, **_BADGE_TEXT)
     colours = vehicle_colours(paths)
     for index, vehicle in enumerate(scenario.vehicles):
         colour = colours[vehicle.id]
