@@ -10,13 +10,14 @@ import numpy as np
 
 from ras_planner.errors import InputError
 from ras_planner.flight import limits
-from ras_planner.flight.room import Connection, Room, ahead, stations, turns_by_size
+from ras_planner.flight.room import Room, ahead, stations, turns_by_size
 from ras_planner.model import Pose, Segment, Tour, Trajectory
 from ras_planner.model.result import Circuit
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.model.trajectory import LETTER, Corners
 from ras_planner.planning.heights import ends
 from ras_planner.planning.heights.corridor import Rates
+from ras_planner.survey.course import Course
 
 _ENTRIES = 12  # Places round a circle at which it may be joined
 _LEAVES_WITHIN_RADII = 6  # Beyond the length of the approach, back from the tour's end
@@ -31,7 +32,7 @@ class Way(NamedTuple):
     """The way from a tour to the circle that ends the flight, and where that leads to land."""
 
     leaves_tour: float
-    connection: Connection
+    connection: Course
     circuit: Circuit
     touchdown: Pose | None = None
 

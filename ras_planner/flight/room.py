@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,21 +15,12 @@ from ras_planner.model import Point, Pose, Scenario, Segment, Tour, Trajectory, 
 from ras_planner.planning.heights.contour import longest_run_in
 from ras_planner.planning.heights.corridor import HeightRules
 from ras_planner.planning.heights.ends import with_tailwind
+from ras_planner.survey.course import Course
 
 if TYPE_CHECKING:
     from ras_planner.airspace.roadmap import Roadmap
 
 _COURSES = 36
-
-
-class Connection(NamedTuple):
-    start: Pose
-    end: Pose
-    segments: tuple[Segment, ...]
-
-    @property
-    def length(self) -> float:
-        return math.fsum(segment.length for segment in self.segments)
 
 
 def turns_by_size() -> list[float]:
@@ -84,16 +75,16 @@ class Room:
     def disc_breaks(self, center: Point, radius: float) -> str | None:
         return self._airspace.breach([center], radius + self._margin)
 
-    def direct(self, start: Pose, end: Pose) -> Connection:
+    def direct(self, start: Pose, end: Pose) -> Course:
         """Return the shortest path, whatever the zones."""
-        return Connection(start, end, tuple(shortest_path(start, end, self.vehicle.turn_radius)))
+        return Course(start, end, tuple(shortest_path(start, end, self.vehicle.turn_radius)))
 
-    def detour(self, start: Pose, end: Pose) -> Connection | None:
+    def detour(self, start: Pose, end: Pose) -> Course | None:
         """Return a path round the zones. It takes far longer to find than a direct one."""
         if not self._scenario.has_zones:
             return self.direct(start, end)
         segments = self._roadmap.path(np.array(start), np.array(end))
-        return None if segments is None else Connection(start, end, tuple(segments))
+        return None if segments is None else Course(start, end, tuple(segments))
 
     @cached_property
     def _roadmap(self) -> "Roadmap":
