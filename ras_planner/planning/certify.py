@@ -102,9 +102,9 @@ def certify(
         served = [target for target in scenario.targets if target.id not in left]
         least_length = discs.least_length(vehicles, served)
     if cut or pieces:
-        from ras_planner.planning.coverage import coverage_of  # shapely is slow to import.
+        from ras_planner.planning.coverage import prove_coverage  # shapely is slow to import.
 
-        coverage = coverage_of(cut or Cut.of(scenario), tours, unassigned)
+        coverage = prove_coverage(cut or Cut.of(scenario), tours, unassigned)
         least_length = max(
             least_length,
             coverage.least_length,

@@ -11,13 +11,15 @@ from ras_planner.planning.extent_bound import extents_of, least_length, witnesse
 from ras_planner.planning.final_check.lines import SHARE_TOLERANCE, shares_missed
 
 
-class Coverage(NamedTuple):
+class CoverageProof(NamedTuple):
     least_length: float
     witnesses: list[Target]
     warnings: list[Notice]
 
 
-def coverage_of(cut: Cut, tours: Sequence[Tour], unassigned: Sequence[Unassigned]) -> Coverage:
+def prove_coverage(
+    cut: Cut, tours: Sequence[Tour], unassigned: Sequence[Unassigned]
+) -> CoverageProof:
     """Raise if the tours do less of a line or an area than the plan is to say."""
     jobs = cut.wholes
     left_out = {left.id for left in unassigned}
@@ -34,4 +36,4 @@ def coverage_of(cut: Cut, tours: Sequence[Tour], unassigned: Sequence[Unassigned
     extents = extents_of(cut, left_out)
     if any(extent.spacing for extent in extents):
         warnings.append(OWN_PASSES)
-    return Coverage(least_length(cut.given, extents), witnesses(extents), warnings)
+    return CoverageProof(least_length(cut.given, extents), witnesses(extents), warnings)

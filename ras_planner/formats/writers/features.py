@@ -18,7 +18,7 @@ _TARGET_KEYS = ("radius", "spacing", "run_in", "trigger_distance")
 _FINE = 9  # Digits of a degree, at which a sliver keeps its shape
 
 
-class Form(Enum):
+class FeatureKind(Enum):
     POINT = "point"
     LINE = "line"
     POLYGON = "polygon"
@@ -32,7 +32,7 @@ class Feature(NamedTuple):
 
     role: str
     name: str
-    form: Form
+    form: FeatureKind
     parts: list[list[list[float]]]
     properties: dict[str, Any]
 
@@ -50,7 +50,11 @@ def features(scenario: Scenario, plan: Plan) -> Iterator[Feature]:
         line = map_line(tour, ground)
         if len(line) > 1:
             yield Feature(
-                "tour", name, Form.LINE, [_places(tour, line, ground)], flight | _figures(tour)
+                "tour",
+                name,
+                FeatureKind.LINE,
+                [_places(tour, line, ground)],
+                flight | _figures(tour),
             )
     yield from _points(scenario, visits, ground)
     yield from _lines_and_areas(scenario, plan, visits, ground)
@@ -61,7 +65,9 @@ def features(scenario: Scenario, plan: Plan) -> Iterator[Feature]:
         properties = {key: value for key, value in given.items() if value is not None}
         if zone.id in lifted and not inclusion:
             properties["lifted"] = lifted[zone.id]
-        yield Feature(role, zone.id, Form.POLYGON, outline(zone, inclusion, ground), properties)
+        yield Feature(
+            role, zone.id, FeatureKind.POLYGON, outline(zone, inclusion, ground), properties
+        )
 
 
 def _points(
@@ -71,7 +77,7 @@ def _points(
     places = ground.lat_lon([(target.x, target.y) for target in targets]).tolist()
     for target, place in zip(targets, places, strict=True):
         properties = visits[target.id] | _given(target)
-        yield Feature("target", target.id, Form.POINT, [[place]], properties)
+        yield Feature("target", target.id, FeatureKind.POINT, [[place]], properties)
 
 
 def _lines_and_areas(
@@ -83,15 +89,15 @@ def _lines_and_areas(
     for target in scenario.targets:
         if target.line or target.area:
             covered = round(1 - coverages[owner(target.id)].share_missing, 4)
-            form = Form.LINE if target.line else Form.POLYGON
+            form = FeatureKind.LINE if target.line else FeatureKind.POLYGON
             parts = [ground.lat_lon(ring).tolist() for ring in (target.corners, *target.holes)]
             yield Feature("target", target.id, form, parts, _given(target) | {"covered": covered})
     for piece in plan.pieces:
         line = ground.lat_lon(piece.corners).tolist()
-        yield Feature("piece", piece.id, Form.LINE, [line], visits[piece.id])
+        yield Feature("piece", piece.id, FeatureKind.LINE, [line], visits[piece.id])
     for each in coverages.values():
         for part in outlines(each.missing):
-            form = Form.POLYGON if each.is_area else Form.LINE
+            form = FeatureKind.POLYGON if each.is_area else FeatureKind.LINE
             parts = [ground.lat_lon(r[:-1] if each.is_area else r, _FINE).tolist() for r in part]
             yield Feature("not_covered", each.name, form, parts, {})
 

@@ -12,7 +12,7 @@ from shapely.affinity import translate
 from shapely.geometry import mapping
 from shapely.geometry.polygon import orient
 
-from ras_planner.formats.writers.features import Feature, Form, features
+from ras_planner.formats.writers.features import Feature, FeatureKind, features
 from ras_planner.model import Plan, Scenario
 
 Line = list[list[float]]
@@ -27,9 +27,9 @@ def _feature(feature: Feature, colours: Mapping[str, str]) -> dict[str, Any]:
     parts = [[[lon, lat, *height] for lat, lon, *height in part] for part in feature.parts]
     properties = {"role": feature.role, "name": feature.name, **feature.properties}
     geometry: dict[str, Any]
-    if feature.form is Form.POINT:
+    if feature.form is FeatureKind.POINT:
         geometry = {"type": "Point", "coordinates": parts[0][0]}
-    elif feature.form is Form.LINE:
+    elif feature.form is FeatureKind.LINE:
         geometry = _line(parts[0])
         if "vehicle" in properties:
             properties["stroke"] = colours[properties["vehicle"]]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ras_planner.formats.text import printable
-from ras_planner.formats.writers.features import Feature, Form, features
+from ras_planner.formats.writers.features import Feature, FeatureKind, features
 from ras_planner.model import Plan, Scenario
 
 _FOLDERS = {
@@ -49,12 +49,12 @@ def _add(parent: Element, path: str, text: object) -> None:
 
 def _add_placemark(placemark: Element, feature: Feature, colours: Mapping[str, str]) -> None:
     _add(placemark, "name", feature.name)
-    if feature.form is Form.LINE and "vehicle" in feature.properties:
+    if feature.form is FeatureKind.LINE and "vehicle" in feature.properties:
         line = SubElement(SubElement(placemark, "Style"), "LineStyle")
         colour = colours[feature.properties["vehicle"]]
         _add(line, "color", "ff" + bytes.fromhex(colour[1:])[::-1].hex())
         _add(line, "width", 3)
-    elif feature.form is not Form.POINT:
+    elif feature.form is not FeatureKind.POINT:
         style = SubElement(placemark, "Style")
         pair = _LIFTED_STYLE if "lifted" in feature.properties else _STYLES[feature.role]
         for kind, colour in zip(("Line", "Poly"), pair, strict=True):
@@ -70,14 +70,14 @@ def _add_geometry(placemark: Element, feature: Feature) -> None:
         level = feature.properties.get("altitude", 0)
         return " ".join(f"{lon:.9f},{lat:.9f},{(z or [level])[0]:g}" for lat, lon, *z in part)
 
-    if feature.form is Form.POINT:
+    if feature.form is FeatureKind.POINT:
         _add(placemark, "Point/coordinates", spelled(feature.parts[0]))
     elif feature.role == "tour":
         line = SubElement(placemark, "LineString")
         has_heights = len(feature.parts[0][0]) > 2
         _add(line, "altitudeMode", "absolute" if has_heights else "relativeToGround")
         _add(line, "coordinates", spelled(feature.parts[0]))
-    elif feature.form is Form.LINE:
+    elif feature.form is FeatureKind.LINE:
         line = SubElement(placemark, "LineString")
         _add(line, "tessellate", 1)  # So that it lies on the ground.
         _add(line, "coordinates", spelled(feature.parts[0]))
