@@ -28,7 +28,7 @@ from ras_planner.mission.onboard.own_setup import (
 )
 from ras_planner.mission.onboard.round_policy import RoundPolicy
 from ras_planner.mission.published import Published
-from ras_planner.mission.replanning.in_flight import Draft
+from ras_planner.mission.replanning.draft import Draft
 from ras_planner.mission.setup import FleetSetup
 from ras_planner.mission.targets import key
 from ras_planner.mission.telemetry.contacts import Contacts

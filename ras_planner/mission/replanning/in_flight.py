@@ -1,15 +1,14 @@
-"""One plan for a fleet in the air: the lead-ins, the best tours after them, and one check."""
+"""One plan for a fleet in the air: the lead-ins, and the best tours after them."""
 
 import math
 import time
-from collections.abc import Collection, Container, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ras_planner import planning
 from ras_planner.errors import InfeasibleError
-from ras_planner.mission.holding import FlightStage
-from ras_planner.mission.published import OF_THE_WHOLE_TOUR, Trouble
+from ras_planner.mission.published import Trouble
 from ras_planner.mission.replanning.departure import (
     Departure,
     Situation,
@@ -18,14 +17,12 @@ from ras_planner.mission.replanning.departure import (
     keeping,
     sent_home,
 )
+from ras_planner.mission.replanning.draft import Draft, checked_draft, in_still_air
 from ras_planner.mission.replanning.pieces import with_rest_of
-from ras_planner.mission.replanning.probe import ZoneProbe, range_left, track
+from ras_planner.mission.replanning.probe import ZoneProbe, track
 from ras_planner.model import (
-    Algorithm,
     Code,
     Notice,
-    Objective,
-    Plan,
     Pose,
     Scenario,
     Target,
@@ -35,10 +32,7 @@ from ras_planner.model import (
     Vehicle,
 )
 from ras_planner.model.notices import code_of
-from ras_planner.model.target import needs_cutting
 from ras_planner.model.trajectory import joined
-from ras_planner.planning.certify import certify
-from ras_planner.planning.final_check import Waiver
 from ras_planner.planning.options import DEFAULT_TIME_LIMIT, Options
 from ras_planner.planning.repair import true_visits
 from ras_planner.planning.sorties import may_fly_again
@@ -49,10 +43,6 @@ NO_SEARCH = 1e-9  # As a time limit
 _SAME_HOME = 1e-4  # metres
 _RANGE_ROUNDING = 1e-6  # metres: rounding must not lift a joined tour over its range
 
-UNDER_WAY = Notice(Code.NO_GUARANTEE, "no guarantee factor: the tours go on from earlier ones")
-STRUCK = Notice(
-    Code.TARGETS, "targets were visited or removed during planning: the paths still pass over them"
-)
 NO_ONE_FREE = Notice(
     Code.NO_VEHICLE,
     "no vehicle has the range or the way left to take it on, or can take a new tour now",
@@ -65,65 +55,6 @@ class Timing(NamedTuple):
     usual: float
     least: float
     clock_rate: float = 1.0  # Seconds of flight in a real one
-
-
-@dataclass(frozen=True)
-class Draft:
-    """A plan that has passed the final check of `scenario`, as it would be published."""
-
-    scenario: Scenario
-    plan: Plan
-    lead_ins: Mapping[str, Tour] = field(default_factory=dict)
-    waivers: Mapping[str, Waiver] = field(default_factory=dict)
-    troubles: Sequence[Trouble] = ()
-    search_seconds: float = 0.0  # The most that the search was given
-    airborne: Container[str] = ()
-    uncovered: Sequence[Unassigned] = ()  # Of lines and areas; the scenario has only their pieces.
-
-    @classmethod
-    def of(cls, scenario: Scenario, plan: Plan) -> "Draft":
-        """Make the draft of a plan that has cut the scenario's lines and areas for itself."""
-        if not any(map(needs_cutting, scenario.targets)):
-            return cls(scenario, plan)
-        targets = [*(t for t in scenario.targets if len(t.corners) == 1), *plan.pieces]
-        names = {target.id for target in targets}
-        return cls(
-            replace(scenario, targets=targets),
-            replace(plan, unassigned=tuple(left for left in plan.unassigned if left.id in names)),
-            uncovered=[left for left in plan.unassigned if left.id not in names],
-        )
-
-    def without_targets(self, gone: Container[str]) -> "Draft":
-        """Strike targets from the plan. The paths stay, and the whole is checked again."""
-        targets = [target for target in self.scenario.targets if target.id not in gone]
-        scenario = replace(self.scenario, targets=targets)
-        made_anew = (
-            Code.NO_GUARANTEE,
-            Code.CLOSE_PASS,
-            Code.SHARED_LAYER,
-            Code.TOO_LOW,
-            Code.TOO_HIGH,
-            Code.NO_ELEVATION,
-            Code.BINDS_FLEET,
-            Code.OWN_PASSES,
-        )
-        plan = certify(
-            scenario,
-            Algorithm(self.plan.algorithm),
-            [
-                keeping(tour, [name not in gone for name in tour.targets])
-                for tour in self.plan.tours
-            ],
-            unassigned=[left for left in self.plan.unassigned if left.id not in gone],
-            warnings=[*(w for w in self.plan.warnings if code_of(w) not in made_anew), STRUCK],
-            objective=Objective(self.plan.objective),
-            voided=[UNDER_WAY],
-            waivers=self.waivers,
-            airborne=self.airborne,
-            waits={tour.vehicle: tour.departure for tour in self.plan.tours if not tour.sortie},
-        )
-        plan = replace(plan, planning_time=self.plan.planning_time)
-        return replace(self, scenario=scenario, plan=plan)
 
 
 def without_vehicles(
@@ -171,7 +102,7 @@ def plan_in_flight(
         try:
             tours, unassigned = _plan_the_rest(scenario, probe, options, departures, later)
             unassigned = _zones_first(probe, unassigned)
-            draft = _whole(
+            draft = checked_draft(
                 scenario, probe, options, departures, tours, unassigned, grounded, situations
             )
             refuse_launches_into_traffic(draft.scenario, draft.plan.tours, draft.airborne)
@@ -189,7 +120,8 @@ def plan_in_flight(
                 grounded.append(Trouble(name, Notice(Code.VEHICLE_LEFT_OUT, text)))
                 departures[name] = _staying(departures[name].vehicle)
             given_up.add(name)
-    return replace(draft, plan=replace(draft.plan, planning_time=time.perf_counter() - began))
+    plan = replace(draft.plan, planning_time=time.perf_counter() - began)
+    return replace(draft, plan=plan, search_seconds=_search_seconds(scenario, options))
 
 
 def _search_seconds(scenario: Scenario, options: Options) -> float:
@@ -298,7 +230,7 @@ def _plan_the_rest(
             for v in fleet
             if not departures[v.id].homeward
         }
-        rest = replace(scenario, vehicles=_in_still_air(scenario, fleet), targets=targets)
+        rest = replace(scenario, vehicles=in_still_air(scenario, fleet), targets=targets)
         planned, left_over = planning.replan(rest, options, flown, later)
     tours = []
     for name, departure in departures.items():
@@ -317,12 +249,6 @@ def _can_leave_now(probe: ZoneProbe, departure: Departure, first: Tour, second: 
     """Say whether a vehicle that is ready has been planned to wait a turnaround for nothing."""
     idle = not (departure.lead_in.segments or first.segments or first.targets)
     return idle and second.start == first.start and probe.in_range(departure.vehicle, second)
-
-
-def _in_still_air(scenario: Scenario, fleet: Sequence[Vehicle]) -> list[Vehicle]:
-    """Undo the widening of turns, for what takes the scenario with its wind."""
-    radii = {vehicle.id: vehicle.turn_radius for vehicle in scenario.vehicles}
-    return [replace(vehicle, turn_radius=radii[vehicle.id]) for vehicle in fleet]
 
 
 def _zones_first(probe: ZoneProbe, unassigned: Sequence[Unassigned]) -> list[Unassigned]:
@@ -356,96 +282,3 @@ def _after_lead_in(probe: ZoneProbe, departure: Departure) -> Vehicle:
         before, after = Trajectory(lead_in).heights_at([0.0, lead_in.length]).tolist()
         height += after - before
     return replace(vehicle, x=x, y=y, yaw=yaw, home=vehicle.end, range_spent=spent, height=height)
-
-
-def _whole(
-    scenario: Scenario,
-    probe: ZoneProbe,
-    options: Options,
-    departures: Mapping[str, Departure],
-    tours: Sequence[Tour],
-    unassigned: Sequence[Unassigned],
-    grounded: Sequence[Trouble],
-    situations: Mapping[str, Situation],
-) -> Draft:
-    """Say what is not legal, and check all else."""
-    present = [tour for tour in tours if tour.sortie == 0]
-    airborne = {name for name, each in situations.items() if each.airborne}
-    waits = {name: each.wait for name, each in situations.items() if each.wait is not None}
-    troubles = list(grounded)
-    waivers = {}
-    for asked, departure, tour in zip(
-        probe.scenario.vehicles, departures.values(), present, strict=True
-    ):
-        own = (
-            _troubles(probe, asked, departure, tour)
-            if tour.segments or not departure.homeward
-            else []
-        )
-        # What is left of the tour of one that lands will not be flown.
-        lands = situations[asked.id].stage is FlightStage.LANDING
-        own = [each for each in own if not (lands and each.notice.code is Code.OVER_RANGE)]
-        codes = {trouble.notice.code for trouble in own}
-        escape_segments = len(departure.lead_in.segments) if Code.ENTERS_ZONE in codes else 0
-        waivers[asked.id] = Waiver(escape_segments, lands or Code.OVER_RANGE in codes)
-        troubles += own
-    fleet = [each.vehicle for each in departures.values()]
-    scenario = replace(scenario, vehicles=_in_still_air(scenario, fleet))
-    algorithm = planning.prepare_for(scenario, options)
-    warnings = [] if algorithm is options.algorithm else [planning.NOT_COMPILED]
-    plan = certify(
-        scenario,
-        algorithm,
-        tours,
-        unassigned=unassigned,
-        warnings=[*(trouble.notice for trouble in troubles), *warnings],
-        objective=options.objective,
-        voided=[UNDER_WAY],
-        waivers=waivers,
-        airborne=airborne,
-        waits=waits,
-    )
-    troubles = [*_height_troubles(plan, airborne, troubles), *troubles]
-    lead_ins = {name: departure.lead_in for name, departure in departures.items()}
-    seconds = _search_seconds(scenario, options)
-    return Draft(scenario, plan, lead_ins, waivers, troubles, seconds, airborne)
-
-
-def _height_troubles(
-    plan: Plan, airborne: Collection[str], known: Sequence[Trouble]
-) -> list[Trouble]:
-    """Return what only the check against the terrain has found."""
-    told = {trouble.notice for trouble in known}
-    return [
-        Trouble(name, Notice(code_of(warning), warning))
-        for warning in plan.warnings
-        if code_of(warning) in OF_THE_WHOLE_TOUR and warning not in told
-        for name in sorted(airborne)
-        if f"vehicle {name!r}" in warning
-    ]
-
-
-def _troubles(probe: ZoneProbe, asked: Vehicle, departure: Departure, tour: Tour) -> list[Trouble]:
-    name = asked.id
-    found = []
-    if departure.escapes and (zone := probe.broken_zone(departure.lead_in)):
-        length = departure.lead_in.length
-        text = (
-            f"vehicle {name!r} cannot keep clear of zone {zone.id!r}: it takes the way of least "
-            f"harm, and is clear after {length:,.0f} m"
-        )
-        found.append(Trouble(name, Notice(Code.ENTERS_ZONE, text), until=length))
-    if departure.vehicle.end != asked.end:
-        x, y = departure.vehicle.end
-        why = probe.barred(asked.end)
-        cause = f"has its home {why}" if why else "has no way home clear of the zones"
-        text = f"vehicle {name!r} {cause}: it is sent to wait at ({x:.0f}, {y:.0f})"
-        found.append(Trouble(name, Notice(Code.NO_WAY_HOME, text)))
-    if departure.homeward and not probe.in_range(asked, tour):
-        text = (
-            f"vehicle {name!r} cannot get home: that takes {probe.range_used(asked, tour):,.0f} m, "
-            f"and it has {range_left(asked):,.0f} m of its max_range left; {name!r} is sent "
-            "straight home all the same"
-        )
-        found.append(Trouble(name, Notice(Code.OVER_RANGE, text)))
-    return found

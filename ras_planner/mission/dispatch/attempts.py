@@ -1,10 +1,5 @@
-"""From a request to a plan that can be published, however the fleet moves on meanwhile.
+"""A request, and the problem as it stands when planning for it begins."""
 
-A driver calls `attempt`, then the attempt's `solve` with no lock held, and then `accept`. If that
-returns another attempt, it goes round again.
-"""
-
-import math
 import threading
 import uuid
 from collections.abc import Callable, Collection, Mapping
@@ -16,16 +11,14 @@ from ras_planner import planning
 from ras_planner.errors import InfeasibleError, InputError
 from ras_planner.flight.limits import after_reserve
 from ras_planner.flight.runway import homecoming_warnings
-from ras_planner.mission import fleet, ground, layers, sorties
-from ras_planner.mission.control import Level, MissionControl
-from ras_planner.mission.present import present_scenario
+from ras_planner.mission import fleet, ground, layers
+from ras_planner.mission.control import MissionControl
 from ras_planner.mission.published import Instructions, Published
-from ras_planner.mission.replanning import lateness
 from ras_planner.mission.replanning.departure import Situation
-from ras_planner.mission.replanning.in_flight import Draft, Timing, plan_in_flight, without_vehicles
-from ras_planner.mission.replanning.probe import ZoneProbe
-from ras_planner.mission.surveys import cuts_of, zone_marks
-from ras_planner.mission.targets import GIVEN_UP, by_id, key
+from ras_planner.mission.replanning.draft import Draft
+from ras_planner.mission.replanning.in_flight import Timing, plan_in_flight, without_vehicles
+from ras_planner.mission.surveys import zone_marks
+from ras_planner.mission.targets import GIVEN_UP, by_id
 from ras_planner.model import (
     Code,
     Notice,
@@ -36,18 +29,14 @@ from ras_planner.model import (
     Unassigned,
     Vehicle,
 )
-from ras_planner.model.notices import code_of
 from ras_planner.planning.heights.binding import lifted_zones
 from ras_planner.planning.options import Options, refuse
 
-# When events overtake a plan, it is made again this often, and this briefly.
-RETRIES = 4
-RETRY_TIME_LIMIT = 0.2
-# Real seconds, beyond the search, until a vehicle has its new path: those allowed for, the fewest
-# that can be hoped for, and those that are left once a plan is accepted.
+RETRIES = 4  # When events overtake a plan, it is made again so many times.
+# Real seconds, beyond the search, until a vehicle has its new path: those allowed for, and the
+# fewest that can be hoped for.
 USUAL_LATENCY = 0.4
 LEAST_LATENCY = 0.25
-DELIVERY = 0.1
 LATENCY_PER_TARGET = 1e-4
 
 
@@ -224,140 +213,12 @@ def attempt(control: MissionControl, request: PlanRequest) -> Attempt:
     )
 
 
-def accept(
-    control: MissionControl, tried: Attempt, draft: Draft, record: Published
-) -> Published | Attempt:
-    """Make the mission follow a plan and return it; or, if events have overtaken it, try again."""
-    request = tried.request
-    mission = control.mission
-    gone = _overtaken_targets(control, tried)
-    cuts = cuts_of(
-        tried.scenario.targets,
-        draft.plan.pieces,
-        draft.uncovered,
-        _zone_marks(control, request) if draft.uncovered else (),
-    )
-    on_lead_ins = {name for lead_in in draft.lead_ins.values() for name in lead_in.targets}
-    late = _is_late(control, tried, draft)
-    stale = bool(gone - on_lead_ins) or control.zone_changes != tried.zone_changes
-    if (late or stale) and tried.retries_left:
-        return _again(control, tried, draft, late)
-    if gone:
-        gone |= {piece.id for cut in cuts if cut.job.id in gone for piece in cut.pieces}
-        record = tried.record(control, draft.without_targets(gone), record.time)
-    if not request.automatic:
-        mission.targets.use_stand_in(request.targets)
-    if request.targets and request.vehicles:
-        mission.targets.unvisit(request.targets)
-    for cut in (cut for cut in cuts if cut.job.id not in gone):
-        mission.targets.note_cut(cut)
-    if record.live:
-        mission.layers = tried.layers
-    mission.targets.to_cut_again = _lost_pieces(mission.published, record)
-    mission.revision += bool(mission.targets.to_cut_again)
-    mission.begin(record, control.contacts.latest_states())
-    # A change of radius has left no time to search. That can be done from the new tour.
-    mission.revision += _changes_turns_for_wind(tried, draft)
-    if not request.automatic:
-        mission.targets.misses.clear()
-    control.holdings.note_doubts()
-    control.published_number = request.number
-    control.progress_due = True
-    _log(control, record)
-    return record
-
-
-def next_sortie(control: MissionControl, name: str, time: float) -> PlanRequest | Published:
-    """Take a vehicle to be ready. Return the request to plan, or else the plan that now is out."""
-    mission = control.mission
-    published = mission.published
-    if published is None or published.live:
-        if name in control.contacts.by_name:
-            control.contacts.state(name)  # Its sortie begins where it really stands.
-        sorties.renew(mission, control.setup, name)
-        control.changed = True
-        return automatic_request(control)
-    record = sorties.with_next_sortie(published, name, time)
-    scenario = present_scenario(record, control.setup, [name])
-    if scenario and (zone := ZoneProbe(scenario).broken_zone(record.present_tours[name])):
-        raise InfeasibleError(f"the next sortie of {name!r} leads through zone {zone.id!r}", name)
-    sorties.renew(mission, control.setup, name)
-    mission.begin(record, control.contacts.latest_states())
-    control.changed = True
-    return record
-
-
-def _lost_pieces(before: Published | None, after: Published) -> set[str]:
-    """Return the pieces that were planned, and can no longer be flown whole.
-
-    They are cut again by the next plan, so that this one is quick.
-    """
-    planned = {piece.id for piece in before.targets if piece.line} if before else set()
-    causes = (Code.IN_ZONE, Code.NO_PATH, Code.BEYOND_RANGE)
-    return {
-        name for name, why in after.plan.unassigned if name in planned and code_of(why) in causes
-    }
-
-
-def _zone_marks(control: MissionControl, request: PlanRequest) -> set[str]:
+def zone_marks_for(control: MissionControl, request: PlanRequest) -> set[str]:
     asked = request.instructions
     keep_out, fences = control.setup.zones(request.geo_origin or control.contacts.geo_origin)
     zones = [*keep_out, *fences, *asked.keep_out, *filter(None, [asked.geofence])]
     clearance = max(control.setup.setting("clearance"), asked.clearance)
     return zone_marks(zones, (clearance, control.setup.setting("elevation")))
-
-
-def _changes_turns_for_wind(tried: Attempt, draft: Draft) -> bool:
-    for name, lead_in in draft.lead_ins.items():
-        situation = tried.situations.get(name)
-        old = situation.remainder if situation and situation.airborne else None
-        in_wind = old and (old.wind or tried.scenario.wind)
-        if old and in_wind and not math.isclose(old.turn_radius, lead_in.turn_radius):
-            return True
-    return False
-
-
-def _again(control: MissionControl, tried: Attempt, draft: Draft, late: bool) -> Attempt:
-    new = attempt(control, tried.request)
-    timing = tried.timing._replace(clock_rate=new.timing.clock_rate)
-    if late:
-        taken = (control.contacts.now - tried.began) / timing.clock_rate - draft.search_seconds
-        least = max(1.5 * timing.least, 1.5 * taken + DELIVERY)
-        timing = timing._replace(usual=max(timing.usual, least), least=least)
-    options = new.options
-    if new.situations:
-        limit = min(options.time_limit or RETRY_TIME_LIMIT, RETRY_TIME_LIMIT)
-        options = replace(options, time_limit=limit)
-    return replace(new, options=options, timing=timing, retries_left=tried.retries_left - 1)
-
-
-def _is_late(control: MissionControl, tried: Attempt, draft: Draft) -> bool:
-    mission = control.mission
-    if tried.situations and mission.published and mission.published.id != tried.replaces:
-        return True
-    delivery = tried.timing.clock_rate * (
-        DELIVERY + LATENCY_PER_TARGET * len(tried.scenario.targets) / 2
-    )
-    for tour in draft.plan.tours if tried.situations else ():
-        name = tour.vehicle
-        state = control.contacts.latest(name)
-        # An autopilot's link will judge for itself.
-        if tour.sortie or state is None or not state.moving or mission.has_autopilot(name):
-            continue
-        seconds = control.contacts.age(name) + delivery
-        before = tried.situations[name]
-        if not before.on_tour and control.contacts.by_name[name].evidence.in_doubt:
-            return True
-        if before.on_tour and before.remainder:
-            if lateness.passes_the_fork(
-                mission.trackers[name], before.remainder, tour, state.speed * seconds
-            ):
-                return True
-        elif tour.segments and not lateness.is_on_lead_in(
-            draft.lead_ins[name], state, state.speed * seconds
-        ):
-            return True
-    return False
 
 
 def _options(
@@ -402,7 +263,7 @@ def _targets(
     unassigned: list[Unassigned] = []
     if not (request.targets and request.vehicles):
         pending, unassigned = targets.in_pieces(
-            pending, control.in_flight, partial(_zone_marks, control, request)
+            pending, control.in_flight, partial(zone_marks_for, control, request)
         )
     if request.automatic and targets.misses:
         unassigned += [Unassigned(t.id, GIVEN_UP) for t in pending if targets.is_given_up(t)]
@@ -424,28 +285,3 @@ def _about_skipped(wanted: int, pending: int, in_request: bool) -> str:
     if pending < wanted and in_request:
         return f"{wanted - pending:,} of the request's targets are visited, and so skipped"
     return "" if pending else "every target is visited: call ras_planner/reset to fly them again"
-
-
-def _overtaken_targets(control: MissionControl, tried: Attempt) -> set[str]:
-    """Return the ids of the targets that were visited or removed during planning."""
-    targets = control.mission.targets
-    request = tried.request
-    if request.targets and request.vehicles:
-        return set()
-    return {
-        target.id
-        for target in tried.scenario.targets
-        if targets.is_visited(target) or not (request.targets or targets.holds(key(target)))
-    }
-
-
-def _log(control: MissionControl, published: Published) -> None:
-    plan = published.plan
-    control.log(
-        Level.OK,
-        f"plan {published.id} ({plan.algorithm}): {len(published.targets):,} targets, "
-        f"{len(plan.unassigned):,} unassigned, {plan.total_length:,.0f} m",
-    )
-    errors = [trouble.notice for trouble in published.troubles if trouble.is_error]
-    for warning in plan.warnings:
-        control.log(Level.ERROR if warning in errors else Level.WARN, warning)
