@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import shapely
 
 _ON_THE_LINE = 0.01  # metres
+_SPECK = 1e-4  # Square metres. Rounding leaves such where a pass ends at a corner.
 
 
 class Coverage(NamedTuple):
@@ -141,7 +142,9 @@ def _coverage(name: str, jobs: Sequence[Target], flown: Sequence[Target], lacks:
         return Coverage(name, shape, flown, shapely.Polygon())
     if job.area and job.spacing:
         passes = np.array([piece.corners for piece in flown]) @ [1, 1j]
-        return Coverage(name, shape, flown, shape - areas.swept_by(passes, job.spacing))
+        parts = shapely.get_parts(shape - areas.swept_by(passes, job.spacing))
+        missing = shapely.MultiPolygon([part for part in parts if part.area > _SPECK])
+        return Coverage(name, shape, flown, missing)
     # A piece may stray from its line by as much as the line's radius exceeds its own.
     near = [
         shapely.LineString(piece.corners).buffer(max(job.radius - piece.radius, 0) + _ON_THE_LINE)

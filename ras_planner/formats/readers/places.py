@@ -17,7 +17,7 @@ from ras_planner.formats.positions import Degrees, lat_lon, lat_lon_rows
 from ras_planner.formats.readers.attributes import has_radius, has_size, radius_of
 from ras_planner.formats.readers.job_keys import job_keys
 from ras_planner.formats.readers.outlines import footprints, is_closed
-from ras_planner.formats.readers.roles import Role, Tags, is_route, role_of
+from ras_planner.formats.readers.roles import Role, Tags, is_result, is_route, role_of
 from ras_planner.formats.scenario import SOURCE, Entry
 from ras_planner.formats.text import counted
 from ras_planner.model import checks
@@ -171,7 +171,7 @@ class Places:
         elif may_be_zone or (role and as_zone):
             advice = "close it to make a fence, or give it to --keep-out as a barrier"
             self.not_understood(where, f"{name!r} is an open line: {advice}")
-        elif options.survey and not options.zones:
+        elif options.survey and not options.zones and not is_result(tags):
             # A line whose name ends in "#3" would pass for a piece of another.
             self._add_job(re.sub(r"#(?=\d+$)", "no. ", name), where, "line", [corners], tags)
         else:
@@ -188,6 +188,8 @@ class Places:
         arrays = [np.asarray(ring, dtype=float).reshape(-1, 2) for ring in rings]
         if not arrays or len(arrays[0]) < 3:
             raise InputError(f"the polygon {name!r} needs at least 3 corners")
+        if role is None and is_result(tags):
+            return
         options = self.options
         is_job = options.survey and role is None and not options.keep_out
         if is_job and not options.zones:

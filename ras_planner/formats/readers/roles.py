@@ -71,6 +71,11 @@ def is_route(tags: Tags) -> bool:
     return any(isinstance(label, str) and label.lower() in _ROUTE_LABELS for label in labels)
 
 
+def is_result(tags: Tags) -> bool:
+    """Whether a feature of a map that we wrote shows what a plan does, and so is no job."""
+    return tags.get("role") in ("tour", "piece", "not_covered")
+
+
 def is_work_area(name: str, tags: Tags) -> bool:
     """Whether an area is named for what is done in it, as a search area is."""
     labels = [name, *_labels(tags), *tags.get(FOLDERS, ())[:1]]
