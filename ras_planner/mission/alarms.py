@@ -6,8 +6,9 @@ from enum import Enum
 
 from ras_planner.errors import PlanningError
 from ras_planner.flight.limits import range_reserve
-from ras_planner.mission.mission import OF_THE_WHOLE_TOUR, Mission, Published, Trouble
+from ras_planner.mission.mission import Mission
 from ras_planner.mission.present import present_scenario
+from ras_planner.mission.published import OF_THE_WHOLE_TOUR, Published, Trouble
 from ras_planner.mission.replanning.probe import ZoneProbe
 from ras_planner.mission.replanning.turns import is_too_tight, turning_at
 from ras_planner.mission.setup import FleetSetup
@@ -132,7 +133,8 @@ class Alarms:
         has_autopilot = self._mission.has_autopilot(name)
         if wind_change(wind, self._wind_at_plan) >= NEW_WIND:
             found[Alarm.WIND_CHANGED] = Alarm.WIND_CHANGED.value
-        if wind and self._turns_too_tightly(tour, setup) and not self._keeps_its_radius(name):
+        can_widen = not (self._keeps_its_radius(name) or self._mission.is_on_a_pass(name))
+        if wind and can_widen and self._turns_too_tightly(tour, setup):
             found[Alarm.TIGHT_TURNS] = Alarm.TIGHT_TURNS.value.format(tour.turn_radius, wind.speed)
         max_range = setup.limit(name, "max_range")
         known = any(each.notice.code is Code.OVER_RANGE for each in planned)
