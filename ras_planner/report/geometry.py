@@ -79,6 +79,8 @@ def frame(scenario: Scenario, plan: Plan, lines: Sequence[Polyline]) -> Box:
     """Return what a map shows at first. A zone of many kilometres must not dwarf the tours."""
     places = [line.points for line in lines]
     places.append(np.reshape([c for target in scenario.targets for c in target.corners], (-1, 2)))
+    for each in (target for target in scenario.targets if target.is_footprint):
+        places.append(np.add((each.x, each.y), [[-each.radius], [each.radius]]))
     places.append(np.array([vehicle.end for vehicle in scenario.vehicles]))
     low, high = _corners(places)
     least_side = _LEAST_FRAME * max(tour.turn_radius for tour in plan.tours)

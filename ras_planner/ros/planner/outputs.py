@@ -11,6 +11,9 @@ from visualization_msgs.msg import MarkerArray
 from ras_planner import msg
 from ras_planner.errors import PlanningError
 from ras_planner.mission.published import Published
+from ras_planner.mission.targets import by_id
+from ras_planner.model import Target
+from ras_planner.model.target import is_piece
 from ras_planner.ros.common import qos
 from ras_planner.ros.common.convert import plan_message
 from ras_planner.ros.common.paths import empty_path, tour_paths
@@ -83,6 +86,14 @@ class Outputs:
         names = dict.fromkeys([*self._session.fleet.ids, *(tour.vehicle for tour in tours)])
         return {name: markers.colour(index) for index, name in enumerate(names)}
 
+    def _pieces(self) -> list[Target]:
+        """The plan has those still to fly, and the mission also those that are flown."""
+        mission = self._session.mission
+        planned = mission.published.plan.pieces if mission.published else ()
+        given = filter(is_piece, mission.targets.active.values())
+        kept = [piece for cut in mission.targets.cuts.values() for piece in cut.pieces]
+        return list(by_id([*given, *kept, *planned]).values())
+
     def _terrain(self) -> Terrain | None:
         files = self._session.fleet.setting("terrain")
         origin = self._session.geo_origin
@@ -121,7 +132,7 @@ class Outputs:
                     fences,
                     lifted=lifted,
                     terrain=self._terrain(),
-                    pieces=published.plan.pieces if published else (),
+                    pieces=self._pieces(),
                     left_out=[left.id for left in published.plan.unassigned] if published else (),
                 )
             )
