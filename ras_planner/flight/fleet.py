@@ -14,6 +14,12 @@ from ras_planner.model import Code, Objective, Plan, Scenario, Tour, Trajectory,
 from ras_planner.model.notices import code_of
 from ras_planner.planning import plan_with
 from ras_planner.planning.constraints import OutOfRangeError
+from ras_planner.planning.heights.blame import (
+    hardest_to_reach,
+    lacks_range,
+    priorities_left_out,
+    without_blamed,
+)
 from ras_planner.planning.heights.profiles import with_profiles
 from ras_planner.planning.options import DEFAULT_TIME_LIMIT, Options
 from ras_planner.planning.traffic.layers import layer_warnings, share_layers
@@ -21,17 +27,38 @@ from ras_planner.planning.traffic.timetable import close_calls, with_departures
 
 _MOST_PLANS = 5
 _MOST_SHARINGS = 4
-_FOR_WANT_OF_RANGE = (Code.BEYOND_RANGE, Code.NO_ROOM)
 _ABOUT_TRAFFIC = (Code.CLOSE_PASS, Code.SHARED_LAYER)
 
 
 def plan_flights(scenario: Scenario, options: Options, *, lands: bool = True) -> Plan:
     """Plan tours that leave range for the rest of each flight, and then those flights."""
-    result = _with_reserves(scenario, replace(options, proves_for=scenario.vehicles), lands)
-    return replace(result, unassigned=limits.after_reserve(result.unassigned))
+    options = replace(options, proves_for=scenario.vehicles)
+    blamed: set[str] = set()
+    try:
+        result = _with_reserves(scenario, options, lands, blamed)
+    except UnflyableError as error:
+        error.plan = _reworded(error.plan)
+        raise
+    if fewer := without_blamed(scenario, blamed, result.unassigned):
+        rest, given_up = fewer
+        with suppress(InfeasibleError, InputError):
+            other = _with_reserves(rest, _quick(options), lands, set())
+            other = replace(other, unassigned=(*other.unassigned, *given_up))
+            result = _better(scenario, result, other)
+    return _reworded(result)
 
 
-def _with_reserves(scenario: Scenario, options: Options, lands: bool) -> Plan:
+def _reworded(plan: Plan) -> Plan:
+    return replace(plan, unassigned=limits.after_reserve(plan.unassigned))
+
+
+def _better(scenario: Scenario, first: Plan, second: Plan) -> Plan:
+    """Return the plan that leaves out less, with the time that both took."""
+    best = min(first, second, key=lambda plan: priorities_left_out(scenario, plan.unassigned))
+    return replace(best, planning_time=first.planning_time + second.planning_time)
+
+
+def _with_reserves(scenario: Scenario, options: Options, lands: bool, blamed: set[str]) -> Plan:
     """Keep ample range. If that costs a target, quick plans look for how little will do."""
     ample = [
         limits.range_reserve(vehicle, scenario.altitude_of(index), wind=scenario.wind)
@@ -39,15 +66,13 @@ def _with_reserves(scenario: Scenario, options: Options, lands: bool) -> Plan:
     ]
     none = [0.0] * len(ample)
     try:
-        result = _within_range(scenario, options, ample, lands)
+        result = _within_range(scenario, options, ample, lands, blamed)
     except (OutOfRangeError, UnsupportedError):
-        return _within_range(scenario, options, none, lands)
-    if any(code_of(left.reason) in _FOR_WANT_OF_RANGE for left in result.unassigned):
+        return _within_range(scenario, options, none, lands, blamed)
+    if any(map(lacks_range, result.unassigned)):
         with suppress(InfeasibleError, InputError):
-            other = _within_range(scenario, _quick(options), none, lands)
-            better = _left_out(scenario, other) < _left_out(scenario, result)
-            seconds = result.planning_time + other.planning_time
-            result = replace(other if better else result, planning_time=seconds)
+            other = _within_range(scenario, _quick(options), none, lands, blamed)
+            result = _better(scenario, result, other)
     return result
 
 
@@ -127,9 +152,12 @@ def _refuse_shared_circles(scenario: Scenario, plan: Plan, flights: Sequence[Who
 
 
 def _within_range(
-    scenario: Scenario, options: Options, reserves: Sequence[float], lands: bool
+    scenario: Scenario, options: Options, reserves: Sequence[float], lands: bool, blamed: set[str]
 ) -> Plan:
-    """Plan with these reserves, and again with more wherever a flight passes its range."""
+    """Plan with these reserves, and again with more wherever a flight passes its range.
+
+    Over terrain, the targets that took it so far up or down are added to `blamed`.
+    """
     kept = {each.id: reserve for each, reserve in zip(scenario.vehicles, reserves, strict=True)}
     seconds = 0.0
     for attempt in range(_MOST_PLANS):
@@ -143,6 +171,7 @@ def _within_range(
             vehicle = vehicle_of(scenario, flight.path)
             if too_far := range_fault(vehicle, flight):
                 fault = too_far
+                blamed |= hardest_to_reach(scenario, flight.path)
                 # A shorter tour may have longer ends, so each attempt adds more for luck.
                 luck = 2 * attempt * flight.path.turn_radius + limits.SHORTEST_FLIGHT
                 beyond = flight.range_used - lengths[name, flight.path.sortie]
@@ -171,9 +200,3 @@ def _quick(options: Options) -> Options:
     if options.time_limit is None:
         return options
     return replace(options, time_limit=min(options.time_limit, DEFAULT_TIME_LIMIT))
-
-
-def _left_out(scenario: Scenario, plan: Plan) -> list[float]:
-    """Return the priorities of the unassigned targets. The lesser list is the better."""
-    names = {left.id for left in plan.unassigned}
-    return sorted((each.priority for each in scenario.targets if each.id in names), reverse=True)

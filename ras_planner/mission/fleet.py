@@ -79,7 +79,8 @@ def situation_of(
     if sorties.awaits_turnaround(mission, control.setup, name):
         return Situation(state, 0.0, airborne=False, final=True, later=later)
     seen = _as_seen(control, name, state, wind)
-    if later and seen.remainder is None and not seen.airborne:  # It is ready for its next sortie.
+    # It is ready for its next sortie, though it may still be rolling out or circling at home.
+    if later and seen.remainder is None:
         seen = replace(seen, remainder=later[0])
         later = later[1:]
     return replace(control.holdings.situation(name, seen), later=later)

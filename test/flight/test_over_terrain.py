@@ -11,13 +11,15 @@ from support.terrain import ORIGIN, Dem, assert_legal, hills, judge_mission, ram
 from ras_planner import Scenario, Target, Vehicle, Wind, Zone, plan
 from ras_planner.cli import main
 from ras_planner.errors import InputError
+from ras_planner.flight import UnflyableError
 from ras_planner.flight.fleet import plan_flights
 from ras_planner.flight.laws import NPFG
 from ras_planner.flight.waypoint_heights import waypoint_heights
 from ras_planner.flight.whole import height_rules, whole_flight
 from ras_planner.formats.autopilots import AUTOPILOTS
 from ras_planner.formats.writers.missions import tour_mission
-from ras_planner.model import Trajectory
+from ras_planner.model import Code, Trajectory
+from ras_planner.model.notices import code_of
 from ras_planner.planning.options import Options
 from ras_planner.sim.autopilot.flying import fly_mission, make_model
 
@@ -151,3 +153,21 @@ def test_the_command_takes_off_clear_of_the_ground_and_writes_the_heights(tmp_pa
     assert mission["plannedHomePosition"][2] == pytest.approx(500, abs=1)
     assert target["Altitude"] == pytest.approx(300, abs=6)
     assert "Heights follow the terrain" in capsys.readouterr().out
+
+
+def test_the_climb_to_a_summit_is_not_kept_back_from_the_other_targets(tmp_path):
+    slow = replace(VEHICLE, yaw=math.pi / 2, max_climb_rate=1, max_sink_rate=1, max_range=12000)
+    scenario = over(tmp_path, ramp(1000, 0.3, 300), (2100, 0), slow, altitude=80)
+    scenario = replace(scenario, targets=[*scenario.targets, Target("level", -2500, 0)])
+    result = plan_flights(scenario, Options.named("refine", "total", iterations=100))
+    assert [left.id for left in result.unassigned] == ["t"]
+    assert result.flights[0].range_used <= 12000
+
+
+def test_a_refused_flight_leaves_no_claim_that_a_target_is_beyond_range(tmp_path):
+    slow = replace(VEHICLE, max_climb_rate=0.5, max_sink_rate=0.5, max_range=14000)
+    scenario = over(tmp_path, ramp(300, 0.3, 100), (0, -1000), slow, altitude=80)
+    scenario = replace(scenario, targets=[*scenario.targets, Target("far", -3000, 0)])
+    with pytest.raises(UnflyableError, match="cannot take off") as refusal:
+        plan_flights(scenario, Options.named("refine", "total", iterations=100))
+    assert [code_of(left.reason) for left in refusal.value.plan.unassigned] == [Code.NO_ROOM]

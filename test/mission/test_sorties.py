@@ -104,3 +104,18 @@ def test_a_vehicle_that_is_sent_home_short_of_range_flies_the_rest_later():
     assert len(world.mission.remaining("a")) == 3
     world.run_to_end()
     assert len(visited(world)) == 3
+
+
+def test_a_vehicle_that_is_ready_while_it_still_moves_is_given_work():
+    world = flying(site(wind=Wind(6, 20)), 1)
+    world.serviced = False
+    began = world.time
+    for _ in STAR[1:]:
+        while state(world) != "turnaround" and world.time < began + 900:
+            world.step()
+        assert world.control.contacts.latest("a").moving
+        world.next_sortie("a")
+        assert world.run(10, lambda: state(world) == "flying")
+        assert world.mission.published.present_tours["a"].targets
+    world.run_to_end()
+    assert len(visited(world)) == 3

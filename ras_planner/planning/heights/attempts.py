@@ -4,9 +4,10 @@ What an attempt learns is that a zone binds after all, or that circles need some
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
-from ras_planner.errors import InfeasibleError, UnsupportedError
+from ras_planner.errors import InfeasibleError, InputError, UnsupportedError
 from ras_planner.model import Algorithm, Code, Notice, Objective, Plan, Scenario, Tour, Unassigned
 from ras_planner.model.notices import code_of
 from ras_planner.model.scenario import cruise_speed
@@ -14,6 +15,7 @@ from ras_planner.planning.certify import certify
 from ras_planner.planning.constraints import NO_ROOM, OutOfRangeError
 from ras_planner.planning.cut import Cut
 from ras_planner.planning.heights.binding import at_all_heights, with_binding_zones
+from ras_planner.planning.heights.blame import hardest_to_reach, priorities_left_out, without_blamed
 from ras_planner.planning.heights.contour import NoProfileError
 from ras_planner.planning.heights.profiles import (
     NoRangeToCircleError,
@@ -31,6 +33,7 @@ Replan = tuple[list[Tour], list[Unassigned]]
 class _Lessons:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario  # In which the zones that were in the way hold at all heights
+        self.blamed: set[str] = set()  # The targets that the circles were for
         self._kept: dict[str, float] = {}
         self._attempts = 0
 
@@ -54,6 +57,8 @@ class _Lessons:
             held = [at_all_heights(zone) if zone.id in error.zones else zone for zone in zones]
             self.scenario = replace(self.scenario, keep_out=held)
         elif isinstance(error, NoRangeToCircleError):
+            for tour in error.tours:
+                self.blamed |= hardest_to_reach(self.scenario, tour)
             for name, added in error.added.items():
                 self._kept[name] = max(added, _MORE_EACH_TIME * self._kept.get(name, 0.0))
 
@@ -75,6 +80,18 @@ def plan_over_terrain(
     scenario: Scenario, plan_flat: Callable[[Scenario], tuple[Plan, Cut | None]]
 ) -> Plan:
     lessons = _Lessons(scenario)
+    plan = _planned(lessons, plan_flat)
+    if fewer := without_blamed(scenario, lessons.blamed, plan.unassigned):
+        rest, given_up = fewer
+        with suppress(InfeasibleError, InputError):
+            other = _planned(_Lessons(rest), plan_flat)
+            other = replace(other, unassigned=(*other.unassigned, *given_up))
+            return min(plan, other, key=lambda each: priorities_left_out(scenario, each.unassigned))
+    return plan
+
+
+def _planned(lessons: _Lessons, plan_flat: Callable[[Scenario], tuple[Plan, Cut | None]]) -> Plan:
+    scenario = lessons.scenario
     while True:
         try:
             flat, cut = plan_flat(lessons.flat())
@@ -104,8 +121,20 @@ def plan_over_terrain(
 
 
 def replan_over_terrain(scenario: Scenario, replan_flat: Callable[[Scenario], Replan]) -> Replan:
-    """A fleet in the air needs its tours, so a target with no way over the ground is left out."""
     lessons = _Lessons(scenario)
+    result = _replanned(lessons, replan_flat)
+    if fewer := without_blamed(scenario, lessons.blamed, result[1]):
+        rest, given_up = fewer
+        with suppress(InfeasibleError, InputError):
+            tours, unassigned = _replanned(_Lessons(rest), replan_flat)
+            other = (tours, unassigned + given_up)
+            return min(result, other, key=lambda each: priorities_left_out(scenario, each[1]))
+    return result
+
+
+def _replanned(lessons: _Lessons, replan_flat: Callable[[Scenario], Replan]) -> Replan:
+    """A fleet in the air needs its tours, so a target with no way over the ground is left out."""
+    scenario = lessons.scenario
     settings = {
         vehicle.id: (cruise_speed(vehicle), scenario.altitude_of(index))
         for index, vehicle in enumerate(scenario.vehicles)

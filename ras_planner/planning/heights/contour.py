@@ -24,6 +24,7 @@ from ras_planner.planning.heights.circles import (
 )
 from ras_planner.planning.heights.corridor import (
     BESIDE_A_ZONE,
+    LEAST_HEIGHT,
     ROUNDING,
     STATION_SPACING,
     Corridor,
@@ -36,6 +37,7 @@ from ras_planner.planning.heights.corridor import (
 
 PROFILE_TOLERANCE = 4.0  # Metres that a profile may lie above the lowest, to have few corners
 _UNDER_THE_CEILING = 1.0  # Metres that it leaves there, if it has the choice
+_CLIMBS_AWAY = 0.5  # Of its climb rate. The rest is left for ground that rises.
 _MOST_SURVEYS = 8  # Circles move the stations, and the new ones may call for another circle.
 
 
@@ -82,7 +84,9 @@ class Contour:
     @cached_property
     def corridor(self) -> Corridor:
         allowance = self._shortfall.at(self.places) * self._may_be_low
-        seconds, lowest, highest = lowered(self._full, self.relief, allowance)
+        seconds, lowest, highest = lowered(
+            self._full, self.relief, allowance, self._least_heights()
+        )
         lowest[-1] = max(lowest[-1], self._ends.last_lowest)
         highest = np.append(highest[:-1], min(highest[-1], self._ends.last_highest))
         if (first := self._ends.first) is not None:
@@ -161,6 +165,10 @@ class Contour:
                 altitude = self.rules.altitude
                 why = f"{altitude:g} m above the ground nearby is {math.ceil(excess)} m over it"
             limit = "the ceiling"
+            fence = self.rules.scenario.geofence
+            if fence and (fence.ceiling is not None or fence.ceiling_amsl is not None):
+                both = self.rules.scenario.ceiling is not None
+                limit = "the ceiling and the geofence's" if both else "the geofence's ceiling"
             for zone in self.rules.overhead:
                 if near(
                     zone, [self.places[station]], self.rules.scenario.clearance + BESIDE_A_ZONE
@@ -177,6 +185,14 @@ class Contour:
     @cached_property
     def _highest_way(self) -> Floats:
         return highest_way(self.corridor.seconds, self.corridor.highest, self.rules.rates)
+
+    def _least_heights(self) -> Floats | float:
+        """One that has only just left the ground is given the time to climb away from it."""
+        if self._ends.first is None:
+            return LEAST_HEIGHT
+        height = max(self._ends.first - self.relief.below_most[0], 0.0)
+        gained = _CLIMBS_AWAY * self.rules.rates.climb * self._full.seconds
+        return np.minimum(height + gained, LEAST_HEIGHT)
 
     def _within_reach(self, heights: Floats) -> Floats:
         first = self._ends.first

@@ -154,9 +154,11 @@ class HeightRules:
         return Shortfall(place, max(lack, 0.0), circle, circle + _REGAINS_WITHIN * climb + 1)
 
 
-def lowered(corridor: Corridor, ground: GroundAlong, by: Floats) -> Corridor:
+def lowered(
+    corridor: Corridor, ground: GroundAlong, by: Floats, least: Floats | float = LEAST_HEIGHT
+) -> Corridor:
     """Let a vehicle be lower, though not so low that it could touch the ground."""
-    lowest = np.maximum(corridor.lowest - by, ground.below_most + LEAST_HEIGHT)
+    lowest = np.maximum(corridor.lowest - by, ground.below_most + least)
     return corridor._replace(lowest=np.minimum(corridor.lowest, lowest))
 
 

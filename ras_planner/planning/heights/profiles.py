@@ -51,9 +51,9 @@ class ZonesInTheWayError(InfeasibleError):
 
 
 class NoRangeToCircleError(InfeasibleError):
-    """The circles take tours past their range. `added` has the range that they use, by vehicle."""
+    """The circles take `tours` past their range. `added` has what they use of it, by vehicle."""
 
-    def __init__(self, added: dict[str, float]) -> None:
+    def __init__(self, added: dict[str, float], tours: Sequence[Tour]) -> None:
         name, metres = next(iter(added.items()))
         super().__init__(
             f"vehicle {name!r} lacks the max_range for {metres:,.0f} m of circles in which to "
@@ -61,6 +61,7 @@ class NoRangeToCircleError(InfeasibleError):
             name,
         )
         self.added = added
+        self.tours = tours
 
 
 class Profiled(NamedTuple):
@@ -87,6 +88,7 @@ def with_profiles(
     warnings = []
     excused = set()
     over_range: dict[str, float] = {}
+    too_long = []
     for tour in tours:
         vehicle = on_sortie(vehicles[tour.vehicle], tour.sortie, scenario.wind)
         is_fixed = vehicle.id in fixed and not tour.sortie
@@ -103,8 +105,9 @@ def with_profiles(
         if path.length > tour.length and vehicle.max_range is not None and used > vehicle.max_range:
             added = used - Trajectory(tour).range_used
             over_range[vehicle.id] = max(over_range.get(vehicle.id, 0.0), added)
+            too_long.append(tour)
     if over_range:
-        raise NoRangeToCircleError(over_range)
+        raise NoRangeToCircleError(over_range, too_long)
     circled = any(new.length > old.length for new, old in zip(fitted_tours, tours, strict=True))
     return Profiled(tuple(fitted_tours), circled, warnings, excused)
 

@@ -239,3 +239,33 @@ def test_the_final_check_samples_the_ground_itself(scarp):
     assert "above the ceiling" in fault(tour.profile, ceiling=150)
     assert "climbs faster" in fault([(0, 560), (1000, 900), (end, 900)])
     assert "sinks faster" in fault([(0, 900), (end - 1000, 900), (end, 560)])
+
+
+@pytest.mark.parametrize("turnaround", [None, 60])
+def test_a_summit_that_is_out_of_range_costs_no_target_on_level_ground(scarp, turnaround):
+    vehicle = replace(VEHICLE, max_range=7500, turnaround=turnaround)
+    targets = [*scarp.targets, Target("level", -3500, 0)]
+    scenario = replace(scarp, vehicles=[vehicle], targets=targets, ceiling=150)
+    result = quick(scenario, "refine")
+    assert [(left.id, code_of(left.reason)) for left in result.unassigned] == [("t", Code.NO_ROOM)]
+    assert_flyable(scenario, result)
+
+    options = Options.named("refine", "total", iterations=100)
+    tours, unassigned = replan(scenario, options, {"a": result.tours[0]})
+    assert ([t.targets for t in tours], [left.id for left in unassigned]) == ([("level",)], ["t"])
+
+
+@pytest.mark.parametrize("height", [0, 5])
+def test_a_vehicle_that_has_just_left_the_ground_climbs_at_once(scarp, height):
+    scenario = replace(scarp, vehicles=[replace(VEHICLE, height=height)])
+    scenario = replace(scenario, targets=[Target("t", 1000, 0)])
+    heights = np.interp([0, 100, 500], *np.transpose(quick(scenario).tours[0].heights))
+    assert heights[0] == pytest.approx(height)
+    assert heights[1] > 10
+    assert heights[2] >= 60 - 1e-6
+
+
+def test_a_refusal_says_that_the_ceiling_is_the_geofences(scarp):
+    fence = Zone("fence", center=(0, 0), radius=4500, ceiling_amsl=700)
+    with pytest.raises(InfeasibleError, match="under the geofence's ceiling"):
+        quick(replace(scarp, geofence=fence))
