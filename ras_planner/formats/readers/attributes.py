@@ -13,7 +13,11 @@ from ras_planner.formats.units import parse_quantity, split_unit
 _NAME_KEYS = ("id", "name", "title", "label", "identifier", "designator", "ident")
 _RADIUS_SHARES = {"radius": 1.0, "buffer": 1.0, "diameter": 0.5}
 _RADIUS_WORDS = {"circle", "zone", "keep", "out", "keepout", "safety", "exclusion", "distance"}
-_UNIT_KEYS = ("radiusunit", "radiusunits", "radiusuom", "unit", "units", "uom")
+# A shapefile cuts its keys to ten letters.
+_OWN_UNIT_KEY = re.compile(r"(rad(ius)?|buffer|diameter|dist(ance)?|horizontal)(uni?t?s?|uom)")
+_UNIT_KEYS = ("unit", "units", "uom")
+_WIDTH_WORDS = (["width"], ["corridor", "width"])
+_MAY_BE_THOUSANDS = re.compile(r"\s*[1-9]\.\d{3}(?!\d)")
 _SIZE_KEY = re.compile(r"r(m|km|ft|nm)?|.*(rad|rayon|raggio|buffer|diam|dist|range|size|extent).*")
 _HEIGHT_KEY = re.compile("lower|upper|floor|ceiling|height|alt|elev")
 _DATE_KEY = re.compile(
@@ -42,15 +46,37 @@ def name_of(tags: Tags) -> str:
 
 
 def radius_of(tags: Tags) -> float | None:
-    """Return the metres of a radius, buffer or diameter. Of several, the largest holds."""
-    sizes = []
+    """Return the metres of the largest radius or half diameter, plus those of any buffer."""
+    sizes: dict[bool, float] = {}
     for key, value in tags.items():
-        share, unit = _radius_key(key)
-        if share and is_given(value):
-            sizes.append(share * _metres(value, key, unit or _stated_unit(tags)))
-            if not unit and _may_be_unit_of_heights(tags):
-                sizes.append(share * _metres(value, key, ""))
-    return max(sizes, default=None)
+        word, unit = _radius_key(key)
+        if word and is_given(value):
+            size = _RADIUS_SHARES[word] * _size(tags, key, unit)
+            is_buffer = word == "buffer"
+            sizes[is_buffer] = max(size, sizes.get(is_buffer, size))
+    return sum(sizes.values()) if sizes else None
+
+
+def buffer_of(tags: Tags) -> float:
+    """Return the metres to keep from a polygon. A radius there only tells how it was drawn."""
+    keys = [key for key in tags if _radius_key(key)[0] == "buffer" and _has_digit(tags[key])]
+    return max([0.0, *(_size(tags, key, _radius_key(key)[1]) for key in keys)])
+
+
+def half_width_of(tags: Tags) -> float:
+    """Return the metres to keep from a line: its radius, or half of its width."""
+    sizes = [radius_of(tags) or 0.0]
+    for key, value in tags.items():
+        words, unit = split_unit(key)
+        if words in _WIDTH_WORDS and _has_digit(value):
+            sizes.append(_metres(value, key, unit or _stated_unit(tags)) / 2)
+    return max(sizes)
+
+
+def lacks_unit(key: str, value: Any) -> bool:
+    """Whether this is a radius that neither its key nor its value gives a unit."""
+    word, unit = _radius_key(key)
+    return bool(word) and not unit and str(value).strip()[-1:].isdigit()
 
 
 def has_size(tags: Tags) -> bool:
@@ -70,21 +96,39 @@ def dates_of(tags: Tags) -> str | None:
 
 
 @lru_cache(maxsize=4096)
-def _radius_key(key: str) -> tuple[float, str]:
-    """Return the share of a key's value that is a radius, or else 0, and the key's unit."""
+def _radius_key(key: str) -> tuple[str, str]:
+    """Return "radius", "buffer" or "diameter" if a key gives one, or else "", and its unit."""
     words, unit = split_unit(key)
     rest = [word for word in words if word not in _RADIUS_WORDS]
-    return (_RADIUS_SHARES.get(rest[0], 0.0) if len(rest) == 1 else 0.0), unit
+    return (rest[0] if len(rest) == 1 and rest[0] in _RADIUS_SHARES else ""), unit
+
+
+def _size(tags: Tags, key: str, unit: str) -> float:
+    value = tags[key]
+    stated = unit or _stated_unit(tags)
+    size = _metres(value, key, stated)
+    if not unit and _may_be_unit_of_heights(tags):
+        size = max(size, _metres(value, key, ""))
+    if 0 < size < 1 and not stated and lacks_unit(key, value):
+        raise InputError(f"{key} {size:g} is too small to be in metres: give it a unit")
+    if size < 10 and isinstance(value, str) and _MAY_BE_THOUSANDS.match(value):
+        raise InputError(f"{key} {value!r} may be in thousands: write it without three decimals")
+    return size
+
+
+def _has_digit(value: Any) -> bool:
+    return any(map(str.isdigit, str(value)))
 
 
 def _stated_unit(tags: Tags) -> str:
     units = {plain_key(key): value for key, value in tags.items() if is_given(value)}
-    return next((str(units[key]) for key in _UNIT_KEYS if key in units), "")
+    keys = (*filter(_OWN_UNIT_KEY.fullmatch, units), *_UNIT_KEYS)
+    return next((str(units[key]) for key in keys if key in units), "")
 
 
 def _may_be_unit_of_heights(tags: Tags) -> bool:
     keys = [plain_key(key) for key, value in tags.items() if is_given(value)]
-    has_own_unit = any(key in _UNIT_KEYS and key.startswith("radius") for key in keys)
+    has_own_unit = any(key.startswith("radius") and _OWN_UNIT_KEY.fullmatch(key) for key in keys)
     return not has_own_unit and any(map(_HEIGHT_KEY.search, keys))
 
 

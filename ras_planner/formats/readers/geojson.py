@@ -53,7 +53,8 @@ def note_if_partial(document: Mapping[str, Any], places: Places) -> None:
     """A map server cuts a long answer short, and says so only in a key."""
     properties = document.get("properties")
     flags = (document, properties if isinstance(properties, dict) else {})
-    matched, features = document.get("numberMatched"), document.get("features")
+    matched = document.get("numberMatched", document.get("totalFeatures"))
+    features = document.get("features")
     fewer = type(matched) is int and isinstance(features, list) and matched > len(features)
     if fewer or any(each.get("exceededTransferLimit") is True for each in flags):
         why = "the server sent only some of the features; download the rest, or a smaller area"

@@ -8,7 +8,7 @@ import numpy as np
 
 from ras_planner.errors import InputError
 from ras_planner.formats.positions import Degrees, lat_lon_rows
-from ras_planner.formats.readers.attributes import name_of
+from ras_planner.formats.readers.attributes import name_of, radius_of
 from ras_planner.formats.readers.numbers import parse_lat_lon
 from ras_planner.formats.readers.places import Places, first_two
 from ras_planner.formats.readers.roles import FOLDERS, TITLES, Role, Tags, role_of
@@ -67,6 +67,8 @@ def _read_placemark(placemark: Element, places: Places, labels: Tags) -> None:
         data.attributes.get("name", ""): data.child_text("value") or data.text
         for data in placemark.descendants("data", "simpledata")
     }
+    if description := placemark.child_text("description"):
+        tags["description"] = description
     tags |= labels
     name = placemark.child_text("name") or name_of(tags)
     shapes = list(placemark.descendants(*_SHAPES))
@@ -75,13 +77,14 @@ def _read_placemark(placemark: Element, places: Places, labels: Tags) -> None:
     if polygons := [_rings(shape, name) for shape in shapes if shape.tag == "polygon"]:
         places.add_polygons(name, polygons, where, tags)
     only_points = all(shape.tag == "point" for shape in shapes)
+    is_zone = places.options.zones or role_of(name, tags, point=True)
     for shape in shapes:
         if shape.tag == "linearring":
             ring = _coordinates(shape)
             places.add_line(name, np.vstack([ring, ring[:1]]), where, role_of(name, tags), tags)
         elif shape.tag in ("linestring", "track"):
             places.add_line(name, _coordinates(shape), where, role_of(name, tags), tags)
-        elif shape.tag == "point" and not only_points:
+        elif shape.tag == "point" and not (only_points or (is_zone and radius_of(tags))):
             places.skipped["label point"] += 1  # It only anchors the name of a line or an area.
         elif shape.tag == "point":
             point = _coordinates(shape).tolist()

@@ -63,3 +63,17 @@ def footprints(
     walls = shapely.get_exterior_ring(faces[upright])
     bare = shapely.line_merge(shapely.union_all(walls[~shapely.covers(covered, walls)]))
     return list(roofs.values()), [shapely.get_coordinates(line) for line in shapely.get_parts(bare)]
+
+
+def lie_at(points: ArrayLike, outlines: Sequence[Degrees]) -> set[int]:
+    """Return the indices of the points that lie in or just beside the box round some outline."""
+    if not outlines:
+        return set()
+    import shapely  # Slow to import
+
+    low = np.array([outline.min(axis=0) for outline in outlines])
+    high = np.array([outline.max(axis=0) for outline in outlines])
+    margin = (high - low) / 10
+    boxes = shapely.STRtree(shapely.box(*(low - margin).T, *(high + margin).T))
+    found, _ = boxes.query_nearest(shapely.points(points), max_distance=1e-9, all_matches=False)
+    return set(found.tolist())

@@ -1,6 +1,6 @@
 """What a file of targets or zones holds. Each reader fills in a `Places`."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from ras_planner.errors import InputError, TooLargeError
 from ras_planner.formats.positions import Degrees, lat_lon, lat_lon_rows
-from ras_planner.formats.readers.attributes import has_size, radius_of
-from ras_planner.formats.readers.outlines import footprints, is_closed
-from ras_planner.formats.readers.roles import Role, Tags, is_route, role_of
+from ras_planner.formats.readers.attributes import buffer_of, half_width_of, has_size, radius_of
+from ras_planner.formats.readers.outlines import footprints, is_closed, lie_at
+from ras_planner.formats.readers.roles import Role, Tags, is_described_as_danger, is_route, role_of
 from ras_planner.formats.scenario import SOURCE, Entry
 from ras_planner.formats.text import counted
 from ras_planner.model import checks
@@ -29,6 +29,7 @@ MAX_ZONES_READ = 200_000
 MAX_CORNERS_READ = 5_000_000
 BARRIER_HALF_WIDTH = 1.0  # Metres, where a line states no radius
 _UNREAD_NAMED = 3
+_BUFFERED = "polygons to keep out of are grown by their buffer attribute"
 
 
 @dataclass(frozen=True)
@@ -140,7 +141,7 @@ class Places:
         radius = radius_of(tags) if role or as_zone else None
         if radius:
             self.add_circle(name, place, radius, where, role, tags)
-        elif role is Role.KEEP_OUT or (may_be_zone and (options.keep_out or has_size(tags))):
+        elif role is Role.KEEP_OUT or (may_be_zone and self._suggests_zone(tags)):
             seems = "is named as a danger" if role else "might be a zone"
             why = f"the point {name!r} {seems}, but has no radius that is understood"
             self._markers.append((name, self._unread(where, why, place)))
@@ -160,7 +161,7 @@ class Places:
         elif (role or as_zone) and is_closed(corners):
             self.add_polygon(name, [corners], where, role, tags)
         elif role is Role.KEEP_OUT or (as_zone and options.keep_out):
-            width = max(radius_of(tags) or 0.0, BARRIER_HALF_WIDTH)
+            width = max(half_width_of(tags), BARRIER_HALF_WIDTH)
             self.add_area(name, where, Role.KEEP_OUT, tags, Form.LINE, [corners], width)
         elif may_be_zone or (role and as_zone):
             advice = "close it to make a fence, or give it to --keep-out as a barrier"
@@ -232,6 +233,10 @@ class Places:
     ) -> None:
         if len(self.areas) >= MAX_ZONES_READ:
             raise TooLargeError(f"there are more zones than the limit of {MAX_ZONES_READ:,}")
+        if form is Form.POLYGON and (role or self.options.zones) and (buffer := buffer_of(tags)):
+            width += buffer
+            if _BUFFERED not in self.notes:
+                self.notes.append(_BUFFERED)
         self._corners += sum(map(len, rings))
         require_few_corners(self._corners)
         role = Role.KEEP_OUT if self.options.keep_out else role
@@ -249,13 +254,25 @@ class Places:
                 for number, (lat, lon) in enumerate(corners, 1):
                     self.add_target(name and f"{name} {number}", where, lat=lat, lon=lon)
 
-    def _settle_doubts(self) -> None:
-        names = {area.name for area in self.areas if area.form is Form.POLYGON} - {""}
+    def _suggests_zone(self, tags: Tags) -> bool:
+        return self.options.keep_out or has_size(tags) or is_described_as_danger(tags)
+
+    def _settle_labels(self) -> None:
+        """A point with no radius is harmless if it has a polygon's name, and lies at it."""
+        outlines = defaultdict(list)
+        for area in self.areas:
+            if area.name and area.form is Form.POLYGON:
+                outlines[area.name].append(area.rings[0])
+        markers = defaultdict(list)
         for name, unread in self._markers:
-            if name in names:
-                self.skipped["label point"] += 1
-            else:
-                self.unread.append(unread)
+            markers[name].append(unread)
+        for name, own in markers.items():
+            labels = lie_at([unread.place for unread in own], outlines[name])
+            self.skipped["label point"] += len(labels)
+            self.unread += [unread for index, unread in enumerate(own) if index not in labels]
+
+    def _settle_doubts(self) -> None:
+        self._settle_labels()
         zones = [area for area in self.areas if area.role or self.options.zones]
         if zones or self.options.zones:
             self.unread += [unread for _, unread in self._absent]

@@ -22,7 +22,9 @@ class Role(Enum):
 _DANGER = re.compile(
     r"(?<![a-z])(keep.?out|no.?(fly|flight|drone)|do.not.(fly|enter)|no.?go(?![a-z])|nfz|exclu[sd]"
     r"|restri[cnt]|prohibi|forbidden|obstacle|avoid|danger(s|ous|euse|area|zone)?(?![a-z])|hazard"
-    r"|interdit|peligro|pericol|vietat|proibi|zakaz|gefahr|sperr(geb|zon))|verbo[td]|beschränk"
+    r"|interdit|peligro|pericol|vietat|proibi|zakaz|gefahr|sperr(geb|zon)|stay.(out|clear)"
+    r"|keep.(clear|away)|off.?limits|unsafe|no.entry|zákaz|tiltott)|verbo[td]|beschränk|f[öo]rbud"
+    r"|kielto|запре[тщ]|\bопасн|заборон|απαγορε|禁飞|禁止"
 )
 _FENCE = re.compile(r"(?<![a-z])(geo.?fence|fence|inclu[sd]|keep.?in)")
 # As in CTR, ED-R 146, EGD123 and R-2903. Points have such names for other reasons.
@@ -36,7 +38,9 @@ _WORK = re.compile(
 )
 _ROLE_KEY = re.compile(r"role|zone|restriction|layer|folder|.*(kind|type|typecode|category|class)")
 _NAME_KEYS = ("name", "title", "label")
+_REMARK_KEY = re.compile(r"desc(r|ription|riptio)?|(remark|note|comment)s?|rmk|message|info")
 _AIRSPACE_KEY = re.compile(r"lower(limit|val|ceiling|ref).*|restriction|icaoclass|airspace.*")
+_PERMISSION_KEY = re.compile(r"inclusion|(fly|flight|flying|drones?)?(allowed|permitted)")
 _ROUTE_LABELS = ("target", "targets", "tour", "tours")
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 _LONGEST_LABEL = 300
@@ -62,7 +66,16 @@ def role_of(name: str, tags: Tags, *, point: bool = False) -> Role | None:
         return Role.KEEP_OUT
     if Role.GEOFENCE in roles:
         return Role.GEOFENCE
-    return Role.KEEP_OUT if not point and _seems_airspace(own, tags) else None
+    if point:
+        return None
+    # The remarks on a survey may well tell what to avoid there.
+    remarked = is_described_as_danger(tags) and not is_work_area(name, tags)
+    return Role.KEEP_OUT if remarked or _seems_airspace(own, tags) else None
+
+
+def is_described_as_danger(tags: Tags) -> bool:
+    remarks = (value for key, value in tags.items() if _REMARK_KEY.fullmatch(plain_key(key)))
+    return any(isinstance(text, str) and _DANGER.search(text.lower()) for text in remarks)
 
 
 def is_route(tags: Tags) -> bool:
@@ -91,12 +104,13 @@ def _is_label_key(key: str) -> bool:
 def _flagged_roles(tags: Tags) -> Iterator[Role]:
     """Yield the roles of attributes such as `inclusion: false` and `no_fly: yes`."""
     for key, value in tags.items():
-        if role := _named_role(key):
-            truth = _TRUTH.get(str(value).lower())
-            if truth:
-                yield role
-            elif truth is not None and plain_key(key) == "inclusion":
-                yield Role.KEEP_OUT
+        role = _named_role(key)
+        permits = _PERMISSION_KEY.fullmatch(plain_key(key))
+        truth = _TRUTH.get(str(value).lower()) if role or permits else None
+        if role and truth:
+            yield role
+        elif permits and truth is False:
+            yield Role.KEEP_OUT
 
 
 @lru_cache(maxsize=4096)

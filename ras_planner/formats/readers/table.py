@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from ras_planner.errors import InputError
-from ras_planner.formats.readers.attributes import has_size
+from ras_planner.formats.readers.attributes import has_size, lacks_unit
 from ras_planner.formats.readers.columns import id_columns
 from ras_planner.formats.readers.corners import Corner, group_rows
 from ras_planner.formats.readers.numbers import parse_number
@@ -21,6 +21,9 @@ _TOTALS = re.compile(
 )
 _ZERO = re.compile(r"[0.,]*")
 _THREE_DIGITS = re.compile(r"([1-9]\d{0,2})([.,])(\d{3})(?![\d.,])")
+_OTHER_UNIT = re.compile(
+    r"(?:\bin |\(|units?\W+)(km|kilomet\w+|nm|nmi|nautical miles|miles|ft|feet)\b", re.IGNORECASE
+)
 _SAMPLED_ROWS = 20
 
 
@@ -49,6 +52,7 @@ class _TableReader:
         self._decimal_mark = self._mark_of_positions()
         self._sizes = [i for i, cell in enumerate(table.header) if has_size({cell: 1})]
         self._marked = self._marked_rows()
+        self._title_unit = _OTHER_UNIT.search(" ".join(table.titles))
 
     def description(self) -> str:
         sources = self._positions.sources | {role: [i] for role, i in self._columns.items()}
@@ -146,6 +150,8 @@ class _TableReader:
         if alone and not is_zone:
             role = role_of(name, tags, point=not has_shape)
             is_zone = self._places.options.zones or role is not None
+        if is_zone:
+            self._require_units(tags)
         if has_shape and (is_zone or not self._positions.has_points):
             self._places.add_shape(name, self._positions.shape(row.cells), row.where, tags)
             return []
@@ -159,6 +165,17 @@ class _TableReader:
         else:
             return [Corner(row, (keys["lat"], keys["lon"]))]
         return []
+
+    def _require_units(self, tags: dict[str, Any]) -> None:
+        """Refuse a bare radius under a title such as "All distances in km"."""
+        if not self._title_unit or any("unit" in heading.lower() for heading in tags):
+            return
+        for heading, cell in tags.items():
+            if lacks_unit(heading, cell):
+                raise InputError(
+                    f"{heading!r} has no unit, and a title speaks of {self._title_unit[1]}: "
+                    "put its unit in the heading"
+                )
 
     def _target_keys(self, row: Row) -> dict[str, float]:
         cells = {key: row.cells[index] for key, index in self._columns.items() if key != "id"}

@@ -41,6 +41,7 @@ class Table(NamedTuple):
     headed: bool
     rows: list[Row]
     columns: Columns
+    titles: Sequence[str] = ()  # The lines above the header
 
     def filled(self, index: int) -> Iterator[str]:
         """Yield the cells of a column that are not empty."""
@@ -66,15 +67,16 @@ def parse_table(text: str, places: Places, unit: str) -> tuple[Table, list[str]]
             or _without_header(lines, places.options)
         )
         rows = list(_rows(lines, layout, places, unit))
+    titles = lines[: layout.first_row - layout.headed]
     if places.options.zones:
-        for number, line in enumerate(lines[: layout.first_row - layout.headed], 1):
+        for number, line in enumerate(titles, 1):
             if not _is_comment(line) and has_coordinates(line):
                 places.not_understood(f"{unit} {number}", "it has coordinates, above the header")
     header = layout.header
     if rows and _is_unit(rows[0].cells[next(iter(layout.columns.values()))]):
         places.skipped["units row"] += 1
         header = [_with_unit(*pair) for pair in zip(header, rows.pop(0).cells, strict=True)]
-    return Table(header, layout.headed, rows, layout.columns), layout.notes
+    return Table(header, layout.headed, rows, layout.columns, titles), layout.notes
 
 
 def has_coordinates(line: str) -> bool:

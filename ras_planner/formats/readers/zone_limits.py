@@ -37,6 +37,9 @@ _KEY_PART = f"(?:{_FILLER}|{_KEY_WORD}|{_QUALIFIER})"
 _SHARED_KEY = re.compile(rf"(?:{_FILLER})*(?:units?|uom(?:dimensions)?)")
 _SHARED_REFERENCE_KEY = re.compile(rf"(?:{_FILLER})+(?:reference|ref|datum)")
 _NUMBER = re.compile(r"-?\d(?:[\d.,]| (?=\d))*")
+_MAY_BE_THOUSANDS = re.compile(r"[1-9]\d?\.\d{3}")
+_OTHER_UNITS = {"ft", "feet"} | _PRESSURE
+_OTHER_REFERENCES = (_SEA - {"alt"}) | _PRESSURE | {"absolute", "ellipsoid", "hae"}
 _LONGEST_KEY = 40
 # How openAIP numbers its units and references
 _CODES = {"unit": {0: "m", 1: "ft", 6: "fl"}, "referenceDatum": {0: "gnd", 1: "msl", 2: "std"}}
@@ -126,7 +129,7 @@ def _height(tags: Tags, side: str, errs_low: bool) -> _Height | None:
         raise InputError(f"both {values[0][0]} and {values[1][0]} give it")
     key, value = values[0]
     numbers = _NUMBER.findall(value) if isinstance(value, str) else [value]
-    if not numbers and words & _GROUND and side == "floor":
+    if not numbers and words & _GROUND:
         return _Height(0.0, False)
     if not words & (LENGTH.factors.keys() | _PRESSURE):
         words |= _shared(tags, _SHARED_KEY)
@@ -135,8 +138,24 @@ def _height(tags: Tags, side: str, errs_low: bool) -> _Height | None:
     if len(numbers) != 1 or words - _REFERENCES - LENGTH.factors.keys():
         raise InputError(" ".join([reprlib.repr(value), *sorted(words - set(_words(value)))]))
     if re.fullmatch(f"{side}(amsl)?m?", plain_key(key)) and words - _SEA <= {"m"}:
-        words |= {"m"} if words & _SEA else {"m", "agl"}  # The keys of a scenario
+        # The keys of a scenario, unless the rest of the feature measures heights otherwise
+        beside = _words_beside(tags, key)
+        if not (beside & _OTHER_UNITS or re.match(r"0\d", str(value))):  # 065 is a flight level.
+            words.add("m")
+        if not (words & _SEA or beside & _OTHER_REFERENCES):
+            words.add("agl")
     return _measured(numbers[0], words, errs_low)
+
+
+def _words_beside(tags: Tags, own_key: str) -> set[str]:
+    """Return the words of the other limit, and of any attribute that is a single word."""
+    words: set[str] = set()
+    for side in _SIDES:
+        for key, value, key_words in _statements(tags, side):
+            if key not in (own_key, f"{side}_amsl"):
+                words.update(key_words, _words(value))
+    texts = (value.strip().lower() for value in tags.values() if isinstance(value, str))
+    return words | {text for text in texts if text.isalpha()}
 
 
 def _measured(number: Any, words: set[str], errs_low: bool) -> _Height:
@@ -149,7 +168,11 @@ def _measured(number: Any, words: set[str], errs_low: bool) -> _Height:
     factors |= {100 * FOOT} if "fl" in words else set()
     if len(factors) != 1:
         raise InputError(f"{size:g} has {'several units' if factors else 'no unit'}")
-    metres = size * factors.pop()
+    factor = factors.pop()
+    if factor <= 1 and not errs_low and isinstance(number, str):
+        if _MAY_BE_THOUSANDS.fullmatch(number):
+            raise InputError(f"{number} could be {number.replace('.', '')}")
+    metres = size * factor
     sign = -1 if errs_low else 1
     if words & _PRESSURE:
         return _Height(metres + sign * (PRESSURE_MARGIN + TEMPERATURE_SHARE * metres), True)
@@ -168,4 +191,5 @@ def _shared(tags: Tags, pattern: re.Pattern[str]) -> set[str]:
 
 def _words(value: Any) -> list[str]:
     text = value.lower() if isinstance(value, str) else ""
+    text = re.sub(r"^f(?=\d)", "fl", text)  # F065, as in a flight plan
     return ["ft" if word in ("f", "'") else word for word in re.findall(r"[^\W\d_]+|'", text)]

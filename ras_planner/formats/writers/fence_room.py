@@ -18,6 +18,7 @@ from ras_planner.model import Scenario, Zone
 # Metres from a flight, or from any straight way home, beyond which a zone is not in its fence
 FENCED_WITHIN = 5_000.0
 TOLERANCES = (1.0, 2.0, 5.0, 10.0, 20.0, 50.0)  # Metres by which an outline may be moved
+_ROUGH_TOLERANCES = (100.0, 200.0, 500.0, 1000.0)  # For a zone that alone has too many points
 _STRAYING_RADII = 3.0  # An autopilot's own turns and circles stay this near its track.
 _ZONES_NAMED = 5
 
@@ -49,6 +50,15 @@ def fit_fence(scenario: Scenario, track: ArrayLike, room: int) -> tuple[Scenario
         notes.insert(0, "to fit, zones away from the track are fenced by larger, plainer shapes")
 
     room -= flight.points([], geofence)
+    for index, cover in enumerate(covers):
+        zone = zones[index]
+        for tolerance in _ROUGH_TOLERANCES:
+            if flight.points([zone], None) <= room:
+                break
+            zone = flight.simplified(cover, zone, tolerance)
+            if flight.points([zone], None) <= room:
+                zones[index] = zone
+                notes.append(f"WARNING: {zone.id!r} is fenced only to within {tolerance:g} m")
     kept = []
     left_out = []
     for _, zone in sorted(

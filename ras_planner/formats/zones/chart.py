@@ -92,7 +92,9 @@ class Chart:
                 f"the geofence {area.name!r} ({area.source}) crosses itself or has no area, at "
                 f"{place}: list its corners in order"
             )
-        return Drawn(widened(shape, area.width) if area.width else shape, mended=place)
+        return Drawn(
+            widened(shape, area.width) if area.width and not fence else shape, mended=place
+        )
 
     def _circle(self, center: Degrees, radius: float, fence: bool) -> Drawn:
         x, y = self._to_xy(center)[0]

@@ -1,8 +1,10 @@
 """Floors, ceilings, radii and dates among a feature's attributes."""
 
+import numpy as np
 import pytest
-from support.zone_files import as_feature, box, load
+from support.zone_files import BASE, Sketch, as_feature, box, load, moved
 
+from ras_planner.errors import InputError
 from ras_planner.formats.readers.attributes import dates_of, radius_of
 from ras_planner.formats.readers.zone_limits import limits_of
 
@@ -34,6 +36,11 @@ FT = 0.3048
         ({"lower": "500 m", "upper": "900 m"}, {"floor_amsl": 500, "ceiling": 900}),
         ({"floor": 500, "unit": "ft"}, {"floor_amsl": 500 * FT}),
         ({"lower": 0, "lowerReference": "AMSL", "upper": 999_999, "uom": "m"}, {}),
+        # A bare limit is not above the ground where the feature speaks of the sea.
+        ({"floor": 350, "ceiling": "900 m AMSL"}, {"floor_amsl": 350, "ceiling_amsl": 900}),
+        ({"floor": 350, "ceiling": 900, "datum": "MSL"}, {"floor_amsl": 350, "ceiling": 900}),
+        ({"floor": 350, "floor_refe": "AMSL"}, {"floor_amsl": 350}),
+        ({"floor": 50, "ceiling_amsl": 900}, {"floor": 50, "ceiling_amsl": 900}),
         ({"floor_area": 300, "topic": 4, "CEILING": 0}, {}),
     ],
 )
@@ -41,7 +48,9 @@ def test_limits_are_read_with_their_units_and_references(tags, limits):
     assert limits_of(tags) == (pytest.approx(limits), [])
 
 
-@pytest.mark.parametrize("level", ["FL95", "FL 095", {"value": 95, "unit": "FL"}, "9500 ft STD"])
+@pytest.mark.parametrize(
+    "level", ["FL95", "FL 095", "F095", {"value": 95, "unit": "FL"}, "9500 ft STD"]
+)
 def test_a_flight_level_leaves_room_for_any_weather(level):
     tags = {"lowerLimit": level, "upperLimit": level}
     limits, _ = limits_of(tags)
@@ -60,6 +69,11 @@ def test_a_flight_level_leaves_room_for_any_weather(level):
         {"lower": 500, "lower_uom": "fathoms"},
         {"floor": 500, "floor_unit": 3},
         {"floor": True},
+        {"floor": 300, "ceiling": "UNL", "measured_in": "feet"},
+        {"floor": 0, "ceiling": 65, "ceiling_type": "FL"},
+        {"floor": "GND", "ceiling": "065"},
+        {"lower": "GND", "upper": "1.500 m AMSL"},
+        {"floor": "2000 ft AMSL", "ceiling": "GND"},
         {"floor": 900, "ceiling": 300},
         {"upper": -9998, "uom": "ft"},
         {"CEILING": 200, "UNIT": "Feet"},
@@ -80,11 +94,55 @@ def test_a_zone_holds_without_a_limit_that_is_in_doubt(tags):
         ({"radius": {"value": 2, "unit": "km"}}, 2000),
         ({"radius": 500, "upper": 400, "uom": "ft"}, 500),
         ({"diameter_m": 80}, 40),
+        ({"radius": 0.5, "distance_unit": "km"}, 500),
+        ({"radius": 0.5, "radius_uni": "km", "floor": 0}, 500),
+        ({"radius": "1.500 km"}, 1500),
+        ({"radius": 50, "buffer": 450}, 500),
         ({"turn_radius": 80}, None),
     ],
 )
 def test_a_radius_takes_its_unit_from_its_key_its_value_or_another_key(tags, metres):
     assert radius_of(tags) == pytest.approx(metres)
+
+
+def test_a_bare_floor_beside_a_ceiling_in_feet_is_not_taken_for_metres():
+    limits, faults = limits_of({"floor": 300, "ceiling": "2000 ft"})
+    assert limits == pytest.approx({"ceiling": 2000 * FT})
+    assert "300 has no unit" in faults[0]
+
+
+@pytest.mark.parametrize("radius", [0.5, "0.0045", "1.000 m"])
+def test_a_radius_that_may_be_a_thousand_times_larger_is_refused(radius):
+    with pytest.raises(InputError, match=r"give it a unit|thousands"):
+        radius_of({"radius": radius})
+
+
+@pytest.mark.parametrize("title", ["All radii in km", "# units: NM"])
+def test_a_unit_in_a_tables_title_is_not_ignored(tmp_path, title):
+    rows = f"{title}\nname,lat,lon,radius\nmast,47.01,8.02,2"
+    with pytest.raises(InputError, match="put its unit in the heading"):
+        load(tmp_path, keep_out=rows)
+    assert load(tmp_path, keep_out=f"{rows} m")[0].keep_out[0].radius == 2
+
+
+def test_a_buffer_grows_a_polygon_but_no_geofence(tmp_path):
+    def width(zone):
+        return np.ptp(np.array(zone.polygon)[:, 0])
+
+    scenario, account = load(
+        tmp_path,
+        keep_out=as_feature(box(1500, 900, 300), buffer="100 m"),
+        fence=as_feature(box(0, 0, 5000, "geofence"), buffer=100),
+    )
+    assert width(scenario.keep_out[0]) == pytest.approx(800, abs=2)
+    assert width(scenario.geofence) == pytest.approx(10_000, abs=10)
+    assert "grown by their buffer" in account
+
+
+def test_a_barrier_is_as_wide_as_it_says(tmp_path):
+    wire = Sketch("wire", "LineString", [moved(BASE, 1500, 500), moved(BASE, 1500, 2000)])
+    (zone,) = load(tmp_path, keep_out=as_feature(wire, width_m=200))[0].keep_out
+    assert np.ptp(np.array(zone.polygon)[:, 0]) == pytest.approx(200, abs=2)
 
 
 def test_a_permanent_zone_has_no_dates():

@@ -67,3 +67,13 @@ def test_a_geofence_only_shrinks():
     fence, _ = fitted([], geofence)
     assert points([fence.geofence]) <= ROOM
     assert shape(geofence).covers(shape(fence.geofence))
+
+
+def test_a_ragged_zone_beside_the_track_is_fenced_roughly_and_not_left_out():
+    teeth = [(100 * n, 20 + 130 * (n % 2)) for n in range(101)]
+    ragged = Zone("range", [*teeth, (10_000, 5_000), (0, 5_000)])
+    fence, notes = fitted([ragged])
+    assert points(fence.keep_out) <= ROOM
+    assert shape(fence.keep_out[0]).contains(shapely.Point(5_000, 2_500))
+    assert shape(fence.keep_out[0]).distance(shapely.LineString(TRACK)) >= 20
+    assert "'range' is fenced only to within" in notes[-1]

@@ -10,6 +10,7 @@ from support.zone_files import (
     box,
     geojson,
     kml,
+    kml_shape,
     load,
     moved,
     zipped,
@@ -159,3 +160,42 @@ def test_a_link_matters_only_in_a_file_that_holds_zones(tmp_path):
     assert "1 network link" in load(tmp_path, kml([TARGET]).replace("</Doc", LINK + "</Doc"))[1]
     with pytest.raises(InputError, match="link 'more'"):
         load(tmp_path, kml([TARGET, ASIDE._replace(name="nfz")]).replace("</Doc", LINK + "</Doc"))
+
+
+@pytest.mark.parametrize(
+    "properties",
+    [{"description": "No fly zone"}, {"Remarks": "prohibited"}, {"allowed": False}],
+)
+def test_an_area_described_as_a_danger_is_no_geofence(tmp_path, properties):
+    content = as_feature(box(0, 0, 5000, "A7"), **properties)
+    assert ids(load(tmp_path, fence=content)[0]) == (None, ["A7"])
+
+
+def test_remarks_do_not_outweigh_the_name_of_a_fence_or_a_survey(tmp_path):
+    for name in ("Geofence", "Survey"):
+        content = as_feature(box(0, 0, 5000, name), description="Avoid the trees")
+        assert ids(load(tmp_path, fence=content)[0]) == (name, [])
+
+
+def test_a_placemarks_description_counts(tmp_path):
+    remark = "<description>NO FLY ZONE</description><ExtendedData>"
+    content = kml([box(0, 0, 5000, "A7")]).replace("<ExtendedData>", remark)
+    assert ids(load(tmp_path, fence=content)[0]) == (None, ["A7"])
+
+
+def test_a_point_away_from_the_polygon_of_its_name_is_no_label(tmp_path):
+    namesake = Sketch(ASIDE.name, "Point", [moved(BASE, 1500, -1500)])
+    with pytest.raises(InputError, match="has no radius"):
+        load(tmp_path, keep_out=geojson([ASIDE, namesake]))
+
+
+def test_a_point_with_a_radius_beside_a_polygon_is_a_circle(tmp_path):
+    point = kml_shape("Point", [moved(BASE, 1500, -1500)])
+    content = kml([ASIDE._replace(radius=200)]).replace("<Polygon>", f"{point}<Polygon>")
+    assert [zone.radius for zone in load(tmp_path, keep_out=content)[0].keep_out] == [None, 200]
+
+
+def test_a_map_servers_first_page_is_not_taken_for_the_whole(tmp_path):
+    page = {"type": "FeatureCollection", "features": [as_feature(ASIDE)], "totalFeatures": 900}
+    with pytest.raises(InputError, match="only some of the features"):
+        load(tmp_path, keep_out=page)
