@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import compress
 
 import numpy as np
 import shapely
 
-from ras_planner.airspace.links import Flags, FreeSpace, Ints, can_join, cheapest_paths
+from ras_planner.airspace.clearance import leg_clear
+from ras_planner.airspace.links import Flags, FreeSpace, can_join
 from ras_planner.airspace.roadmap import Roadmap
+from ras_planner.airspace.stops import NO_TARGET, Stops
 from ras_planner.airspace.zones import Airspace, Floats
 from ras_planner.dubins.paths import (
     Itinerary,
@@ -19,21 +20,21 @@ from ras_planner.dubins.paths import (
     start_of,
     tour_of_legs,
 )
-from ras_planner.model import Scenario
+from ras_planner.model import Pose, Scenario
 from ras_planner.model.scenario import cruise_speed
-from ras_planner.ways import REVERSE, TURNED_ROUND, job_points, poses_over, ways_of
+from ras_planner.survey.visits import Visit, straight, visits_of
+from ras_planner.ways import (
+    LINE_WAYS,
+    REVERSE,
+    TURNED_ROUND,
+    WAYS,
+    job_points,
+    lines_among,
+    poses_over,
+    ways_of,
+)
 
-NO_TARGET = -1
 BESIDE_A_WALL = 0.25  # Turn radii. A point this close to a wall is first tried along it.
-
-
-class _Stop(NamedTuple):
-    """The poses at which one stop of a tour can be reached, cheapest first."""
-
-    target: int
-    poses: Floats
-    seconds: Floats
-    sources: Ints  # For each pose, the one at the stop before that it is reached from
 
 
 class Router:
@@ -43,12 +44,23 @@ class Router:
         self.points = job_points(scenario)
         self.ways = ways_of(scenario, self._headings_along_walls())
         self._count = len(scenario.targets)
-        self.barred = self.airspace.obstacles(self.points[: self._count])
+        self._lines = lines_among(scenario.targets)
+        self.barred = self._barred()
         self._exits = np.ascontiguousarray(self.ways.exits[: self._count])
         self._roadmaps: dict[float, Roadmap] = {}
         self._joins: dict[tuple[float, bytes], Flags] = {}
+        self._visits: dict[float, dict[int, tuple[Visit, Visit]]] = {}
         self._homeward: dict[int, Flags] = {}
         self._usable: dict[int, Flags] = {}
+
+    def _barred(self) -> dict[int, str]:
+        shapes = shapely.points(self.points[: self._count])
+        for line in self._lines:
+            shapes[line] = shapely.LineString(self.scenario.targets[line].line)
+        return {
+            target: f"partly {where}" if self.scenario.targets[target].line else where
+            for target, where in self.airspace.barred(shapes).items()
+        }
 
     def _headings_along_walls(self) -> dict[int, float]:
         walls, _ = self.airspace.walls
@@ -86,15 +98,35 @@ class Router:
         """By [target, way]: whether a path leads to one of `gates`, or straight to `finish`."""
         roadmap = self.roadmap(vehicle)
         key = roadmap.space.radius, gates.tobytes()
-        open_air = np.delete(np.arange(self._count), list(self.barred))
+        points = np.delete(np.arange(self._count), [*self.barred, *self._lines])
+        lines = self._clear_lines(vehicle)
+        # The ways that are tried together must be left at one place.
+        groups = [np.ix_(points, np.arange(WAYS)), *(np.ix_(lines, [way]) for way in LINE_WAYS)]
+        groups = [group for group in groups if len(group[0])]
         if key not in self._joins:
             self._joins[key] = np.zeros(self._exits.shape[:2], dtype=bool)
-            self._joins[key][open_air] = roadmap.joins(self._exits[open_air], gates)
+            for group in groups:
+                exits = np.ascontiguousarray(self._exits[group])
+                self._joins[key][group] = roadmap.joins(exits, gates)
         joins = self._joins[key].copy()
-        rest = open_air[joins[open_air].mean(axis=1) < 0.5]
-        tries = np.tile(np.arange(len(finish)), (len(rest), 1))
-        joins[rest] |= can_join(roadmap.space, self._exits[rest], finish, tries)
+        for jobs, ways in groups:
+            rest = jobs[joins[jobs, ways].mean(axis=1) < 0.5], ways
+            tries = np.tile(np.arange(len(finish)), (len(rest[0]), 1))
+            exits = np.ascontiguousarray(self._exits[rest])
+            joins[rest] |= can_join(roadmap.space, exits, finish, tries)
         return joins
+
+    def _clear_lines(self, vehicle: int) -> list[int]:
+        """Return the lines whose bends and run-ins are clear at this vehicle's turn radius."""
+        radius = self.scenario.vehicles[vehicle].turn_radius
+        if radius not in self._visits:
+            self._visits[radius] = {}
+            for line in (line for line in self._lines if line not in self.barred):
+                visits = visits_of(self.scenario.targets[line], radius)
+                segments = [*visits[0].segments, *straight(visits[0].run_in)]
+                if leg_clear(self.airspace, radius, visits[0].entry, segments):
+                    self._visits[radius][line] = visits
+        return list(self._visits[radius])
 
     def usable(self, vehicle: int) -> Flags:
         """By [target, way]: whether the vehicle can arrive so, and get home from there."""
@@ -136,7 +168,9 @@ class Router:
         """Try each heading `width` to either side, and return the shorter itinerary."""
         window = np.array([0.0, -width, width])
         options = [
-            poses_over(self.points[target], heading + window[: 3 if adjustable else 1])
+            poses_over(self.points[target], heading + window)
+            if adjustable
+            else self._usable_poses(vehicle, target)
             for target, heading, adjustable in zip(
                 itinerary.order,
                 itinerary.headings,
@@ -152,82 +186,72 @@ class Router:
     def connect(
         self, vehicle: int, start: Floats, targets: Sequence[int], end: Floats | None
     ) -> list[Leg] | None:
-        """Return a leg to each of `targets`, and one on to `end` or else home; or None."""
-        stops = [_first_stop(start)]
+        """As `join_visits`, between poses and for the legs alone."""
+        goal = None if end is None else Visit.over(Pose(*end.tolist()))
+        found = self.join_visits(vehicle, Visit.over(Pose(*start.tolist())), targets, goal)
+        return None if found is None else found[0]
+
+    def join_visits(
+        self, vehicle: int, start: Visit, targets: Sequence[int], end: Visit | None
+    ) -> tuple[list[Leg], list[Visit]] | None:
+        """Return a leg to each of `targets` and one on to `end` or else home, and each visit."""
+        stops = Stops(self.airspace, self.roadmap(vehicle), start)
         for target in targets:
             if not self._extend(vehicle, stops, target, self._usable_poses(vehicle, target)):
                 return None
-        goals = self._home_options(vehicle, stops[-1]) if end is None else end[None]
-        if not self._extend(vehicle, stops, NO_TARGET, goals):
-            return None
-        return self._legs(vehicle, _cheapest_poses(stops))
+        if end is None:
+            arrived = stops.add_poses(NO_TARGET, self._home_options(vehicle, stops))
+        else:
+            radius = self.scenario.vehicles[vehicle].turn_radius
+            clear = leg_clear(self.airspace, radius, end.entry, end.segments)
+            arrived = clear and stops.add_visits(NO_TARGET, [end])
+        visits = stops.cheapest_visits()
+        legs = stops.legs(visits) if arrived else None
+        return None if legs is None else (legs, visits[1:])
 
     def _usable_poses(self, vehicle: int, target: int) -> Floats:
         return self.ways.entries[target, self.usable(vehicle)[target]]
 
-    def _home_options(self, vehicle: int, last: _Stop) -> Floats:
+    def _home_options(self, vehicle: int, stops: Stops) -> Floats:
         """Home may be reached at any heading, so add those of the direct paths to its ways."""
         craft = self.scenario.vehicles[vehicle]
-        direct = [arrival_heading(p, craft.end, craft.turn_radius) for p in last.poses.tolist()]
+        poses = stops.last_poses.tolist()
+        direct = [arrival_heading(pose, craft.end, craft.turn_radius) for pose in poses]
         return np.vstack([self._home_poses(vehicle), poses_over(craft.end, direct)])
 
-    def _extend(self, vehicle: int, stops: list[_Stop], target: int, goals: Floats) -> bool:
-        """Add a stop, unless none of its poses can be reached."""
-        if not len(goals):
-            return False
-        roadmap = self.roadmap(vehicle)
-        last = stops[-1]
-        seconds, sources, _, _ = cheapest_paths(
-            roadmap.space, roadmap.graph, last.poses, last.seconds, goals
-        )
-        reached = np.argsort(seconds)[: np.isfinite(seconds).sum()]
-        if len(reached):
-            stops.append(_Stop(target, goals[reached], seconds[reached], sources[reached]))
-        return len(reached) > 0
-
-    def _legs(self, vehicle: int, poses: list[Floats]) -> list[Leg] | None:
-        paths = [self.roadmap(vehicle).path(a, b) for a, b in pairwise(poses)]
-        legs: list[Leg] = [path for path in paths if path is not None]
-        return legs if len(legs) == len(paths) else None
+    def _extend(self, vehicle: int, stops: Stops, target: int, goals: Floats) -> bool:
+        """Add a stop at one of a point's `goals`, or along a line, unless it cannot be reached."""
+        if self.scenario.targets[target].line is None:
+            return stops.add_poses(target, goals)
+        usable = self.usable(vehicle)[target, LINE_WAYS]
+        both = self._visits[self.scenario.vehicles[vehicle].turn_radius].get(target, ())
+        return stops.add_visits(target, list(compress(both, usable)))
 
     def _best_itinerary(
         self, vehicle: int, order: list[int], options: list[Floats], finely: bool
     ) -> Itinerary | None:
         craft = self.scenario.vehicles[vehicle]
-        stops = [_first_stop(np.array(start_of(craft)))]
+        stops = Stops(self.airspace, self.roadmap(vehicle), Visit.over(start_of(craft)))
         for target, goals in zip(order, options, strict=True):
             self._extend(vehicle, stops, target, goals)
         while len(stops) > 1 or craft.end != (craft.x, craft.y):
-            home = self._home_options(vehicle, stops[-1]) if finely else self._home_poses(vehicle)
-            if self._extend(vehicle, stops, NO_TARGET, home):
+            home = self._home_options(vehicle, stops) if finely else self._home_poses(vehicle)
+            if stops.add_poses(NO_TARGET, home):
                 break
-            stops.pop()
+            stops.drop_last()
             if not stops:
                 return None
-        poses = _cheapest_poses(stops)
-        legs = self._legs(vehicle, poses)
+        visits = stops.cheapest_visits()
+        legs = stops.legs(visits)
         if legs is None:
             return (
                 self._best_itinerary(vehicle, order[:-1], options[:-1], finely) if order else None
             )
-        flown = [stop.target for stop in stops[1:-1]]
-        tour = tour_of_legs(craft, [self.scenario.targets[target].id for target in flown], legs)
-        return Itinerary(tour, flown, [float(pose[2]) for pose in poses[1:-1]])
+        flown = stops.targets
+        ids = [self.scenario.targets[target].id for target in flown]
+        tour = tour_of_legs(craft, ids, legs, [visit.course.length for visit in visits[1:-1]])
+        return Itinerary(tour, flown, [visit.entry.yaw for visit in visits[1:-1]])
 
 
 def _opposite_gates(gates: Flags) -> Flags:
     return gates.reshape(-1, 2)[:, ::-1].ravel()
-
-
-def _first_stop(start: Floats) -> _Stop:
-    return _Stop(NO_TARGET, start[None], np.zeros(1), np.zeros(1, dtype=np.int64))
-
-
-def _cheapest_poses(stops: Sequence[_Stop]) -> list[Floats]:
-    """Return the pose at each stop on the cheapest way to the last."""
-    chosen = 0
-    poses = []
-    for stop in reversed(stops):
-        poses.append(stop.poses[chosen])
-        chosen = stop.sources[chosen]
-    return poses[::-1]

@@ -4,12 +4,24 @@ from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ras_planner.allocation import discs
 from ras_planner.allocation.forest import Forest, spanning_forest
 from ras_planner.allocation.guarantee import MVA_FACTOR, SVA_FACTOR, broken_assumptions
 from ras_planner.errors import PlanningError
-from ras_planner.model import Algorithm, Code, Notice, Objective, Plan, Scenario, Tour, Unassigned
+from ras_planner.model import (
+    Algorithm,
+    Code,
+    Notice,
+    Objective,
+    Plan,
+    Scenario,
+    Target,
+    Tour,
+    Unassigned,
+)
 from ras_planner.model.notices import code_of
 from ras_planner.model.scenario import cruise_speed
+from ras_planner.planning.cut import NO_FACTOR, Cut
 from ras_planner.planning.final_check import Waiver, first_fault
 from ras_planner.planning.heights.advice import height_warnings
 from ras_planner.planning.heights.profiles import CIRCLES, with_profiles
@@ -54,12 +66,14 @@ def certify(
     waivers: Mapping[str, Waiver] | None = None,
     airborne: Container[str] = (),
     waits: Mapping[str, float] | None = None,
+    cut: Cut | None = None,
 ) -> Plan:
     """Make the plan of tours in `Plan.tours`' order, or raise if they do not fly the scenario.
 
     `bounds` are proven for the range used and the makespan. `voided` gives any reasons, beyond
     the scenario's geometry, why the paper's factor does not apply. Those not `airborne` wait
-    their turn to leave, or for the seconds in `waits`.
+    their turn to leave, or for the seconds in `waits`. If the scenario is that of a `cut`, the plan
+    is checked and proven against the lines and areas as they were given.
     """
     vehicles = scenario.vehicles
     settings: dict[str, dict[str, Any]] = {
@@ -79,22 +93,37 @@ def certify(
     ]
     if fault := first_fault(scenario, tours, unassigned, waivers):
         raise PlanningError(f"the plan failed its final check and is withheld: {fault}")
-    forest = served = forest or spanning_forest(vehicles, scenario.targets)
-    if unassigned:
-        left = {target.id for target in unassigned}
-        served = spanning_forest(vehicles, [t for t in scenario.targets if t.id not in left])
+    forest = forest or spanning_forest(vehicles, scenario.targets)
+    pieces = tuple(target for target in scenario.targets if target.line)
+    least_length = forest.length
+    served: list[Target] = []
+    if unassigned or pieces or any(target.radius for target in scenario.targets):
+        left = {target.id for target in unassigned} | {piece.id for piece in pieces}
+        served = [target for target in scenario.targets if target.id not in left]
+        least_length = discs.least_length(vehicles, served)
+    if cut or pieces:
+        from ras_planner.planning.coverage import coverage_of  # shapely is slow to import.
+
+        coverage = coverage_of(cut or Cut.of(scenario), tours, unassigned)
+        least_length = max(
+            least_length,
+            coverage.least_length,
+            discs.least_length(vehicles, [*served, *coverage.witnesses]),
+        )
+        unassigned = [*(cut.uncovered if cut else ()), *unassigned]
+        warnings = [*warnings, *coverage.warnings]
     for_total = objective is Objective.TOTAL
-    voided = (
-        [*broken_assumptions(scenario, forest), *voided, *[CIRCLES] * circled] if for_total else []
-    )
+    broken = [NO_FACTOR] if cut or pieces else broken_assumptions(scenario, forest)
+    voided = [*broken, *voided, *[CIRCLES] * circled] if for_total else []
     proven = for_total and not voided and not unassigned
     return Plan(
         algorithm.value,
         objective.value,
         tours,
         tree_length=forest.length,
-        **proof_for(scenario, tours, served.length, bounds)._asdict(),
+        **proof_for(scenario, tours, least_length, bounds)._asdict(),
         guarantee=(SVA_FACTOR if algorithm is Algorithm.SVA else MVA_FACTOR) if proven else None,
         warnings=(*warnings, *off_height, *height_warnings(scenario), *voided, *traffic),
         unassigned=tuple(unassigned),
+        pieces=pieces,
     )

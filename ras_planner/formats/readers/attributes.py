@@ -79,6 +79,10 @@ def lacks_unit(key: str, value: Any) -> bool:
     return bool(word) and not unit and str(value).strip()[-1:].isdigit()
 
 
+def has_radius(tags: Tags) -> bool:
+    return any(_radius_key(key)[0] and is_given(value) for key, value in tags.items())
+
+
 def has_size(tags: Tags) -> bool:
     """Whether some attribute might be a radius, under a name that is not understood."""
     return any(is_given(value) and _SIZE_KEY.fullmatch(plain_key(k)) for k, value in tags.items())

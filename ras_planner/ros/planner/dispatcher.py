@@ -8,7 +8,11 @@ from ras_planner.mission import dispatch
 from ras_planner.mission.dispatch import Attempt, PlanRequest
 from ras_planner.mission.mission import Instructions
 from ras_planner.model import Code
-from ras_planner.planning.warm_up import needs_compiled_code
+from ras_planner.planning.warm_up import (
+    footprints_are_ready,
+    needs_compiled_code,
+    needs_footprint_search,
+)
 from ras_planner.ros.common.convert import plan_message
 from ras_planner.ros.common.requests import read_contents
 from ras_planner.ros.common.runtime import seconds
@@ -75,10 +79,16 @@ class Dispatcher:
         with session.lock:
             attempt = dispatch.attempt(session.control, request)  # Bad input need not wait.
         needed = needs_compiled_code(attempt.options.algorithm, attempt.scenario.has_zones)
-        if self._start_up.search_ready or not needed:
+        # A replan in flight cannot wait for that compile, and flies over the centres meanwhile.
+        footprints = not (request.automatic or footprints_are_ready()) and needs_footprint_search(
+            attempt.options.algorithm, attempt.scenario
+        )
+        if (self._start_up.search_ready or not needed) and not footprints:
             return attempt
         # Wait here for the compile: in the attempt, the vehicles' poses would grow old meanwhile.
         self._start_up.await_search(request.cancel)
+        if footprints and not request.cancel.is_set():
+            self._start_up.await_footprint_search(request.cancel)
         with session.lock:
             return dispatch.attempt(session.control, request)
 
