@@ -24,7 +24,7 @@ _DANGER = re.compile(
     r"|restri[cnt]|prohibi|forbidden|obstacle|avoid|danger(s|ous|euse|area|zone)?(?![a-z])|hazard"
     r"|interdit|peligro|pericol|vietat|proibi|zakaz|gefahr|sperr(geb|zon)|stay.(out|clear)"
     r"|keep.(clear|away)|off.?limits|unsafe|no.entry|zákaz|tiltott)|verbo[td]|beschränk|f[öo]rbud"
-    r"|kielto|запре[тщ]|\bопасн|заборон|απαγορε|禁飞|禁止"
+    r"|kielto|запре[тщ]|(?<!без)опасн|заборон|απαγορε|禁飞|禁止"
 )
 _FENCE = re.compile(r"(?<![a-z])(geo.?fence|fence|inclu[sd]|keep.?in)")
 # As in CTR, ED-R 146, EGD123 and R-2903. Points have such names for other reasons.

@@ -169,9 +169,9 @@ def _measured(number: Any, words: set[str], errs_low: bool) -> _Height:
     if len(factors) != 1:
         raise InputError(f"{size:g} has {'several units' if factors else 'no unit'}")
     factor = factors.pop()
-    if factor <= 1 and not errs_low and isinstance(number, str):
-        if _MAY_BE_THOUSANDS.fullmatch(number):
-            raise InputError(f"{number} could be {number.replace('.', '')}")
+    is_doubtful = isinstance(number, str) and _MAY_BE_THOUSANDS.fullmatch(number)
+    if is_doubtful and factor <= 1 and not errs_low:
+        raise InputError(f"{number} could be {number.replace('.', '')}")
     metres = size * factor
     sign = -1 if errs_low else 1
     if words & _PRESSURE:
