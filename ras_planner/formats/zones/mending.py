@@ -44,7 +44,9 @@ def mend(rings: Sequence[NDArray[np.float64]], *, fence: bool) -> Mended:
 
 def widened(shape: shapely.Geometry, width: float) -> shapely.Geometry:
     """Return a polygon round all that lies within `width` of a shape."""
-    return shape.buffer(width, cap_style="square", join_style="mitre", mitre_limit=_MITRE_LIMIT)
+    # A sliver's sides have no mitre point. GEOS cuts that corner square, but numpy would warn.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return shape.buffer(width, cap_style="square", join_style="mitre", mitre_limit=_MITRE_LIMIT)
 
 
 def polygons_of(shape: shapely.Geometry) -> list[shapely.Polygon]:

@@ -11,7 +11,7 @@ from support.zone_files import BASE, box, kml_shape, load, moved
 
 from ras_planner.errors import InputError
 from ras_planner.formats.scenario import build_scenario
-from ras_planner.formats.zones.mending import mend, polygons_of
+from ras_planner.formats.zones.mending import mend, polygons_of, widened
 
 SQUARE = box(1500, 0, 400).corners
 BOW_TIE = [SQUARE[index] for index in (0, 1, 3, 2, 0)]
@@ -87,3 +87,12 @@ def test_a_mended_zone_covers_what_was_drawn_and_a_mended_fence_lies_within_it(s
     assert zone.area > 0
     assert drawn.difference(zone).area < 0.01
     assert fence.difference(drawn).area < 0.01
+
+
+@pytest.mark.filterwarnings("error")
+def test_places_in_a_row_are_widened_whole_and_quietly():
+    random = np.random.default_rng(0)
+    for _ in range(200):
+        across = random.normal(size=3) * 10.0 ** random.integers(-14, -2)
+        sliver = shapely.multipoints(np.column_stack([across, [-16_000, 0, 17_000]])).convex_hull
+        assert widened(sliver, 5_000).covers(sliver.buffer(4_999))
