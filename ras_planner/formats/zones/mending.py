@@ -12,6 +12,7 @@ from ras_planner.model import Point
 SEAM = 0.1  # Metres added to an outline, which joins parts that only touch
 KINK_SHARE = 0.05  # Of the area. A larger loop is no kink: the corners are out of order.
 _MITRE_LIMIT = 2.0
+_ROUND_SLACK = 1.05  # Puts the chords of a round corner outside its arc
 
 
 class Mended(NamedTuple):
@@ -44,9 +45,14 @@ def mend(rings: Sequence[NDArray[np.float64]], *, fence: bool) -> Mended:
 
 def widened(shape: shapely.Geometry, width: float) -> shapely.Geometry:
     """Return a polygon round all that lies within `width` of a shape."""
-    # A sliver's sides have no mitre point. GEOS cuts that corner square, but numpy would warn.
     with np.errstate(invalid="ignore", divide="ignore"):
-        return shape.buffer(width, cap_style="square", join_style="mitre", mitre_limit=_MITRE_LIMIT)
+        plain = shape.buffer(
+            width, cap_style="square", join_style="mitre", mitre_limit=_MITRE_LIMIT
+        )
+    # Where an outline doubles back, as a sliver's does, a mitre has no point and is left off.
+    if plain.covers(shape.buffer(0.99 * width, quad_segs=2)):
+        return plain
+    return shape.buffer(_ROUND_SLACK * width, quad_segs=4)
 
 
 def polygons_of(shape: shapely.Geometry) -> list[shapely.Polygon]:
