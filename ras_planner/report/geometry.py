@@ -79,6 +79,8 @@ def frame(scenario: Scenario, plan: Plan, lines: Sequence[Polyline]) -> Box:
     """Return what a map shows at first. A zone of many kilometres must not dwarf the tours."""
     places = [line.points for line in lines]
     places.append(np.reshape([c for target in scenario.targets for c in target.corners], (-1, 2)))
+    for each in (target for target in scenario.targets if target.is_footprint):
+        places.append(np.add((each.x, each.y), [[-each.radius], [each.radius]]))
     places.append(np.array([vehicle.end for vehicle in scenario.vehicles]))
     low, high = _corners(places)
     least_side = _LEAST_FRAME * max(tour.turn_radius for tour in plan.tours)
@@ -115,12 +117,14 @@ def label_points(zones: Sequence[Zone], box: Box) -> dict[str, Point]:
         if not shape.area:
             continue
         free = shape - taken if shape.area > _LARGE_ZONE * whole.area else shape
-        x, y = places[name] = _middle(free if free.area else shape)
+        x, y = places[name] = middle_of(free if free.area else shape)
         taken |= shapely.box(x - width, y - height, x + width, y + height)
     return places
 
 
-def _middle(shape: "shapely.Geometry") -> Point:
-    """Return a place well inside. The centre of a concave shape may lie outside it."""
+def middle_of(shape: "shapely.Geometry") -> Point:
+    """Return a place well inside, or midway along a line. The centroid may be neither."""
+    if not shape.area:
+        return shape.interpolate(0.5, normalized=True).coords[0]
     core = shape.buffer(-shape.area / shape.length)
     return (shape if core.is_empty else core).representative_point().coords[0]

@@ -22,8 +22,8 @@ from ras_planner.formats.readers.attributes import (
     radius_of,
 )
 from ras_planner.formats.readers.job_keys import job_keys
-from ras_planner.formats.readers.outlines import footprints, is_closed, lie_at
-from ras_planner.formats.readers.roles import Role, Tags, is_described_as_danger, is_route, role_of
+from ras_planner.formats.readers.outlines import encloses, footprints, is_closed
+from ras_planner.formats.readers.roles import Role, Tags, is_result, is_route, is_sensitive, role_of
 from ras_planner.formats.scenario import SOURCE, Entry
 from ras_planner.formats.text import counted
 from ras_planner.model import checks
@@ -37,7 +37,7 @@ MAX_ZONES_READ = 200_000
 MAX_CORNERS_READ = 5_000_000
 BARRIER_HALF_WIDTH = 1.0  # Metres, where a line states no radius
 _UNREAD_NAMED = 3
-_BUFFERED = "polygons to keep out of are grown by their buffer attribute"
+_NAMESAKES = 20  # Polygons of one name that are searched for the one that a point labels
 
 
 @dataclass(frozen=True)
@@ -151,10 +151,16 @@ class Places:
         radius = radius_of(tags) if role or as_zone else None
         if radius:
             self.add_circle(name, place, radius, where, role, tags)
-        elif role is Role.KEEP_OUT or (may_be_zone and self._suggests_zone(tags)):
+        elif role is Role.KEEP_OUT or (
+            may_be_zone
+            and (options.keep_out or has_size(tags) or is_sensitive(name, tags, point=True))
+        ):
             seems = "is named as a danger" if role else "might be a zone"
             why = f"the point {name!r} {seems}, but has no radius that is understood"
-            self._markers.append((name, self._unread(where, why, place)))
+            # With a size that is not understood, it might reach any distance.
+            self._markers.append(
+                (name, self._unread(where, why, None if has_size(tags) else place))
+            )
         else:
             footprint = {} if options.zones else job_keys(tags, "point")
             self.add_target(name, where, lat=place[0], lon=place[1], **footprint)
@@ -178,7 +184,7 @@ class Places:
         elif may_be_zone or (role and as_zone):
             advice = "close it to make a fence, or give it to --keep-out as a barrier"
             self.not_understood(where, f"{name!r} is an open line: {advice}")
-        elif options.survey and not options.zones:
+        elif options.survey and not options.zones and not is_result(tags):
             # A line whose name ends in "#3" would pass for a piece of another.
             self._add_job(re.sub(r"#(?=\d+$)", "no. ", name), where, "line", [corners], tags)
         else:
@@ -195,12 +201,15 @@ class Places:
         arrays = [np.asarray(ring, dtype=float).reshape(-1, 2) for ring in rings]
         if not arrays or len(arrays[0]) < 3:
             raise InputError(f"the polygon {name!r} needs at least 3 corners")
+        if role is None and is_result(tags):
+            return
         options = self.options
         is_job = options.survey and role is None and not options.keep_out
         if is_job and not options.zones:
             self._add_job(name, where, "area", arrays, tags)
         elif not (is_job and options.has_targets):
-            self.add_area(name, where, role, tags, Form.POLYGON, arrays)
+            width = buffer_of(tags) if role is Role.KEEP_OUT or options.zones else 0.0
+            self.add_area(name, where, role, tags, Form.POLYGON, arrays, width)
 
     def add_polygons(
         self, name: str, polygons: Sequence[Sequence[Degrees]], where: str, tags: Tags
@@ -253,10 +262,6 @@ class Places:
     ) -> None:
         if len(self.areas) >= MAX_ZONES_READ:
             raise TooLargeError(f"there are more zones than the limit of {MAX_ZONES_READ:,}")
-        if form is Form.POLYGON and (role or self.options.zones) and (buffer := buffer_of(tags)):
-            width += buffer
-            if _BUFFERED not in self.notes:
-                self.notes.append(_BUFFERED)
         self._corners += sum(map(len, rings))
         require_few_corners(self._corners)
         role = Role.KEEP_OUT if self.options.keep_out else role
@@ -286,25 +291,16 @@ class Places:
         shape = {kind: first, "holes": holes} if holes else {kind: first}
         self.add_target(name, where, **shape, **job_keys(tags, kind))
 
-    def _suggests_zone(self, tags: Tags) -> bool:
-        return self.options.keep_out or has_size(tags) or is_described_as_danger(tags)
-
-    def _settle_labels(self) -> None:
-        """A point with no radius is harmless if it has a polygon's name, and lies at it."""
+    def _settle_doubts(self) -> None:
         outlines = defaultdict(list)
-        for area in self.areas:
+        for area in self.areas if self._markers else ():
             if area.name and area.form is Form.POLYGON:
                 outlines[area.name].append(area.rings[0])
-        markers = defaultdict(list)
         for name, unread in self._markers:
-            markers[name].append(unread)
-        for name, own in markers.items():
-            labels = lie_at([unread.place for unread in own], outlines[name])
-            self.skipped["label point"] += len(labels)
-            self.unread += [unread for index, unread in enumerate(own) if index not in labels]
-
-    def _settle_doubts(self) -> None:
-        self._settle_labels()
+            if unread.place and encloses(outlines[name][:_NAMESAKES], unread.place):
+                self.skipped["label point"] += 1
+            else:
+                self.unread.append(unread)
         zones = [area for area in self.areas if area.role or self.options.zones]
         if zones or self.options.zones:
             self.unread += [unread for _, unread in self._absent]

@@ -22,9 +22,9 @@ class Role(Enum):
 _DANGER = re.compile(
     r"(?<![a-z])(keep.?out|no.?(fly|flight|drone)|do.not.(fly|enter)|no.?go(?![a-z])|nfz|exclu[sd]"
     r"|restri[cnt]|prohibi|forbidden|obstacle|avoid|danger(s|ous|euse|area|zone)?(?![a-z])|hazard"
-    r"|interdit|peligro|pericol|vietat|proibi|zakaz|gefahr|sperr(geb|zon)|stay.(out|clear)"
-    r"|keep.(clear|away)|off.?limits|unsafe|no.entry|zákaz|tiltott)|verbo[td]|beschränk|f[öo]rbud"
-    r"|kielto|запре[тщ]|(?<!без)опасн|заборон|απαγορε|禁飞|禁止"
+    r"|stay.?out|unsafe|off.limits"
+    r"|interdit|peligro|pericol|vietat|proibi|zakaz|gefahr|sperr(geb|zon))|verbo[td]|beschränk"
+    r"|f[öo]rbud|запре[тщ]|(?<!без)опасн|заборон|απαγορε|禁飞|禁止"
 )
 _FENCE = re.compile(r"(?<![a-z])(geo.?fence|fence|inclu[sd]|keep.?in)")
 # As in CTR, ED-R 146, EGD123 and R-2903. Points have such names for other reasons.
@@ -36,11 +36,14 @@ _WORK = re.compile(
     r"(?<![a-z])(search|survey|mapping|scan|inspect|coverage|work(ing)?(?![a-z])|task|mission"
     r"|operati|target|[ar]oi(?![a-z])|area.of.interest|landing|take.?off|launch|(air)?drop)"
 )
+# These may be kept out of, or be what is inspected.
+_SENSITIVE = re.compile(r"(?<![a-z])(milit|prison|reserve|sanctuary|firing|nuclear)")
+_TALL = re.compile(r"(?<![a-z])(masts?(?![a-z])|tower|crane|turbine|antenna)")
+_REMARK_KEY = re.compile(r"desc.*|remarks?|comments?|notes?|message|status|snippet")
+_PERMISSION_KEY = re.compile(r"(fl(y|ight|ying)|drones?|is)?(allowed|permitted)")
 _ROLE_KEY = re.compile(r"role|zone|restriction|layer|folder|.*(kind|type|typecode|category|class)")
 _NAME_KEYS = ("name", "title", "label")
-_REMARK_KEY = re.compile(r"desc(r|ription|riptio)?|(remark|note|comment)s?|rmk|message|info")
 _AIRSPACE_KEY = re.compile(r"lower(limit|val|ceiling|ref).*|restriction|icaoclass|airspace.*")
-_PERMISSION_KEY = re.compile(r"inclusion|(fly|flight|flying|drones?)?(allowed|permitted)")
 _ROUTE_LABELS = ("target", "targets", "tour", "tours")
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 _LONGEST_LABEL = 300
@@ -66,16 +69,7 @@ def role_of(name: str, tags: Tags, *, point: bool = False) -> Role | None:
         return Role.KEEP_OUT
     if Role.GEOFENCE in roles:
         return Role.GEOFENCE
-    if point:
-        return None
-    # The remarks on a survey may well tell what to avoid there.
-    remarked = is_described_as_danger(tags) and not is_work_area(name, tags)
-    return Role.KEEP_OUT if remarked or _seems_airspace(own, tags) else None
-
-
-def is_described_as_danger(tags: Tags) -> bool:
-    remarks = (value for key, value in tags.items() if _REMARK_KEY.fullmatch(plain_key(key)))
-    return any(isinstance(text, str) and _DANGER.search(text.lower()) for text in remarks)
+    return Role.KEEP_OUT if not point and _seems_airspace(own, tags) else None
 
 
 def is_route(tags: Tags) -> bool:
@@ -84,10 +78,24 @@ def is_route(tags: Tags) -> bool:
     return any(isinstance(label, str) and label.lower() in _ROUTE_LABELS for label in labels)
 
 
+def is_result(tags: Tags) -> bool:
+    """Whether a feature of a map that we wrote shows what a plan does, and so is no job."""
+    return tags.get("role") in ("tour", "piece", "not_covered")
+
+
 def is_work_area(name: str, tags: Tags) -> bool:
     """Whether an area is named for what is done in it, as a search area is."""
     labels = [name, *_labels(tags), *tags.get(FOLDERS, ())[:1]]
     return any(_WORK.search(label.lower()) for label in labels)
+
+
+def is_sensitive(name: str, tags: Tags, *, point: bool = False) -> bool:
+    """Whether a feature is named like a prison, or a point like a mast: it may be a zone."""
+    labels = [name, *_labels(tags), *tags.get(FOLDERS, ())]
+    if point and any(_tells_of_danger(plain_key(key), value) for key, value in tags.items()):
+        return True
+    patterns = (_SENSITIVE, _TALL) if point else (_SENSITIVE,)
+    return any(pattern.search(label.lower()) for pattern in patterns for label in labels)
 
 
 def _labels(tags: Tags) -> Iterator[str]:
@@ -104,13 +112,12 @@ def _is_label_key(key: str) -> bool:
 def _flagged_roles(tags: Tags) -> Iterator[Role]:
     """Yield the roles of attributes such as `inclusion: false` and `no_fly: yes`."""
     for key, value in tags.items():
-        role = _named_role(key)
-        permits = _PERMISSION_KEY.fullmatch(plain_key(key))
-        truth = _TRUTH.get(str(value).lower()) if role or permits else None
-        if role and truth:
-            yield role
-        elif permits and truth is False:
-            yield Role.KEEP_OUT
+        if role := _named_role(key):
+            truth = _TRUTH.get(str(value).lower())
+            if truth:
+                yield role
+            elif truth is not None and plain_key(key) == "inclusion":
+                yield Role.KEEP_OUT
 
 
 @lru_cache(maxsize=4096)
@@ -126,5 +133,13 @@ def _seems_airspace(labels: list[str], tags: Tags) -> bool:
     return (
         any(_AIRSPACE.search(label) for label in (*labels, *tags.get(FOLDERS, ())))
         or any(_named_role(title) is Role.KEEP_OUT for title in titles)
-        or any(value and _AIRSPACE_KEY.fullmatch(plain_key(key)) for key, value in tags.items())
+        or any(_tells_of_danger(plain_key(key), value) for key, value in tags.items())
     )
+
+
+def _tells_of_danger(key: str, value: Any) -> bool:
+    if _PERMISSION_KEY.fullmatch(key):
+        return _TRUTH.get(str(value).lower()) is False
+    if _REMARK_KEY.fullmatch(key):
+        return isinstance(value, str) and bool(_DANGER.search(value.lower()))
+    return bool(value and _AIRSPACE_KEY.fullmatch(key))

@@ -32,14 +32,14 @@ _SIDES = {
 }
 _FILLER = "altitude|alt|height|limit|lim|level|value|val|vertical|dist|vert?|in"
 _KEY_WORD = "meters|metres|feet|ft|m|fl|agl|amsl|msl|asl"
-_QUALIFIER = "units?|uom|reference|ref|datum|code"
+_QUALIFIER = "units?|uom|reference|ref|datum|code|type"
 _KEY_PART = f"(?:{_FILLER}|{_KEY_WORD}|{_QUALIFIER})"
 _SHARED_KEY = re.compile(rf"(?:{_FILLER})*(?:units?|uom(?:dimensions)?)")
-_SHARED_REFERENCE_KEY = re.compile(rf"(?:{_FILLER})+(?:reference|ref|datum)")
+_SHARED_REFERENCE_KEY = re.compile(rf"(?:{_FILLER})*(?:reference|datum)|(?:{_FILLER})+ref")
+_HEIGHT_WORD = "floor|ceil|lower|upper|bottom|^top|top$|m(in|ax)(imum)?(alt|height)"
 _NUMBER = re.compile(r"-?\d(?:[\d.,]| (?=\d))*")
-_MAY_BE_THOUSANDS = re.compile(r"[1-9]\d?\.\d{3}")
-_OTHER_UNITS = {"ft", "feet"} | _PRESSURE
-_OTHER_REFERENCES = (_SEA - {"alt"}) | _PRESSURE | {"absolute", "ellipsoid", "hae"}
+# As the whole value of any attribute, these cast doubt on a bare number.
+_OTHER_MEASURES = (_SEA - {"alt"}) | _PRESSURE | {"ft", "feet", "absolute", "ellipsoid", "hae"}
 _LONGEST_KEY = 40
 # How openAIP numbers its units and references
 _CODES = {"unit": {0: "m", 1: "ft", 6: "fl"}, "referenceDatum": {0: "gnd", 1: "msl", 2: "std"}}
@@ -127,7 +127,7 @@ def _height(tags: Tags, side: str, errs_low: bool) -> _Height | None:
         return None
     if len(values) > 1:
         raise InputError(f"both {values[0][0]} and {values[1][0]} give it")
-    key, value = values[0]
+    _, value = values[0]
     numbers = _NUMBER.findall(value) if isinstance(value, str) else [value]
     if not numbers and words & _GROUND:
         return _Height(0.0, False)
@@ -137,30 +137,28 @@ def _height(tags: Tags, side: str, errs_low: bool) -> _Height | None:
         words |= _shared(tags, _SHARED_REFERENCE_KEY)
     if len(numbers) != 1 or words - _REFERENCES - LENGTH.factors.keys():
         raise InputError(" ".join([reprlib.repr(value), *sorted(words - set(_words(value)))]))
-    if re.fullmatch(f"{side}(amsl)?m?", plain_key(key)) and words - _SEA <= {"m"}:
-        # The keys of a scenario, unless the rest of the feature measures heights otherwise
-        beside = _words_beside(tags, key)
-        if not (beside & _OTHER_UNITS or re.match(r"0\d", str(value))):  # 065 is a flight level.
-            words.add("m")
-        if not (words & _SEA or beside & _OTHER_REFERENCES):
-            words.add("agl")
+    if words - _SEA <= {"m"} and _as_in_a_scenario(tags):
+        words |= {"m"} if words & _SEA else {"m", "agl"}
     return _measured(numbers[0], words, errs_low)
 
 
-def _words_beside(tags: Tags, own_key: str) -> set[str]:
-    """Return the words of the other limit, and of any attribute that is a single word."""
-    words: set[str] = set()
-    for side in _SIDES:
-        for key, value, key_words in _statements(tags, side):
-            if key not in (own_key, f"{side}_amsl"):
-                words.update(key_words, _words(value))
-    texts = (value.strip().lower() for value in tags.values() if isinstance(value, str))
-    return words | {text for text in texts if text.isalpha()}
+def _as_in_a_scenario(tags: Tags) -> bool:
+    """Whether all that concerns heights is plain metres, under the keys that a scenario has."""
+    if any(str(value).strip().lower() in _OTHER_MEASURES for value in tags.values()):
+        return False
+    return all(
+        re.fullmatch("(floor|ceiling)(amsl)?m?", plain_key(key))
+        and re.fullmatch(r"(0|[1-9]\d*)([.,]\d*)? ?m?", str(value).strip())
+        for key, value in tags.items()
+        if is_given(value) and re.search(_HEIGHT_WORD, plain_key(key))
+    )
 
 
 def _measured(number: Any, words: set[str], errs_low: bool) -> _Height:
     if isinstance(number, str) and words & {"ft", "feet"}:
         number = re.sub(r",(?=\d{3}$)", "", number)  # Feet come in thousands, not thousandths.
+    if isinstance(number, str) and not errs_low:
+        number = re.sub(r"^(\d\d?)\.(\d{3})$", r"\1\2", number)  # 1.500 may be 1500.
     size = parse_quantity(number, "the number")
     if size == 0:
         return _Height(0.0, False)
@@ -168,11 +166,7 @@ def _measured(number: Any, words: set[str], errs_low: bool) -> _Height:
     factors |= {100 * FOOT} if "fl" in words else set()
     if len(factors) != 1:
         raise InputError(f"{size:g} has {'several units' if factors else 'no unit'}")
-    factor = factors.pop()
-    is_doubtful = isinstance(number, str) and _MAY_BE_THOUSANDS.fullmatch(number)
-    if is_doubtful and factor <= 1 and not errs_low:
-        raise InputError(f"{number} could be {number.replace('.', '')}")
-    metres = size * factor
+    metres = size * factors.pop()
     sign = -1 if errs_low else 1
     if words & _PRESSURE:
         return _Height(metres + sign * (PRESSURE_MARGIN + TEMPERATURE_SHARE * metres), True)
@@ -185,11 +179,19 @@ def _measured(number: Any, words: set[str], errs_low: bool) -> _Height:
 
 def _shared(tags: Tags, pattern: re.Pattern[str]) -> set[str]:
     """Return the words of attributes, such as `uom`, that qualify both limits."""
-    values = [value for key, value in tags.items() if pattern.fullmatch(plain_key(key))]
+    values = [
+        value
+        for key, value in tags.items()
+        if pattern.fullmatch(plain_key(key)) and not _is_map_datum(key, value)
+    ]
     return {word for value in values if is_given(value) for word in _words(value) or [str(value)]}
 
 
+def _is_map_datum(key: str, value: Any) -> bool:
+    """`datum: WGS84` speaks of latitudes and longitudes, not of heights."""
+    return plain_key(key) in ("datum", "reference") and "wgs" in _words(value)
+
+
 def _words(value: Any) -> list[str]:
-    text = value.lower() if isinstance(value, str) else ""
-    text = re.sub(r"^f(?=\d)", "fl", text)  # F065, as in a flight plan
+    text = re.sub(r"^f(?= ?\d)", "fl", value.lower()) if isinstance(value, str) else ""
     return ["ft" if word in ("f", "'") else word for word in re.findall(r"[^\W\d_]+|'", text)]

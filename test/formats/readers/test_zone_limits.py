@@ -34,12 +34,14 @@ FT = 0.3048
         ({"lower": 500, "lowerReference": "WGS84", "uom": "m"}, {"floor_amsl": 390}),
         # With no reference, a floor is above the sea and a ceiling above the ground.
         ({"lower": "500 m", "upper": "900 m"}, {"floor_amsl": 500, "ceiling": 900}),
+        ({"floor": "350 m", "ceiling": "1.500 m AMSL"}, {"floor_amsl": 350, "ceiling_amsl": 1500}),
+        (
+            {"floor": "9 m", "ceiling": "90 m", "datum": "AMSL"},
+            {"floor_amsl": 9, "ceiling_amsl": 90},
+        ),
         ({"floor": 500, "unit": "ft"}, {"floor_amsl": 500 * FT}),
         ({"lower": 0, "lowerReference": "AMSL", "upper": 999_999, "uom": "m"}, {}),
-        # A bare limit is not above the ground where the feature speaks of the sea.
-        ({"floor": 350, "ceiling": "900 m AMSL"}, {"floor_amsl": 350, "ceiling_amsl": 900}),
-        ({"floor": 350, "ceiling": 900, "datum": "MSL"}, {"floor_amsl": 350, "ceiling": 900}),
-        ({"floor": 350, "floor_refe": "AMSL"}, {"floor_amsl": 350}),
+        ({"lower": "GND", "upper": "120 m", "datum": "WGS84"}, {"ceiling": 120}),
         ({"floor": 50, "ceiling_amsl": 900}, {"floor": 50, "ceiling_amsl": 900}),
         ({"floor_area": 300, "topic": 4, "CEILING": 0}, {}),
     ],
@@ -70,9 +72,10 @@ def test_a_flight_level_leaves_room_for_any_weather(level):
         {"floor": 500, "floor_unit": 3},
         {"floor": True},
         {"floor": 300, "ceiling": "UNL", "measured_in": "feet"},
-        {"floor": 0, "ceiling": 65, "ceiling_type": "FL"},
-        {"floor": "GND", "ceiling": "065"},
-        {"lower": "GND", "upper": "1.500 m AMSL"},
+        {"floor": 350, "altitudeMode": "absolute"},
+        {"bottom": 350},
+        {"floor": 300, "floor_refe": "AMSL"},
+        {"floor": "SFC", "ceiling": "065"},
         {"floor": "2000 ft AMSL", "ceiling": "GND"},
         {"floor": 900, "ceiling": 300},
         {"upper": -9998, "uom": "ft"},
@@ -93,11 +96,11 @@ def test_a_zone_holds_without_a_limit_that_is_in_doubt(tags):
         ({"radius": 2, "radiusUnit": "km"}, 2000),
         ({"radius": {"value": 2, "unit": "km"}}, 2000),
         ({"radius": 500, "upper": 400, "uom": "ft"}, 500),
-        ({"diameter_m": 80}, 40),
         ({"radius": 0.5, "distance_unit": "km"}, 500),
+        ({"radius": 50, "buffer": 450}, 500),
+        ({"diameter_m": 80}, 40),
         ({"radius": 0.5, "radius_uni": "km", "floor": 0}, 500),
         ({"radius": "1.500 km"}, 1500),
-        ({"radius": 50, "buffer": 450}, 500),
         ({"turn_radius": 80}, None),
     ],
 )
@@ -109,12 +112,6 @@ def test_a_bare_floor_beside_a_ceiling_in_feet_is_not_taken_for_metres():
     limits, faults = limits_of({"floor": 300, "ceiling": "2000 ft"})
     assert limits == pytest.approx({"ceiling": 2000 * FT})
     assert "300 has no unit" in faults[0]
-
-
-@pytest.mark.parametrize("radius", [0.5, "0.0045", "1.000 m"])
-def test_a_radius_that_may_be_a_thousand_times_larger_is_refused(radius):
-    with pytest.raises(InputError, match=r"give it a unit|thousands"):
-        radius_of({"radius": radius})
 
 
 @pytest.mark.parametrize("title", ["All radii in km", "# units: NM"])
@@ -129,20 +126,25 @@ def test_a_buffer_grows_a_polygon_but_no_geofence(tmp_path):
     def width(zone):
         return np.ptp(np.array(zone.polygon)[:, 0])
 
-    scenario, account = load(
+    scenario, _ = load(
         tmp_path,
         keep_out=as_feature(box(1500, 900, 300), buffer="100 m"),
-        fence=as_feature(box(0, 0, 5000, "geofence"), buffer=100),
+        fence=as_feature(box(0, 0, 5000, "A7"), buffer=100),
     )
     assert width(scenario.keep_out[0]) == pytest.approx(800, abs=2)
     assert width(scenario.geofence) == pytest.approx(10_000, abs=10)
-    assert "grown by their buffer" in account
 
 
 def test_a_barrier_is_as_wide_as_it_says(tmp_path):
     wire = Sketch("wire", "LineString", [moved(BASE, 1500, 500), moved(BASE, 1500, 2000)])
     (zone,) = load(tmp_path, keep_out=as_feature(wire, width_m=200))[0].keep_out
     assert np.ptp(np.array(zone.polygon)[:, 0]) == pytest.approx(200, abs=2)
+
+
+@pytest.mark.parametrize("radius", [0.0045, 0.5, "2.500 m", -30])
+def test_a_radius_that_was_meant_in_another_unit_is_refused(radius):
+    with pytest.raises(InputError, match="check its unit"):
+        radius_of({"radius": radius})
 
 
 def test_a_permanent_zone_has_no_dates():

@@ -76,4 +76,4 @@ def test_a_ragged_zone_beside_the_track_is_fenced_roughly_and_not_left_out():
     assert points(fence.keep_out) <= ROOM
     assert shape(fence.keep_out[0]).contains(shapely.Point(5_000, 2_500))
     assert shape(fence.keep_out[0]).distance(shapely.LineString(TRACK)) >= 20
-    assert "'range' is fenced only to within" in notes[-1]
+    assert "simplified by up to 200 m" in notes[-1]

@@ -36,6 +36,9 @@ def ids(scenario):
         {"name": "Sperrgebiet Nord"},
         {"name": "Zone interdite"},
         {"name": "ED-R 146"},
+        {"name": "Nature reserve"},
+        {"description": "No fly zone"},
+        {"allowed": False},
         {"name": "ZURICH CTR"},
         {"name": "Prohibited", "inclusion": True},
         {"name": "No-fly", "role": "geofence"},
@@ -132,6 +135,8 @@ def beside_a_zone(extra):
         ("keep_out", zipped({"a.kml": kml([ASIDE]), "b.kml": "<kml><"}), "b.kml: line 1"),
         ("keep_out", zipped({"a.kml": kml([ASIDE]), "b.dxf": "0\nSECTION\n2"}), "b.dxf.*DXF"),
         ("keep_out", collection(as_feature(ASIDE)) | {"numberMatched": 9}, "only some"),
+        ("keep_out", geojson([ASIDE, MAST._replace(name="aside")]), "the point 'aside'"),
+        ("fence", geojson([ASIDE, MAST]), "the point 'mast'"),
         ("fence", geojson([ASIDE, OPEN_LINE]), "'wire' is an open line"),
         ("fence", beside_a_zone(as_feature(MAST, rayon=500)), "the point 'mast'"),
         (
@@ -140,7 +145,7 @@ def beside_a_zone(extra):
             "Avoid",
         ),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_what_might_be_a_zone_stops_the_plan_unless_it_is_waived(tmp_path, flag, content, message):
     with pytest.raises(InputError, match=f"{flag}: .*{message}.*--skip-unread-zones"):
@@ -171,10 +176,15 @@ def test_an_area_described_as_a_danger_is_no_geofence(tmp_path, properties):
     assert ids(load(tmp_path, fence=content)[0]) == (None, ["A7"])
 
 
-def test_remarks_do_not_outweigh_the_name_of_a_fence_or_a_survey(tmp_path):
-    for name in ("Geofence", "Survey"):
-        content = as_feature(box(0, 0, 5000, name), description="Avoid the trees")
-        assert ids(load(tmp_path, fence=content)[0]) == (name, [])
+def test_remarks_do_not_outweigh_the_name_of_a_fence(tmp_path):
+    content = as_feature(box(0, 0, 5000, "Geofence"), description="Avoid the trees")
+    assert ids(load(tmp_path, fence=content)[0]) == ("Geofence", [])
+
+
+def test_a_point_described_as_a_danger_in_a_fence_file_stops_the_plan(tmp_path):
+    nest = as_feature(Sketch("B2", "Point", [moved(BASE, 1500, 0)]), description="No fly, 500 m")
+    with pytest.raises(InputError, match="'B2' might be a zone"):
+        load(tmp_path, fence=collection(as_feature(AROUND), nest))
 
 
 def test_a_placemarks_description_counts(tmp_path):
