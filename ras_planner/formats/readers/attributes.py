@@ -16,7 +16,7 @@ _RADIUS_WORDS = {"circle", "zone", "keep", "out", "keepout", "safety", "exclusio
 _UNIT_KEYS = tuple(
     size + unit
     for size in ("radius", "buffer", "distance", "dist", "length", "size", "")
-    for unit in ("unit", "units", "uom")
+    for unit in ("unit", "units", "uom", "uni")  # A shapefile cuts its keys to ten letters.
 )
 _LEAST_SIZE = 2.0  # Metres. Anything smaller was meant in kilometres, miles or degrees.
 _THOUSANDS = re.compile(r"[1-9]\.\d{3}(?!\d)")
@@ -76,6 +76,12 @@ def _largest(tags: Tags, shares: Mapping[str, float]) -> float:
                 )
             sizes.append(shares[word] * metres)
     return max(sizes)
+
+
+def lacks_unit(key: str, value: Any) -> bool:
+    """Whether this is a radius or buffer that neither its key nor its value gives a unit."""
+    word, unit = _size_key(key)
+    return word in (*_RADIUS_SHARES, "buffer") and not unit and str(value).strip()[-1:].isdigit()
 
 
 def has_radius(tags: Tags) -> bool:

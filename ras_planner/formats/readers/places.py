@@ -208,7 +208,7 @@ class Places:
         if is_job and not options.zones:
             self._add_job(name, where, "area", arrays, tags)
         elif not (is_job and options.has_targets):
-            width = buffer_of(tags) if role is Role.KEEP_OUT or options.keep_out else 0.0
+            width = buffer_of(tags) if role is Role.KEEP_OUT or options.zones else 0.0
             self.add_area(name, where, role, tags, Form.POLYGON, arrays, width)
 
     def add_polygons(

@@ -36,7 +36,10 @@ _QUALIFIER = "units?|uom|reference|ref|datum|code|type"
 _KEY_PART = f"(?:{_FILLER}|{_KEY_WORD}|{_QUALIFIER})"
 _SHARED_KEY = re.compile(rf"(?:{_FILLER})*(?:units?|uom(?:dimensions)?)")
 _SHARED_REFERENCE_KEY = re.compile(rf"(?:{_FILLER})*(?:reference|datum)|(?:{_FILLER})+ref")
+_HEIGHT_WORD = "floor|ceil|lower|upper|bottom|^top|top$|m(in|ax)(imum)?(alt|height)"
 _NUMBER = re.compile(r"-?\d(?:[\d.,]| (?=\d))*")
+# As the whole value of any attribute, these cast doubt on a bare number.
+_OTHER_MEASURES = (_SEA - {"alt"}) | _PRESSURE | {"ft", "feet", "absolute", "ellipsoid", "hae"}
 _LONGEST_KEY = 40
 # How openAIP numbers its units and references
 _CODES = {"unit": {0: "m", 1: "ft", 6: "fl"}, "referenceDatum": {0: "gnd", 1: "msl", 2: "std"}}
@@ -141,11 +144,13 @@ def _height(tags: Tags, side: str, errs_low: bool) -> _Height | None:
 
 def _as_in_a_scenario(tags: Tags) -> bool:
     """Whether all that concerns heights is plain metres, under the keys that a scenario has."""
+    if any(str(value).strip().lower() in _OTHER_MEASURES for value in tags.values()):
+        return False
     return all(
         re.fullmatch("(floor|ceiling)(amsl)?m?", plain_key(key))
         and re.fullmatch(r"(0|[1-9]\d*)([.,]\d*)? ?m?", str(value).strip())
         for key, value in tags.items()
-        if is_given(value) and re.search("floor|ceil|lower|upper|^top|^m(in|ax)", plain_key(key))
+        if is_given(value) and re.search(_HEIGHT_WORD, plain_key(key))
     )
 
 
@@ -174,8 +179,17 @@ def _measured(number: Any, words: set[str], errs_low: bool) -> _Height:
 
 def _shared(tags: Tags, pattern: re.Pattern[str]) -> set[str]:
     """Return the words of attributes, such as `uom`, that qualify both limits."""
-    values = [value for key, value in tags.items() if pattern.fullmatch(plain_key(key))]
+    values = [
+        value
+        for key, value in tags.items()
+        if pattern.fullmatch(plain_key(key)) and not _is_map_datum(key, value)
+    ]
     return {word for value in values if is_given(value) for word in _words(value) or [str(value)]}
+
+
+def _is_map_datum(key: str, value: Any) -> bool:
+    """`datum: WGS84` speaks of latitudes and longitudes, not of heights."""
+    return plain_key(key) in ("datum", "reference") and "wgs" in _words(value)
 
 
 def _words(value: Any) -> list[str]:
