@@ -92,7 +92,7 @@ class Atlas:
                 f"  flights are held within {needed.distance / 1000:,.1f} km of the mission, "
                 f"by {WALL_ID!r}"
             )
-        for role, indices in ((Role.KEEP_OUT, roles.keep_out), (Role.GEOFENCE, roles.fences)):
+        for role, indices in ((Role.GEOFENCE, roles.fences), (Role.KEEP_OUT, roles.keep_out)):
             for owner, count in Counter(self._owners[indices].tolist()).items():
                 read[owner][role.value] = count
         return Selection(keep_out, fenced.geofence, read, notes + maker.notes(), warnings)

@@ -15,7 +15,7 @@ from ras_planner.sim.aeroplane import require_steerable
 from ras_planner.sim.aircraft import MODELS
 from ras_planner.sim.autopilot.flying import AUTOPILOT_MODELS
 from ras_planner.sim.fleet import air_velocity
-from ras_planner.sim.motion import require_headway
+from ras_planner.sim.motion import CALM, require_headway
 
 # Any place will do for a scenario that names none.
 DEFAULT_GEO_ORIGIN = (47.0, 8.0)
@@ -52,7 +52,7 @@ SPECS = {
     "scenario": _fixed("", string, "A scenario file; empty for the example figure13"),
     "model": _fixed("kinematic", choice(*MODELS), " or ".join(MODELS)),
     "wind": Spec(
-        None, wind_velocity, "SPEED@FROM, or the air's [east, north]; else the scenario's"
+        list(CALM), wind_velocity, "SPEED@FROM, or the air's [east, north]; else the scenario's"
     ),
     "control": _fixed("path", choice("path", "twist"), "Follow <id>/path, or obey <id>/cmd_vel"),
     "time_scale": Spec(1.0, _scale, "Simulated seconds in each real one; 0 pauses"),
@@ -85,7 +85,8 @@ class SimSettings:
     def __init__(self, values: Values) -> None:
         self.values = values
         self.scenario = _scenario(values["scenario"])
-        self.wind: Point = values["wind"] or air_velocity(self.scenario.wind)
+        values.fill_in({"wind": list(air_velocity(self.scenario.wind))})
+        self.wind: Point = tuple(values["wind"])
         require_wind = require_steerable if values["model"] == "jsbsim" else require_headway
         for vehicle in self.scenario.vehicles:
             with blaming(f"vehicle {vehicle.id!r}"):
