@@ -43,6 +43,11 @@ def require_use(arguments: Namespace, scenario: Scenario) -> None:
     """Refuse a flag that nothing takes, as the job that it was meant for is then missing."""
     has_area = any(target.area is not None for target in scenario.targets)
     has_line = any(target.line is not None for target in scenario.targets)
+    if arguments.survey and not (has_area or has_line):
+        raise InputError(
+            "--survey found no line or area among the targets: points are not joined into one, "
+            "and a shape that is named as a zone stays a zone"
+        )
     for key in (*_CHECKS, *CAMERA_KEYS):
         for_lines = key in (*KEYS_OF["line"], *CAMERA_KEYS)
         if getattr(arguments, key) is not None and not (has_area or (has_line and for_lines)):

@@ -27,6 +27,7 @@ from ras_planner.survey.room import FreeRoom
 STANDOFF = 0.03
 MOST_THOROUGH = 6  # With more areas than this, each gets a quicker choice of passes.
 NOTHING_LEFT = 1e-6  # Of a line or an area
+WORTH_TIGHTER_TURNS = 0.02  # The gain in that share for which pieces may suit only part of a fleet
 # A piece takes no more than this share of the range that is left after flying to it and back...
 SHARE_OF_SPARE_RANGE = 0.5
 # ...or, for the makespan, of one aircraft's even part of the work.
@@ -60,6 +61,7 @@ class Cutter:
         areas.refuse_too_many(self._areas)
         self._roster = Roster(scenario)
         self._rooms: dict[float, FreeRoom] = {}
+        self._radii: dict[str, float] = {}  # The turn radius that each job's pieces suit
 
     def cuts(self, most: int) -> Iterator[Cut]:
         """Yield ways to cut the scenario, the likeliest first: `most` patterns for each area."""
@@ -78,21 +80,45 @@ class Cutter:
         return [i for i, v in enumerate(vehicles) if job.vehicles is None or v.id in job.vehicles]
 
     def _radius_for(self, job: Target) -> float:
-        """Return the widest turn radius of those allowed: each must be able to fly any piece."""
-        return max(self._roster.scenario.vehicles[i].turn_radius for i in self._fleet_for(job))
+        return self._radii[job.id]
 
     def _options_for(self, job: Target, most: int) -> list[list[_Part]]:
-        radius = self._radius_for(job)
+        """Suit the widest turns of those allowed, unless the tightest get much more of it done."""
+        radii = {i: self._roster.scenario.vehicles[i].turn_radius for i in self._fleet_for(job)}
+        widest, tightest = max(radii.values()), min(radii.values())
+        self._radii[job.id] = widest
+        options = self._options_at(job, widest, most)
+        if tightest == widest:
+            return options
+        to_beat = self._share_left(job, options[0]) - WORTH_TIGHTER_TURNS
+        if to_beat <= 0:
+            return options
+        tighter = self._options_at(job, tightest, most)
+        nimble = [index for index, radius in radii.items() if radius == tightest]
+        gains = self._share_left(job, tighter[0]) < to_beat
+        if gains and _work(tighter[0], tightest) <= self._range_of(nimble):
+            self._radii[job.id] = tightest
+            return tighter
+        return options
+
+    def _range_of(self, fleet: Sequence[int]) -> float:
+        """Return how far these vehicles can fly together, in all their sorties."""
+        vehicles = self._scenario.vehicles
+        if any(vehicles[index].turnaround is not None for index in fleet):
+            return math.inf
+        return float(sum(self._roster.ranges[index] for index in fleet))
+
+    def _options_at(self, job: Target, radius: float, most: int) -> list[list[_Part]]:
         room = self._room(radius)
         if job.area:
             thorough = len(self._areas) <= MOST_THOROUGH
-            surveyor = areas.Surveyor(job, self._flying(job), room, thorough)
+            surveyor = areas.Surveyor(job, self._flying(job, radius), room, thorough)
             return [[_Part(row) for row in passes] for passes in surveyor.patterns(most)]
         corners, tolerance = lines.smoothed(np.array(job.line) @ [1, 1j], job.radius, radius)
         parts = lines.clear_parts(corners, tolerance, job.run_in, room) if room else [corners]
         return [[_Part(part, tolerance) for part in parts]]
 
-    def _flying(self, area: Target) -> Flying:
+    def _flying(self, area: Target, radius: float) -> Flying:
         roster = self._roster
         fleet = self._fleet_for(area)
         fleet.sort(key=lambda i: abs(roster.homes[i] - complex(area.x, area.y)))
@@ -100,7 +126,7 @@ class Cutter:
         share = float(roster.wind_shares[flying].mean())
         # Among other targets, an area need not be reached from a base.
         bases = tuple(roster.homes[flying]) if len(self._scenario.targets) == 1 else ()
-        return Flying(self._radius_for(area), roster.air.yaw, share, bases)
+        return Flying(radius, roster.air.yaw, share, bases)
 
     def _room(self, radius: float) -> FreeRoom | None:
         if not self._scenario.has_zones:
@@ -126,10 +152,7 @@ class Cutter:
         if self._areas and sum(len(parts[job.id]) for job in self._areas) > areas.MAX_PASSES:
             largest = max(self._areas, key=lambda job: len(parts[job.id]))
             raise areas.too_many(largest, len(parts[largest.id]))
-        work = 0.0
-        for job in self._jobs:
-            radius = self._radius_for(job)
-            work += sum(part.length_at(radius) + math.pi * radius for part in parts[job.id])
+        work = sum(_work(parts[job.id], self._radius_for(job)) for job in self._jobs)
         taken = {target.id for target in self._scenario.targets}
         targets = []
         uncovered = []
@@ -199,6 +222,11 @@ class Cutter:
                 fits = max(SHARE_OF_SPARE_RANGE * spare, LEAST_SHARE_OF_RANGE * full)
                 longest = min(longest, fits)
         return longest
+
+
+def _work(parts: Sequence[_Part], radius: float) -> float:
+    """Return about how many metres it takes to fly the parts, with a half turn for each."""
+    return sum(part.length_at(radius) + math.pi * radius for part in parts)
 
 
 def _piece(job: Target, name: str, part: _Part) -> Target:

@@ -82,6 +82,7 @@ def test_a_tables_lines_and_polygons_are_jobs_when_the_flag_says_so(load):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
+        (f"--targets t.csv {FLEET} --survey", "--survey found no line or area"),
         ("s.yaml", "'field': an area needs spacing.*--fov-deg"),
         ("s.yaml --spacing 0", "--spacing must be above 0"),
         ("s.yaml --spacing 9 --target-radius -1", "--target-radius must be 0 or more"),

@@ -209,3 +209,11 @@ def test_the_final_check_finds_a_line_that_is_not_flown_as_asked(change, fault):
     tours = planned(Scenario(fleet(), [piece])).tours
     with pytest.raises(PlanningError, match=fault):
         certify(Scenario(fleet(), [replace(piece, **change)]), Algorithm.REFINE, tours)
+
+
+@pytest.mark.parametrize("objective", ["total", "makespan"])
+def test_a_vehicle_with_wide_turns_does_not_cost_ground_that_another_can_cover(objective):
+    vehicles = [Vehicle("wide", 0, 0, 0, 400), Vehicle("nimble", 0, 0, 0, 40)]
+    area = Target("field", area=box(300, 300, 1_100, 800), spacing=50)
+    fence = Zone("fence", box(-200, -200, 1_300, 1_000))
+    assert not planned(Scenario(vehicles, [area], geofence=fence), objective, 300).unassigned

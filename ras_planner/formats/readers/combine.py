@@ -65,6 +65,8 @@ def _read_targets(
     if not places.targets:
         skipped = f" (skipped {_listed(places.skipped)})" if +places.skipped else ""
         hint = "; zones go after --fence or --keep-out" if places.areas else ""
+        if options.survey and stated:
+            hint = "; its shapes are named as zones: rename any that is to be surveyed"
         raise InputError("; ".join([f"{path}: it holds no targets{skipped}{hint}", *places.notes]))
     places.areas = stated
     if "x" in places.targets[0] and document.get("origin") is None:

@@ -13,7 +13,7 @@ def read_gpx(root: Element, places: Places) -> None:
     for element in root.descendants("wpt", "rte"):
         if element.tag == "wpt":
             _read_point(element, places, seen)
-        elif _is_zone(element, places):
+        elif _is_zone(element, places) or _is_job(element, places):
             _read_line(element, places)
         else:
             for point in element.descendants("rtept"):
@@ -44,6 +44,13 @@ def _is_zone(line: Element, places: Places) -> bool:
     points = [point.attributes for point in line.descendants("rtept", "trkpt")]
     named = role_of(line.child_text("name"), _tags(line)) is not None
     return named and len(points) > 3 and points[0] == points[-1]
+
+
+def _is_job(route: Element, places: Places) -> bool:
+    """A point that is named as a danger must not become a corner to fly over."""
+    points = list(route.descendants("rtept"))
+    roles = (role_of(point.child_text("name"), _tags(point)) for point in points)
+    return places.options.survey and len(points) > 1 and all(role is None for role in roles)
 
 
 def _read_point(point: Element, places: Places, seen: set[tuple[str, LatLon]]) -> None:

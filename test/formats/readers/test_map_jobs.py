@@ -60,6 +60,17 @@ def test_a_gpx_track_is_a_line_unless_it_is_named_as_a_danger(tmp_path):
     assert [zone.id for zone in scenario.keep_out] == ["Hazard"]
 
 
+def test_a_gpx_route_is_a_line(tmp_path):
+    points = "".join(f'<rtept lat="{BASE[0] + n / 100}" lon="{BASE[1]}"/>' for n in (1, 2, 3))
+    jobs, _ = survey(tmp_path, f"<gpx><rte><name>pipe</name>{points}</rte></gpx>")
+    assert len(jobs["pipe"].line) == 3
+
+
+def test_a_file_whose_only_shape_is_named_as_a_zone_says_so(tmp_path):
+    with pytest.raises(InputError, match="named as zones: rename"):
+        survey(tmp_path, files.kml([FIELD._replace(name="Perimeter fence")]))
+
+
 def test_a_site_file_gives_each_shape_one_part_to_play(tmp_path):
     sketches = [FIELD, PIPE, box(0, 0, 5000, "Geofence"), box(0, -2000, 99, "NFZ")]
     path = write(tmp_path, "site.kml", files.kml(sketches))
