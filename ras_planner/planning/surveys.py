@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from ras_planner.model import Objective, Plan, Progress, Scenario
 from ras_planner.planning.cut import Cut
+from ras_planner.planning.most_ground import with_most_ground
 from ras_planner.planning.options import Options
 from ras_planner.planning.pieces import Cutter
 from ras_planner.planning.refine import Refiner
@@ -59,7 +60,10 @@ def plan_survey(scenario: Scenario, options: Options) -> tuple[Plan, Cut]:
     if options.time_limit is not None:
         left = limit - (time.perf_counter() - began)
         options = replace(options, time_limit=max(left, limit / 4))
-    return best.refiner.plan(options), best.cut
+    plan = best.refiner.plan(options)
+    brief = options.iterations is None or options.time_limit is not None
+    again = replace(options, time_limit=limit / 4 if brief else None, progress=None)
+    return with_most_ground(plan, best.cut, again), best.cut
 
 
 def _best_first(

@@ -217,3 +217,12 @@ def test_a_vehicle_with_wide_turns_does_not_cost_ground_that_another_can_cover(o
     area = Target("field", area=box(300, 300, 1_100, 800), spacing=50)
     fence = Zone("fence", box(-200, -200, 1_300, 1_000))
     assert not planned(Scenario(vehicles, [area], geofence=fence), objective, 300).unassigned
+
+
+def test_short_of_range_whole_passes_come_before_the_scraps_beside_a_zone():
+    area = Target("field", area=box(300, 300, 1_100, 800), spacing=50)
+    vehicle = Vehicle("a", 0, 0, 0, 60, max_range=5_000)
+    scenario = Scenario([vehicle], [area], keep_out=[Zone("mast", box(600, 500, 700, 600))])
+    result = planned(scenario, iterations=200)
+    assert sum(result.tours[0].spans) > 2_400
+    assert {piece.priority for piece in result.pieces} == {0}
