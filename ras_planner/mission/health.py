@@ -114,7 +114,9 @@ def _reasons_for_pieces(targets: TargetSet, reasons: Mapping[str, str]) -> dict[
             text = f"{len(left):,} of its {len(cut.pieces):,} pieces are not flown, as {left[0].id}"
             found[name] = Notice(code_of(whys[0]), f"{text}: {whys[0]}")
         elif cut.uncovered and not left:
-            found[name] = cut.uncovered[0].reason
+            why = cut.uncovered[0].reason
+            text = f"{len(cut.uncovered):,} parts of it are left, such as this one: {why}"
+            found[name] = Notice(code_of(why), text) if len(cut.uncovered) > 1 else why
     return found
 
 

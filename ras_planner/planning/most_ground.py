@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ras_planner.model import Code, Plan, Target
+from ras_planner.model.notices import code_of
 from ras_planner.planning.cut import Cut
 from ras_planner.planning.options import Options
 from ras_planner.planning.refine import Refiner
@@ -18,7 +19,7 @@ def with_most_ground(plan: Plan, cut: Cut, options: Options) -> Plan:
     given = {target.id for target in cut.given.targets}
     targets = cut.scenario.targets
     lengths = {target.id: _length(target) for target in targets if target.id not in given}
-    crowded_out = (left.id for left in plan.unassigned if left.reason.code == Code.NO_ROOM)
+    crowded_out = (left.id for left in plan.unassigned if code_of(left.reason) == Code.NO_ROOM)
     longest = max((lengths.get(name, 0.0) for name in crowded_out), default=0.0)
     short = {name for name, length in lengths.items() if length < SHORT * longest}
     if short <= _left_out(plan) or (options.cancel and options.cancel.is_set()):

@@ -112,6 +112,15 @@ def test_a_wind_that_rises_during_a_pass_widens_the_turns_after_it():
     assert counts(world) == [1, 1, 1]
 
 
+def test_the_share_of_one_pass_is_not_given_as_all_that_a_new_zone_takes():
+    world = flying(Scenario([vehicle()], [FIELD], clearance=10), 1)
+    into_a_pass(world, 100)
+    world.reconfigure(keep_out=[Zone("crane", center=(900, 240), radius=150)])
+    world.run_to_end()
+    ((_, reason),) = health.standing(world.control).left_out
+    assert (reason.code, "parts of it are left" in reason) == ("in_zone", True)
+
+
 def test_a_new_zone_on_a_survey_is_kept_out_of_and_what_it_took_is_flown_once_it_is_lifted():
     world = flying(Scenario([vehicle()], [FIELD], clearance=10), 1)
     into_a_pass(world, 100)
