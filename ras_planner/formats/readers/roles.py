@@ -23,7 +23,8 @@ _DANGER = re.compile(
     r"(?<![a-z])(keep.?out|no.?(fly|flight|drone)|do.not.(fly|enter)|no.?go(?![a-z])|nfz|exclu[sd]"
     r"|restri[cnt]|prohibi|forbidden|obstacle|avoid|danger(s|ous|euse|area|zone)?(?![a-z])|hazard"
     r"|stay.?out|unsafe|off.limits"
-    r"|interdit|peligro|pericol|vietat|proibi|zakaz|gefahr|sperr(geb|zon))|verbo[td]|beschränk|запрет|опасн"
+    r"|interdit|peligro|pericol|vietat|proibi|zakaz|gefahr|sperr(geb|zon))|verbo[td]|beschränk"
+    r"|f[öo]rbud|запре[тщ]|(?<!без)опасн|заборон|απαγορε|禁飞|禁止"
 )
 _FENCE = re.compile(r"(?<![a-z])(geo.?fence|fence|inclu[sd]|keep.?in)")
 # As in CTR, ED-R 146, EGD123 and R-2903. Points have such names for other reasons.
@@ -91,6 +92,8 @@ def is_work_area(name: str, tags: Tags) -> bool:
 def is_sensitive(name: str, tags: Tags, *, point: bool = False) -> bool:
     """Whether a feature is named like a prison, or a point like a mast: it may be a zone."""
     labels = [name, *_labels(tags), *tags.get(FOLDERS, ())]
+    if point and any(_tells_of_danger(plain_key(key), value) for key, value in tags.items()):
+        return True
     patterns = (_SENSITIVE, _TALL) if point else (_SENSITIVE,)
     return any(pattern.search(label.lower()) for pattern in patterns for label in labels)
 
