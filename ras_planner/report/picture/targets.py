@@ -90,7 +90,7 @@ def _draw_coverages(axes: Axes, coverages: Sequence[Coverage]) -> None:
             band = LineCollection(missing, color=MISSING, alpha=0.6, lw=_BAND)
             axes.add_collection(band, autolim=False)
         if len(coverages) <= MAX_LABELLED_COVERAGES:
-            text = f"{short_text(each.name)}\n{each.verdict}"
+            text = f"{short_text(each.name)}: {each.verdict}"
             corners = np.concatenate(edges)
             top = corners[corners[:, 1].argmax()]  # In the middle it would hide what is covered.
             axes.annotate(text, top, **_LABEL)
