@@ -12,6 +12,7 @@ from ras_planner.flight.runway import landing_warnings
 from ras_planner.flight.whole import range_fault, vehicle_of, whole_flight
 from ras_planner.model import Code, Objective, Plan, Scenario, Tour, Trajectory, WholeFlight
 from ras_planner.model.notices import code_of
+from ras_planner.model.result import objective_of
 from ras_planner.planning import plan_with
 from ras_planner.planning.constraints import OutOfRangeError
 from ras_planner.planning.heights.blame import (
@@ -53,13 +54,18 @@ def _reworded(plan: Plan) -> Plan:
 
 
 def _better(scenario: Scenario, first: Plan, second: Plan) -> Plan:
-    """Return the plan that leaves out less, with the time that both took."""
-    best = min(first, second, key=lambda plan: priorities_left_out(scenario, plan.unassigned))
+    """Return the plan that leaves out less, or else scores better, with the time of both."""
+
+    def rank(plan: Plan) -> tuple[list[float], float]:
+        missing = priorities_left_out(scenario, plan.unassigned)
+        return missing, objective_of(plan.objective, plan.paths)
+
+    best = min(first, second, key=rank)
     return replace(best, planning_time=first.planning_time + second.planning_time)
 
 
 def _with_reserves(scenario: Scenario, options: Options, lands: bool, blamed: set[str]) -> Plan:
-    """Keep ample range. If that costs a target, quick plans look for how little will do."""
+    """Keep ample range. If that costs targets or sorties, quick plans look for how little does."""
     ample = [
         limits.range_reserve(vehicle, scenario.altitude_of(index), wind=scenario.wind)
         for index, vehicle in enumerate(scenario.vehicles)
@@ -69,7 +75,7 @@ def _with_reserves(scenario: Scenario, options: Options, lands: bool, blamed: se
         result = _within_range(scenario, options, ample, lands, blamed)
     except (OutOfRangeError, UnsupportedError):
         return _within_range(scenario, options, none, lands, blamed)
-    if any(map(lacks_range, result.unassigned)):
+    if any(map(lacks_range, result.unassigned)) or any(tour.sortie for tour in result.tours):
         with suppress(InfeasibleError, InputError):
             other = _within_range(scenario, _quick(options), none, lands, blamed)
             result = _better(scenario, result, other)
