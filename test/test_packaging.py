@@ -1,6 +1,7 @@
 """The set-up scripts, and what pip would install."""
 
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -10,7 +11,7 @@ from xml.etree import ElementTree
 import pytest
 from ament_index_python import get_package_prefix
 
-from ras_planner import msg
+from ras_planner import jit, msg
 
 ROOT = Path(__file__).parents[1]
 IMPORT = "import os, ras_planner.msg, ras_planner.srv, ras_planner.action; print(os.getcwd())"
@@ -107,3 +108,8 @@ def test_the_python_package_carries_every_source_file_and_asset(tmp_path):
 
     assert files(tmp_path) == files(ROOT)
     assert Path("ras_planner/py.typed") in files(tmp_path)
+
+
+def test_the_set_up_watches_the_same_sources_as_the_compiler():
+    environment = runpy.run_path(str(ROOT / "scripts/environment.py"))
+    assert environment["KERNELS"] == [f"ras_planner/{part}.py" for part in jit.SOURCES]

@@ -107,3 +107,11 @@ def test_two_missions_never_share_a_name(tmp_path):
         mission_files(
             tmp_path / "m.plan", scenario, plan_flights(scenario, QUICK), AUTOPILOTS["px4"], "land"
         )
+
+
+def test_the_ample_reserve_costs_no_sortie_that_the_flights_do_not_need():
+    targets = [Target("e", 3000, 0), Target("n", 0, 3000)]
+    unlimited = replace(SHUTTLE, max_range=None)
+    (flight,) = plan_flights(Scenario([unlimited], targets), QUICK).flights
+    just_enough = replace(SHUTTLE, max_range=flight.range_used + 200)
+    assert len(plan_flights(Scenario([just_enough], targets), QUICK).tours) == 1
