@@ -78,11 +78,12 @@ def test_each_sortie_fits_its_range_and_follows_the_whole_flight_before_it(seed)
 
 
 def test_a_reserve_does_not_raise_the_bound():
-    scenario = Scenario([replace(SHUTTLE, max_range=13_500)], FAR_APART)
+    one_tour = plan(Scenario([replace(SHUTTLE, max_range=None)], FAR_APART), iterations=1000)
+    scenario = Scenario([replace(SHUTTLE, max_range=one_tour.total_length + 50)], FAR_APART)
     options = Options.named("refine", "total", iterations=1000)
     with_reserve = plan_flights(scenario, options)
     assert len(with_reserve.tours) == 2
-    assert with_reserve.lower_bound <= plan(scenario, iterations=1000).total_length
+    assert with_reserve.lower_bound <= one_tour.total_length
 
 
 @pytest.mark.parametrize("suffix", [".plan", ".waypoints"])

@@ -141,6 +141,7 @@ def _read_json(text: str, places: Places) -> None:
         foreign.refuse_foreign_json(document)
         read_geojson(document, places)
     else:
+        foreign.refuse_foreign_json(document)
         raise InputError(
             "this JSON is not GeoJSON, ED-269, Esri JSON or a QGroundControl plan; "
             "a scenario goes before the flags, as SCENARIO"

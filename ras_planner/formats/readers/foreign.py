@@ -90,6 +90,8 @@ def refuse_foreign_xml(text: str) -> None:
 def refuse_foreign_json(document: Any) -> None:
     if isinstance(document, dict) and document.get("type") == "Topology":
         _refuse("TopoJSON", _MAP)
+    if isinstance(document, dict) and {"items", "totalCount"} <= document.keys():
+        _refuse("a page of openAIP's API", _AIRSPACE)
     first = document[0] if isinstance(document, list) and document else {"geometry": None}
     if not isinstance(first, dict) or first.keys().isdisjoint({"geometry", "coordinates"}):
         _refuse("a JSON list of records", "save it as GeoJSON, or as CSV with lat and lon")

@@ -22,7 +22,7 @@ class Role(Enum):
 _DANGER = re.compile(
     r"(?<![a-z])(keep.?out|no.?(fly|flight|drone)|do.not.(fly|enter)|no.?go(?![a-z])|nfz|exclu[sd]"
     r"|restri[cnt]|prohibi|forbidden|obstacle|avoid|danger(s|ous|euse|area|zone)?(?![a-z])|hazard"
-    r"|stay.?out|unsafe|off.limits"
+    r"|stay.?out|unsafe|off.limits|red.?zone"
     r"|interdit|peligro|pericol|vietat|proibi|zakaz|gefahr|sperr(geb|zon))|verbo[td]|beschränk"
     r"|f[öo]rbud|запре[тщ]|(?<!без)опасн|заборон|απαγορε|禁飞|禁止"
 )

@@ -174,13 +174,14 @@ def test_a_dji_mission_gives_its_points_once(tmp_path, template):
         ("a", "<!-- <kml> --><wfs:FeatureCollection/>", "GML"),
         ("a", "<!DOCTYPE html>\n<html><br>", "web page"),
         ("a", {"type": "Topology"}, "TopoJSON"),
+        ("a", {"totalCount": 1, "items": [{"name": "CTR"}]}, "openAIP's API"),
         ("a", [{"lat": 47, "lon": 8}], "list of records"),
         ("a", f"{json.dumps(feature('Point', [8, 47]))}\n" * 2, "GeoJSON sequence"),
         ("a", zipped({"content.xml": "<a/>"}), r"\.ods"),
         ("a", zipped({"z.gdb/a01.gdbtable": "x"}), "geodatabase"),
         ("a.dbf", b"\3\0\0", "part of a shapefile"),
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_another_format_is_refused_by_its_name(tmp_path, name, content, message):
     with pytest.raises(InputError, match=f"this is .*{message}"):
