@@ -139,6 +139,9 @@ def _is_late(control: MissionControl, tried: Attempt, draft: Draft) -> bool:
     for tour in draft.plan.tours if tried.situations else ():
         name = tour.vehicle
         state = control.contacts.latest(name)
+        was_airborne = tried.situations[name].airborne
+        if was_airborne and sorties.awaits_turnaround(mission, control.setup, name):
+            return True  # It has landed meanwhile, and must not be sent off before it is ready.
         # An autopilot's link will judge for itself.
         if tour.sortie or state is None or not state.moving or mission.has_autopilot(name):
             continue
