@@ -8,7 +8,8 @@ from support.missions.trials import EAST, flying, vehicle
 from ras_planner import Scenario, Target, Zone
 
 
-@pytest.mark.parametrize("seed", range(26))
+# In the last, a vehicle lands for its turnaround while a late plan is being made.
+@pytest.mark.parametrize("seed", [*range(26), 111])
 def test_a_mission_with_random_faults_does_no_harm_and_ends(seed, tmp_path):
     in_weather = seed >= 20
     mission = FaultyMission(seed, tmp_path, in_weather).fly()
