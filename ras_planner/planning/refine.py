@@ -45,7 +45,7 @@ from ras_planner.planning.options import Options, least_time
 from ras_planner.planning.repair import keep_unless_beaten, repair
 from ras_planner.planning.warm_up import footprints_are_ready
 from ras_planner.search.annealer import Solution, polished
-from ras_planner.search.bounds.held_karp import Bounds, lower_bounds
+from ras_planner.search.bounds import Bounds, Effort, Reached, lower_bounds
 from ras_planner.search.problem import Layout, lay_out
 from ras_planner.search.schedule import MOVES_PER_SECOND, Budget, Search
 from ras_planner.search.surroundings import surroundings_of
@@ -320,10 +320,8 @@ class Refiner:
         lengths = self._constraints.lengths
         orders = [[t for t in each.order if not lengths[t]] for each in itineraries]
         upper = self._straight_value(self._roster, orders)
-        if self._has_footprints or self._lines:
-            tours = [itinerary.tour for itinerary in itineraries]
-            flown = self._roster.value_of(self._options.objective, tours)
-            upper = flown if self._lines else min(upper, flown)
+        flown = self._roster.value_of(self._options.objective, [each.tour for each in itineraries])
+        reached = Reached(flown, flown if self._lines else min(upper, flown))
         served = [self._scenario.targets[target] for order in orders for target in order]
         if self._lines:
             from ras_planner.planning.extent_bound import extents_of, witnesses  # Needs shapely.
@@ -332,14 +330,22 @@ class Refiner:
                 self._scenario.targets[t].id for t in self._constraints.left_out(itineraries)
             }
             served += witnesses(extents_of(self._cut or Cut.of(self._scenario), left_out))
-        moves = self._options.iterations
-        seconds = self._limit if moves is None else max(moves / MOVES_PER_SECOND, 1.0)
-        # However long the search was meant to be, an interrupted one is finished promptly.
-        effort = BOUND_SHARE * (min(seconds, 2.0) if self._cancel.is_set() else seconds)
-        deadline = max(self._deadline, time.perf_counter() + effort / 2)
         fleet = self._options.proves_for
         roster = Roster(replace(self._scenario, vehicles=fleet)) if fleet else self._roster
-        return lower_bounds(roster, served, self._makespan, upper, effort, deadline)
+        return lower_bounds(roster, served, self._makespan, reached, self._effort_for_bounds())
+
+    def _effort_for_bounds(self) -> Effort:
+        """Return their share, or all the time that a search on the clock has left over."""
+        now = time.perf_counter()
+        moves = self._options.iterations
+        seconds = self._limit if moves is None else max(moves / MOVES_PER_SECOND, 1.0)
+        if self._cancel.is_set():  # However long the search was meant to be, finish promptly.
+            share = BOUND_SHARE * min(seconds, 2.0)
+            return Effort(share, max(self._deadline, now + share / 2))
+        share = BOUND_SHARE * seconds
+        deadline = max(self._deadline, now + share / 2)
+        left_over = 0.0 if moves is not None else deadline - now
+        return Effort(max(share, left_over), deadline, self._cancel.is_set)
 
     def _unassigned(self, itineraries: list[Itinerary]) -> list[Unassigned]:
         left_out = self._constraints.left_out(itineraries)
