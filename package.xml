@@ -30,7 +30,7 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- numba is optional, and left out so that rosdep succeeds without it: see docs/install.md. -->
+  <!-- numba is optional, and left out so that rosdep succeeds without it: see docs/guides/install.md. -->
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-networkx</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

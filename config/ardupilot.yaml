@@ -5,4 +5,4 @@
     position_source: pose
     position_topic: "ap/{id}/pose/filtered"
     fix_topic: "ap/{id}/navsat"
-    turn_radius_margin: 1.2  # For calm air; see docs/simulation.md.
+    turn_radius_margin: 1.2  # For calm air; see docs/what-has-been-run.md.

@@ -6,4 +6,4 @@
     position_topic: "{id}/mavros/local_position/odom"
     fix_topic: "{id}/mavros/global_position/global"
     wind_topic: "{id}/mavros/wind_estimation"
-    turn_radius_margin: 1.2  # For calm air; see docs/simulation.md.
+    turn_radius_margin: 1.2  # For calm air; see docs/what-has-been-run.md.

@@ -1,4 +1,5 @@
-# Parameters of the planner, here for the fleet of the paper's Figure 13. docs/ros.md lists all.
+# Parameters of the planner, here for the fleet of the paper's Figure 13.
+# docs/reference/ros.md lists all.
 # In a file, ROS needs the numbers of a list to be all integers or all decimals, or the list quoted.
 /**:
   ros__parameters:

@@ -5,4 +5,4 @@
     position_source: px4
     position_topic: "{id}/fmu/out/vehicle_odometry"
     origin_from_px4: true
-    turn_radius_margin: 1.2  # For calm air; see docs/simulation.md.
+    turn_radius_margin: 1.2  # For calm air; see docs/what-has-been-run.md.

@@ -6,7 +6,7 @@ import yaml
 
 
 class Code(str, Enum):
-    """docs/python.md says what each means."""
+    """docs/reference/python.md says what each means."""
 
     # Why a target is unassigned
     IN_ZONE = "in_zone"

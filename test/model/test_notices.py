@@ -32,5 +32,5 @@ def test_a_code_from_a_later_release_keeps_its_text():
 
 
 def test_the_manual_explains_every_code():
-    page = (Path(__file__).parents[2] / "docs" / "python.md").read_text()
+    page = (Path(__file__).parents[2] / "docs" / "reference" / "python.md").read_text()
     assert {code.value for code in Code} <= set(re.findall(r"`(\w+)`", page))
