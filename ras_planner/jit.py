@@ -7,7 +7,9 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from threading import RLock
 from typing import Any, TypeVar
 
 from ras_planner.dubins import words
@@ -25,6 +27,9 @@ SOURCES = (
     "search/**/*",
     "airspace/*",
 )
+
+_DECORATING = RLock()
+_BY_ADDRESS: dict[Any, Any] = {}  # Their code lasts only as long as they do.
 
 try:
     import numba
@@ -74,17 +79,34 @@ def cache_folder() -> Path | None:
     return None
 
 
+@contextmanager
+def _own_cache() -> Iterator[bool]:
+    """Let numba cache what is decorated meanwhile in `cache_folder`, and say whether it can."""
+    folder = cache_folder()
+    with _DECORATING:
+        usual = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder)
+        try:
+            yield folder is not None
+        finally:
+            numba.config.CACHE_DIR = usual
+
+
 def entry(function: Function) -> Function:
     """Compile a function that Python calls: cached on disk, and free of the GIL."""
     if not AVAILABLE:
         return function
-    folder = cache_folder()
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        return numba.njit(cache=folder is not None, nogil=True, error_model="numpy")(function)
-    finally:
-        numba.config.CACHE_DIR = usual
+    with _own_cache() as cache:
+        return numba.njit(cache=cache, nogil=True, error_model="numpy")(function)
+
+
+def address_of(function: Callable[..., Any], signature: Any) -> int:
+    """Compile a function by itself, as `inner` would, for compiled code to call by its address."""
+    with _own_cache() as cache:
+        if (function, signature) not in _BY_ADDRESS:
+            options = {"cache": cache, "_nrt": False, "error_model": "numpy"}
+            _BY_ADDRESS[function, signature] = numba.cfunc(signature, **options)(function)
+    return _BY_ADDRESS[function, signature].address
 
 
 def _for_compiled_callers(function: Function, **options: Any) -> Function:

@@ -27,12 +27,7 @@ from ras_planner.planning.heights.advice import (
 from ras_planner.planning.heights.attempts import plan_over_terrain, replan_over_terrain
 from ras_planner.planning.options import Options, refuse
 from ras_planner.planning.paper import plan_by_paper, replan_by_paper, zones_rule_out_mva
-from ras_planner.planning.warm_up import (
-    needs_compiled_code,
-    needs_footprint_search,
-    prepare,
-    prepare_footprints,
-)
+from ras_planner.planning.warm_up import prepare, prepare_only_for
 
 __all__ = ["pieces_of", "plan", "plan_with", "prepare", "prepare_for", "replan"]
 
@@ -134,10 +129,7 @@ def prepare_for(scenario: Scenario, options: Options) -> Algorithm:
     """Refuse what cannot be honoured, and return the algorithm that will run: MVA with no numba."""
     refuse(scenario, options)
     refuse_heights_outside_fence(scenario)
-    compiled = needs_compiled_code(options.algorithm, scenario.has_zones) and prepare()
-    if compiled and needs_footprint_search(options.algorithm, scenario):
-        prepare_footprints()
-    if compiled or not options.algorithm.abilities.searches:
+    if prepare_only_for(scenario, options) or not options.algorithm.abilities.searches:
         return options.algorithm
     try:
         refuse_unsupported(Algorithm.MVA, options.objective, scenario)

@@ -126,13 +126,13 @@ class Refiner:
             cut=self._cut,
         )
 
-    def trial(self, options: Options) -> tuple[float, float]:
+    def trial(self, options: Options | None = None) -> tuple[float, float]:
         """Search with these limits, and return the metres of line left out and the value."""
         orders = self._resume(options)
         self._start_clock()
         self._tried = self._completed(self._best_of(self._tried, self._searched(orders)))
         left_out = self._constraints.lengths[self._constraints.left_out(self._tried)].sum()
-        return float(left_out), self._constraints.rank(options.objective, self._tried)[1]
+        return float(left_out), self._constraints.rank(self._options.objective, self._tried)[1]
 
     def replan(
         self, flown: Mapping[str, Tour], later: Sequence[Tour] = ()

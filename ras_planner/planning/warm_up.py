@@ -1,32 +1,32 @@
-"""Compiling the searches, or loading them from the cache, before they are needed."""
+"""Compiling each part of the compiled code, or loading it from the cache, before it is needed."""
 
 import logging
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from threading import Event, Lock, Thread
 
 import numpy as np
 
-from ras_planner.model import Scenario, Target, Vehicle, Zone
+from ras_planner.model import Algorithm, Objective, Scenario, Target, Vehicle, Zone
 from ras_planner.model.algorithms import searches
 from ras_planner.planning.constraints import Constraints
 from ras_planner.planning.options import Options
 
-NOTICE = "compiling the search{}: this takes up to a minute, once for each installation"
+NOTICE = "compiling {}: this takes up to a minute, once for each installation"
 
 Notify = Callable[[str], None]
 
 
-class _Kernels:
+class _Part:
     """Code that is compiled together, by running `exercise`."""
 
-    def __init__(self, stamp: str, purpose: str, exercise: Callable[[], None]) -> None:
+    def __init__(self, name: str, exercise: Callable[[], None]) -> None:
+        self.name = name
         self.loaded = False
-        self._stamp = stamp
-        self._notice = NOTICE.format(purpose)
         self._exercise = exercise
         self._lock = Lock()
 
@@ -34,14 +34,13 @@ class _Kernels:
         stamp = self._stamp_file()
         return stamp is not None and stamp.exists()
 
-    def load(self, notify: Notify | None) -> None:
+    def load(self) -> None:
         with self._lock:
             if self.loaded:
                 return
             if self.is_cached():
                 self._exercise()
             else:
-                (notify or logging.getLogger("ras_planner").warning)(self._notice)
                 self._compile()
             self.loaded = True
 
@@ -49,11 +48,11 @@ class _Kernels:
         from ras_planner import jit
 
         folder = jit.cache_folder()
-        return folder and folder / f"{self._stamp}-{jit.BUILD}"
+        return folder and folder / f"{self.name.replace(' ', '-')}-{jit.BUILD}"
 
     def _compile(self) -> None:
         stamp = self._stamp_file()
-        with open(stamp.with_name(f"{self._stamp}.lock") if stamp else os.devnull, "w") as lock:
+        with open(f"{stamp}.lock" if stamp else os.devnull, "w") as lock:
             if stamp and os.name == "posix":
                 import fcntl
 
@@ -61,6 +60,21 @@ class _Kernels:
             self._exercise()
         if stamp:
             stamp.touch()
+
+
+def _load(parts: Sequence[_Part], notify: Notify | None) -> bool:
+    """Load the parts, and return whether compiled code can run. `notify` hears of a real compile."""
+    from ras_planner import jit
+
+    if not jit.AVAILABLE:
+        return False
+    missing = [part.name for part in parts if not (part.loaded or part.is_cached())]
+    if missing:
+        names = f"{', '.join(missing[:-1])} and {missing[-1]}".removeprefix(" and ")
+        (notify or logging.getLogger("ras_planner").warning)(NOTICE.format(names))
+    for part in parts:
+        part.load()
+    return True
 
 
 class _Background:
@@ -81,7 +95,7 @@ class _Background:
 
     def _run(self) -> None:
         with suppress(Exception):  # The next request meets the error again, and reports it.
-            _FOOTPRINTS.load(self.notify)
+            _load([_FOOTPRINTS], self.notify)
 
 
 def needs_compiled_code(algorithm: str, has_zones: bool) -> bool:
@@ -93,17 +107,28 @@ def needs_footprint_search(algorithm: str, scenario: Scenario) -> bool:
 
 
 def prepare(notify: Notify | None = None, *, footprints: bool = False) -> bool:
-    """Make the search ready, and return whether it can run. `notify` hears of a real compile.
+    """Make ready all that a request may need, but for the search over footprints unless asked.
 
-    The search over footprints is compiled apart, and only if asked for.
+    Return whether compiled code can run. `notify` hears of a real compile.
     """
-    from ras_planner import jit
+    return _load([_SEARCH, _ROUTER, _DETOURS, _COVERING, *[_FOOTPRINTS] * footprints], notify)
 
-    if jit.AVAILABLE:
-        _SEARCH.load(notify)
-        if footprints:
-            _FOOTPRINTS.load(notify)
-    return jit.AVAILABLE
+
+def prepare_only_for(scenario: Scenario, options: Options) -> bool:
+    """As `prepare`, for no more than one request needs. Return False if it needs nothing."""
+    searching = searches(options.algorithm)
+    has_lines = searching and any(target.line or target.area for target in scenario.targets)
+    needs = {
+        _SEARCH: searching,
+        _ROUTER: scenario.has_zones,
+        _DETOURS: searching and (scenario.has_zones or has_lines),
+        _COVERING: searching and options.objective is Objective.MAKESPAN,
+    }
+    parts = [part for part, needed in needs.items() if needed]
+    ready = bool(parts) and _load(parts, None)
+    if ready and needs_footprint_search(options.algorithm, scenario):
+        prepare_footprints()
+    return ready
 
 
 def never_wait_for_footprints(notify: Notify) -> None:
@@ -113,10 +138,10 @@ def never_wait_for_footprints(notify: Notify) -> None:
 
 def prepare_footprints() -> bool:
     """Prepare their search, but return False at once if it is compiling in the background."""
-    if prepare() and not _FOOTPRINTS.loaded:
+    if _load([_SEARCH], None) and not _FOOTPRINTS.loaded:
         if _BACKGROUND.is_compiling():
             return False
-        prepare(footprints=True)
+        _load([_FOOTPRINTS], None)
     return True
 
 
@@ -124,14 +149,35 @@ def footprints_are_ready() -> bool:
     return _FOOTPRINTS.loaded
 
 
-def _exercise_search() -> None:
-    """Plan a problem that takes every compiled path: the search, its bound, and a detour."""
-    from ras_planner.planning.refine import Refiner
-
+def _small_scenario(zones: bool = False) -> Scenario:
     wall = Zone("wall", [(400, -200), (500, -200), (500, 200), (400, 200)])
     targets = [Target("behind", 1000, 0), Target("beside", 0, 800)]
-    scenario = Scenario([Vehicle("uav", 0, 0, 0, 100)], targets, keep_out=[wall])
-    Refiner(scenario, Options(iterations=10)).plan()
+    return Scenario([Vehicle("uav", 0, 0, 0, 100)], targets, keep_out=[wall] * zones)
+
+
+def _exercise_search() -> None:
+    from ras_planner.planning.refine import Refiner
+
+    Refiner(_small_scenario(), Options(iterations=10)).plan()
+
+
+def _exercise_router() -> None:
+    from ras_planner.planning.paper import plan_by_paper
+
+    plan_by_paper(_small_scenario(zones=True), Algorithm.MVA)
+
+
+def _exercise_detours() -> None:
+    from ras_planner.planning.refine import Refiner
+
+    line = Target("line", line=[(500, 0), (900, 0)])
+    Refiner(replace(_small_scenario(), targets=[line]), Options(iterations=10)).trial()
+
+
+def _exercise_covering() -> None:
+    from ras_planner.planning.refine import Refiner
+
+    Refiner(_small_scenario(), Options(objective=Objective.MAKESPAN, iterations=10)).plan()
 
 
 def _exercise_footprints() -> None:
@@ -144,6 +190,9 @@ def _exercise_footprints() -> None:
     shortened(Constraints(scenario), over_centre, Options(), Budget(math.inf, 1, Event()), 100.0)
 
 
-_SEARCH = _Kernels("compiled", "", _exercise_search)
-_FOOTPRINTS = _Kernels("compiled-footprints", " over footprints", _exercise_footprints)
+_SEARCH = _Part("the search", _exercise_search)
+_ROUTER = _Part("the router", _exercise_router)
+_DETOURS = _Part("the search among zones and lines", _exercise_detours)
+_COVERING = _Part("the bound on the makespan", _exercise_covering)
+_FOOTPRINTS = _Part("the search over footprints", _exercise_footprints)
 _BACKGROUND = _Background()

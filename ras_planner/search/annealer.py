@@ -9,6 +9,7 @@ from ras_planner.model.cost import leg_seconds
 from ras_planner.search.moves.loop import advance
 from ras_planner.search.moves.routes import score
 from ras_planner.search.polish import polish
+from ras_planner.search.pricers import pricer_for
 from ras_planner.search.problem import Layout
 from ras_planner.search.state import NOWHERE, Floats, Ints, Problem, joined_fields, new_work
 from ras_planner.ways import Ways
@@ -69,6 +70,7 @@ class Annealer:
         self.problem = layout.problem
         self.rng = rng
         self.work = new_work(layout.problem, layout.ways.entries)
+        self._pricer = pricer_for(self.problem, self.work)
         self.snapshot: Solution | None = None  # For other threads to read while this one anneals.
 
     def use_ways(self, ways: Ways) -> None:
@@ -131,7 +133,7 @@ class Annealer:
     ) -> None:
         seed = int(self.rng.integers(2**31))
         advance(
-            joined_fields(self.problem, self.work),
+            joined_fields(self.problem, self.work, self._pricer),
             adopt,
             pending,
             thorough,

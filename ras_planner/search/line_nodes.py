@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from ras_planner.allocation.roster import Roster
@@ -43,9 +42,7 @@ def units_per_radius(ends: Floats, radius: float) -> float:
     return MOST_EXCESS / (MOST_TURNING + 2 * longest / radius)
 
 
-def nearest_by_ends(
-    points: Floats, near: NDArray[np.int32], lines: Ints, ends: Floats, radius: float
-) -> NDArray[np.int32]:
+def nearest_by_ends(points: Floats, near: Ints, lines: Ints, ends: Floats, radius: float) -> Ints:
     """Return each node's neighbours, where lines count by their ends and not by their middles.
 
     A line looks for them at its ends, and where half a circle to either side leads from those.
@@ -73,4 +70,4 @@ def nearest_by_ends(
     firsts = np.unique(nodes[order] * len(near) + neighbours[order], return_index=True)[1]
     order = order[np.sort(firsts)]
     begins = np.searchsorted(nodes[order], np.arange(len(near)))
-    return neighbours[order][begins[:, None] + np.arange(near.shape[1])].astype(np.int32)
+    return neighbours[order][begins[:, None] + np.arange(near.shape[1])].astype(np.int64)

@@ -11,8 +11,8 @@ from ras_planner.allocation.candidates import candidate_edges
 from ras_planner.allocation.roster import Roster
 from ras_planner.model.cost import leg_seconds, straight_effort
 from ras_planner.search.compiler.lanes import FORBIDDEN
-from ras_planner.search.legs import UNITS_PER_RADIUS
 from ras_planner.search.line_nodes import line_efforts, nearest_by_ends, units_per_radius
+from ras_planner.search.point_legs import UNITS_PER_RADIUS
 from ras_planner.search.state import NOWHERE, Floats, Ints, Problem
 from ras_planner.search.surroundings import Surroundings
 from ras_planner.ways import LINE_WAYS, Ways, job_points, lines_among, nearest_bearings, ways_of
@@ -56,20 +56,20 @@ def _curve_order(points: Floats) -> Ints:
     return np.asarray(KDTree(points, leafsize=8).indices, dtype=np.int64)
 
 
-def _nearest(points: Floats) -> NDArray[np.int32]:
+def _nearest(points: Floats) -> Ints:
     count = min(NEAR + 1, len(points))
     found = KDTree(points).query(points, k=count)[1]
     # Among coincident points, a point need not be its own first neighbour, or be listed at all.
     own = found == np.arange(len(points))[:, None]
     own[~own.any(axis=1), -1] = True
-    return found[~own].reshape(len(points), count - 1).astype(np.int32)
+    return found[~own].reshape(len(points), count - 1).astype(np.int64)
 
 
-def _distant(points: Floats, targets: int, near: NDArray[np.int32]) -> NDArray[np.int32]:
+def _distant(points: Floats, targets: int, near: Ints) -> Ints:
     """Return the neighbours that nearness misses: those across gaps, and vehicles' bases."""
     fleet = (len(points) - targets) // 2
     count = min(NEAR_VEHICLES, fleet)
-    far = np.full((len(points), 2 * count + BRIDGES), NOWHERE, dtype=np.int32)
+    far = np.full((len(points), 2 * count + BRIDGES), NOWHERE, dtype=np.int64)
     for side, first in enumerate((targets, targets + fleet)):
         found = KDTree(points[first : first + fleet]).query(points, k=list(range(1, count + 1)))[1]
         far[:, side * count : (side + 1) * count] = first + found

@@ -27,7 +27,7 @@ NODE = np.dtype(
     align=True,
 )
 
-FACED_FIELDS = 3  # `legs` names them.
+FACED_FIELDS = 3  # `point_legs` names them.
 MAX_TABLE_BYTES = 128 << 20
 PAIRS_PER_NODE = 200  # More than the search ever looks at, so a small problem never evicts.
 
@@ -41,8 +41,8 @@ class Problem(NamedTuple):
     x: Floats
     y: Floats
     mask: Costs  # [node, way]: 0 or FORBIDDEN
-    near: NDArray[np.int32]  # [node, k]: nearest nodes first
-    far: NDArray[np.int32]  # [node, k]: Delaunay neighbours, and the starts of close vehicles
+    near: Ints  # [node, k]: nearest nodes first
+    far: Ints  # [node, k]: Delaunay neighbours, and the starts of close vehicles
     level: Ints  # [target]: rank of its priority, 0 the highest
     allowed_row: Ints  # [target]: its row in `allowed`
     allowed: NDArray[np.bool_]  # [row, vehicle]
@@ -164,10 +164,12 @@ SCALARS = {
     "avoided": NOWHERE,
     "overrun_price": math.inf,
 }
-state_of = pointer_maker([*Problem._fields, *Work._fields, *SCALARS])
+FIELDS = (*Problem._fields, *Work._fields, "pricer", *SCALARS)
+state_of = pointer_maker(FIELDS)
 
 SearchState = Any  # In compiled code: every field of a Problem and a Work, and the scalars.
 
 
-def joined_fields(problem: Problem, work: Work) -> tuple[Any, ...]:
-    return (*problem, *work, *SCALARS.values())
+def joined_fields(problem: Problem, work: Work, pricer: int) -> tuple[Any, ...]:
+    """`pricer` is the address of one of the `pricers`."""
+    return (*problem, *work, pricer, *SCALARS.values())

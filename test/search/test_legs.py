@@ -10,7 +10,7 @@ from ras_planner.model import Pose, Target, Wind
 from ras_planner.planning.flying import open_legs
 from ras_planner.search.annealer import NO_TARGETS, Annealer
 from ras_planner.search.compiler.lanes import WAYS
-from ras_planner.search.legs import UNITS_PER_RADIUS
+from ras_planner.search.point_legs import UNITS_PER_RADIUS
 from ras_planner.search.problem import lay_out
 from ras_planner.survey.visits import Visit
 from ras_planner.ways import REVERSE

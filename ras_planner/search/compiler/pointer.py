@@ -7,7 +7,8 @@ need reference counting. Either would cost more than the small functions of the 
 from collections.abc import Sequence
 from typing import Any
 
-from numba import types
+from llvmlite import ir
+from numba import typeof, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
@@ -76,3 +77,20 @@ def pointer_maker(names: Sequence[str]) -> Any:
         return PointerType(names, members)(members), generate
 
     return point_to
+
+
+def signature_for(names: Sequence[str], members: tuple[Any, ...], integers: int) -> Any:
+    """Return the signature that `call_at` calls: a pointer and some integers, giving a float."""
+    return types.float64(PointerType(names, typeof(members)), *[types.int64] * integers)
+
+
+@intrinsic
+def call_at(_context: Any, address: Any, pointer: Any, integers: Any) -> Any:
+    """Call the compiled function at an address, with a pointer and a tuple of integers."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        arguments = [values[1], *cgutils.unpack_tuple(builder, values[2])]
+        kind = ir.FunctionType(ir.DoubleType(), [argument.type for argument in arguments])
+        return builder.call(builder.inttoptr(values[0], kind.as_pointer()), arguments)
+
+    return types.float64(address, pointer, types.UniTuple(types.int64, len(integers))), generate

@@ -13,8 +13,8 @@ from ras_planner.search.footprints.legs import clear_word, is_end
 from ras_planner.search.footprints.options import offer_nearby, offer_new
 from ras_planner.search.footprints.routes import link
 from ras_planner.search.footprints.state import POSE_FIELDS, FootprintState
-from ras_planner.search.legs import left_first
 from ras_planner.search.moves.routes import random_share, touch
+from ras_planner.search.point_legs import left_first
 from ras_planner.search.state import NOWHERE
 
 f32 = np.float32

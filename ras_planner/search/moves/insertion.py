@@ -105,7 +105,7 @@ def insert(s: SearchState, target: int, thorough: bool) -> bool:
     now = next_stamp(s)
     tried = 0
     for k in range(s.near.shape[1]):
-        neighbour = int(s.near[target, k])
+        neighbour = s.near[target, k]
         if s.nodes[neighbour].route != NOWHERE:
             best = _offer_beside(s, neighbour, target, best, now)
             tried += 1
@@ -114,7 +114,7 @@ def insert(s: SearchState, target: int, thorough: bool) -> bool:
     for k in range(s.far.shape[1]):
         if s.far[target, k] == NOWHERE:
             break
-        best = _offer_beside(s, int(s.far[target, k]), target, best, now)
+        best = _offer_beside(s, s.far[target, k], target, best, now)
     best = _offer_beside(s, s.targets + random_below(2 * len(s.radius)), target, best, now)
     if best[1] == NOWHERE and s.avoided == NOWHERE:
         best = _offer_in_any_route(s, target, thorough, now)

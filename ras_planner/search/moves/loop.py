@@ -55,40 +55,26 @@ def _adopt(s: SearchState) -> None:
         choose_ways_near_changes(s)
 
 
-@entry
-def advance(
-    fields: tuple[Any, ...],
-    adopt: bool,
-    pending: Ints,
-    thorough: bool,
-    moves: int,
-    temperature: float,
-    softness: float,
-    overrun_price: float,
-    problem_scale: float,
-    seed: int,
+@inner
+def _insert_all(
+    s: SearchState, pending: Ints, thorough: bool, softness: float, scale: float
 ) -> None:
-    """Adopt new routes if asked, insert the `pending` targets, then try `moves` moves.
-
-    One entry point does all three, as each would compile its own copy of the code under it.
-    """
-    s = state_of(fields)
-    s.overrun_price = overrun_price
-    np.random.seed(seed)  # noqa: NPY002 (numba's own generator, one a thread)
-    if adopt:
-        _adopt(s)
     for target in pending:
         begin_move(s)
         if s.makespan:
-            centre_soft_maximum(s, softness, problem_scale)
+            centre_soft_maximum(s, softness, scale)
         insert(s, target, thorough)
     keep_if_best(s)
+
+
+@inner
+def _anneal(s: SearchState, moves: int, temperature: float, softness: float, scale: float) -> None:
     # Copying out the best takes a pass over the nodes, so large problems look less often.
     look_every = 1 + s.targets // 1000
     sweep = random_below(s.targets)
     for move in range(moves):
         if s.makespan and move % 8 == 0:
-            centre_soft_maximum(s, softness, problem_scale)
+            centre_soft_maximum(s, softness, scale)
         begin_move(s)
         budget = -temperature * math.log(1.0 - random_share())
         # Targets are numbered along a space-filling curve, so a sweep keeps the cache warm.
@@ -101,3 +87,30 @@ def advance(
                 continue
         undo_move(s)
     keep_if_best(s)
+
+
+@entry
+def advance(
+    fields: tuple[Any, ...],
+    adopt: bool,
+    pending: Ints,
+    thorough: bool,
+    moves: int,
+    temperature: float,
+    softness: float,
+    overrun_price: float,
+    scale: float,
+    seed: int,
+) -> None:
+    """Adopt new routes if asked, insert the `pending` targets, then try `moves` moves.
+
+    One entry point does all three, as each would compile its own copy of the code under it.
+    It calls nothing that those call, which numba would compile twice, with each caller's options.
+    """
+    s = state_of(fields)
+    s.overrun_price = overrun_price
+    np.random.seed(seed)  # noqa: NPY002 (numba's own generator, one a thread)
+    if adopt:
+        _adopt(s)
+    _insert_all(s, pending, thorough, softness, scale)
+    _anneal(s, moves, temperature, softness, scale)

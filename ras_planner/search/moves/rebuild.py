@@ -41,7 +41,7 @@ def ruin(s: SearchState, seed: int, wanted: int) -> int:
     longest = 1 + random_below(LONGEST_STRING)
     now = next_stamp(s)
     for k in range(-1, s.near.shape[1]):
-        target = seed if k < 0 else int(s.near[seed, k])
+        target = seed if k < 0 else s.near[seed, k]
         if target >= s.targets:
             continue
         if s.nodes[target].route != NOWHERE:
@@ -75,7 +75,9 @@ def _sort_loose(s: SearchState, count: int, seed: int) -> None:
     sign = 1.0 if random_share() < NEAREST_FIRST else -1.0
     if draw < BY_DISTANCE / 2:
         centre = s.targets + random_below(len(s.radius))
-    contested = s.saved_missing.sum() > 0
+    contested = False
+    for level in range(len(s.saved_missing)):
+        contested |= s.saved_missing[level] > 0
     for i in range(count):
         target = s.loose[i]
         j = i

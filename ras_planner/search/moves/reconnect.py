@@ -24,10 +24,10 @@ from ras_planner.search.state import NOWHERE, SearchState
 @inner
 def _neighbour(s: SearchState, node: int) -> int:
     if random_share() < 0.3:
-        other = int(s.far[node, random_below(s.far.shape[1])])
+        other = s.far[node, random_below(s.far.shape[1])]
         if other != NOWHERE:
             return other
-    return int(s.near[node, int(random_share() ** 2 * min(s.near.shape[1], 16))])
+    return s.near[node, int(random_share() ** 2 * min(s.near.shape[1], 16))]
 
 
 @inner
@@ -149,7 +149,7 @@ def _best_splice(s: SearchState, count: int, ring: float) -> tuple[float, int, i
                 continue
             node = s.nodes[other]
             vehicle = node.route
-            gap = effort(s, vehicle, target, int(other))
+            gap = effort(s, vehicle, target, other)
             speed = s.speed[vehicle]
             for step in (-1, 1):
                 last = s.loose[(i - step) % count]
@@ -158,7 +158,7 @@ def _best_splice(s: SearchState, count: int, ring: float) -> tuple[float, int, i
                     added = leg_seconds(opened + effort(s, vehicle, last, node.next), speed)
                     cost = added_cost(s, vehicle, added - node.leg)
                     if cost < best[0]:
-                        best = (cost, int(other), i, step)
+                        best = (cost, other, i, step)
                 if node.prev != NOWHERE:
                     added = leg_seconds(opened + effort(s, vehicle, last, node.prev), speed)
                     cost = added_cost(s, vehicle, added - s.nodes[node.prev].leg)
