@@ -38,6 +38,7 @@ class Alarm(Enum):
     SWINGS_AMONG_ZONES = "it may swing {:,.0f} m wide of its turns, and the clearance is {:g} m"
     OVERPOWERED = "it cannot fly against a wind of {:.1f} m/s: its speed is {:g} m/s"
     RANGE_SPENT = "it is still in the air, with {:,.0f} m of its max_range left"
+    RANGE_PASSED = "it may have flown up to {:,.0f} m more than its max_range"
     ADRIFT = "it is in the air with no tour, {:,.0f} m from home"
     STALLED = "it has a tour, and has not moved for {:,.0f} s"
 
@@ -98,6 +99,7 @@ class Alarms:
         for name in heard:
             self.raised.setdefault(name, {}).update(self._notes_on(name, setup, contacts.now))
             self.raised[name].update(self._notes_on_wind(name, setup))
+            self.raised[name].update(self._notes_on_ended_flight(name, setup))
         for name, zone in self._zones_ahead.items():
             if name in silent and self._mission.activity(name) == "flying":
                 self.raised[name] = {Alarm.ZONE_AHEAD: Alarm.ZONE_AHEAD.value.format(zone)}
@@ -182,6 +184,22 @@ class Alarms:
             text = Alarm.SWINGS_AMONG_ZONES.value.format(swing, self._clearance)
             found[Alarm.SWINGS_AMONG_ZONES] = text
         return found
+
+    def _notes_on_ended_flight(self, name: str, setup: FleetSetup) -> dict[Alarm, str]:
+        """Tell of an overrun that no alarm in flight may have, as it fell in a gap in the reports.
+
+        A gap is charged as if it was all flown, so the odometer says only how much it may be.
+        """
+        flight = self._mission.flights.get(name)
+        max_range = setup.limit(name, "max_range")
+        if not max_range or flight is None or flight.last is None:
+            return {}
+        if flight.last.moving or self._mission.activity(name) == "flying":
+            return {}
+        over = flight.range_used - max_range
+        if over <= RANGE_SLACK * self._mission.turn_radius(name):
+            return {}
+        return {Alarm.RANGE_PASSED: Alarm.RANGE_PASSED.value.format(over)}
 
     def _notes_on(self, name: str, setup: FleetSetup, now: float) -> dict[Alarm, str]:
         """Return what is wrong with a vehicle that has a tour and stands, or has none and flies.

@@ -17,6 +17,7 @@ _ALARM_LEVELS = {
     Alarm.SHORT_OF_RANGE: Level.ERROR,
     Alarm.OFF_TOUR: Level.WARN,
     Alarm.RANGE_SPENT: Level.ERROR,
+    Alarm.RANGE_PASSED: Level.WARN,
     Alarm.ADRIFT: Level.WARN,
     Alarm.STALLED: Level.WARN,
     Alarm.TIGHT_TURNS: Level.WARN,

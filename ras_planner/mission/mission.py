@@ -166,7 +166,7 @@ class Mission:
         in_touch = name in self._in_touch
         self._in_touch.add(name)
         tracker = self.trackers.get(name)
-        turn_radius = self._turn_radius(name)
+        turn_radius = self.turn_radius(name)
         least = AUTOPILOT_VISIT_RADIUS if self.has_autopilot(name) else 0.0
         radius = visit_radius or max(VISIT_RADIUS * turn_radius, least)
         step = math.dist(last[1:3], state[1:3])
@@ -277,7 +277,7 @@ class Mission:
         if flight is None or self.activity(name) == "flying":
             return False
         # One that was silent at the end of its flight was not seen to finish.
-        has_flown = flight.flown > self._turn_radius(name)
+        has_flown = flight.flown > self.turn_radius(name)
         return flight.landed or (has_flown and not self.is_airborne(name))
 
     def activity(self, name: str) -> str:
@@ -297,7 +297,7 @@ class Mission:
             return False
         if flight.last.moving or not flight.flown:
             return flight.last.moving
-        near = self._turn_radius(name)
+        near = self.turn_radius(name)
         at_home = flight.home is None or math.dist(flight.home, flight.last[1:3]) <= near
         return self.activity(name) == "flying" or not at_home
 
@@ -338,7 +338,8 @@ class Mission:
         may_hover = self.wind.speed + FLYING_SPEED > airspeed
         return state.moving or (may_hover and self.is_airborne(name))
 
-    def _turn_radius(self, name: str) -> float:
+    def turn_radius(self, name: str) -> float:
+        """Return that of a vehicle's tour, or else the least in the plan."""
         if name in self.trackers:
             return self.trackers[name].tour.turn_radius
         radii = (tracker.tour.turn_radius for tracker in self.trackers.values())

@@ -8,8 +8,9 @@ from support.missions.trials import EAST, flying, vehicle
 from ras_planner import Scenario, Target, Zone
 
 
-# In the last, a vehicle lands for its turnaround while a late plan is being made.
-@pytest.mark.parametrize("seed", [*range(26), 111])
+# In 111, a vehicle lands for its turnaround while a late plan is being made.
+# In 137, one passes its range and lands while the planner is down.
+@pytest.mark.parametrize("seed", [*range(26), 111, 137])
 def test_a_mission_with_random_faults_does_no_harm_and_ends(seed, tmp_path):
     in_weather = seed >= 20
     mission = FaultyMission(seed, tmp_path, in_weather).fly()

@@ -113,6 +113,23 @@ def test_what_was_measured_outlasts_a_restart_and_then_gives_way_to_the_forecast
     world.close()
 
 
+@pytest.mark.parametrize(("max_range", "level"), [(3000, Level.WARN), (9000, Level.OK)])
+def test_an_overrun_that_ended_while_the_planner_was_down_is_told(max_range, level, tmp_path):
+    scenario = Scenario([vehicle(max_range=max_range)], EAST[:1])
+    world = flying(scenario, 5, state_file=tmp_path / "state")
+    world.kill_planner()
+    world.set_wind(Wind(12, 270))
+    world.run(320)
+    assert world.aircraft["a"].parked
+    assert STEP * 20 * sum(row[5] > 0 for row in world.tracks["a"]) > 3000
+    world.start_planner()
+    for seconds in (2, 20):  # Before and after its next plan
+        world.run(seconds)
+        assert world.health("a").level is level
+        assert ("more than its max_range" in world.health("a").text) == (level is Level.WARN)
+    world.close()
+
+
 def test_a_vehicle_that_is_too_slow_for_the_wind_is_an_error_and_the_others_go_on():
     fleet = [vehicle(), Vehicle("slow", 0, 3000, 0, 70, speed=10)]
     targets = [*EAST, Target("north", 1000, 3000)]

@@ -105,13 +105,7 @@ class Judge:
                 continue
             passed_at = self.tracks[name][np.argmax(over), 0]
             due = self._steerable_from(name, passed_at) + REACTION
-            if (
-                any(
-                    time <= due and ("max_range" in text or "silent" in text)
-                    for time, text in self.world.errors[name]
-                )
-                or due > self.world.time
-            ):
+            if due > self.world.time or self._is_overrun_announced(name, passed_at, due):
                 self.counts["announced overruns"] += 1
             elif name in self.world.setup.ids:
                 yield f"{name} passes its range at {passed_at:.1f} s, and nobody is told"
@@ -217,6 +211,17 @@ class Judge:
         due = self._steerable_from(name, entered_at) + REACTION
         told = any(entered_at - 30 <= time <= due for time, _ in self.world.errors[name])
         return told or left_at <= due or name not in self.world.listed_at(due)
+
+    def _is_overrun_announced(self, name, passed_at, due):
+        """It takes an ERROR, or a warning if the flight was over before the planner could know."""
+        errors = (text for time, text in self.world.errors[name] if time <= due)
+        if any("max_range" in text or "silent" in text for text in errors):
+            return True
+        track = self.tracks[name]
+        known_from = due - REACTION
+        is_over = track[round(known_from / STEP) - 1, 5] == 0
+        warnings = (text for time, text in self.world.warnings[name] if passed_at <= time <= due)
+        return is_over and any("max_range" in text for text in warnings)
 
     def _could_have_circled(self, name, entered_at):
         """Say whether a circle was open to the vehicle, once the planner had had time to react."""

@@ -128,6 +128,7 @@ class World:
         self.plans = []  # (time, Published)
         self.visits = {}  # By target's key: (time, vehicle)
         self.errors = {name: [] for name in self.aircraft}  # (time, text) of ERROR diagnostics
+        self.warnings = {name: [] for name in self.aircraft}  # The same, of WARN ones
         self.refusals = []
         self.retries = 0
         self.next_plan_late_by = 0.0
@@ -284,6 +285,8 @@ class World:
             level, text = self.health(name)
             if level is Level.ERROR:
                 self.errors[name].append((self.time, text))
+            elif level is Level.WARN:
+                self.warnings[name].append((self.time, text))
 
     def _listen(self):
         contacts = self.control.contacts
