@@ -1,5 +1,6 @@
 """The fleet as a new plan finds it: who takes part, and how each vehicle stands."""
 
+import math
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -7,6 +8,8 @@ from ras_planner.errors import InputError, NoOdometryError, PlanningError
 from ras_planner.mission import layers, sorties
 from ras_planner.mission.alarms import Alarm, airspeed_of, is_overpowered
 from ras_planner.mission.control import MissionControl
+from ras_planner.mission.flight import Flight
+from ras_planner.mission.mission import VISIT_RADIUS, Mission
 from ras_planner.mission.replanning import turns
 from ras_planner.mission.replanning.departure import Situation
 from ras_planner.mission.telemetry.locator import VehicleState, coincidence_warnings
@@ -18,6 +21,7 @@ from ras_planner.model import (
     Wind,
 )
 from ras_planner.model.scenario import ground_radius
+from ras_planner.planning.sorties import may_fly_again
 
 
 def states_of(
@@ -117,6 +121,35 @@ def _radius_after(
     return turns.radius_after(tour, vehicle, wind)
 
 
+def under_way(
+    mission: Mission, vehicle: Vehicle, state: VehicleState, visit_radius: float | None = None
+) -> Vehicle:
+    """Give a vehicle at its present pose its home, and the range that it has left."""
+    flight = mission.flights.get(vehicle.id, Flight())
+    home = vehicle.home or flight.home
+    tracker = mission.trackers.get(vehicle.id)
+    widened = tracker.tour.turn_radius if tracker and tracker.tour.wind else 0.0
+    radius = visit_radius or VISIT_RADIUS * max(vehicle.turn_radius, widened)
+    apart = math.dist(home or state[1:3], state[1:3])
+    flying = state.moving and mission.activity(vehicle.id) == "flying"
+    # A vehicle that is as good as home would otherwise fly a circle to gain the last metre.
+    if not flying and apart <= radius:
+        home = None
+    elif flying and home is not None:
+        end = mission.trackers[vehicle.id].trajectory.end[:2]
+        home = end if 1e-3 < math.dist(end, home) <= radius else home
+    if vehicle.max_range is None:
+        return replace(vehicle, home=home)
+    if may_fly_again(vehicle):
+        landed = mission.has_landed(vehicle.id)
+        spent = vehicle.max_range if landed else flight.range_used
+        # One that is ready must gain nothing by waiting for a sortie on a better heading.
+        ready = not (landed or state.moving or mission.is_airborne(vehicle.id))
+        yaw = vehicle.yaw if ready or flight.launch is None else flight.launch.yaw
+        return replace(vehicle, home=home, range_spent=spent, launch_yaw=yaw)
+    return replace(vehicle, home=home, max_range=max(vehicle.max_range - flight.range_used, 0.0))
+
+
 def vehicle_of(
     control: MissionControl,
     name: str,
@@ -127,7 +160,9 @@ def vehicle_of(
 ) -> Vehicle:
     on_tour = situation.remainder if situation and situation.on_tour else None
     vehicle = layers.in_layer(control.setup, name, on_tour.start if on_tour else state.pose, layer)
-    vehicle = control.mission.under_way(vehicle, state, control.setup.setting("visit_radius", name))
+    vehicle = under_way(
+        control.mission, vehicle, state, control.setup.setting("visit_radius", name)
+    )
     if situation and situation.airborne and situation.remainder:
         radius = _radius_after(control, situation.remainder, vehicle, wind)
         vehicle = turns.turning_at(radius, vehicle, wind)

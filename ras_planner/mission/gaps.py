@@ -10,6 +10,8 @@ from ras_planner.mission.tracker import TourTracker
 from ras_planner.model import Point, Wind
 from ras_planner.model.cost import range_used
 
+# Up to this many turn radii, a chord strays from an arc by under a fiftieth of a radius.
+SHORT_STEP = 0.4
 LONGEST_BRIDGE = 300.0  # seconds unheard, after which a vehicle may have been anywhere
 # By how much it may have flown faster than was planned or seen, and if it was seen only at rest.
 _SPEED_SLACK = 1.15

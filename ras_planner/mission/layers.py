@@ -5,10 +5,23 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ras_planner.mission.control import MissionControl
+from ras_planner.mission.mission import Mission
 from ras_planner.mission.setup import FleetSetup
 from ras_planner.model import Code, Notice, Pose, Vehicle
 from ras_planner.model.scenario import layer_altitude
 from ras_planner.planning.traffic.timetable import PAIRS_NAMED
+
+
+def layers_for(mission: Mission, ids: Sequence[str]) -> dict[str, int]:
+    """Return each vehicle's layer. A new one gets that of its place in the list, if free."""
+    layers = dict(mission.layers)
+    taken = set(layers.values())
+    for place, name in enumerate(ids):
+        if name not in layers:
+            free = (layer for layer in range(len(taken) + 1) if layer not in taken)
+            layers[name] = next(free) if place in taken else place
+            taken.add(layers[name])
+    return layers
 
 
 def in_layer(setup: FleetSetup, name: str, pose: Pose, layer: int) -> Vehicle:

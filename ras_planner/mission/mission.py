@@ -2,34 +2,27 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ras_planner.mission import gaps
 from ras_planner.mission.flight import Flight
 from ras_planner.mission.holding import FlightStage, Holding
 from ras_planner.mission.passes import PieceWatch
+from ras_planner.mission.points import PointWatch
 from ras_planner.mission.published import Published
 from ras_planner.mission.targets import TargetSet, by_id, key
 from ras_planner.mission.telemetry.locator import FLYING_SPEED, VehicleState
 from ras_planner.mission.telemetry.own_frame import OwnFrame
 from ras_planner.mission.tracker import TourTracker
-from ras_planner.model import Target, Tour, Vehicle, Wind
+from ras_planner.model import Target, Tour, Wind
 from ras_planner.model.cost import range_used
-from ras_planner.model.geometry import square_to_segment
 from ras_planner.model.scenario import DEFAULT_SPEED
-from ras_planner.planning.sorties import may_fly_again
 
 VISIT_RADIUS = 0.1  # of the turn radius, unless the user sets one
 AUTOPILOT_VISIT_RADIUS = 15.0  # metres at least, for a vehicle that flies waypoints
 
-# Up to this many turn radii, a chord strays from an arc by under a fiftieth of a radius.
-_SHORT_STEP = 0.4
-_ON_HEADING = math.radians(20)
 _AT_ITS_HEIGHT = 20.0  # metres: to pass over a target on the way up or down is no visit.
-_DWELL = 5.0  # seconds that a vehicle with no path waits on its target before that is a visit
 _ANY_TURN_RADIUS = 100.0  # For the odometer, where the plan has no tour at all
 
 
@@ -49,22 +42,16 @@ class Mission:
         self.holdings: dict[str, Holding] = {}
         self.unconfirmed: set[str] = set()
         self._planned: dict[str, Target] = {}
-        self._points: list[Target] = []  # The plan's points and footprints, as in the tree
-        self._tree: KDTree | None = None
-        self._widest_footprint = 0.0
+        self._points = PointWatch()
         self._watches: dict[str, PieceWatch] = {}
         self._in_touch: set[str] = set()
         self._unheard_since_plan: set[str] = set()
-        self._waiting_since: dict[str, float] = {}
 
     def resume(self, published: Published) -> None:
         """Follow a plan from where the flights last were on it."""
         self.published = published
         self._planned = by_id(published.targets)
-        self._points = [target for target in published.targets if not target.line]
-        self._tree = KDTree(np.reshape([(t.x, t.y) for t in self._points], (-1, 2)))
-        self._widest_footprint = max((target.radius for target in self._points), default=0.0)
-        self._waiting_since.clear()
+        self._points = PointWatch(published.targets)
         self.trackers = {}
         self._watches = {}
         for tour in published.present_tours.values():
@@ -123,17 +110,6 @@ class Mission:
         self.layers = {name: layer for name, layer in self.layers.items() if name in self.flights}
         self.revision += 1
 
-    def layers_for(self, ids: Sequence[str]) -> dict[str, int]:
-        """Return each vehicle's layer. A new one gets that of its place in the list, if free."""
-        layers = dict(self.layers)
-        taken = set(layers.values())
-        for place, name in enumerate(ids):
-            if name not in layers:
-                free = (layer for layer in range(len(taken) + 1) if layer not in taken)
-                layers[name] = next(free) if place in taken else place
-                taken.add(layers[name])
-        return layers
-
     def lose_touch(self, name: str) -> None:
         """Note that the vehicle's next position does not follow on from its last."""
         self._in_touch.discard(name)
@@ -172,7 +148,7 @@ class Mission:
         step = math.dist(last[1:3], state[1:3])
         # After a restart there is only the stored state's stamp to go by.
         seconds = max(state.time - last.time, 0.0) if state.elapsed is None else state.elapsed
-        passed: list[Target] = []
+        passed: list[str] = []
         # Only a step or a gap that is known to have kept to a piece carries it on.
         in_hand = flight.in_hand
         flight.in_hand = None
@@ -181,7 +157,7 @@ class Mission:
             in_wind = self.wind is not None and state.moving
             flight.charge(state, range_used(seconds, airspeed if in_wind else state.speed))
             self._search(name, state)
-        elif step <= _SHORT_STEP * turn_radius and (
+        elif step <= gaps.SHORT_STEP * turn_radius and (
             in_touch or gaps.stood_still(last, state, flight.home, turn_radius)
         ):
             if in_touch and self._flies_in_wind(name, state, airspeed):
@@ -199,7 +175,7 @@ class Mission:
             gap = gaps.across(tracker, last, state, seconds, radius, self.wind)
             flight.charge(state, gap.range_used)
             if not (flight.may_lack_tour or state.relocated or name in self.unconfirmed):
-                passed = [t for t in map(self._planned.__getitem__, gap.targets) if not t.line]
+                passed = [each for each in gap.targets if not self._planned[each].line]
                 if gap.is_bridged and name in self._watches:
                     watch = self._watches[name]
                     flight.in_hand, flown = watch.bridge(in_hand, begin, tracker.distance)
@@ -210,14 +186,13 @@ class Mission:
             flight.charge(state, max(step, range_used(seconds, speed)))
         flight.may_lack_tour = False
         self._unheard_since_plan.discard(name)
-        visited = self._visit(name, [*(target.id for target in passed), *flown])
+        visited = self._visit(name, [*passed, *flown])
         if tracker:
             flight.along_tour = tracker.distance
             ends_here = not flight.finished and not self.has_autopilot(name)
             if ends_here and self._has_arrived(flight, tracker, state, radius):
-                if flight.in_hand and flight.in_hand.is_nearly_flown(
-                    2 * radius
-                ):  # It ends at home.
+                # Its last piece may end at home.
+                if flight.in_hand and flight.in_hand.is_nearly_flown(2 * radius):
                     visited += self._visit(name, [flight.in_hand.id])
                 self._finish(flight, tracker)
         return visited
@@ -301,36 +276,6 @@ class Mission:
         at_home = flight.home is None or math.dist(flight.home, flight.last[1:3]) <= near
         return self.activity(name) == "flying" or not at_home
 
-    def under_way(
-        self, vehicle: Vehicle, state: VehicleState, visit_radius: float | None = None
-    ) -> Vehicle:
-        """Give a vehicle at its present pose its home, and the range that it has left."""
-        flight = self.flights.get(vehicle.id, Flight())
-        home = vehicle.home or flight.home
-        tracker = self.trackers.get(vehicle.id)
-        widened = tracker.tour.turn_radius if tracker and tracker.tour.wind else 0.0
-        radius = visit_radius or VISIT_RADIUS * max(vehicle.turn_radius, widened)
-        apart = math.dist(home or state[1:3], state[1:3])
-        flying = state.moving and self.activity(vehicle.id) == "flying"
-        # A vehicle that is as good as home would otherwise fly a circle to gain the last metre.
-        if not flying and apart <= radius:
-            home = None
-        elif flying and home is not None:
-            end = self.trackers[vehicle.id].trajectory.end[:2]
-            home = end if 1e-3 < math.dist(end, home) <= radius else home
-        if vehicle.max_range is None:
-            return replace(vehicle, home=home)
-        if may_fly_again(vehicle):
-            landed = self.has_landed(vehicle.id)
-            spent = vehicle.max_range if landed else flight.range_used
-            # One that is ready must gain nothing by waiting for a sortie on a better heading.
-            ready = not (landed or state.moving or self.is_airborne(vehicle.id))
-            yaw = vehicle.yaw if ready or flight.launch is None else flight.launch.yaw
-            return replace(vehicle, home=home, range_spent=spent, launch_yaw=yaw)
-        return replace(
-            vehicle, home=home, max_range=max(vehicle.max_range - flight.range_used, 0.0)
-        )
-
     def _flies_in_wind(self, name: str, state: VehicleState, airspeed: float) -> bool:
         """Its range then goes by the clock. In a strong headwind it may hardly move."""
         if self.wind is None:
@@ -349,10 +294,8 @@ class Mission:
         if self.activity(name) == "flying":
             self.trackers[name].search(state)
 
-    def _step(
-        self, name: str, last: VehicleState, state: VehicleState, radius: float
-    ) -> list[Target]:
-        """Follow a short step, and return the targets that it passes."""
+    def _step(self, name: str, last: VehicleState, state: VehicleState, radius: float) -> list[str]:
+        """Follow a short step, and return the ids of the points that it passes."""
         tracker = self.trackers.get(name)
         if tracker is None:
             return []
@@ -361,9 +304,7 @@ class Mission:
             tracker.follow(state, step)
         if not self._is_at_its_height(name, state):
             return []
-        if tracker.tour.targets and tracker.tour.length <= radius:
-            return self._waited_on(tracker, state, radius)
-        return self._near_step(name, last, state, radius) if step else []
+        return self._points.step(tracker.tour, last, state, radius)
 
     def _is_at_its_height(self, name: str, state: VehicleState) -> bool:
         if self.published is None or not self.has_autopilot(name):
@@ -373,30 +314,6 @@ class Mission:
         # Over terrain, a mission may well be above the lowest profile: it climbs for waypoints.
         above = _AT_ITS_HEIGHT if not tracker.tour.profile else math.inf
         return z - _AT_ITS_HEIGHT <= state.z <= z + above
-
-    def _waited_on(self, tracker: TourTracker, state: VehicleState, radius: float) -> list[Target]:
-        """Return the targets of a tour of no length, once the vehicle has stayed on them."""
-        tour = tracker.tour
-        waited = abs(state.time - self._waiting_since.setdefault(tour.vehicle, state.time))
-        near = math.dist(tour.start[:2], state[1:3]) <= radius
-        done = near and (state.moving or waited > _DWELL)
-        return [self._planned[name] for name in tour.targets] if done else []
-
-    def _near_step(
-        self, name: str, start: VehicleState, end: VehicleState, radius: float
-    ) -> list[Target]:
-        if self._tree is None:
-            return []
-        reach = math.dist(start[1:3], end[1:3]) + radius + self._widest_footprint
-        nearby = [self._points[i] for i in self._tree.query_ball_point(end[1:3], reach)]
-        return [
-            target
-            for target in sorted(nearby, key=lambda t: math.dist((t.x, t.y), start[1:3]))
-            if square_to_segment(target.x, target.y, *start[1:3], *end[1:3])
-            <= (target.radius + radius) ** 2
-            and (target.vehicles is None or name in target.vehicles)
-            and (target.yaw is None or _on_heading(target.yaw, start, end))
-        ]
 
     def _visit(self, name: str, passed: Iterable[str]) -> list[str]:
         new = self._unvisited(target for target in passed if target in self._planned)
@@ -440,7 +357,3 @@ class Mission:
             well_behind = tracker.distance - tracker.tour.turn_radius
             count = int(np.searchsorted(tracker.trajectory.target_distances, well_behind))
             self.targets.note_misses(self._unvisited(tracker.tour.targets[:count]))
-
-
-def _on_heading(yaw: float, start: VehicleState, end: VehicleState) -> bool:
-    return any(abs(math.remainder(s.yaw - yaw, math.tau)) <= _ON_HEADING for s in (start, end))

@@ -5,6 +5,7 @@ import pytest
 from support.mission import TARGETS, VEHICLES, fly, parked, started, state_at
 
 from ras_planner import Target
+from ras_planner.mission.fleet import under_way
 from ras_planner.mission.mission import Mission
 from ras_planner.mission.telemetry.own_frame import OwnFrame
 from ras_planner.model import Trajectory
@@ -69,14 +70,14 @@ def test_a_replan_ends_at_home_with_the_range_that_is_left():
     mission, tour = started()
     fly(mission, tour, 0, 1500)
     state = state_at(tour, 1500)
-    vehicle = mission.under_way(replace(VEHICLES[0], x=state.x, y=state.y, max_range=8000), state)
+    vehicle = under_way(mission, replace(VEHICLES[0], x=state.x, y=state.y, max_range=8000), state)
     assert vehicle.home == (0, 0)
     assert vehicle.max_range == pytest.approx(6500, abs=8)
 
 
 def test_a_vehicle_parked_beside_its_home_is_not_sent_round_a_circle():
     mission, _ = started()
-    assert mission.under_way(replace(VEHICLES[1], x=9001), parked(9001, 0)).home is None
+    assert under_way(mission, replace(VEHICLES[1], x=9001), parked(9001, 0)).home is None
 
 
 def test_a_corrected_origin_moves_the_home_and_is_no_flight():

@@ -167,7 +167,7 @@ def attempt(control: MissionControl, request: PlanRequest) -> Attempt:
     at_rest = situations if between_flights else {}
     between_sorties = any(fleet.is_between_sorties(control, name) for name in states)
     situations = situations if in_flight or between_sorties else {}
-    chosen_layers = mission.layers_for(setup.ids)
+    chosen_layers = layers.layers_for(mission, setup.ids)
     vehicles = request.vehicles or [
         fleet.vehicle_of(control, name, state, situations.get(name), chosen_layers[name], wind)
         for name, state in states.items()

@@ -1,73 +1,39 @@
-"""An agent with its vehicle's mission: rounds give it a share, and it flies and mends its tour.
+"""An agent with its vehicle's mission: when rounds start, and what they give it to fly.
 
 Like the agent, it has no I/O, clock or thread. A driver calls `poll` ten times a second and after
 each event, and carries out what comes back.
 """
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import replace
 
-from ras_planner.decentralized.effects import Answer, Build, Publish, Send, Warn
+from ras_planner.decentralized.effects import Answer, Build, Publish
 from ras_planner.decentralized.messages import Failure, Phase, Report, Request, RoundId
 from ras_planner.decentralized.protocol import Agent
-from ras_planner.decentralized.targets import PackedTargets, mark
+from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import ErrorCode, PlanningError
 from ras_planner.mission import dispatch
 from ras_planner.mission.control import Level
-from ras_planner.mission.onboard.leftovers import Leftovers
+from ras_planner.mission.onboard.catching_up import CatchingUp
 from ras_planner.mission.onboard.own_flight import OwnFlight
-from ras_planner.mission.onboard.own_setup import (
-    OwnSetup,
-    airspace_of,
-    instructions_of,
-    with_own_zones,
-    with_zones_of,
-    without_own_zones,
-)
+from ras_planner.mission.onboard.own_setup import OwnSetup
+from ras_planner.mission.onboard.own_tour import OwnTour
 from ras_planner.mission.onboard.round_policy import RoundPolicy
-from ras_planner.mission.published import Published
+from ras_planner.mission.onboard.round_zones import RoundZones
+from ras_planner.mission.onboard.tasks import Solve, Task
 from ras_planner.mission.replanning.draft import Draft
 from ras_planner.mission.setup import FleetSetup
-from ras_planner.mission.targets import key
 from ras_planner.mission.telemetry.contacts import Contacts
-from ras_planner.model import Algorithm, Code, Notice, Unassigned
+from ras_planner.model import Algorithm, Code, Notice
 from ras_planner.model.algorithms import searches
 from ras_planner.model.notices import code_of
-from ras_planner.planning.paper import plan_by_paper
 
 _WATCH_PERIOD = 0.05  # seconds
 # An agent's other warnings are about the certificate, which is made anew for the whole fleet.
 _MADE_ANEW = (Code.NO_GUARANTEE, Code.CLOSE_PASS, Code.TARGETS)
 # What a round fixes of each vehicle
 _FROZEN = ("x", "y", "yaw", "turn_radius", "speed", "altitude", "home", "max_range")
-
-
-@dataclass(eq=False)
-class Solve:
-    """Call `run`, on any thread and however long it takes, and then `Companion.solved`."""
-
-    attempt: dispatch.Attempt
-    build: Build | None = None  # None where the agent mends its tour alone
-
-    def run(self) -> Draft:
-        attempt = self.attempt
-        limited = attempt.scenario.vehicles[0].max_range is not None
-        if self.build and limited and not attempt.situations:
-            # This refuses a share that is out of range. Refining would drop targets from it,
-            # though another vehicle might have room for them.
-            plan_by_paper(attempt.scenario, Algorithm.DECENTRALIZED)
-        return attempt.solve()
-
-
-class Follow(NamedTuple):
-    """Give the vehicle a new path: with no plan, an empty one."""
-
-    published: Published | None
-
-
-Task = Send | Answer | Warn | Solve | Follow
 
 
 class Companion:
@@ -83,25 +49,18 @@ class Companion:
         self.may_start_rounds = True
         self._policy = RoundPolicy(agent.rules)
         self._tasks: list[Task] = []
+        has_peers = len(agent.rules.roster) > 1
+        self._tour = OwnTour(self.flight, self._policy, self._tasks.append, has_peers)
+        self._zones = RoundZones(self.flight, self._policy)
+        self._catching_up = CatchingUp(agent, self.flight)
         self._building: Solve | None = None
         self._draft: Draft | None = None
-        self._mending: Solve | None = None
         self._round: RoundId | None = None
-        self._standing: Request | None = None  # What automatic rounds keep to
-        self._unshared: Request | None = None  # Its zones came with calls whose rounds failed.
-        self._has_new_zones = False  # No published round has carried them yet.
         self._must_check_tour = False
-        self._airspace: object = None  # That of the last round
-        self._setup_at_call = self.flight.setup
-        self._leftovers = Leftovers(agent.name, log)
         self._stand_in: PackedTargets | None = None
         self._shared: PackedTargets | None = None
         self._own: PackedTargets | None = None
-        self._tour_marks: frozenset[int] = frozenset()
         self._resets = 0
-        self._caught_up = False
-        self._log_wanted: int | None = None
-        self._started_at: float | None = None
         self._watched_at = -math.inf
 
     def set_shared(
@@ -126,10 +85,9 @@ class Companion:
         self.flight.reconfigure(OwnSetup(fleet, self.agent.name), calls_for_plan)
         if calls_for_plan:
             self._policy.changes += 1
-            self._leftovers.forget()
+            self._tour.leftovers.forget()
         if self.flight.zone_changes != zone_changes:
-            self._has_new_zones = True
-            self._policy.hurry()
+            self._zones.settings_changed()
 
     def poll(self, now: float) -> list[Task]:
         """Act on all that has happened. `now` is in real seconds, as for `Agent.poll`."""
@@ -150,16 +108,13 @@ class Companion:
         if now - self._watched_at >= _WATCH_PERIOD:
             self._watched_at = now
             self._watch(now)
-        tasks, self._tasks = self._tasks, []
+        tasks = list(self._tasks)
+        self._tasks.clear()
         return tasks
 
     def solved(self, task: Solve, result: Draft | Failure) -> None:
-        if task is self._mending:
-            self._mending = None
-            if isinstance(result, Failure):
-                self._could_not_mend(result.text)
-            else:
-                self._accept(task.attempt, result)
+        if task is self._tour.mending:
+            self._tour.mended(task, result)
         elif task is self._building and task.build is not None:
             if isinstance(result, Failure):
                 self.agent.built(task.build.round, result)
@@ -169,7 +124,7 @@ class Companion:
 
     def cancel(self) -> None:
         """End the searches that are running."""
-        for task in filter(None, (self._building, self._mending)):
+        for task in filter(None, (self._building, self._tour.mending)):
             task.attempt.request.cancel.set()
 
     def _note_targets(self, before: PackedTargets | None, after: PackedTargets) -> bool:
@@ -183,7 +138,7 @@ class Companion:
         active = self.agent.active_round
         if active is not None and active != self._round:
             self._policy.called()
-            self._setup_at_call = self.flight.setup
+            self._zones.called()
         self._round = active
 
     def _brief_agent(self, now: float) -> None:
@@ -191,46 +146,21 @@ class Companion:
         if self._resets != self.agent.logbooks.resets:
             self._resets = self.agent.logbooks.resets
             self._policy.changes += 1
-            self._leftovers.forget()
+            self._tour.leftovers.forget()
             flight.start_afresh()
         if flight.changed:
             flight.changed = False
             flight.write_log()
-        if informed := self._is_informed(now):
+        if informed := self._catching_up.is_over(now):
             flight.resume_from_log()
         vehicle = flight.vehicle()
         if not informed and not isinstance(vehicle, Failure):
-            vehicle = Failure(ErrorCode.ROUND_FAILED, self._why_uninformed())
+            vehicle = Failure(ErrorCode.ROUND_FAILED, self._catching_up.why_not())
         if flight.is_on_old_path:
             flight.count_old_path(PackedTargets.join(filter(None, (self._shared, self._own))))
-        keeps = self._tour_marks if flight.is_flying_a_tour else frozenset()
+        keeps = self._tour.marks if flight.is_flying_a_tour else frozenset()
         self.agent.set_vehicle(vehicle, airborne=flight.is_airborne, keeps=keeps)
-        self.agent.set_declined(self._leftovers.declined)
-
-    def _why_uninformed(self) -> str:
-        name = self.flight.name
-        if self.agent.heard:
-            return f"{name} is still learning the mission from the other agents"
-        silent = "; ".join(f"{each} is silent" for each in self.agent.rules.roster if each != name)
-        return f"{name} has just started, and hears no agent to learn the mission from: {silent}"
-
-    def _is_informed(self, now: float) -> bool:
-        """An agent that has just started may be in a mission, and lack its home and the visits."""
-        self._caught_up |= bool(self.flight.mission.flights)
-        if self._caught_up:
-            return True
-        if self._started_at is None:
-            self._started_at = now
-        sizes = [beacon.log_size for beacon in self.agent.heard.values()]
-        if any(sizes):
-            # The goal must not move on with each new visit, but does go if its holder does.
-            self._log_wanted = min(max(sizes), self._log_wanted or max(sizes))
-            self._caught_up = self.agent.logbooks.size >= self._log_wanted
-            return self._caught_up
-        state = self.flight.contacts.latest(self.flight.name)
-        alone = len(self.agent.rules.roster) == 1
-        listened = now - self._started_at > self.agent.rules.peer_timeout
-        return bool(sizes) or alone or listened or state is None or not state.moving
+        self.agent.set_declined(self._tour.leftovers.declined)
 
     def _watch(self, now: float) -> None:
         flight = self.flight
@@ -238,15 +168,15 @@ class Companion:
         self._withdraw_if_replaced()
         if self._round is not None:
             self._policy.busy(now)
-        if self._must_check_tour and flight.alarms.urgent and self._mending is None:
-            self._mend()
+        if self._must_check_tour and flight.alarms.urgent and self._tour.mending is None:
+            self._tour.mend()
         self._must_check_tour = False
         own = self.agent.member
         if own is None or not flight.setup.setting("auto_replan"):
             return
-        may_mend = self._mending is None and (self._round is None or flight.alarms.urgent)
+        may_mend = self._tour.mending is None and (self._round is None or flight.alarms.urgent)
         if may_mend and flight.plan_is_due():
-            self._mend()
+            self._tour.mend()
         ready = {name: each.member for name, each in self.agent.heard.items() if each.member}
         ready[flight.name] = own
         begun = self.agent.logbooks.size > 0
@@ -260,24 +190,11 @@ class Companion:
         usual = Request(
             name if searches(name) else Algorithm.MVA.value, setup.setting("time_limit")
         )
-        request = replace(self._standing or usual, wind=self.flight.mission.wind)
-        if self.agent.propose(self._with_all_zones(request), self._stand_in):
+        request = replace(self._zones.standing or usual, wind=self.flight.mission.wind)
+        if self.agent.propose(self._zones.with_all(request), self._stand_in):
             self._policy.started()
             self._policy.busy(now)
             self._note_round()
-
-    def _with_all_zones(self, request: Request) -> Request:
-        request = with_zones_of(request, self._unshared)
-        return with_own_zones(request, self.flight.setup, self.flight.contacts.geo_origin)
-
-    def _kept_of(self, request: Request) -> Request:
-        """Return a round's request as this agent goes by it, beside its own settings."""
-        if request.automatic:
-            request = with_zones_of(request, self._unshared)
-        # A zone that has left the settings during the round must not live on in its request.
-        for setup in (self._setup_at_call, self.flight.setup):
-            request = without_own_zones(request, setup, self.flight.contacts.geo_origin)
-        return request
 
     def _answer(self, answer: Answer) -> None:
         """A zone is no less real because the others could not be told of it."""
@@ -297,31 +214,12 @@ class Companion:
 
     def _keep_zones(self, request: Request) -> bool:
         """Take on the zones of a request whose round has failed, and say whether it had any."""
-        flight = self.flight
-        asked = without_own_zones(request, flight.setup, flight.contacts.geo_origin)
-        if not any(airspace_of(asked)):
+        instructions = self._zones.keep(request)
+        if instructions is None:
             return False
-        self._unshared = with_zones_of(self._unshared or asked, asked)
-        self._has_new_zones = self._must_check_tour = True
-        self._policy.changes += 1
-        instructions = instructions_of(with_zones_of(self._standing or asked, self._unshared))
-        flight.keep_to(instructions)
-        if self._mending:  # The change of zones has it planned again.
-            self._mending.attempt.request.instructions = instructions
+        self._must_check_tour = True
+        self._tour.keep_to(instructions)
         return True
-
-    def _note_zones(self, published: Request) -> None:
-        """See to it that the fleet hears of new zones, even if another's round came first."""
-        if not published.automatic:  # The zones of a call replace those of all calls before it.
-            self._unshared = None
-        if airspace_of(self._with_all_zones(published)) == airspace_of(published):
-            self._unshared = None
-            self._has_new_zones = False
-        elif self._has_new_zones:
-            self._policy.hurry()
-        if not published.automatic or airspace_of(published) != self._airspace:
-            self._leftovers.forget()
-        self._airspace = airspace_of(published)
 
     def _build(self, job: Build) -> None:
         flight = self.flight
@@ -333,7 +231,7 @@ class Companion:
         resumed = flight.has_begun and (job.request.automatic or limited)
         flight.fleet_under_way = job.under_way or resumed
         try:
-            instructions = instructions_of(self._kept_of(job.request))
+            instructions = self._zones.instructions_for(job.request)
             number = next(flight.request_numbers)
             request = dispatch.PlanRequest(number, instructions, automatic=job.request.automatic)
             attempt = flight.attempt(job.targets.unpack(), request)
@@ -357,58 +255,17 @@ class Companion:
         assert draft is not None
         self._building = self._draft = None
         self.cancel()
-        self._mending = None
+        self._tour.mending = None
         round = effect.frozen
-        self._standing = self._kept_of(round.request)
         self._stand_in = effect.targets if round.request.targets else None
         self._policy.published(round)
-        self._leftovers.declined_by_all = task.build.declined_by_all
-        self._note_zones(round.request)
+        self._tour.leftovers.declined_by_all = task.build.declined_by_all
+        has_other_zones = self._zones.published(round.request)
+        if has_other_zones or not round.request.automatic:
+            self._tour.leftovers.forget()
         self.flight.write_log()
         self.flight.take(task.build.targets.unpack())
-        self._accept(task.attempt, draft)
-
-    def _mend(self) -> None:
-        try:
-            attempt = dispatch.attempt(self.flight, dispatch.automatic_request(self.flight))
-        except PlanningError as error:
-            self._could_not_mend(str(error))
-        else:
-            self._mending = Solve(attempt)
-            self._tasks.append(self._mending)
-
-    def _accept(self, attempt: dispatch.Attempt, draft: Draft) -> None:
-        """Fly a tour; or, if the vehicle has passed its lead-in, plan the same share again."""
-        flight = self.flight
-        flight.write_log()
-        # That one vehicle's share is empty or visited is no news.
-        attempt.warnings = [each for each in attempt.warnings if each.code is not Code.TARGETS]
-        record = attempt.record(flight, draft, flight.contacts.now)
-        try:
-            outcome = dispatch.accept(flight, attempt, draft, record)
-        except PlanningError as error:
-            self._could_not_mend(str(error))
-            return
-        if isinstance(outcome, dispatch.Attempt):
-            self._mending = Solve(outcome)
-            self._tasks.append(self._mending)
-            return
-        self._tour_marks = frozenset(mark(*key(target)) for target in outcome.targets)
-        flight.write_log()
-        self._note_leftovers(outcome.plan.unassigned)
-        self._tasks.append(Follow(outcome))
-
-    def _note_leftovers(self, unassigned: Sequence[Unassigned]) -> None:
-        share = self.flight.mission.targets.listed
-        wanted = [left for left in unassigned if left.id in share]
-        offers = self.flight.setup.setting("auto_replan") and len(self.agent.rules.roster) > 1
-        self._policy.changes += self._leftovers.note(share, wanted, offers)
-
-    def _could_not_mend(self, why: str) -> None:
-        if why != self.flight.replan_error:
-            self.flight.log(Level.ERROR, f"{self.flight.name} keeps its earlier path: {why}")
-        self.flight.tried(PlanningError(why))
-        self._policy.changes += 1  # Its share may hold targets that are on no path.
+        self._tour.accept(task.attempt, draft)
 
     def _withdraw_if_replaced(self) -> None:
         """Take back a silent vehicle's path once the others have published tours without it."""
@@ -422,9 +279,7 @@ class Companion:
         )
         has_tour = flight.mission.activity(flight.name) == "flying"
         if replaced and has_tour and flight.contacts.silent(flight.name):
-            self._mending = None
-            flight.give_up_tour(instructions_of(self._kept_of(attempt.round.request)))
-            self._tasks.append(Follow(None))
+            self._tour.withdraw(self._zones.instructions_for(attempt.round.request))
 
 
 def _report(job: Build, attempt: dispatch.Attempt, draft: Draft) -> Report:

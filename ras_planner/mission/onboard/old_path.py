@@ -6,11 +6,11 @@ from collections import deque
 import numpy as np
 
 from ras_planner.decentralized.targets import PackedTargets
+from ras_planner.mission.gaps import SHORT_STEP
 from ras_planner.mission.telemetry.locator import VehicleState
 from ras_planner.model import Point
 from ras_planner.model.geometry import square_to_segment
 
-LONGEST_STEP = 0.4  # turn radii; across a longer one, the track is not known
 STEPS_KEPT = 1000
 
 
@@ -34,7 +34,7 @@ class OldPath:
         while self._steps:
             start, end = self._steps.popleft()
             step = math.dist(start, end)
-            if step > LONGEST_STEP * turn_radius:
+            if step > SHORT_STEP * turn_radius:  # The track between is not known.
                 continue
             for row in np.flatnonzero(np.hypot(*(targets.xy - end).T) <= step + reaches):
                 x, y = targets.xy[row].tolist()

@@ -11,7 +11,9 @@ from ras_planner.decentralized.messages import Checkpoint, Failure
 from ras_planner.decentralized.targets import PackedTargets, mark
 from ras_planner.errors import PlanningError
 from ras_planner.mission import dispatch
+from ras_planner.mission.alarms import airspeed_of
 from ras_planner.mission.control import Level, MissionControl
+from ras_planner.mission.fleet import under_way
 from ras_planner.mission.flight import Flight
 from ras_planner.mission.layers import in_layer
 from ras_planner.mission.mission import VISIT_RADIUS, Mission
@@ -24,7 +26,6 @@ from ras_planner.mission.telemetry.contacts import Contacts
 from ras_planner.mission.telemetry.locator import VehicleState
 from ras_planner.model import Target, Vehicle
 from ras_planner.model.cost import range_used
-from ras_planner.model.scenario import DEFAULT_SPEED
 
 
 class OwnFlight(MissionControl):
@@ -78,7 +79,9 @@ class OwnFlight(MissionControl):
             vehicle = in_layer(self.setup, self.name, state.pose, self._layer)
         except PlanningError as error:
             return Failure.of(error)
-        return self.mission.under_way(vehicle, state, self.setup.setting("visit_radius", self.name))
+        return under_way(
+            self.mission, vehicle, state, self.setup.setting("visit_radius", self.name)
+        )
 
     def attempt(self, share: Iterable[Target], request: dispatch.PlanRequest) -> dispatch.Attempt:
         """Begin to plan a share. Until a round publishes it, the share in hand goes on counting."""
@@ -158,7 +161,7 @@ class OwnFlight(MissionControl):
         checkpoint = self._logbooks.last_checkpoint()
         if checkpoint is None or checkpoint.home is None:
             return
-        speed = max(state.speed, self.setup.limit(self.name, "speed") or DEFAULT_SPEED)
+        speed = max(state.speed, airspeed_of(self.setup, self.name))
         unseen = max(state.time - checkpoint.time, 0.0) if checkpoint.flying else 0.0
         flight = self.mission.flights[self.name] = Flight(checkpoint.home)
         flight.charge(state, checkpoint.flown + range_used(unseen, speed))

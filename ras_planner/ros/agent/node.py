@@ -23,7 +23,8 @@ from ras_planner.decentralized.messages import Failure, Request
 from ras_planner.decentralized.protocol import Agent
 from ras_planner.decentralized.targets import SHARED, PackedTargets
 from ras_planner.errors import ErrorCode, PlanningError
-from ras_planner.mission.onboard.companion import Companion, Follow, Solve, Task
+from ras_planner.mission.onboard.companion import Companion
+from ras_planner.mission.onboard.tasks import Follow, Solve, Task
 from ras_planner.mission.published import Published
 from ras_planner.model import Scenario
 from ras_planner.ros.agent.links import AgentTopics

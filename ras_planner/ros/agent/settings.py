@@ -6,7 +6,7 @@ from ras_planner.decentralized.messages import Request
 from ras_planner.decentralized.rules import DEFAULT_PEER_TIMEOUT, DEFAULT_ROUND_TIMEOUT, Rules
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import InputError
-from ras_planner.mission.onboard.own_setup import with_own_zones
+from ras_planner.mission.onboard.round_zones import with_own_zones
 from ras_planner.mission.sorties import flies_sorties
 from ras_planner.model import Scenario, Wind, checks
 from ras_planner.model.algorithms import (

@@ -13,7 +13,8 @@ from ras_planner.decentralized.messages import Failure
 from ras_planner.decentralized.simulation import Simulation
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import PlanningError
-from ras_planner.mission.onboard.companion import Companion, Follow, Solve
+from ras_planner.mission.onboard.companion import Companion
+from ras_planner.mission.onboard.tasks import Follow, Solve
 from ras_planner.mission.telemetry.contacts import Contact, Contacts
 from ras_planner.mission.telemetry.locator import Locator
 from ras_planner.mission.telemetry.own_frame import OwnFrame

@@ -220,7 +220,9 @@ class Judge:
         track = self.tracks[name]
         known_from = due - REACTION
         is_over = track[round(known_from / STEP) - 1, 5] == 0
-        warnings = (text for time, text in self.world.warnings[name] if passed_at <= time <= due)
+        warnings = (
+            text for time, text in self.world.health_warnings[name] if passed_at <= time <= due
+        )
         return is_over and any("max_range" in text for text in warnings)
 
     def _could_have_circled(self, name, entered_at):

@@ -128,7 +128,7 @@ class World:
         self.plans = []  # (time, Published)
         self.visits = {}  # By target's key: (time, vehicle)
         self.errors = {name: [] for name in self.aircraft}  # (time, text) of ERROR diagnostics
-        self.warnings = {name: [] for name in self.aircraft}  # The same, of WARN ones
+        self.health_warnings = {name: [] for name in self.aircraft}  # The same, of WARN ones
         self.refusals = []
         self.retries = 0
         self.next_plan_late_by = 0.0
@@ -286,7 +286,7 @@ class World:
             if level is Level.ERROR:
                 self.errors[name].append((self.time, text))
             elif level is Level.WARN:
-                self.warnings[name].append((self.time, text))
+                self.health_warnings[name].append((self.time, text))
 
     def _listen(self):
         contacts = self.control.contacts
