@@ -25,7 +25,8 @@ from ras_planner.formats.autopilots import AUTOPILOTS
 from ras_planner.formats.writers.missions import tour_mission
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
-from support import terrain as judging
+from support import heights as judging
+from support import terrain
 
 ALTITUDE = 100.0
 MOST_HALF_WIDTH = 6_000.0  # metres
@@ -121,7 +122,7 @@ def main() -> int:
     flags = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         hills = Path(folder) / "hills.tif"
-        files = flags.files or [judging.write_terrain(hills, judging.hills(0, 200), half=6000)]
+        files = flags.files or [terrain.write_terrain(hills, terrain.hills(0, 200), half=6000)]
         print("| File | Line | Plans | Least height | Climb | Sink | Over the lowest | At worst |")
         print("|---|---|--:|--:|--:|--:|--:|--:|")
         legal = [report(path, flags) for path in files]

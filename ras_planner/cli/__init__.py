@@ -20,7 +20,7 @@ from ras_planner.cli.progress import plan_with_progress
 from ras_planner.errors import CancelledError, InputError, PlanningError
 from ras_planner.flight import UnflyableError
 from ras_planner.formats.examples import example_files
-from ras_planner.formats.text import printable
+from ras_planner.formats.wording import printable
 from ras_planner.report.separations import measure
 from ras_planner.report.summary import summary
 

@@ -13,7 +13,7 @@ from ras_planner.formats.autopilots import AUTOPILOTS
 from ras_planner.formats.geodesy import Projection
 from ras_planner.formats.mavlink import MavCommand
 from ras_planner.formats.readers.mission_file import MissionFile, read_mission_file, with_jumps_from
-from ras_planner.formats.text import counted, printable
+from ras_planner.formats.wording import counted, printable
 from ras_planner.link import commands, loading
 from ras_planner.link.connection import LinkPort
 from ras_planner.link.dialect import LinkError, RefusedError

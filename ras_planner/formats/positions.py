@@ -45,6 +45,18 @@ def lat_lon(lat: Any, lon: Any, label: str = "") -> tuple[float, float]:
     return lat, math.remainder(lon, 360)
 
 
+def lat_lon_pair(value: Any) -> tuple[float, float]:
+    """Check a list that begins with a latitude and a longitude."""
+    return lat_lon(*first_two(value))
+
+
+def first_two(value: Any) -> tuple[Any, Any]:
+    pair = checks.sequence(value, "a position")
+    if len(pair) < 2:
+        raise InputError("a position needs both a latitude and a longitude")
+    return pair[0], pair[1]
+
+
 def lat_lon_rows(rows: Degrees) -> Degrees:
     """Check many rows of a latitude and a longitude at once."""
     if (np.abs(rows) <= (90, 180)).all():

@@ -2,7 +2,6 @@
 
 import codecs
 import re
-import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
@@ -63,23 +62,6 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
     if not text.strip():
         raise InputError("the file is empty")
     return text, encoding is None
-
-
-def printable(text: str) -> str:
-    """Spell out control characters, which would break a line, an XML file or a terminal."""
-    if text.isprintable():
-        return text
-    return "".join(
-        ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs", "Cn", "Zl", "Zp") else c
-        for c in text
-    )
-
-
-def counted(count: int, noun: str) -> str:
-    """Return "1 target" or "2 targets". In "command with no position" the first noun changes."""
-    if count != 1:
-        noun = re.sub(r"(?= with )|$", "s", noun, count=1)
-    return f"{count:,} {noun}"
 
 
 def _decode_unknown(data: bytes) -> str:

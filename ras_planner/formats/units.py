@@ -91,8 +91,8 @@ def parse_share(value: Any, name: str) -> float:
     return share / 100 if share > 1 else share
 
 
-def split_unit(heading: str, measure: Measure = LENGTH) -> tuple[list[str], str]:
-    """Return a heading's or key's other words, and the unit that it names, or else "".
+def split_unit(heading: str) -> tuple[list[str], str]:
+    """Return a heading's or key's other words, and the unit of length that it names, or else "".
 
     "Radius (NM)", "radius_nm", "radiusNM" and "radius in nautical miles" all leave ["radius"].
     """
@@ -100,7 +100,7 @@ def split_unit(heading: str, measure: Measure = LENGTH) -> tuple[list[str], str]
     for length in (2, 1):
         for at in reversed(range(len(parts) - length + 1)):
             unit = "".join(parts[at : at + length])
-            if unit in measure.factors:
+            if unit in LENGTH.factors:
                 before = parts[: at - 1] if parts[at - 1 : at] == ["in"] else parts[:at]
                 return before + parts[at + length :], unit
     return parts, ""

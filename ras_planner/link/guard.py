@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ras_planner.link.circles import ZoneAhead, way_off, zone_ahead
-from ras_planner.link.commands import FlightLimits
 from ras_planner.link.dialect import Message
 from ras_planner.link.fences import FenceKeeper
 from ras_planner.link.held import HeldMission
 from ras_planner.link.holds import LOWEST_HOLD, Hold
 from ras_planner.link.pacing import Pacing
+from ras_planner.link.parameters import FlightLimits
 from ras_planner.link.peer import Peer
 from ras_planner.link.relief import LaunchRelief
 from ras_planner.link.swaps import Swap

@@ -10,6 +10,7 @@ from ras_planner.link import commands
 from ras_planner.link.circles import HoldCircle, circles_beside
 from ras_planner.link.dialect import Message, enum_name, mav
 from ras_planner.link.pacing import TooLateError
+from ras_planner.link.parameters import FlightLimits
 from ras_planner.link.peer import PATIENCE, SILENCE, Peer
 from ras_planner.link.relief import LaunchRelief
 from ras_planner.model import Point, Scenario, Tour
@@ -40,7 +41,7 @@ class Hold:
         peer: Peer,
         projection: Projection,
         tour: Tour,
-        limits: commands.FlightLimits,
+        limits: FlightLimits,
         relief: LaunchRelief,
     ) -> None:
         self.id = ""  # Stands for a plan's id. It changes with the way off.

@@ -5,7 +5,7 @@ from collections import deque
 from typing import NamedTuple
 
 from ras_planner.formats.autopilots import AUTOPILOTS
-from ras_planner.formats.text import printable
+from ras_planner.formats.wording import printable
 from ras_planner.link.dialect import Message, mav
 from ras_planner.mission.telemetry.locator import AIRBORNE_HEIGHT
 from ras_planner.model import Point

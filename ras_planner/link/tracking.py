@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from ras_planner.formats.autopilots import AUTOPILOTS, Autopilot
 from ras_planner.formats.writers.mission import Item
-from ras_planner.link import commands, loading
+from ras_planner.link import loading
 from ras_planner.link.dialect import RefusedError, mav
 from ras_planner.link.fences import FenceKeeper
 from ras_planner.link.guard import ZoneGuard
 from ras_planner.link.held import HeldMission
 from ras_planner.link.pacing import Pacing, Whereabouts
+from ras_planner.link.parameters import FlightLimits
 from ras_planner.link.peer import SILENCE, Peer
 from ras_planner.link.swaps import Swap, swap_for
 from ras_planner.mission.control import Level
@@ -36,7 +37,7 @@ class LinkState:
         self.log = log
         self.peer = Peer()
         self.telemetry = self.peer.telemetry
-        self.limits = commands.FlightLimits()
+        self.limits = FlightLimits()
         self.has_limits = False  # Its parameters have been asked for.
         self.pacing = Pacing(self.peer)
         self.fence = FenceKeeper(self.peer)

@@ -16,6 +16,7 @@ from ras_planner.link.dialect import LinkError, RefusedError
 from ras_planner.link.held import HeldMission, StoredItem, in_slots, stored_items
 from ras_planner.link.holds import Hold
 from ras_planner.link.pacing import LAST_MOMENT, TooLateError, Whereabouts
+from ras_planner.link.parameters import require_resumable
 from ras_planner.link.peer import Procedure
 from ras_planner.link.swaps import Swap, swap_for, swap_in_hold
 from ras_planner.link.tracking import LinkState, PlanAnswer
@@ -215,7 +216,7 @@ class Uploader:
                 raise _OvertakenError("the zones have changed during its hold")
 
         state.doing = "replacing its mission"
-        yield from commands.require_resumable(state.peer)
+        yield from require_resumable(state.peer)
         in_hold()
         hold.is_resuming = False
         assert hold.circle is not None

@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from ras_planner.errors import PlanningError
 from ras_planner.link import commands
 from ras_planner.link.dialect import Message
+from ras_planner.link.parameters import read_limits
 from ras_planner.link.peer import SILENCE, Procedure
 from ras_planner.link.starting import Starter
 from ras_planner.link.tracking import LinkState
@@ -111,6 +112,6 @@ class VehicleLink:
         state.doing = "asking for telemetry and parameters"
         yield from commands.request_streams(self.peer)
         if not state.has_limits:
-            state.limits = yield from commands.read_limits(self.peer)
+            state.limits = yield from read_limits(self.peer)
         state.has_limits = self.peer.is_heard
         self._next_streams = self.peer.now + SILENCE

@@ -40,7 +40,6 @@ class Abilities(NamedTuple):
     required_headings: bool = False
     allowed_vehicles: bool = False
     lines_and_areas: bool = False
-    fits_range: bool = False  # Without this, a tour that passes its max_range is refused.
     searches: bool = False  # It takes time, and needs the compiled search.
 
 
@@ -50,7 +49,6 @@ ABILITIES = {
         required_headings=True,
         allowed_vehicles=True,
         lines_and_areas=True,
-        fits_range=True,
         searches=True,
     ),
     Algorithm.MVA: Abilities(),

@@ -7,7 +7,7 @@ import numpy as np
 
 from ras_planner.formats.coverage import Coverage, outlines, stretches
 from ras_planner.formats.shown import has_sorties, tour_names, zone_caption
-from ras_planner.formats.text import printable
+from ras_planner.formats.wording import printable
 from ras_planner.model import Plan, Point, Scenario, Tour, Trajectory, Zone
 from ras_planner.model.shapes import rings
 from ras_planner.model.trajectory import Polyline

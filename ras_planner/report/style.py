@@ -4,7 +4,7 @@ import colorsys
 from collections.abc import Sequence
 from html import escape
 
-from ras_planner.formats.text import printable
+from ras_planner.formats.wording import printable
 from ras_planner.model import Tour
 
 # Distinct from one another on white, and from the red of the zones.

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ras_planner.formats.coverage import Coverage, Owners, plan_coverage
 from ras_planner.formats.shown import has_sorties, heights_text, wind_of, wind_text
-from ras_planner.formats.text import counted, printable
+from ras_planner.formats.wording import counted, printable
 from ras_planner.model import Algorithm, Objective, Plan, Scenario, Tour, Trajectory
 from ras_planner.model.scenario import DEFAULT_SPEED
 from ras_planner.planning.heights.binding import lifted_zones

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from support.missions.agents import RADIUS, AgentWorld, field, passes
-from support.missions.hills import Hills
+from support.missions.agents import RADIUS, AgentWorld, field, passes, under_way
 from support.missions.judge import TRACKING, VISIT_RADIUS, room
 from support.rounds import ids, mva
+from support.terrain import Hills
 
 from ras_planner import Target, Wind, Zone
 from ras_planner.decentralized.messages import Request
@@ -40,16 +40,6 @@ def assert_home(world, but=()):
         if vehicle.id not in but:
             assert math.dist(world.tracks[vehicle.id][-1], vehicle.end) <= 2 * NEAR, vehicle.id
         assert len({tour.altitude for _, tour in world.paths[vehicle.id] if tour}) == 1
-
-
-def under_way(scenario, seconds=20, **options):
-    world = AgentWorld(scenario, **options)
-    if not world.setup.setting("auto_replan"):
-        world.run(1)
-        world.call("a")
-    assert world.run(30, lambda: all(world.paths.values()))
-    world.run(seconds)
-    return world
 
 
 def busiest(world):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from support.missions.agents import RADIUS, AgentWorld, passes
+from support.missions.agents import RADIUS, AgentWorld, passes, under_way
 from support.missions.judge import TRACKING, room
 
 from ras_planner import Scenario, Target, Vehicle, Zone
@@ -27,13 +27,7 @@ def fleet(*ranges):
 
 
 def launched(ranges=(None, None), targets=(*WEST, *EAST), seconds=2, **options):
-    world = AgentWorld(Scenario(fleet(*ranges), targets), **options)
-    if not world.setup.setting("auto_replan"):
-        world.run(1)
-        world.call("a")
-    assert world.run(30, lambda: all(world.paths.values()))
-    world.run(seconds)
-    return world
+    return under_way(Scenario(fleet(*ranges), targets), seconds, **options)
 
 
 def logged(world, level, words):

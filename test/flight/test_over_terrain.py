@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.terrain import ORIGIN, Dem, assert_legal, hills, judge_mission, ramp, write_terrain
+from support.heights import Dem, assert_legal, judge_mission
+from support.terrain import ORIGIN, hills, ramp, write_terrain
 
 from ras_planner import Scenario, Target, Vehicle, Wind, Zone, plan
 from ras_planner.cli import main

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 import shapely
 from support.autopilot_flights import ORIGIN, fly
-from support.terrain import Dem, assert_legal, judge_mission, ramp, write_terrain
+from support.heights import Dem, assert_legal, judge_mission
+from support.terrain import ramp, write_terrain
 
 from ras_planner import Scenario, Target, Vehicle, Wind, Zone, plan
 from ras_planner.formats.autopilots import AUTOPILOTS

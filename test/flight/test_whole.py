@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import shapely
 from support.autopilot_flights import BESIDE_A_HANGAR, ORIGIN
+from support.surveys import box
 
 from ras_planner import Scenario, Target, Vehicle, Zone, plan
 from ras_planner.errors import InputError, PlanningError
@@ -23,10 +24,6 @@ OPEN = Scenario(
 
 def tour_of(scenario):
     return plan(scenario, "mva").tours[0]
-
-
-def box(left, bottom, right, top):
-    return [(left, bottom), (right, bottom), (right, top), (left, top)]
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.links.site import said, visited, world_at
 from support.links.world import LinkedWorld, linked_setup
-from support.missions.hills import ORIGIN, Hills
+from support.terrain import ORIGIN, Hills
 
 from ras_planner import Scenario, Target, Vehicle, Zone
 from ras_planner.mission.control import Level

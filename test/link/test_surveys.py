@@ -3,7 +3,7 @@
 import pytest
 from support.links.site import said, visited
 from support.links.world import LinkedWorld, linked_setup
-from support.missions.hills import ORIGIN
+from support.terrain import ORIGIN
 
 from ras_planner import Scenario, Target, Vehicle
 from ras_planner.link.dialect import mav

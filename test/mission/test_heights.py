@@ -1,8 +1,8 @@
 """Zones' floors and ceilings, and terrain, for a fleet in flight."""
 
 import pytest
-from support.missions.hills import Hills
 from support.missions.trials import EAST, flying, least_room, tour_of, vehicle, visited
+from support.terrain import Hills
 
 from ras_planner import Scenario, Target, Zone
 from ras_planner.mission import health

@@ -4,8 +4,8 @@ from threading import Event
 import numpy as np
 import pytest
 import shapely
-from support.missions.hills import Hills
 from support.surveys import assert_surveyed, box, field, fleet, mixed_survey, share_missed
+from support.terrain import Hills
 
 from ras_planner import PlanningError, Scenario, Target, Vehicle, Wind, Zone, plan
 from ras_planner.errors import TooLargeError, UnsupportedError

@@ -13,6 +13,7 @@ import pytest
 from geometry_msgs.msg import Point
 from nav_msgs.msg import Odometry, Path
 from released.stored import FOLDER, changes, load
+from support.planner import planned
 from support.ros import wait_until
 
 from ras_planner.msg import MissionProgress, Plan, Target
@@ -37,10 +38,6 @@ def outline_of(path):
     indices = [last * step // (PATH_SAMPLES - 1) for step in range(PATH_SAMPLES)]
     samples = [place_of(path.poses[index]) for index in indices] if path.poses else []
     return {"header": plain(path.header), "poses": len(path.poses), "samples": samples}
-
-
-def planned(plan):
-    return sorted(name for tour in plan.tours for name in tour.target_ids)
 
 
 class Resumed:

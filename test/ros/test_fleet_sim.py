@@ -7,23 +7,19 @@ from nav_msgs.msg import Odometry, Path
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import NavSatFix
 from support import sim
-from support.ros import wait_until
+from support.ros import time_of, wait_until
 from support.sim import FIGURE_OF_EIGHT, RADIUS, SPEED, STARTS, path_of, poses_of
 
 from ras_planner.formats.geodesy import Projection
 from ras_planner.model import Pose
 from ras_planner.msg import TargetArray
 from ras_planner.ros.common import qos
-from ras_planner.sim.trial import miss_distances
+from ras_planner.sim.tracks import miss_distances
 
 
 def start(graph, **parameters):
     fast = {"scenario": sim.write_scenario(graph.folder), "time_scale": 50, "odom_rate": 2}
     return graph.start("fleet_sim", fast | parameters)
-
-
-def stamp_of(message):
-    return message.header.stamp.sec + message.header.stamp.nanosec * 1e-9
 
 
 def test_a_vehicle_steers_round_a_figure_of_eight_while_the_other_waits(graph):
@@ -64,12 +60,12 @@ def test_it_publishes_the_targets_and_a_clock_that_can_be_paused(graph):
     a = sim.record(graph, "a")
     wait_until(lambda: targets and len(clock) > 1)
     assert {t.id: (t.position.x, t.position.y) for t in targets[0].targets} == sim.TARGETS
-    assert clock[-1].clock.sec == stamp_of(a[-1]) == 0
+    assert clock[-1].clock.sec == time_of(a[-1]) == 0
 
     assert not graph.set_parameters("fleet_sim", {"time_scale": -1}).successful
     assert graph.set_parameters("fleet_sim", {"time_scale": 200}).successful
-    wait_until(lambda: clock[-1].clock.sec > 200 and stamp_of(a[-1]) > 200)
-    assert set(np.diff([stamp_of(message) for message in a[:]])) == {0, 0.5}
+    wait_until(lambda: clock[-1].clock.sec > 200 and time_of(a[-1]) > 200)
+    assert set(np.diff([time_of(message) for message in a[:]])) == {0, 0.5}
 
 
 def test_a_vehicle_can_fall_silent_and_come_back(graph):
@@ -77,11 +73,11 @@ def test_a_vehicle_can_fall_silent_and_come_back(graph):
     a, b = sim.record(graph, "a"), sim.record(graph, "b")
     assert "no such vehicle" in graph.set_parameters("fleet_sim", {"c.silent": True}).reason
     assert graph.set_parameters("fleet_sim", {"a.silent": True}).successful
-    wait_until(lambda: stamp_of(b[-1]) > stamp_of(a[-1]) + 30)
-    resumed = stamp_of(b[-1])
+    wait_until(lambda: time_of(b[-1]) > time_of(a[-1]) + 30)
+    resumed = time_of(b[-1])
     assert graph.set_parameters("fleet_sim", {"a.silent": False}).successful
-    wait_until(lambda: stamp_of(a[-1]) > resumed)
-    assert np.diff([stamp_of(message) for message in a[:]]).max() > 30
+    wait_until(lambda: time_of(a[-1]) > resumed)
+    assert np.diff([time_of(message) for message in a[:]]).max() > 30
 
 
 def test_with_local_frames_odometry_starts_at_zero_and_the_fix_says_where_that_is(graph):

@@ -23,7 +23,7 @@ from support.ros import PATIENCE, wait_until
 from ras_planner.formats.geodesy import Projection
 from ras_planner.ros.common.parameters import Values
 from ras_planner.ros.fleet_sim.settings import DEFAULT_GEO_ORIGIN, SPECS, SimSettings
-from ras_planner.sim.trial import miss_distances
+from ras_planner.sim.tracks import miss_distances
 
 TARGETS = [(1200, 100), (1300, 800), (600, 900)]
 ZONE = [(800, 350), (1000, 350), (1000, 550), (800, 550)]

@@ -7,7 +7,7 @@ from support.ros import wait_until
 from support.sim import FIGURE_OF_EIGHT, RADIUS, SPEED, STARTS, path_of, poses_of
 
 from ras_planner.ros.common import qos
-from ras_planner.sim.trial import miss_distances
+from ras_planner.sim.tracks import miss_distances
 
 
 def start(graph, air="0@0", **parameters):

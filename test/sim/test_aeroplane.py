@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from support.margins import CALM_MARGIN, flown_with_margin
+from support.tour_flights import fly_tour
 
 from ras_planner import Scenario, Target, Vehicle, Wind, plan
 from ras_planner.errors import InputError, UnsupportedError
@@ -14,7 +15,7 @@ from ras_planner.model import Pose, Segment, Tour, Trajectory
 from ras_planner.sim import aeroplane
 from ras_planner.sim.aircraft import make_airframe
 from ras_planner.sim.motion import Command, Motion
-from ras_planner.sim.trial import fly_tour, miss_distances
+from ras_planner.sim.tracks import miss_distances
 
 jsbsim = pytest.importorskip("jsbsim", reason="the optional jsbsim package is not installed")
 

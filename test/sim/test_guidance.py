@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support.tour_flights import fly_tour
 
 from ras_planner import Scenario, Target, Vehicle, Wind, plan
 from ras_planner.dubins.paths import tour_by_s
@@ -11,7 +12,7 @@ from ras_planner.sim.aircraft import Aircraft, make_airframe
 from ras_planner.sim.guidance import Follower
 from ras_planner.sim.motion import Command, Motion, VerticalRates
 from ras_planner.sim.smooth_path import SmoothPath
-from ras_planner.sim.trial import fly_tour, miss_distances
+from ras_planner.sim.tracks import miss_distances
 
 RADIUS, SPEED, STEP = 100.0, 20.0, 0.1
 CIRCLE = math.tau * RADIUS

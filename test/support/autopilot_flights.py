@@ -8,7 +8,7 @@ from ras_planner import Scenario, Target, Vehicle, Zone
 from ras_planner.formats.autopilots import AUTOPILOTS
 from ras_planner.formats.writers.missions import tour_mission
 from ras_planner.sim.autopilot.flying import fly_mission, make_model
-from ras_planner.sim.trial import miss_distances
+from ras_planner.sim.tracks import miss_distances
 
 ORIGIN = (47.4, 8.54)
 BANK_LIMIT = {"px4": "FW_R_LIM", "ardupilot": "ROLL_LIMIT_DEG"}

@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ras_planner import plan
-from ras_planner.sim.trial import fly_tour, miss_distances
+from ras_planner.sim.tracks import miss_distances
+from support.tour_flights import fly_tour
 
 CALM_MARGIN = 1.2
 

@@ -4,7 +4,7 @@ import signal
 import subprocess
 import threading
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import rclpy
@@ -16,6 +16,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 
 from ras_planner.ros.common import qos
+from ras_planner.ros.common.isolation import private_domain
 
 # Only a failing test waits this long, so it can be generous to a loaded machine.
 PATIENCE = 90.0
@@ -153,3 +154,19 @@ def result_of(future, what="an answer"):
     if not done.wait(PATIENCE):
         raise TimeoutError(f"waited {PATIENCE:g} s for {what}")
     return future.result()
+
+
+@contextmanager
+def private_graph(folder):
+    with private_domain():
+        graph = Graph(folder)
+        try:
+            yield graph
+        finally:
+            graph.close()
+            for node in graph.processes:  # pytest shows this when a test has failed.
+                print(node.output[-4000:])
+
+
+def time_of(message):
+    return message.header.stamp.sec + message.header.stamp.nanosec * 1e-9

@@ -1,7 +1,7 @@
 """Plans with all that the views of a plan have to show."""
 
 from ras_planner import Scenario, Target, Vehicle, Wind, Zone, plan
-from support.missions.hills import Hills
+from support.terrain import Hills
 
 
 def windy_sorties(folder):

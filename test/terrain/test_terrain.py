@@ -4,7 +4,8 @@ import zipfile
 import numpy as np
 import pytest
 import rasterio
-from support.terrain import ORIGIN, Dem, hills, to_degrees, write_terrain
+from support.heights import Dem
+from support.terrain import ORIGIN, hills, to_degrees, write_terrain
 
 from ras_planner import Scenario, Vehicle
 from ras_planner.errors import InputError, TooLargeError

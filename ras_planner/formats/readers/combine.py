@@ -13,7 +13,8 @@ from ras_planner.formats.positions import distances
 from ras_planner.formats.readers.detect import read_places
 from ras_planner.formats.readers.places import Places, ReadOptions
 from ras_planner.formats.scenario import Entry, build_scenario
-from ras_planner.formats.text import FilePath, counted
+from ras_planner.formats.text import FilePath
+from ras_planner.formats.wording import counted
 from ras_planner.formats.zones.atlas import Atlas, Selection
 from ras_planner.model import Scenario
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ras_planner.errors import InputError
-from ras_planner.formats.positions import Degrees
+from ras_planner.formats.positions import Degrees, first_two
 from ras_planner.formats.readers.attributes import name_of
 from ras_planner.formats.readers.crs import rows_to_lat_lon
 from ras_planner.formats.readers.numbers import parse_number
-from ras_planner.formats.readers.places import Places, first_two
+from ras_planner.formats.readers.places import Places
 from ras_planner.formats.readers.roles import TITLES, Role, Tags, role_of
 from ras_planner.formats.units import parse_quantity
 from ras_planner.model import checks

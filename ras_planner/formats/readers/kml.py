@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ras_planner.errors import InputError
-from ras_planner.formats.positions import Degrees, lat_lon_rows
+from ras_planner.formats.positions import Degrees, first_two, lat_lon_rows
 from ras_planner.formats.readers.attributes import name_of, radius_of
 from ras_planner.formats.readers.numbers import parse_lat_lon
-from ras_planner.formats.readers.places import Places, first_two
+from ras_planner.formats.readers.places import Places
 from ras_planner.formats.readers.roles import FOLDERS, TITLES, Role, Tags, role_of
 from ras_planner.formats.readers.xml_tree import Element
 

@@ -10,9 +10,8 @@ from ras_planner.errors import InputError
 from ras_planner.formats.autopilots import AUTOPILOTS
 from ras_planner.formats.json_text import parse_json
 from ras_planner.formats.mavlink import FENCE_COMMANDS, FRAME_MISSION, LOCAL_FRAMES, MavCommand
-from ras_planner.formats.positions import lat_lon
+from ras_planner.formats.positions import lat_lon, lat_lon_pair
 from ras_planner.formats.readers import fence_text, qgc_plan, wpl
-from ras_planner.formats.readers.places import lat_lon_pair
 from ras_planner.formats.readers.qgc_json import as_object, list_in
 from ras_planner.formats.text import blaming, decode, read_bytes
 from ras_planner.formats.writers.fence import Shape, fence_items

@@ -25,7 +25,7 @@ from ras_planner.formats.readers.job_keys import job_keys
 from ras_planner.formats.readers.outlines import encloses, footprints, is_closed
 from ras_planner.formats.readers.roles import Role, Tags, is_result, is_route, is_sensitive, role_of
 from ras_planner.formats.scenario import SOURCE, Entry
-from ras_planner.formats.text import counted
+from ras_planner.formats.wording import counted
 from ras_planner.model import checks
 from ras_planner.model.scenario import MAX_TARGETS
 
@@ -332,18 +332,6 @@ def refuse_unread(unread: Sequence[Unread], options: ReadOptions) -> None:
 def require_few_corners(count: int) -> None:
     if count > MAX_CORNERS_READ:
         raise TooLargeError(f"the zones have more corners than the limit of {MAX_CORNERS_READ:,}")
-
-
-def lat_lon_pair(value: Any) -> LatLon:
-    """Check a list that begins with a latitude and a longitude."""
-    return lat_lon(*first_two(value))
-
-
-def first_two(value: Any) -> tuple[Any, Any]:
-    pair = checks.sequence(value, "a position")
-    if len(pair) < 2:
-        raise InputError("a position needs both a latitude and a longitude")
-    return pair[0], pair[1]
 
 
 def _corners(line: Any) -> Degrees:

@@ -4,7 +4,7 @@ import reprlib
 from typing import Any
 
 from ras_planner.errors import InputError
-from ras_planner.formats.readers.places import first_two
+from ras_planner.formats.positions import first_two
 from ras_planner.model import checks
 
 Item = dict[str, Any]

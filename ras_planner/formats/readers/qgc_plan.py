@@ -7,8 +7,9 @@ from typing import Any
 
 from ras_planner.errors import InputError
 from ras_planner.formats.mavlink import FRAME_GLOBAL, TARGETS_KEY, MavCommand
+from ras_planner.formats.positions import lat_lon_pair
 from ras_planner.formats.readers.commands import MissionStep, add_steps
-from ras_planner.formats.readers.places import Places, Role, lat_lon_pair
+from ras_planner.formats.readers.places import Places, Role
 from ras_planner.formats.readers.qgc_json import Item, as_object, list_in, position_of
 from ras_planner.formats.readers.transects import add_passes
 from ras_planner.formats.text import blaming

@@ -15,7 +15,7 @@ from ras_planner.formats.readers.places import LatLon, Places
 from ras_planner.formats.readers.roles import FOLDERS, Role, is_route, role_of
 from ras_planner.formats.readers.row_positions import RowPositions
 from ras_planner.formats.readers.table_text import Row, Table, parse_table
-from ras_planner.formats.text import counted
+from ras_planner.formats.wording import counted
 
 _TOTALS = re.compile(
     r"(grand |sub.?)?(totals?|totale|sum|summe|somme|gesamt|average|mean|count)\W*", re.IGNORECASE
@@ -41,7 +41,6 @@ class _TableReader:
     def __init__(self, table: Table, places: Places, sheet: str) -> None:
         self._table = table
         self._places = places
-        self._sheet = sheet
         self._positions = RowPositions(table, places.options)
         self.notes = list(self._positions.notes)
         self._folder = {FOLDERS: [sheet]} if sheet else {}

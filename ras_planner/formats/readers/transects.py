@@ -9,11 +9,12 @@ import numpy as np
 from ras_planner.errors import InputError
 from ras_planner.formats.geodesy import Projection
 from ras_planner.formats.mavlink import MavCommand
+from ras_planner.formats.positions import lat_lon_pair
 from ras_planner.formats.readers.commands import is_unset
-from ras_planner.formats.readers.places import LatLon, Places, lat_lon_pair
+from ras_planner.formats.readers.places import LatLon, Places
 from ras_planner.formats.readers.qgc_json import Item, as_object, list_in, position_of
 from ras_planner.formats.readers.survey import pass_ends
-from ras_planner.formats.text import counted
+from ras_planner.formats.wording import counted
 from ras_planner.model import checks
 
 _KINDS = {"survey": "survey", "corridorscan": "corridor"}

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from ras_planner.formats.text import counted
+from ras_planner.formats.wording import counted
 from ras_planner.formats.writers.fence import fence_shapes
 from ras_planner.formats.writers.ground import Ground
 from ras_planner.model import Scenario, Zone

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ras_planner.formats.text import printable
+from ras_planner.formats.wording import printable
 from ras_planner.formats.writers.features import Feature, FeatureKind, features
 from ras_planner.model import Plan, Scenario
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ras_planner.formats.shown import has_sorties
-from ras_planner.formats.text import printable
+from ras_planner.formats.wording import printable
 from ras_planner.formats.writers.ground import Ground
 from ras_planner.formats.writers.map_line import above_sea, map_line, pieces_ahead
 from ras_planner.formats.writers.waypoints import Waypoint

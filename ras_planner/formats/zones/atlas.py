@@ -16,13 +16,14 @@ from ras_planner.formats.readers.places import Places, Unread, refuse_unread
 from ras_planner.formats.readers.roles import Role
 from ras_planner.formats.readers.zone_limits import limits_of
 from ras_planner.formats.scenario import MAX_CORNERS
-from ras_planner.formats.text import blaming, counted
+from ras_planner.formats.text import blaming
+from ras_planner.formats.wording import counted
 from ras_planner.formats.zones.chart import Chart, Drawn
 from ras_planner.formats.zones.fences import holds, settle_roles
 from ras_planner.formats.zones.horizon import SURROUNDINGS, mission_hull, needed_zones
-from ras_planner.formats.zones.mending import polygons_of
 from ras_planner.model import Code, Notice, Point, Scenario, Zone
 from ras_planner.model.shapes import common_fence
+from ras_planner.survey.lanes import polygons_of
 
 WALL_ID = "edge of the zones kept"
 # Metres. A point whose radius is not understood is taken not to reach further than this.

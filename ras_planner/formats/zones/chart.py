@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from ras_planner.errors import InputError
 from ras_planner.formats.geodesy import MAX_FLAT_RADIUS, Projection
@@ -17,8 +16,7 @@ from ras_planner.formats.readers.outlines import ARC_ERROR, arc
 from ras_planner.formats.readers.places import Area, Form
 from ras_planner.formats.zones.mending import mend, widened
 from ras_planner.model import Point
-
-Floats = NDArray[np.float64]
+from ras_planner.model.trajectory import Floats
 
 _DEGREE = 114_000.0  # Metres: the longest degree of latitude, and 2% for the map's stretching
 # An outline that spans more latitude than this goes round the world, not across the date line.

@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ras_planner.formats.readers.roles import Role, is_sensitive, is_work_area
-from ras_planner.formats.text import counted
+from ras_planner.formats.wording import counted
 from ras_planner.formats.zones.chart import Chart, Drawn
 from ras_planner.model import Scenario
 

@@ -8,6 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ras_planner.model import Point
+from ras_planner.survey.lanes import polygons_of
 
 SEAM = 0.1  # Metres added to an outline, which joins parts that only touch
 KINK_SHARE = 0.05  # Of the area. A larger loop is no kink: the corners are out of order.
@@ -53,11 +54,6 @@ def widened(shape: shapely.Geometry, width: float) -> shapely.Geometry:
     if plain.covers(shape.buffer(0.99 * width, quad_segs=2)):
         return plain
     return shape.buffer(_ROUND_SLACK * width, quad_segs=4)
-
-
-def polygons_of(shape: shapely.Geometry) -> list[shapely.Polygon]:
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    return [part for part in parts if isinstance(part, shapely.Polygon) and part.area]
 
 
 def _is_tangled(outline: shapely.Polygon) -> bool:

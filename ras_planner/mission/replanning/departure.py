@@ -241,18 +241,18 @@ def _goes_on_as_it_is(probe: ZoneProbe, departure: Departure) -> bool:
 
 def _towards_home(probe: ZoneProbe, departure: Departure) -> Departure:
     """Settle where a vehicle goes from the end of its lead-in, and whether it takes targets."""
-    from ras_planner.mission.replanning import escape  # shapely is slow to import.
+    from ras_planner.mission.replanning import refuge  # shapely is slow to import.
 
     vehicle = departure.vehicle
     start = departure.rest.start
     way_home = probe.way_home(vehicle, start)
     if way_home is None:
-        refuge = escape.refuge(probe, vehicle, start)
+        place = refuge.find(probe, vehicle, start)
         old_end = Trajectory(departure.rest).end[:2]
         legal = not probe.broken_zone(departure.rest)
-        if legal and escape.will_do_as_refuge(probe, vehicle, old_end, refuge):
-            refuge = old_end
-        return replace(departure, vehicle=replace(vehicle, home=refuge))
+        if legal and refuge.will_do(probe, vehicle, old_end, place):
+            place = old_end
+        return replace(departure, vehicle=replace(vehicle, home=place))
     if probe.in_range(vehicle, joined(departure.lead_in, way_home)):
         return departure
     return replace(departure, rest=way_home, homeward=True)

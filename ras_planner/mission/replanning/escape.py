@@ -1,6 +1,5 @@
-"""The least harm, where nothing legal is left: a way out of a zone, and a place to wait."""
+"""The way of least harm out of a zone, where nothing legal is left."""
 
-import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,7 +10,7 @@ import shapely
 
 from ras_planner.airspace.zones import Airspace
 from ras_planner.mission.replanning.probe import ZoneProbe, track
-from ras_planner.model import Point, Pose, Segment, Tour, Trajectory, Vehicle
+from ras_planner.model import Pose, Segment, Tour, Trajectory, Vehicle
 from ras_planner.model.trajectory import Floats
 
 # A way out is a turn and then a straight line. Lengths here are in turn radii.
@@ -23,10 +22,6 @@ MOST_ENDS_TRIED = 60
 # A metre flown inside a zone does 1 of harm, and more the deeper it is. In the clearance round a
 # zone it does this much at the most, so that a long graze is preferred to a short entry.
 HARM_IN_CLEARANCE = 0.01
-
-REFUGE_BEARINGS = 16
-REFUGE_RINGS = 24
-MOST_REFUGES_TRIED = 12
 
 
 class _WayOut(NamedTuple):
@@ -46,35 +41,6 @@ def way_out(probe: ZoneProbe, vehicle: Vehicle, start: Pose) -> Tour | None:
         if _can_fly_on(probe, vehicle, Trajectory(tour).end):
             return tour
     return None
-
-
-def refuge(probe: ZoneProbe, vehicle: Vehicle, start: Pose) -> Point:
-    """Return a place near a home that cannot be reached, with room to circle; or else `start`."""
-    home = complex(*vehicle.end)
-    away = complex(start.x, start.y) - home
-    bearings = cmath.phase(away) + np.linspace(0, math.tau, REFUGE_BEARINGS, endpoint=False)
-    reach = abs(away) + 3 * vehicle.turn_radius
-    distances = np.linspace(0, reach, REFUGE_RINGS + 1)[1:]
-    places = home + np.outer(distances, np.exp(1j * bearings))
-    points = np.column_stack([places.real.ravel(), places.imag.ravel()])
-    needed = probe.airspace.clearance + 2 * vehicle.turn_radius
-    roomy = probe.airspace.room(points).reshape(places.shape) > needed
-    # Nearest home first, and on each ring only the place nearest the vehicle.
-    rings = [ring[free] for ring, free in zip(places, roomy, strict=True) if free.any()]
-    stride = math.ceil(len(rings) / MOST_REFUGES_TRIED) or 1
-    for ring in rings[::stride]:
-        place = complex(ring[np.argmin(np.abs(ring - home - away))])
-        if probe.way_to(vehicle, start, (place.real, place.imag)):
-            return place.real, place.imag
-    return start.x, start.y
-
-
-def will_do_as_refuge(probe: ZoneProbe, vehicle: Vehicle, place: Point, best: Point) -> bool:
-    """Say whether a place is so nearly as good as the best that to move would gain nothing."""
-    radius = vehicle.turn_radius
-    needed = probe.airspace.clearance + (2 - FINE_STEP) * radius
-    near = math.dist(place, vehicle.end) <= math.dist(best, vehicle.end) + radius
-    return near and bool(probe.airspace.room(np.array([place]))[0] > needed)
 
 
 def _can_fly_on(probe: ZoneProbe, vehicle: Vehicle, pose: Pose) -> bool:

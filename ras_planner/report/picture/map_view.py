@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from ras_planner.formats.coverage import Owners
 from ras_planner.formats.shown import has_sorties, wind_of, wind_text, zone_caption
-from ras_planner.formats.text import counted
+from ras_planner.formats.wording import counted
 from ras_planner.model import Plan, Scenario, Tour, Trajectory, Wind, Zone
 from ras_planner.model.shapes import rings
 from ras_planner.model.trajectory import Polyline

@@ -32,7 +32,7 @@ from ras_planner.ros.agent.plans import WarmUp, solve, whole_plan
 from ras_planner.ros.agent.settings import SPECS, AgentSettings
 from ras_planner.ros.common import qos
 from ras_planner.ros.common.convert import plan_message
-from ras_planner.ros.common.fleet import MISSION_SPECS
+from ras_planner.ros.common.fleet_parameters import MISSION_SPECS
 from ras_planner.ros.common.parameters import Parameters, Values
 from ras_planner.ros.common.paths import empty_path, tour_paths
 from ras_planner.ros.common.positions import Positions

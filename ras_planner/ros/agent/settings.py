@@ -19,7 +19,8 @@ from ras_planner.model.algorithms import (
     unsupported,
 )
 from ras_planner.planning.options import Options
-from ras_planner.ros.common.fleet import FLEET_SPECS, MISSION_SPECS, Fleet
+from ras_planner.ros.common.fleet import Fleet
+from ras_planner.ros.common.fleet_parameters import FLEET_SPECS, MISSION_SPECS
 from ras_planner.ros.common.parameters import Spec, Values, choice, string
 from ras_planner.ros.common.requests import read_contents
 from ras_planner.srv import PlanTours

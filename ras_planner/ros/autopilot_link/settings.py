@@ -8,7 +8,7 @@ from ras_planner.formats.scenario import read_ros_scenario
 from ras_planner.formats.text import blaming
 from ras_planner.link.connection import parse_address
 from ras_planner.model import Point
-from ras_planner.ros.common.fleet import FLEET_SPECS
+from ras_planner.ros.common.fleet_parameters import FLEET_SPECS
 from ras_planner.ros.common.parameters import Spec, Values, choice, flag, string
 
 

@@ -28,7 +28,7 @@ from ras_planner.ros.common.link_messages import STATUS_TOPIC, holding_from
 from ras_planner.ros.demo.processes import Processes
 from ras_planner.ros.demo.station import POLL_PERIOD, TIMEOUT, Station
 from ras_planner.ros.fleet_sim.settings import DEFAULT_GEO_ORIGIN
-from ras_planner.sim.trial import miss_distances
+from ras_planner.sim.tracks import miss_distances
 from ras_planner.srv import UpdateTargets
 
 TIME_SCALE = 10.0

@@ -2,13 +2,18 @@
 
 import signal
 import subprocess
+import tempfile
 from collections.abc import Mapping
+from contextlib import ExitStack, closing
 from pathlib import Path
 
+import rclpy
 import yaml
 from ament_index_python import get_package_prefix
+from rclpy.signals import SignalHandlerOptions
 
 from ras_planner.errors import PlanningError
+from ras_planner.ros.common.isolation import private_domain
 
 LOG_LINES_SHOWN = 20
 SECONDS_TO_END = 10
@@ -50,3 +55,14 @@ class Processes:
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()
+
+
+def private_graph(stack: ExitStack) -> Processes:
+    domain = stack.enter_context(private_domain())
+    print(f"ROS domain {domain}, on this machine only")
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+    processes = stack.enter_context(closing(Processes(folder)))
+    quiet = ["--ros-args", "--disable-external-lib-logs"]
+    rclpy.init(args=quiet, signal_handler_options=SignalHandlerOptions.NO)
+    stack.callback(rclpy.try_shutdown)
+    return processes

@@ -16,7 +16,7 @@ from rclpy.qos import QoSProfile
 from ras_planner.errors import ErrorCode, InputError, PlanningError
 from ras_planner.model import Plan, Point, Scenario, Tour
 from ras_planner.ros.common.convert import plan_from
-from ras_planner.sim.trial import PATIENCE
+from ras_planner.sim.tracks import PATIENCE
 from ras_planner.srv import PlanTours
 
 # Real seconds with no progress before giving up; a first start may compile the search.

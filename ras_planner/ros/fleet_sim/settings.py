@@ -9,7 +9,7 @@ from ras_planner.formats.scenario import read_ros_scenario
 from ras_planner.formats.text import blaming
 from ras_planner.model import Point, Scenario, checks
 from ras_planner.model.scenario import cruise_speed, valid_elevation
-from ras_planner.ros.common.fleet import FLEET_SPECS, wind_velocity
+from ras_planner.ros.common.fleet_parameters import FLEET_SPECS, wind_velocity
 from ras_planner.ros.common.parameters import Spec, Values, choice, flag, string
 from ras_planner.sim.aeroplane import require_steerable
 from ras_planner.sim.aircraft import MODELS

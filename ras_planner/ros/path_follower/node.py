@@ -12,7 +12,8 @@ from ras_planner.mission.telemetry import locator
 from ras_planner.model import Point, Pose, Wind, checks
 from ras_planner.model.scenario import cruise_speed
 from ras_planner.ros.common import qos
-from ras_planner.ros.common.fleet import FLEET_SPECS, MISSION_SPECS, Fleet
+from ras_planner.ros.common.fleet import Fleet
+from ras_planner.ros.common.fleet_parameters import FLEET_SPECS, MISSION_SPECS
 from ras_planner.ros.common.parameters import Parameters, Spec
 from ras_planner.ros.common.positions import Positions
 from ras_planner.ros.common.runtime import run_node, steady_timer

@@ -7,7 +7,7 @@ from ras_planner.model.algorithms import (
     DEFAULT_OBJECTIVE,
     OBJECTIVE_NAMES,
 )
-from ras_planner.ros.common.fleet import FLEET_SPECS, MISSION_SPECS
+from ras_planner.ros.common.fleet_parameters import FLEET_SPECS, MISSION_SPECS
 from ras_planner.ros.common.parameters import Spec, choice, string
 from ras_planner.ros.planner.zone_files import ZONE_FILE_SPECS
 

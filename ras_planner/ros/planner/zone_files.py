@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ras_planner.ros.common.fleet import file_names
+from ras_planner.ros.common.fleet_parameters import file_names
 from ras_planner.ros.common.parameters import Spec, Values, flag
 
 if TYPE_CHECKING:

@@ -11,7 +11,8 @@ from support.zone_files import BASE, box, kml_shape, load, moved
 
 from ras_planner.errors import InputError
 from ras_planner.formats.scenario import build_scenario
-from ras_planner.formats.zones.mending import mend, polygons_of, widened
+from ras_planner.formats.zones.mending import mend, widened
+from ras_planner.survey.lanes import polygons_of
 
 SQUARE = box(1500, 0, 400).corners
 BOW_TIE = [SQUARE[index] for index in (0, 1, 3, 2, 0)]

@@ -6,16 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.flight import assert_clear, assert_flyable
-from support.terrain import (
-    ORIGIN,
-    Dem,
-    assert_legal,
-    hills,
-    judge,
-    line_of_tour,
-    ramp,
-    write_terrain,
-)
+from support.heights import Dem, assert_legal, judge, line_of_tour
+from support.terrain import ORIGIN, hills, ramp, write_terrain
 
 from ras_planner import Scenario, Target, Vehicle, Wind, Zone, plan
 from ras_planner.errors import InfeasibleError, UnsupportedError

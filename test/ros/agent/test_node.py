@@ -6,12 +6,13 @@ from dataclasses import replace
 import pytest
 from nav_msgs.msg import Path
 from support.agents import AgentFleet, visited
+from support.requests import vehicle_message, zone_message
 from support.ros import wait_until
 
 from ras_planner import Scenario, Target, Vehicle, Zone, msg
 from ras_planner.errors import ErrorCode
 from ras_planner.ros.common import qos
-from ras_planner.ros.common.convert import target_message, vehicle_message, zone_message
+from ras_planner.ros.common.convert import target_message
 
 SCENARIO = Scenario(
     [Vehicle("west", 0, 0, math.pi / 2, 50), Vehicle("east", 5000, 0, math.pi / 2, 50)],

@@ -1,10 +1,12 @@
 import pytest
+from support.requests import vehicle_message
 
 from ras_planner import Tour
 from ras_planner.errors import InputError
 from ras_planner.model import Pose
-from ras_planner.ros.common.convert import tour_from, tour_message, vehicle_message
-from ras_planner.ros.common.fleet import FLEET_SPECS, Fleet
+from ras_planner.ros.common.convert import tour_from, tour_message
+from ras_planner.ros.common.fleet import Fleet
+from ras_planner.ros.common.fleet_parameters import FLEET_SPECS
 from ras_planner.ros.common.parameters import Values
 
 START = Pose(0.0, 0.0, 0.0)

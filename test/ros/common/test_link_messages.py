@@ -2,8 +2,8 @@
 
 import pytest
 from std_msgs.msg import Header
-from support.missions.hills import ORIGIN, Hills
 from support.missions.trials import EAST, flying, vehicle
+from support.terrain import ORIGIN, Hills
 
 from ras_planner import Scenario, Wind
 from ras_planner.mission.present import orders_of, withdrawn

@@ -8,7 +8,7 @@ from rcl_interfaces.srv import GetParameters, ListParameters, SetParameters
 from rclpy.parameter import parameter_dict_from_yaml_file, parameter_value_to_python
 from support import sim
 
-from ras_planner.ros.common.fleet import FLEET_SPECS
+from ras_planner.ros.common.fleet_parameters import FLEET_SPECS
 from ras_planner.ros.common.parameters import Values
 
 ZONE = {"keep_out.mast.circle": "[350.5, 950, 60]"}

@@ -1,7 +1,8 @@
 import pytest
 
 from ras_planner.mission.telemetry.own_frame import OwnFrame
-from ras_planner.ros.common.fleet import FLEET_SPECS, Fleet
+from ras_planner.ros.common.fleet import Fleet
+from ras_planner.ros.common.fleet_parameters import FLEET_SPECS
 from ras_planner.ros.common.parameters import Values
 from ras_planner.ros.common.px4 import topic_beside
 

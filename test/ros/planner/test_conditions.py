@@ -8,8 +8,9 @@ import yaml
 from geometry_msgs.msg import TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from support.missions.hills import ORIGIN, Hills
 from support.planner import Planner, planned, points, target
+from support.requests import vehicle_message, zone_message
+from support.terrain import ORIGIN, Hills
 
 from ras_planner import Target, Vehicle, Zone, msg
 from ras_planner.ros.common import convert
@@ -31,7 +32,7 @@ def test_messages_carry_a_zones_heights_and_a_targets_extent():
     zone = Zone("z", center=(1, 2), radius=3, floor=0, ceiling_amsl=900)
     assert ringed_zone_from(ringed_zone_message(zone)) == zone
     dated = replace(zone, dates="in May")
-    assert outline_from_message(convert.zone_message(dated), "").zone(None) == dated
+    assert outline_from_message(zone_message(dated), "").zone(None) == dated
     targets = [
         Target("mast", 5, 6, radius=50),
         Target("pipe", line=[(1, 2), (300, 4)], radius=20, run_in=30, trigger_distance=12),
@@ -73,7 +74,7 @@ def test_a_zone_is_flown_under_unless_its_floor_is_too_low(graph):
     planner.place("a", 0, 0)
     planner.use_targets([target("under", 500, 0)])
     assert planned(planner.plan()) == ["under"]
-    low = convert.zone_message(Zone("low", center=(500, 0), radius=100, floor=50))
+    low = zone_message(Zone("low", center=(500, 0), radius=100, floor=50))
     assert planned(planner.plan(keep_out=[low])) == []
     low.has_floor = False
     assert "has_floor is false" in planner.call(keep_out=[low]).error_msg
@@ -83,7 +84,7 @@ def test_a_zone_is_flown_under_unless_its_floor_is_too_low(graph):
 
 def test_a_plan_for_a_requests_vehicles_is_handed_out_sortie_by_sortie(graph):
     planner = Planner(graph, {"algorithm": "refine"})
-    craft = convert.vehicle_message(Vehicle("a", 0, 0, 0, 70, max_range=2500, turnaround=0))
+    craft = vehicle_message(Vehicle("a", 0, 0, 0, 70, max_range=2500, turnaround=0))
     targets = [target(name, *place) for name, place in STAR.items()]
     first, second = planner.plan(vehicles=[craft], targets=targets, iterations=50).tours
     assert STAR[first.target_ids[0]] in [pytest.approx(p) for p in points(planner.path("a"))]

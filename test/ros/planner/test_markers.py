@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from rclpy.serialization import serialize_message
 from std_msgs.msg import Header
-from support.missions.hills import PLAIN
+from support.terrain import PLAIN
 from support.views import partial_survey, windy_sorties
 from support.zones import under_and_over
 

@@ -9,7 +9,7 @@ import yaml
 from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from support.planner import Planner, planned, target
-from support.ros import wait_until
+from support.ros import time_of, wait_until
 
 RADIUS, SPEED, FAST = 100.0, 25.0, 30
 REPLANNING = 2  # The time scale at which a stall of the machine does not outlast a lead-in.
@@ -66,10 +66,6 @@ class Witness:
 
     def is_home(self, name):
         return math.dist(self.track(name)[-1], HOMES[name]) <= NEAR
-
-
-def time_of(message):
-    return message.header.stamp.sec + message.header.stamp.nanosec * 1e-9
 
 
 def start(graph, folder, sim_parameters, planner_parameters):

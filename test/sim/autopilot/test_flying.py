@@ -12,7 +12,7 @@ from ras_planner.formats.writers.mission import Item
 from ras_planner.model import Vehicle
 from ras_planner.sim.autopilot.base import FlightMode
 from ras_planner.sim.autopilot.flying import fly_mission, parameters_for
-from ras_planner.sim.trial import miss_distances
+from ras_planner.sim.tracks import miss_distances
 
 
 def flown(autopilot, items, longest=900, **options):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from support.autopilot import BOTH, eastwards, model_of, takeoff, track_of, waypoint
-from support.missions.hills import ORIGIN, PLAIN, Hills
+from support.terrain import ORIGIN, PLAIN, Hills
 
 from ras_planner import Scenario, Target, Vehicle, Wind
 from ras_planner.formats.autopilots import AUTOPILOTS
@@ -12,7 +12,7 @@ from ras_planner.model import Pose
 from ras_planner.planning import plan
 from ras_planner.sim.autopilot.flying import fly_mission, make_model
 from ras_planner.sim.ground import SampledGround
-from ras_planner.sim.trial import miss_distances
+from ras_planner.sim.tracks import miss_distances
 from ras_planner.terrain import open_terrain
 
 

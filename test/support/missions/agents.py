@@ -166,3 +166,13 @@ class AgentWorld(Simulation):
             velocity = (state.speed * math.cos(state.course), state.speed * math.sin(state.course))
             contacts.hear(name, Sample(time, x, y, state.z, state.yaw, velocity))
         contacts.tick(time, STEP)
+
+
+def under_way(scenario, seconds=20, **options):
+    world = AgentWorld(scenario, **options)
+    if not world.setup.setting("auto_replan"):
+        world.run(1)
+        world.call("a")
+    assert world.run(30, lambda: all(world.paths.values()))
+    world.run(seconds)
+    return world

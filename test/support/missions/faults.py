@@ -6,8 +6,8 @@ import random
 from dataclasses import dataclass, field, replace
 
 from ras_planner import Scenario, Target, Vehicle, Wind, Zone
-from support.missions.hills import Hills
 from support.missions.world import STEP, Setup, World
+from support.terrain import Hills
 
 SIDE = 1100.0
 FAULTY_SECONDS = 110.0

@@ -1,30 +1,19 @@
-"""Fly a tour with no ROS, and measure how closely a track passes given points."""
+"""Fly a tour in the simulator, with no ROS."""
 
 import math
 
 import numpy as np
-import shapely
-from numpy.typing import ArrayLike, NDArray
 
-from ras_planner.model import Point, Tour, Trajectory
+from ras_planner.model import Trajectory
 from ras_planner.model.cost import leg_seconds
 from ras_planner.sim.aircraft import Aircraft, make_airframe
 from ras_planner.sim.fleet import air_velocity
-from ras_planner.sim.motion import USUAL_RATES, Motion, VerticalRates
+from ras_planner.sim.motion import USUAL_RATES, Motion
 from ras_planner.sim.smooth_path import path_of
-
-# A flight that takes this many times as long as planned, plus a few circles, has lost its way.
-PATIENCE = 5
+from ras_planner.sim.tracks import PATIENCE
 
 
-def fly_tour(
-    tour: Tour,
-    model: str = "kinematic",
-    *,
-    turn_radius: float | None = None,
-    wind: Point | None = None,
-    rates: VerticalRates = USUAL_RATES,
-) -> NDArray[np.float64]:
+def fly_tour(tour, model="kinematic", *, turn_radius=None, wind=None, rates=USUAL_RATES):
     """Return the track as rows of (x, y, z, time).
 
     `turn_radius` is the vehicle's, and `wind` the air's velocity, where they are not the tour's.
@@ -41,10 +30,3 @@ def fly_tour(
         aircraft.fly(airframe.max_step)
         track.append((*aircraft.state[:3], len(track) * airframe.max_step))
     return np.array(track)
-
-
-def miss_distances(track: ArrayLike, points: ArrayLike) -> NDArray[np.float64]:
-    """Return each point's least distance from the lines between a track's rows of (x, y, ...)."""
-    corners = np.asarray(track, dtype=float)[:, :2]
-    line = shapely.LineString(np.vstack([corners, corners[-1:]]))
-    return shapely.distance(line, shapely.points(np.asarray(points, dtype=float).reshape(-1, 2)))
