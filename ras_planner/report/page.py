@@ -12,11 +12,7 @@ from ras_planner.formats.coverage import Coverage, plan_coverage
 from ras_planner.formats.shown import wind_of, wind_text
 from ras_planner.model import Plan, Scenario
 from ras_planner.planning.heights.binding import lifted_zones
-from ras_planner.report.page_data import page_data
-from ras_planner.report.profiles import side_views
-from ras_planner.report.separations import Separations
-from ras_planner.report.style import html_text, length_text, time_text, tour_colours
-from ras_planner.report.summary import (
+from ras_planner.report.facts import (
     coverage_row,
     findings,
     headline,
@@ -27,6 +23,10 @@ from ras_planner.report.summary import (
     zone_count,
     zone_rows,
 )
+from ras_planner.report.page_data import page_data
+from ras_planner.report.profiles import side_views
+from ras_planner.report.separations import Separations
+from ras_planner.report.style import html_text, length_text, time_text, tour_colours
 from ras_planner.report.timeline import timeline
 from ras_planner.terrain import terrain_of
 

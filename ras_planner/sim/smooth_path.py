@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ras_planner.errors import InputError
-from ras_planner.model import Pose, Tour, Trajectory
+from ras_planner.model import Pose
 from ras_planner.model.geometry import along_arc
 
 # Poses closer than this are one pose: the direction between them is rounding noise.
@@ -19,15 +19,6 @@ TANGENT_SLACK = 0.1
 
 def _wrap(angle: NDArray[np.float64]) -> NDArray[np.float64]:
     return (angle + math.pi) % math.tau - math.pi
-
-
-def path_of(tour: Tour) -> "SmoothPath":
-    """Return a tour as a follower is given it."""
-    trajectory = Trajectory(tour)
-    corners = [distance for distance, _ in tour.heights if distance < tour.length]
-    distances = np.union1d(trajectory.polyline().distances, corners)
-    poses = trajectory.poses_at(distances)
-    return SmoothPath(np.insert(poses, 2, trajectory.heights_at(distances), axis=1))
 
 
 class SmoothPath:

@@ -7,8 +7,9 @@ from support.zones import under_and_over
 
 from ras_planner import plan
 from ras_planner.report import separations
+from ras_planner.report.facts import certificate
 from ras_planner.report.style import time_text
-from ras_planner.report.summary import certificate, summary
+from ras_planner.report.summary import summary
 
 
 def test_the_certificate_rounds_up():

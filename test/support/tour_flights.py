@@ -9,8 +9,17 @@ from ras_planner.model.cost import leg_seconds
 from ras_planner.sim.aircraft import Aircraft, make_airframe
 from ras_planner.sim.fleet import air_velocity
 from ras_planner.sim.motion import USUAL_RATES, Motion
-from ras_planner.sim.smooth_path import path_of
+from ras_planner.sim.smooth_path import SmoothPath
 from ras_planner.sim.tracks import PATIENCE
+
+
+def path_of(tour):
+    """Return a tour as a follower is given it."""
+    trajectory = Trajectory(tour)
+    corners = [distance for distance, _ in tour.heights if distance < tour.length]
+    distances = np.union1d(trajectory.polyline().distances, corners)
+    poses = trajectory.poses_at(distances)
+    return SmoothPath(np.insert(poses, 2, trajectory.heights_at(distances), axis=1))
 
 
 def fly_tour(tour, model="kinematic", *, turn_radius=None, wind=None, rates=USUAL_RATES):

@@ -14,10 +14,10 @@ from ras_planner.errors import InputError
 from ras_planner.formats.atomic import write_atomic
 from ras_planner.formats.text import FilePath
 from ras_planner.model import Plan, Scenario
+from ras_planner.report.facts import certificate, flown_length, scope
 from ras_planner.report.picture.map_view import draw_map, draw_relief
 from ras_planner.report.picture.panels import time_panels
 from ras_planner.report.style import GEOFENCE, INK, length_text, time_text
-from ras_planner.report.summary import certificate, flown_length, scope
 from ras_planner.terrain import terrain_of
 
 _WIDTH = 10.0  # inches

@@ -20,8 +20,9 @@ from ras_planner.mission.telemetry.locator import Locator
 from ras_planner.mission.telemetry.own_frame import OwnFrame
 from ras_planner.mission.telemetry.samples import Sample
 from ras_planner.sim.fleet import make_fleet
-from ras_planner.sim.smooth_path import SmoothPath, path_of
+from ras_planner.sim.smooth_path import SmoothPath
 from support.missions.world import ITERATIONS, PLANNING_OVERHEAD, STEP, Setup
+from support.tour_flights import path_of
 
 RADIUS = 50.0
 

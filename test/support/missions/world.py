@@ -17,7 +17,8 @@ from ras_planner.mission.telemetry.own_frame import OwnFrame
 from ras_planner.mission.telemetry.samples import Sample
 from ras_planner.model.target import needs_cutting
 from ras_planner.sim.fleet import make_fleet
-from ras_planner.sim.smooth_path import SmoothPath, path_of
+from ras_planner.sim.smooth_path import SmoothPath
+from support.tour_flights import path_of
 
 STEP = 0.1  # seconds
 PLANNING_OVERHEAD = 0.1  # seconds that a plan takes beyond its search
