@@ -74,5 +74,5 @@ def test_wind_relief_heights_and_sorties_are_drawn(tmp_path, monkeypatch, most, 
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_footprints_lines_and_areas_are_drawn_with_what_is_not_covered():
     texts = texts_of(*partial_survey())
-    assert {"footprint", "field", "pipe", "all flown", "not covered"} <= texts
-    assert any(text.endswith("% not covered") for text in texts)
+    assert {"footprint", "pipe: all flown", "not covered"} <= texts
+    assert any(text.startswith("field: ") and text.endswith("% not covered") for text in texts)
