@@ -13,14 +13,16 @@ from ras_planner.decentralized.messages import Failure
 from ras_planner.decentralized.simulation import Simulation
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import PlanningError
-from ras_planner.mission.onboard.companion import Companion, Follow, Solve
+from ras_planner.mission.onboard.companion import Companion
+from ras_planner.mission.onboard.tasks import Follow, Solve
 from ras_planner.mission.telemetry.contacts import Contact, Contacts
 from ras_planner.mission.telemetry.locator import Locator
 from ras_planner.mission.telemetry.own_frame import OwnFrame
 from ras_planner.mission.telemetry.samples import Sample
 from ras_planner.sim.fleet import make_fleet
-from ras_planner.sim.smooth_path import SmoothPath, path_of
+from ras_planner.sim.smooth_path import SmoothPath
 from support.missions.world import ITERATIONS, PLANNING_OVERHEAD, STEP, Setup
+from support.tour_flights import path_of
 
 RADIUS = 50.0
 
@@ -165,3 +167,13 @@ class AgentWorld(Simulation):
             velocity = (state.speed * math.cos(state.course), state.speed * math.sin(state.course))
             contacts.hear(name, Sample(time, x, y, state.z, state.yaw, velocity))
         contacts.tick(time, STEP)
+
+
+def under_way(scenario, seconds=20, **options):
+    world = AgentWorld(scenario, **options)
+    if not world.setup.setting("auto_replan"):
+        world.run(1)
+        world.call("a")
+    assert world.run(30, lambda: all(world.paths.values()))
+    world.run(seconds)
+    return world

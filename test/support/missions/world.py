@@ -17,7 +17,8 @@ from ras_planner.mission.telemetry.own_frame import OwnFrame
 from ras_planner.mission.telemetry.samples import Sample
 from ras_planner.model.target import needs_cutting
 from ras_planner.sim.fleet import make_fleet
-from ras_planner.sim.smooth_path import SmoothPath, path_of
+from ras_planner.sim.smooth_path import SmoothPath
+from support.tour_flights import path_of
 
 STEP = 0.1  # seconds
 PLANNING_OVERHEAD = 0.1  # seconds that a plan takes beyond its search
@@ -128,6 +129,7 @@ class World:
         self.plans = []  # (time, Published)
         self.visits = {}  # By target's key: (time, vehicle)
         self.errors = {name: [] for name in self.aircraft}  # (time, text) of ERROR diagnostics
+        self.health_warnings = {name: [] for name in self.aircraft}  # The same, of WARN ones
         self.refusals = []
         self.retries = 0
         self.next_plan_late_by = 0.0
@@ -284,6 +286,8 @@ class World:
             level, text = self.health(name)
             if level is Level.ERROR:
                 self.errors[name].append((self.time, text))
+            elif level is Level.WARN:
+                self.health_warnings[name].append((self.time, text))
 
     def _listen(self):
         contacts = self.control.contacts
