@@ -55,19 +55,19 @@ def clustered(seed: int) -> Scenario:
     return build(rng, np.vstack([rng.uniform(0, 20_000, (5, 2)), targets]), 5, 100.0)
 
 
-def hotspots(seed: int) -> Scenario:
-    """Vehicles among long, uneven clusters, as of fires seen from orbit: 150 to 250 targets."""
+def hotspots(seed: int, targets: int | None = None) -> Scenario:
+    """Vehicles among long, uneven clusters, as of fires seen from orbit; by default 150 to 250."""
     rng = np.random.default_rng(seed)
     side = rng.uniform(30_000, 70_000)
     shares = rng.dirichlet(np.full(rng.integers(4, 13), 0.8))
     fronts = []
-    for count in rng.multinomial(rng.integers(150, 251), shares):
+    for count in rng.multinomial(targets or rng.integers(150, 251), shares):
         yaws = rng.uniform(0, math.tau) + np.cumsum(rng.normal(0, 0.25, count))
         steps = rng.exponential(rng.uniform(150, 600), count) * np.exp(1j * yaws)
         width = rng.uniform(150, 700) * (rng.normal(size=(count, 2)) @ [1, 1j])
         fronts.append(complex(*rng.uniform(0, side, 2)) + np.cumsum(steps) + width)
-    targets = np.concatenate(fronts)
-    places = np.column_stack([targets.real, targets.imag])
+    fires = np.concatenate(fronts)
+    places = np.column_stack([fires.real, fires.imag])
     fleet = int(rng.integers(3, 9))
     bases = rng.uniform(places.min(axis=0), places.max(axis=0), (fleet, 2))
     return build(rng, np.vstack([bases, places]), fleet, rng.choice([60.0, 100.0, 150.0]))

@@ -2,7 +2,8 @@
 
 A wall is a row (x0, y0, x1, y1, width): all points within `width` of that edge. A circle is a
 wall of no length. A path that starts in free space and touches no wall stays in free space.
-Walls come in groups, rows (x, y, radius, first, stop), each within a circle for quick rejection.
+Walls come in groups, rows (x, y, radius, first, stop, skip), each within a circle for quick
+rejection. The groups after one, up to `skip`, are within its circle too.
 """
 
 import math
@@ -39,11 +40,15 @@ def _line_touches(walls: Floats, w: int, ax: float, ay: float, bx: float, by: fl
 
 @inner
 def line_clear(walls: Floats, groups: Floats, ax: float, ay: float, bx: float, by: float) -> bool:
-    for g in range(len(groups)):
-        if square_to_segment(groups[g, 0], groups[g, 1], ax, ay, bx, by) < groups[g, 2] ** 2:
-            for w in range(int(groups[g, 3]), int(groups[g, 4])):
-                if _line_touches(walls, w, ax, ay, bx, by):
-                    return False
+    g = 0
+    while g < len(groups):
+        if square_to_segment(groups[g, 0], groups[g, 1], ax, ay, bx, by) >= groups[g, 2] ** 2:
+            g = int(groups[g, 5])
+            continue
+        for w in range(int(groups[g, 3]), int(groups[g, 4])):
+            if _line_touches(walls, w, ax, ay, bx, by):
+                return False
+        g += 1
     return True
 
 
@@ -90,11 +95,15 @@ def _arc_touches(
 def _arc_clear(
     walls: Floats, groups: Floats, cx: float, cy: float, radius: float, begin: float, angle: float
 ) -> bool:
-    for g in range(len(groups)):
-        if (groups[g, 0] - cx) ** 2 + (groups[g, 1] - cy) ** 2 < (radius + groups[g, 2]) ** 2:
-            for w in range(int(groups[g, 3]), int(groups[g, 4])):
-                if _arc_touches(walls, w, cx, cy, radius, begin, angle):
-                    return False
+    g = 0
+    while g < len(groups):
+        if (groups[g, 0] - cx) ** 2 + (groups[g, 1] - cy) ** 2 >= (radius + groups[g, 2]) ** 2:
+            g = int(groups[g, 5])
+            continue
+        for w in range(int(groups[g, 3]), int(groups[g, 4])):
+            if _arc_touches(walls, w, cx, cy, radius, begin, angle):
+                return False
+        g += 1
     return True
 
 

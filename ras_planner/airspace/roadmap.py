@@ -6,7 +6,8 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.spatial import KDTree
 
-from ras_planner.airspace.links import Flags, FreeSpace, Graph, can_join, cheapest_paths, link_pairs
+from ras_planner.airspace.graph import Graph, cheapest_paths, flood
+from ras_planner.airspace.links import Flags, FreeSpace, can_join, clear_words
 from ras_planner.airspace.outline import Outline, outline
 from ras_planner.airspace.zones import Airspace, Floats
 from ras_planner.dubins.paths import word_segments
@@ -18,6 +19,8 @@ SHARP = math.radians(30)  # A sharper corner also gets a gate along each of its 
 WALL_GATES = 150  # At most this many places along the edges, and never closer than a radius.
 NEAR_LINKS = 24  # Every gate is linked to this many, whichever way they face.
 FAR_LINKS = 600  # Among this many, to those that it lines up with.
+LEAST_FAR_LINKS = 150
+MOST_LOOKED_AT = 5_000_000  # With many gates, each looks among fewer, to keep to this in all.
 LINED_UP = math.cos(math.radians(35))
 FIRST_TRIES = 32
 
@@ -52,27 +55,31 @@ def _gates(edge: Outline, radius: float) -> Floats:
     return gates
 
 
-def _links(space: FreeSpace, gates: Floats) -> csr_matrix:
+def _graph(gates: Floats) -> Graph:
+    """Choose the links that are worth testing."""
     count = len(gates)
-    if not count:
-        return csr_matrix((0, 0))
-    apart, other = KDTree(gates[:, :2]).query(gates[:, :2], k=min(FAR_LINKS, count))
-    dx, dy = gates[other, 0] - gates[:, :1], gates[other, 1] - gates[:, 1:2]
-    cos, sin = np.cos(gates[:, 2]), np.sin(gates[:, 2])
-    ahead = np.minimum(dx * cos[:, None] + dy * sin[:, None], dx * cos[other] + dy * sin[other])
-    wanted = ahead > LINED_UP * apart
-    wanted[:, :NEAR_LINKS] = True
-    a = np.nonzero(wanted)[0]
-    b = other[wanted]
-    # A link flown backwards joins the opposite gates, so only one of the two is tested.
-    a, b = np.divmod(np.unique(np.minimum(a * count + b, (b ^ 1) * count + (a ^ 1))), count)
-    seconds, _ = link_pairs(space, gates[a], gates[b], True)
-    clear = np.isfinite(seconds) & (seconds > 0)
-    a = a[clear]
-    b = b[clear]
-    seconds = seconds[clear]
-    links = csr_matrix((seconds, (a, b)), shape=(count, count))
-    return links.maximum(csr_matrix((seconds, (b ^ 1, a ^ 1)), shape=(count, count)))
+    pairs = gates[::2]
+    tails = heads = np.empty(0, dtype=np.int64)
+    if count:
+        looked_at = np.clip(MOST_LOOKED_AT // count, LEAST_FAR_LINKS, FAR_LINKS)
+        ranks = list(range(1, min(looked_at, count) // 2 + 1))
+        apart, other = KDTree(pairs[:, :2]).query(pairs[:, :2], k=ranks)
+        dx, dy = pairs[other, 0] - pairs[:, :1], pairs[other, 1] - pairs[:, 1:2]
+        cos, sin = np.cos(pairs[:, 2]), np.sin(pairs[:, 2])
+        leaving = dx * cos[:, None] + dy * sin[:, None]
+        arriving = dx * cos[other] + dy * sin[other]
+        lined_up = np.minimum(abs(leaving), abs(arriving)) > LINED_UP * apart
+        far_tails = 2 * np.nonzero(lined_up)[0] + (leaving[lined_up] < 0)
+        far_heads = 2 * other[lined_up] + (arriving[lined_up] < 0)
+        near = np.repeat(2 * other[:, : NEAR_LINKS // 2], 2, axis=0)
+        near = np.hstack([near, near + 1])
+        tails = np.concatenate([far_tails, np.repeat(np.arange(count), near.shape[1])])
+        heads = np.concatenate([far_heads, near.ravel()])
+    # A link flown backwards joins the opposite gates.
+    both_ways = np.concatenate([tails, heads ^ 1]), np.concatenate([heads, tails ^ 1])
+    links = csr_matrix((np.ones(2 * len(tails), dtype=bool), both_ways), shape=(count, count))
+    first = links.indptr.astype(np.int64)
+    return Graph(gates, first, links.indices.astype(np.int64), np.full(links.nnz, np.nan))
 
 
 class Roadmap:
@@ -81,22 +88,13 @@ class Roadmap:
     def __init__(self, airspace: Airspace, space: FreeSpace) -> None:
         self.space = space
         self.gates = _gates(outline(airspace, STANDOFF * space.radius), space.radius)
-        self.links = _links(space, self.gates)
-        first = self.links.indptr.astype(np.int64)
-        heads = self.links.indices.astype(np.int64)
-        self.graph = Graph(self.gates, first, heads, self.links.data)
+        self.graph = _graph(self.gates)
 
     def reachable_from(self, poses: Floats) -> Flags:
         """Return which gates can be flown to from any of the poses."""
         reached = np.zeros(len(self.gates), dtype=bool)
-        for pose in poses:
-            rest = np.flatnonzero(~reached)
-            starts = np.tile(pose, (len(rest), 1))
-            fresh = rest[link_pairs(self.space, starts, self.gates[rest], True)[1] >= 0]
-            while len(fresh):
-                reached[fresh] = True
-                onward = np.unique(self.links[fresh].indices)
-                fresh = onward[~reached[onward]]
+        stack = np.empty(len(reached), dtype=np.int64)
+        flood(self.space, self.graph, np.array(poses, dtype=float), reached, stack)
         return reached
 
     def joins(self, poses: Floats, wanted: Flags) -> Flags:
@@ -125,7 +123,7 @@ class Roadmap:
             poses.append(self.gates[gate])
             gate = previous[gate]
         chain = np.array([start, *reversed(poses)])
-        words = link_pairs(self.space, chain[:-1], chain[1:], False)[1].tolist()
+        words = clear_words(self.space, chain).tolist()
         if min(words) < 0:
             return None
         radius = self.space.radius

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ras_planner.airspace.clearance import leg_clear
-from ras_planner.airspace.links import Ints, cheapest_paths
+from ras_planner.airspace.graph import cheapest_paths
+from ras_planner.airspace.links import Ints
 from ras_planner.airspace.roadmap import Roadmap
 from ras_planner.airspace.zones import Airspace, Floats
 from ras_planner.dubins.paths import Leg

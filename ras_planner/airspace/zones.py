@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from ras_planner.airspace.walls import walls_of
 from ras_planner.model import Scenario, Zone
 from ras_planner.model.shapes import area_within
 
@@ -17,7 +18,6 @@ Floats = NDArray[np.float64]
 # so that the chords which stand for their arcs in messages and missions are clear too.
 MAX_MARGIN = 0.25
 FENCE_CIRCLE_SIDES = 256  # A round fence is flown as this polygon inside it: 0.008% smaller.
-WALLS_PER_GROUP = 8
 ROUNDING = 1e-6
 
 
@@ -133,18 +133,4 @@ class Airspace:
         """Return the walls and their groups, as `collision` takes them."""
         keep = self.clearance + self.margin
         shapes = self.cores + ([(self.fence_shape, 0.0)] if self.fence_shape else [])
-        walls: list[Floats] = []
-        groups = []
-        count = 0
-        for shape, width in shapes:
-            for ring in shapely.get_rings(shape) if not width else [shape]:
-                corners = shapely.get_coordinates(ring)
-                for first in range(0, max(len(corners) - 1, 1), WALLS_PER_GROUP):
-                    chain = corners[first : first + WALLS_PER_GROUP + 1]
-                    ends = np.hstack([chain[:-1], chain[1:]]) if not width else np.tile(chain, 2)
-                    walls.append(np.column_stack([ends, np.full(len(ends), width + keep)]))
-                    centre = (chain.min(axis=0) + chain.max(axis=0)) / 2
-                    reach = np.hypot(*(chain - centre).T).max() + width + keep
-                    groups.append([*centre, reach, count, count + len(ends)])
-                    count += len(ends)
-        return np.vstack([np.empty((0, 5)), *walls]), np.array(groups, dtype=float).reshape(-1, 5)
+        return walls_of(shapes, keep)

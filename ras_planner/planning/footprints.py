@@ -17,7 +17,7 @@ from ras_planner.search.schedule import Budget
 LEAST_SHARE = 0.1
 MOST_SHARE = 0.85
 WIDE = 0.25
-NO_WALLS = np.empty((0, 5)), np.empty((0, 5))
+NO_WALLS = np.empty((0, 5)), np.empty((0, 6))
 
 
 def share_of_budget(targets: Sequence[Target], scale: float) -> float:

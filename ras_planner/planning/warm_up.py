@@ -63,7 +63,7 @@ class _Part:
 
 
 def _load(parts: Sequence[_Part], notify: Notify | None) -> bool:
-    """Load the parts, and return whether compiled code can run. `notify` hears of a real compile."""
+    """Load the parts, and return whether compiled code can run."""
     from ras_planner import jit
 
     if not jit.AVAILABLE:
@@ -162,9 +162,13 @@ def _exercise_search() -> None:
 
 
 def _exercise_router() -> None:
+    from ras_planner.airspace.links import sight_lines
     from ras_planner.planning.paper import plan_by_paper
 
-    plan_by_paper(_small_scenario(zones=True), Algorithm.MVA)
+    scenario = _small_scenario(zones=True)
+    plan_by_paper(scenario, Algorithm.MVA)
+    places = np.zeros((1, 2))
+    sight_lines(*Constraints(scenario).whole_airspace.walls, places, places)
 
 
 def _exercise_detours() -> None:

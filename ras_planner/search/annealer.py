@@ -70,7 +70,7 @@ class Annealer:
         self.problem = layout.problem
         self.rng = rng
         self.work = new_work(layout.problem, layout.ways.entries)
-        self._pricer = pricer_for(self.problem, self.work)
+        self._pricer = 0 if self.problem.straight_lines else pricer_for(self.problem, self.work)
         self.snapshot: Solution | None = None  # For other threads to read while this one anneals.
 
     def use_ways(self, ways: Ways) -> None:

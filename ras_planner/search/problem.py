@@ -40,6 +40,30 @@ class Layout:
         """Polishing is blind to zones and lines, so with them the table's lengths are truer."""
         return not self.zoned and len(self.problem.sites) == len(self.problem.x)
 
+    def in_straight_lines(self, targets: Ints) -> "Layout":
+        """Return the problem of only these target nodes, with no turns and no zones."""
+        problem = self.problem
+        rows = np.concatenate([targets, np.arange(problem.targets, len(problem.x))])
+        points = problem.sites[rows]
+        near = _nearest(points)
+        fewer = problem._replace(
+            targets=len(targets),
+            straight_lines=True,
+            x=problem.x[rows],
+            y=problem.y[rows],
+            mask=problem.mask[rows],
+            near=near,
+            far=_distant(points, len(targets), near),
+            level=problem.level[targets],
+            allowed_row=problem.allowed_row[targets],
+            in_wind=problem.in_wind[rows],
+            sites=points,
+            line_ends=problem.line_ends[rows],
+        )
+        node_of = np.full(len(self.node_of), NOWHERE)
+        node_of[self.source[targets]] = np.arange(len(targets))
+        return Layout(fewer, self.source[targets], node_of, self.ways.take(rows), False)
+
     def routes_of(self, orders: Sequence[Sequence[int] | Ints]) -> list[Ints]:
         """Turn orders of the scenario's targets into routes, less what may not be visited."""
         problem = self.problem

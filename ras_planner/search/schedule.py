@@ -3,17 +3,30 @@
 import math
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from itertools import chain
 from threading import Event
-from typing import Literal, NamedTuple
+from typing import TypeVar
 
 import numpy as np
 
 from ras_planner.search.annealer import NO_TARGETS, Annealer, Solution, polished
 from ras_planner.search.problem import Layout
+from ras_planner.search.sketches import (
+    MOVES_PER_SKETCH,
+    Sketch,
+    Sketcher,
+    distinct,
+    sketching_share,
+    worth_sketching,
+)
+from ras_planner.search.stages import HOT, Stage, stages_for
 from ras_planner.search.state import Floats, Ints
 from ras_planner.ways import Ways
+
+Report = Callable[[Floats], None] | None
+Result = TypeVar("Result")
 
 # An annealer for each, on any number of cores, so that a seed gives one plan. For the makespan,
 # the soft one finds the good layouts of large problems; the hard one gives up more length for time.
@@ -31,47 +44,13 @@ INSERTIONS_PER_STEP = 500
 REPORT_SECONDS = 0.2
 QUICK_STAGE = 0.05  # A stage with less of the budget gets only a quick polish.
 
-# Temperatures are in mean legs of the spanning forest, or in turn radii if those are longer.
-HOT = 1.8
-WARM = 0.15
-COOL = 0.05
-COLD = 0.01
 # With fewer moves per target than this, a stage cannot recover from full heat, and starts cooler.
 MOVES_FOR_FULL_HEAT = 400
-MOVES_FOR_SEVERAL_STAGES = 200  # Per target. With fewer, there is only one stage.
-# Each restart from full heat needs this many moves: times the square of the targets for the total,
-# and per target for the makespan or with sorties, where who flies where is settled early.
-MOVES_FOR_A_RESTART = 40
-MOVES_FOR_A_SHARING_RESTART = 600
-MOST_RESTARTS = 6
 # Full sorties leave no room to shift work from one to the next, so their ranges give at a price
 # per metre. It rises while one is passed and falls while none is, by e in this share of a stage.
 OVERRUN_PRICE = 0.3
 MOST_OVERRUN_PRICE = 300.0
 PRICE_RESPONSE = 0.1
-
-
-class Stage(NamedTuple):
-    ends_at: float  # As a fraction of the budget.
-    hot: float
-    cold: float
-    ways: Literal["given", "random", "polished"] = "given"
-
-
-def schedule(moves: float, targets: int, sharing: bool) -> list[Stage]:
-    """Return the stages that so many moves allow.
-
-    A short one gives an early plan to interrupt with. A small problem then gets several from full
-    heat, on different headings. The last ones take the best plan's polished headings as first
-    ways, which puts its continuous headings among the discrete choices.
-    """
-    if moves < MOVES_FOR_SEVERAL_STAGES * targets:
-        return [Stage(1.0, HOT, COLD)]
-    enough = MOVES_FOR_A_SHARING_RESTART * targets if sharing else MOVES_FOR_A_RESTART * targets**2
-    restarts = int(np.clip(moves / enough, 1, MOST_RESTARTS))
-    ends = np.linspace(0.04, 0.84, restarts + 1).tolist()
-    stages = [Stage(end, HOT, COOL, "random" if i > 1 else "given") for i, end in enumerate(ends)]
-    return [*stages, Stage(0.93, WARM, COLD, "polished"), Stage(1.0, COOL, COLD / 2, "polished")]
 
 
 @dataclass(frozen=True)
@@ -114,6 +93,7 @@ class Search:
         self.layout = layout
         self.problem = layout.problem
         self.budget = budget
+        self.scale = scale
         self.annealers = [
             Annealer(layout, np.random.default_rng([seed, i]), scale, softness)
             for i, softness in enumerate(SOFTNESSES)
@@ -134,28 +114,27 @@ class Search:
             THOROUGH_POLISH_SECONDS if self.thorough else QUICK_POLISH_SECONDS
         )
 
-    def run(self, routes: list[Ints], report: Callable[[Floats], None] | None) -> Solution:
+    def run(self, routes: list[Ints], report: Report) -> Solution:
         """Improve on `routes`, first inserting the targets that they lack.
 
         `report` hears of each vehicle's seconds in the best routes so far.
         """
-        best = self._complete(routes)
+        best = self._complete(self.annealers[0], routes)
         begins_at = 0.0
+        if not self.in_sorties and worth_sketching(self.problem, best, self.scale):
+            begins_at = sketching_share(self.expected, self.problem.targets)
         sharing = self.problem.makespan or self.in_sorties
         with ThreadPoolExecutor(
             len(self.annealers), thread_name_prefix="ras_planner-search"
         ) as pool:
             try:
-                for stage in schedule(self.expected, self.problem.targets, sharing):
-                    jobs = [
-                        pool.submit(self._anneal, c, best, begins_at, stage) for c in self.annealers
-                    ]
-                    while wait(jobs, REPORT_SECONDS).not_done:
-                        if report:
-                            report(
-                                self._best([best, *(c.snapshot for c in self.annealers)]).seconds
-                            )
-                    best = self._best([best, *(job.result() for job in jobs)])
+                entrants = self._entrants(pool, best, begins_at, report) if begins_at else []
+                for stage in stages_for(self.expected, self.problem.targets, sharing, begins_at):
+                    jobs = []
+                    for annealer in self.annealers:
+                        start = entrants.pop(0) if stage.contest and entrants else best
+                        jobs.append(pool.submit(self._anneal, annealer, start, begins_at, stage))
+                    best = self._best([best, *self._results(jobs, best, report)])
                     begins_at = stage.ends_at
                     if report:
                         report(best.seconds)
@@ -165,12 +144,40 @@ class Search:
                 self.abandoned = True  # So that an exception does not wait for the stage's end.
         return best
 
+    def _results(self, jobs: list[Future[Result]], best: Solution, report: Report) -> list[Result]:
+        while wait(jobs, REPORT_SECONDS).not_done:
+            if report:
+                report(self._best([best, *(each.snapshot for each in self.annealers)]).seconds)
+        return [job.result() for job in jobs]
+
+    def _entrants(
+        self, pool: ThreadPoolExecutor, first: Solution, share: float, report: Report
+    ) -> list[Solution | Sketch]:
+        """Return what a contest should try, likeliest first.
+
+        The `first` routes are among them, as sketches are blind to zones and turns.
+        """
+        jobs = [pool.submit(self._sketch, annealer, share) for annealer in self.annealers]
+        sketches = distinct(chain(*self._results(jobs, first, report)))
+        return [*sketches[:1], first, *sketches[1:]]
+
+    def _sketch(self, annealer: Annealer, share: float) -> list[Sketch]:
+        sketcher = Sketcher(self.layout, annealer.rng, self.scale, annealer.softness)
+        ends = math.inf
+        if self.budget.moves is None:
+            ends = self.began + share * (self.budget.deadline - self.began)
+        sketches: list[Sketch] = []
+        for _ in range(int(share * self.moves / MOVES_PER_SKETCH)):
+            if self.abandoned or self.budget.spent() or time.perf_counter() > ends:
+                break
+            sketches.append(sketcher.sketch())
+        return sketches
+
     def _best(self, solutions: list[Solution | None]) -> Solution:
         return min(filter(None, solutions), key=lambda solution: solution.rank(self.problem))
 
-    def _complete(self, routes: list[Ints]) -> Solution:
+    def _complete(self, annealer: Annealer, routes: list[Ints]) -> Solution:
         """Insert by priority, nearest the bases first. When time is up it hurries, but goes on."""
-        annealer = self.annealers[0]
         problem = self.problem
         annealer.adopt(routes)
         if (annealer.work.seconds > problem.max_seconds).any():
@@ -202,10 +209,12 @@ class Search:
         return given.turned_to(np.where(turned, random_headings, given.first_headings))
 
     def _anneal(
-        self, annealer: Annealer, best: Solution, begins_at: float, stage: Stage
+        self, annealer: Annealer, start: Solution | Sketch, begins_at: float, stage: Stage
     ) -> Solution:
-        annealer.use_ways(self._ways_for(annealer, best, stage))
-        annealer.adopt(best.routes)
+        if isinstance(start, Sketch):
+            start = self._complete(annealer, start.routes)
+        annealer.use_ways(self._ways_for(annealer, start, stage))
+        annealer.adopt(start.routes)
         share = stage.ends_at - begins_at
         heat = min(1.0, share * self.expected / self.problem.targets / MOVES_FOR_FULL_HEAT)
         hot = max(stage.hot * math.sqrt(heat), stage.cold)
