@@ -23,7 +23,8 @@ from ras_planner.decentralized.messages import Failure, Request
 from ras_planner.decentralized.protocol import Agent
 from ras_planner.decentralized.targets import SHARED, PackedTargets
 from ras_planner.errors import ErrorCode, PlanningError
-from ras_planner.mission.onboard.companion import Companion, Follow, Solve, Task
+from ras_planner.mission.onboard.companion import Companion
+from ras_planner.mission.onboard.tasks import Follow, Solve, Task
 from ras_planner.mission.published import Published
 from ras_planner.model import Scenario
 from ras_planner.ros.agent.links import AgentTopics
@@ -31,7 +32,7 @@ from ras_planner.ros.agent.plans import WarmUp, solve, whole_plan
 from ras_planner.ros.agent.settings import SPECS, AgentSettings
 from ras_planner.ros.common import qos
 from ras_planner.ros.common.convert import plan_message
-from ras_planner.ros.common.fleet import MISSION_SPECS
+from ras_planner.ros.common.fleet_parameters import MISSION_SPECS
 from ras_planner.ros.common.parameters import Parameters, Values
 from ras_planner.ros.common.paths import empty_path, tour_paths
 from ras_planner.ros.common.positions import Positions

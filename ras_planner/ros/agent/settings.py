@@ -6,7 +6,7 @@ from ras_planner.decentralized.messages import Request
 from ras_planner.decentralized.rules import DEFAULT_PEER_TIMEOUT, DEFAULT_ROUND_TIMEOUT, Rules
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import InputError
-from ras_planner.mission.onboard.own_setup import with_own_zones
+from ras_planner.mission.onboard.round_zones import with_own_zones
 from ras_planner.mission.sorties import flies_sorties
 from ras_planner.model import Scenario, Wind, checks
 from ras_planner.model.algorithms import (
@@ -19,7 +19,8 @@ from ras_planner.model.algorithms import (
     unsupported,
 )
 from ras_planner.planning.options import Options
-from ras_planner.ros.common.fleet import FLEET_SPECS, MISSION_SPECS, Fleet
+from ras_planner.ros.common.fleet import Fleet
+from ras_planner.ros.common.fleet_parameters import FLEET_SPECS, MISSION_SPECS
 from ras_planner.ros.common.parameters import Spec, Values, choice, string
 from ras_planner.ros.common.requests import read_contents
 from ras_planner.srv import PlanTours
