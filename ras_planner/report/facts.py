@@ -11,6 +11,7 @@ from ras_planner.formats.coverage import Coverage, Owners
 from ras_planner.formats.shown import has_sorties, heights_text, wind_of, wind_text
 from ras_planner.formats.wording import counted
 from ras_planner.model import Algorithm, Objective, Plan, Scenario, Trajectory
+from ras_planner.model.result import objective_of
 from ras_planner.model.scenario import DEFAULT_SPEED
 from ras_planner.report.profiles import side_views
 from ras_planner.report.separations import Separations
@@ -55,7 +56,10 @@ def certificate(plan: Plan) -> str:
         less = "is shorter" if plan.range_bound is None else "uses less range"
         shown = 10 if least >= 1000 else 0.1  # The last digit of length_text.
         bound = f"no plan {less} than {length_text(least // shown * shown)}"
-    return f"at most {math.ceil(plan.gap * 1000) / 10:,.1f}% above the optimum ({bound})"
+    proven = f"at most {math.ceil(plan.gap * 1000) / 10:,.1f}% above the optimum ({bound})"
+    return (
+        f"{_tours_value(plan)} without take-off and landing, {proven}" if plan.flights else proven
+    )
 
 
 def flown_length(plan: Plan) -> float:
@@ -82,13 +86,16 @@ def vehicle_figures(scenario: Scenario, plan: Plan) -> tuple[list[str], list[lis
 
 
 def findings(scenario: Scenario, plan: Plan, separations: Separations) -> list[tuple[str, str]]:
-    found = [
-        ("Total", length_text(plan.total_length)),
-        ("Makespan", time_text(plan.makespan)),
-        ("Certificate", certificate(plan)),
-    ]
+    total = length_text(plan.total_length)
+    makespan = time_text(plan.makespan)
+    found = [("Total", total), ("Makespan", makespan)]
     if plan.flights:
-        found.insert(2, ("Flown", f"{length_text(flown_length(plan))}, with take-off and landing"))
+        found = [
+            ("Total", f"{total}, without take-off and landing"),
+            ("Makespan", f"{makespan}, with take-off and landing"),
+            ("Flown", f"{length_text(flown_length(plan))}, with take-off and landing"),
+        ]
+    found.append(("Certificate", certificate(plan)))
     found += _conditions(scenario, plan)
     if plan.guarantee is not None:
         found.append(("Guarantee", f"total length within {plan.guarantee:.3f} times the optimum"))
@@ -146,10 +153,7 @@ def notes(scenario: Scenario, plan: Plan) -> list[str]:
             f"total length often needs few. To finish sooner, use {flags}."
         )
     if plan.flights:
-        found.append(
-            "Times and separations run from take-off to landing. The certificate is of the tours "
-            "alone."
-        )
+        found.append("The vehicles' times and separations run from take-off to landing.")
     if wind_of(plan.tours):
         found.append(
             "Lengths are over the ground. Range is the time in the air times the airspeed."
@@ -159,6 +163,14 @@ def notes(scenario: Scenario, plan: Plan) -> list[str]:
     if any(vehicle.speed is None for vehicle in scenario.vehicles):
         found.append(f"Times assume {DEFAULT_SPEED:g} m/s where no speed is given.")
     return found
+
+
+def _tours_value(plan: Plan) -> str:
+    """Return the figure that the certificate is of."""
+    value = objective_of(plan.objective, plan.tours)
+    if plan.objective == Objective.MAKESPAN:
+        return time_text(value)
+    return length_text(value) if plan.range_bound is None else f"{length_text(value)} of range"
 
 
 def _fleet_text(plan: Plan) -> str:

@@ -6,13 +6,13 @@ from xml.etree import ElementTree
 import pytest
 from matplotlib.image import imread
 from support.files import HOSTILE_NAMES, scattered
-from support.views import partial_survey, windy_sorties
+from support.views import partial_survey, windy_sorties, with_missions
 from support.zones import under_and_over
 
 from ras_planner import Scenario, Target, Vehicle, Zone, plan
 from ras_planner.report.geometry import Box, label_points
 from ras_planner.report.picture import panels, render_picture, save_picture
-from ras_planner.report.style import vehicle_colour
+from ras_planner.report.style import length_text, vehicle_colour
 
 
 def test_each_tour_is_drawn_in_its_colour():
@@ -35,6 +35,12 @@ def test_svg_keeps_names_as_text_and_shows_zones_and_flown_tracks(tmp_path):
 def texts_of(scenario, result):
     root = ElementTree.fromstring(render_picture("svg", scenario, result))
     return {text.text for text in root.iterfind(".//{*}text")}
+
+
+def test_with_missions_the_certificate_is_not_taken_for_that_of_the_whole_flight():
+    scenario, result = with_missions()
+    (subtitle,) = (text for text in texts_of(scenario, result) if "above the optimum" in text)
+    assert f"{length_text(result.total_length)} without take-off and landing, at most" in subtitle
 
 
 def test_zones_show_their_limits_and_a_large_one_does_not_widen_the_frame():
@@ -73,6 +79,9 @@ def test_wind_relief_heights_and_sorties_are_drawn(tmp_path, monkeypatch, most, 
 
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_footprints_lines_and_areas_are_drawn_with_what_is_not_covered():
-    texts = texts_of(*partial_survey())
+    scenario, result = partial_survey()
+    texts = texts_of(scenario, result)
+    pieces = sum(map(bool, result.tours[0].spans))
+    assert f"a: 1 target, {pieces} pieces, {length_text(result.total_length)}" in texts
     assert {"footprint", "pipe: all flown", "not covered"} <= texts
     assert any(text.startswith("field: ") and text.endswith("% not covered") for text in texts)

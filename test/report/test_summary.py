@@ -1,14 +1,16 @@
 import re
 from dataclasses import replace
 
+import pytest
 from support.files import HOSTILE_NAMES, scattered
-from support.views import partial_survey, windy_sorties
+from support.views import partial_survey, windy_sorties, with_missions
 from support.zones import under_and_over
 
 from ras_planner import plan
+from ras_planner.model import Objective
 from ras_planner.report import separations
 from ras_planner.report.facts import certificate
-from ras_planner.report.style import time_text
+from ras_planner.report.style import length_text, time_text
 from ras_planner.report.summary import summary
 
 
@@ -16,6 +18,17 @@ def test_the_certificate_rounds_up():
     result = plan(scattered(), "mva")
     result = replace(result, lower_bound=result.total_length / 1.0201)
     assert certificate(result).startswith("at most 2.1% above the optimum")
+
+
+@pytest.mark.parametrize("objective", Objective)
+def test_with_missions_the_certificate_gives_the_figure_that_it_is_of(objective):
+    scenario, result = with_missions(objective)
+    bare = replace(result, flights=())
+    value = length_text(bare.total_length) if objective == "total" else time_text(bare.makespan)
+    assert certificate(result) == f"{value} without take-off and landing, {certificate(bare)}"
+    lines = summary(scenario, result).splitlines()
+    assert f"Total:       {length_text(bare.total_length)}, without take-off and landing" in lines
+    assert f"Makespan:    {time_text(result.makespan)}, with take-off and landing" in lines
 
 
 def test_idle_vehicles_are_explained():

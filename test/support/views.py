@@ -1,6 +1,9 @@
 """Plans with all that the views of a plan have to show."""
 
 from ras_planner import Scenario, Target, Vehicle, Wind, Zone, plan
+from ras_planner.flight.fleet import plan_flights
+from ras_planner.model import Objective
+from ras_planner.planning.options import Options
 from support.terrain import Hills
 
 
@@ -20,6 +23,13 @@ def windy_sorties(folder):
     result = plan(scenario, iterations=50)
     assert [(tour.vehicle, tour.sortie) for tour in result.tours] == [("a", 0), ("a", 1), ("b", 0)]
     return scenario, result, hills
+
+
+def with_missions(objective=Objective.TOTAL):
+    """Return a scenario, and its plan with the flight from take-off to landing."""
+    targets = [Target("far", 2500, 0), Target("near", 1500, 900)]
+    scenario = Scenario([Vehicle("a", 0, 0, 0, 60)], targets, origin=(44, 10))
+    return scenario, plan_flights(scenario, Options(objective=objective, iterations=20))
 
 
 def partial_survey():

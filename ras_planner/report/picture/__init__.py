@@ -23,6 +23,7 @@ from ras_planner.terrain import terrain_of
 _WIDTH = 10.0  # inches
 _MAP_HEIGHT = 6.2
 _MARGINS = 1.4
+_SUBTITLE_LETTERS = 135  # So many fit the width, and more are set smaller.
 _STYLE: dict = {
     "text.parse_math": False,  # A name may hold dollar signs.
     "text.usetex": False,
@@ -84,7 +85,8 @@ def _add_title(axes: Axes, scenario: Scenario, plan: Plan) -> None:
         pad=22,
     )
     subtitle = f"{plan.algorithm}, objective {plan.objective}: {certificate(plan)}"
-    axes.annotate(subtitle, (0, 1), (0, 7), "axes fraction", "offset points", color=GEOFENCE)
+    style: dict = {"color": GEOFENCE, "size": 9 * min(1.0, _SUBTITLE_LETTERS / len(subtitle))}
+    axes.annotate(subtitle, (0, 1), (0, 7), "axes fraction", "offset points", **style)
 
 
 def _add_legends(figure: Figure) -> None:

@@ -1,7 +1,7 @@
 """A picture's map: ground, zones, tours, targets and the wind."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 import matplotlib.path
 import numpy as np
@@ -12,7 +12,6 @@ from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
-from ras_planner.formats.coverage import Owners
 from ras_planner.formats.shown import has_sorties, wind_of, wind_text, zone_caption
 from ras_planner.formats.wording import counted
 from ras_planner.model import Plan, Scenario, Tour, Trajectory, Wind, Zone
@@ -161,12 +160,12 @@ def _draw_tours(
             badge = {"boxstyle": "circle,pad=0.2", "fc": colour, "ec": "white"}
             axes.annotate(str(tour.sortie + 1), furthest_point(track), bbox=badge, **_BADGE_TEXT)
     colours = vehicle_colours(paths)
-    owner = Owners(scenario.targets)
+    pieces = {piece.id for piece in plan.pieces}
     for index, vehicle in enumerate(scenario.vehicles):
         colour = colours[vehicle.id]
         sorties = [path for path in paths if path.vehicle == vehicle.id]
         if index < MAX_LISTED_VEHICLES:
-            axes.plot([], [], color=colour, label=_vehicle_label(sorties, owner), **style)
+            axes.plot([], [], color=colour, label=_vehicle_label(sorties, pieces), **style)
         if flown and np.size(flown.get(vehicle.id, ())):
             axes.plot(*np.asarray(flown[vehicle.id])[:, :2].T, color=colour, lw=0.6 * width)
         _dart(axes, sorties[0].start, color=colour, ms=14, mec="white", mew=0.8, zorder=5)
@@ -179,12 +178,15 @@ def _draw_tours(
         axes.plot([], [], color=INK, lw=0.6 * width, label="flown")
 
 
-def _vehicle_label(sorties: Sequence[Tour], owner: Owners) -> str:
+def _vehicle_label(sorties: Sequence[Tour], pieces: Container[str]) -> str:
     name = sorties[0].vehicle
     space = " " * name.startswith("_")  # A legend leaves out what begins with one.
     length = sum(tour.length for tour in sorties)
-    targets = {owner(target) for tour in sorties for target in tour.targets}
-    work = f"{counted(len(targets), 'target')}, {length_text(length)}"
+    stops = [stop for tour in sorties for stop in tour.targets]
+    flown_along = sum(stop in pieces for stop in stops)
+    counts = {"target": len(stops) - flown_along, "piece": flown_along}
+    jobs = [counted(count, kind) for kind, count in counts.items() if count] or ["0 targets"]
+    work = ", ".join([*jobs, length_text(length)])
     if len(sorties) > 1:
         work += f"\nin {len(sorties)} sorties"
     return f"{space}{short_text(name)}: {work if length else 'idle'}"
