@@ -127,8 +127,16 @@ def _add_inputs(parser: ArgumentParser) -> None:
     one.add_argument("scenario", nargs="?", type=Path, metavar="SCENARIO", help="YAML or JSON")
     one.add_argument("--example", metavar="NAME", help=f"one of: {', '.join(example_names())}")
     add = _repeated(group, Path, "FILE")
-    add("--targets", help="CSV, TSV, Excel, GeoJSON, KML, KMZ, GPX, .plan or QGC WPL 110")
-    add("--fence", help="geofence and keep-out zones: .plan, GeoJSON, KML or MAVProxy fence")
+    add(
+        "--targets",
+        help="a table (CSV, TSV, Excel, SeeYou .cup), GeoJSON, KML, KMZ, GPX, shapefile, "
+        "GeoPackage, Esri JSON, .plan or QGC WPL 110",
+    )
+    add(
+        "--fence",
+        help="geofence and keep-out zones: any of those formats, OpenAir, ED-269, ED-318, "
+        "a MAVProxy or PX4 fence, or a zip of them",
+    )
     add("--keep-out", help="the same formats; every area in it is kept out of")
     group.add_argument(
         "--skip-unread-zones",

@@ -1,6 +1,7 @@
 """From flags to a scenario, with no planning."""
 
 import math
+import re
 
 import pytest
 from support.files import write
@@ -85,3 +86,12 @@ def test_flags_override_a_scenario_and_turn_its_vehicles_into_the_wind(load, tmp
         0,
     )
     assert (scenario.vehicles[0].turnaround, scenario.vehicles[0].yaw) == pytest.approx((0, 0))
+
+
+def test_the_help_names_the_formats_that_are_read(capsys):
+    with pytest.raises(SystemExit):
+        parse_arguments(["plan", "--help"])
+    text = " ".join(capsys.readouterr().out.split())
+    targets, fence = re.search(r"--targets FILE (.*) --fence FILE (.*?) --keep-out", text).groups()
+    assert all(name in targets for name in ("CSV", "Excel", "shapefile", "GeoPackage", "Esri JSON"))
+    assert all(name in fence for name in ("any of those", "OpenAir", "269", "318", "PX4"))
