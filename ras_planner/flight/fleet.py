@@ -10,7 +10,7 @@ from ras_planner.errors import InfeasibleError, InputError, UnsupportedError
 from ras_planner.flight import UnflyableError, limits
 from ras_planner.flight.runway import landing_warnings
 from ras_planner.flight.whole import range_fault, vehicle_of, whole_flight
-from ras_planner.model import Code, Objective, Plan, Scenario, Tour, Trajectory, WholeFlight
+from ras_planner.model import Code, Plan, Scenario, Tour, Trajectory, WholeFlight
 from ras_planner.model.notices import code_of
 from ras_planner.model.result import objective_of
 from ras_planner.planning import plan_with
@@ -24,7 +24,7 @@ from ras_planner.planning.heights.blame import (
 from ras_planner.planning.heights.profiles import with_profiles
 from ras_planner.planning.options import DEFAULT_TIME_LIMIT, Options
 from ras_planner.planning.traffic.layers import layer_warnings, share_layers
-from ras_planner.planning.traffic.timetable import close_calls, with_departures
+from ras_planner.planning.traffic.timetable import close_calls, with_flight_departures
 
 _MOST_PLANS = 5
 _MOST_SHARINGS = 4
@@ -89,7 +89,7 @@ def with_flights(scenario: Scenario, plan: Plan, *, lands: bool = True) -> Plan:
             flights = tuple(_flights(scenario, plan.tours, lands))
         except InputError as error:
             raise UnflyableError(str(error), plan) from None
-        plan = _timed(scenario, replace(plan, flights=flights))
+        plan = with_flight_departures(scenario, replace(plan, flights=flights))
         flights = plan.flights
         paths = plan.paths
         plan = replace(plan, flights=())
@@ -107,8 +107,8 @@ def with_flights(scenario: Scenario, plan: Plan, *, lands: bool = True) -> Plan:
             layered = zip(plan.tours, share_layers(scenario, paths), strict=True)
             tours = tuple(replace(tour, altitude=path.altitude) for tour, path in layered)
             plan = replace(plan, tours=with_profiles(scenario, tours).tours)
-    traffic += close_calls(paths, scenario.min_separation)
-    traffic += landing_warnings(scenario, [flight for flight in flights if flight.lands])
+    traffic += close_calls(scenario, paths)
+    traffic += landing_warnings(scenario, replace(plan, flights=flights))
     others = [each for each in plan.warnings if code_of(each) not in _ABOUT_TRAFFIC]
     return replace(plan, flights=flights, warnings=(*others, *traffic))
 
@@ -119,16 +119,6 @@ def _flights(scenario: Scenario, tours: Sequence[Tour], lands: bool) -> Iterator
     for tour in tours:
         if tour.length >= limits.SHORTEST_FLIGHT:
             yield whole_flight(scenario, tour, lands=lands or tour.sortie < last[tour.vehicle])
-
-
-def _timed(scenario: Scenario, plan: Plan) -> Plan:
-    """Put off each later sortie until the whole flight before it, and the turnaround, are over."""
-    firsts = {tour.vehicle: tour.departure for tour in plan.tours if not tour.sortie}
-    paths = with_departures(scenario, plan.paths, Objective(plan.objective), waits=firsts)
-    timed = {(path.vehicle, path.sortie): path for path in paths}
-    tours = (replace(t, departure=timed[t.vehicle, t.sortie].departure) for t in plan.tours)
-    flights = (replace(f, path=timed[f.path.vehicle, f.path.sortie]) for f in plan.flights)
-    return replace(plan, tours=tuple(tours), flights=tuple(flights))
 
 
 def _circling_on(paths: Sequence[Tour], flights: Sequence[WholeFlight]) -> tuple[Tour, ...]:

@@ -89,7 +89,7 @@ def certify(
     waivers |= {name: waivers.get(name, Waiver())._replace(heights=True) for name in excused}
     traffic = [
         *layer_warnings(scenario, tours, airborne),
-        *close_calls(as_flown(scenario, tours, airborne), scenario.min_separation),
+        *close_calls(scenario, as_flown(scenario, tours, airborne)),
     ]
     if fault := first_fault(scenario, tours, unassigned, waivers):
         raise PlanningError(f"the plan failed its final check and is withheld: {fault}")

@@ -1,4 +1,6 @@
 import json
+import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -51,7 +53,9 @@ def test_the_tours_are_those_of_a_plain_plan_where_range_is_no_matter():
 def test_two_that_take_off_together_are_warned_of_until_they_leave_apart():
     together = plan_flights(ONE_BASE, QUICK)
     assert "0.0 m apart after 0 s" in together.warnings[-1]
-    assert "set launch_interval" in together.warnings[-1]
+    assert together.warnings[-1].endswith("so set launch_interval")
+    hurried = plan_flights(replace(ONE_BASE, launch_interval=0.2), QUICK)
+    assert hurried.warnings[-1].endswith("so try a launch_interval longer than 0.2 s")
     apart = plan_flights(replace(ONE_BASE, launch_interval=60), QUICK)
     assert Code.CLOSE_PASS not in codes(apart)
     assert apart.makespan == pytest.approx(60 + apart.flights[1].path.duration)
@@ -66,7 +70,22 @@ def test_two_that_land_on_each_others_heels_are_warned_of():
         for vehicle, z in zip(ONE_BASE.vehicles, (100, 120), strict=True)
     ]
     scenario = replace(ONE_BASE, vehicles=fleet[::-1], launch_interval=second - first + 20)
-    assert "b and a land 20 s apart" in plan_flights(scenario, QUICK).warnings[-1]
+    warning = plan_flights(scenario, QUICK).warnings[-1]
+    assert "b and a land 20 s apart" in warning
+    advised = float(re.search(r"a launch_interval of (\d+) s parts all landings", warning)[1])
+    assert advised > scenario.launch_interval
+    heeded = plan_flights(replace(scenario, launch_interval=advised), QUICK)
+    assert Code.CLOSE_PASS not in codes(heeded)
+
+
+def test_no_launch_interval_is_advised_for_two_that_leave_from_different_bases():
+    fleet = [
+        Vehicle("a", -3000, 0, 0, 70, home=(0, 0), altitude=100),
+        Vehicle("b", 3000, 0, math.pi, 70, home=(0, 0), altitude=120),
+    ]
+    targets = [Target("west", -1500, 0, vehicles=["a"]), Target("east", 1500, 0, vehicles=["b"])]
+    result = plan_flights(Scenario(fleet, targets, origin=ORIGIN, launch_interval=60), QUICK)
+    assert re.search("runway: have [ab] leave later, or give it another home$", result.warnings[-1])
 
 
 def test_those_that_share_a_layer_may_land_at_one_home_but_not_loiter_over_it():

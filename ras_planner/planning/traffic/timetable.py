@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ras_planner.airspace.separation import Separation, least_separations
-from ras_planner.model import Code, Notice, Objective, Scenario, Tour, Trajectory, Vehicle
+from ras_planner.model import Code, Notice, Objective, Plan, Scenario, Tour, Trajectory, Vehicle
 from ras_planner.model.scenario import climb_slope, sink_slope
 from ras_planner.planning.heights.contour import with_profile
 from ras_planner.planning.heights.ends import with_tailwind
@@ -70,6 +70,16 @@ def with_departures(
     return tuple(replace(t, departure=when) for t, when in zip(tours, departures, strict=True))
 
 
+def with_flight_departures(scenario: Scenario, plan: Plan) -> Plan:
+    """Put off each later sortie until the whole flight before it, and the turnaround, are over."""
+    firsts = {tour.vehicle: tour.departure for tour in plan.tours if not tour.sortie}
+    paths = with_departures(scenario, plan.paths, Objective(plan.objective), waits=firsts)
+    timed = {(path.vehicle, path.sortie): path for path in paths}
+    tours = (replace(t, departure=timed[t.vehicle, t.sortie].departure) for t in plan.tours)
+    flights = (replace(f, path=timed[f.path.vehicle, f.path.sortie]) for f in plan.flights)
+    return replace(plan, tours=tuple(tours), flights=tuple(flights))
+
+
 def _bases(tours: Sequence[Tour], launch_interval: float) -> list[int]:
     """Number the runways that these tours leave from. With no interval, none waits for another."""
     if not launch_interval or not tours:
@@ -102,11 +112,12 @@ def as_flown(
     return flown
 
 
-def close_calls(tours: Sequence[Tour], minimum: float) -> list[Notice]:
+def close_calls(scenario: Scenario, tours: Sequence[Tour]) -> list[Notice]:
+    minimum = scenario.min_separation
     close = least_separations(tours, below=minimum - 1e-9)
     warnings = [
         f"{pair.first} and {pair.second} pass {pair.distance:.1f} m apart after {pair.time:.0f} s, "
-        f"under min_separation of {minimum:g} m: {_remedy(pair, tours)}"
+        f"under min_separation of {minimum:g} m: {_remedy(pair, tours, scenario.launch_interval)}"
         for pair in close[:PAIRS_NAMED]
     ]
     if len(close) > PAIRS_NAMED:
@@ -114,7 +125,10 @@ def close_calls(tours: Sequence[Tour], minimum: float) -> list[Notice]:
     return [Notice(Code.CLOSE_PASS, text) for text in warnings]
 
 
-def _remedy(pair: Separation, tours: Sequence[Tour]) -> str:
+def _remedy(pair: Separation, tours: Sequence[Tour], launch_interval: float) -> str:
+    stagger = "set launch_interval"
+    if launch_interval:
+        stagger = f"try a launch_interval longer than {launch_interval:g} s"
     begun = {t.vehicle: t for t in tours if t.vehicle in pair[:2] and t.departure <= pair.time}
     for tour in begun.values():
         trajectory = Trajectory(tour)
@@ -125,11 +139,9 @@ def _remedy(pair: Separation, tours: Sequence[Tour]) -> str:
         else:
             low = trajectory.heights_at(distance) < tour.altitude - 1e-6
         if low:
-            return "one is climbing or landing, so set launch_interval, or change it"
+            return f"one is climbing or landing, so {stagger}"
     if any(tour.profile for tour in begun.values()):
-        return (
-            "the terrain brings their layers together: set them further apart, or launch_interval"
-        )
+        return f"the terrain brings their layers together: set them further apart, or {stagger}"
     return "give them altitudes further apart"
 
 
