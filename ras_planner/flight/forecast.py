@@ -16,6 +16,7 @@ STEP_SECONDS = 0.2
 SETTLING_SECONDS = 25.0  # By then an aircraft is on its leg, and the rest of it is skipped.
 _TRIMS_WITHIN = math.radians(5)
 _MOST_TRIM = 0.1
+_RIGHT_ANGLE = math.pi / 2
 _PATIENCE = 2  # Circles on one leg, after which the aircraft is taken to be lost.
 
 
@@ -46,8 +47,10 @@ def forecast(
 ) -> Forecast:
     """Fly from `start` along the legs between `points`, each left within its radius."""
     flight = _PointMass(flyer, start)
+    air_step = flyer.step
+    takes_radius = flyer.law.takes_radius
     settled = round(SETTLING_SECONDS / STEP_SECONDS)
-    lost = settled + _PATIENCE * math.tau / flyer.tightest / flyer.step
+    lost = settled + _PATIENCE * math.tau / flyer.tightest / air_step
     rows = []
     switch_steps = [0]
     switch_jumps = [0.0]
@@ -59,14 +62,17 @@ def forecast(
     for leg in range(1, len(points)):
         end = points[leg]
         direction = cmath.rect(1, cmath.phase(end - points[leg - 1]))
+        bearing = cmath.phase(direction)
         steps = 0
         flown = False
         while True:
             offset = (flight.place - end) / direction
-            wanted, gain = flight.demand(direction, offset.imag)
-            step = flyer.step * flight.pace
-            radius = radii[leg] * (1.0 if flyer.law.takes_radius else flight.pace)
-            to_go = min(abs(offset) - radius, -offset.real) / step
+            wanted, gain = flight.demand(bearing, offset.imag)
+            step = air_step * flight.pace
+            radius = radii[leg] if takes_radius else radii[leg] * flight.pace
+            to_circle = abs(offset) - radius
+            to_abeam = -offset.real
+            to_go = (to_abeam if to_abeam < to_circle else to_circle) / step
             # A leg that is over before it begins has no say in when the next one does.
             if not flown and to_go > share:
                 flown = True
@@ -81,7 +87,7 @@ def forecast(
             share = carried = 0.0
             steps += 1
             if steps == settled and to_go > 2 * settled:
-                flight.settle(end - direction * (radius + settled * step), direction)
+                flight.settle(end - direction * (radius + settled * step), bearing)
                 steps = 1
         switch_steps.append(len(rows))
         switch_jumps.append(0.0)
@@ -111,35 +117,43 @@ def response(flyer: Flyer) -> Floats:
 
 
 class _PointMass:
-    """`yaw` is its course over the ground, and `pace` its speed there over its airspeed."""
+    """`yaw` is its course over the ground, and `pace` its speed there over its airspeed.
+
+    A long mission takes a million steps, so they skip what still air makes needless, and
+    compare numbers themselves: `min` and `max` are several times as slow.
+    """
 
     def __init__(self, flyer: Flyer, start: Pose) -> None:
         law = flyer.law
         self.place = complex(start.x, start.y)
         self._wind = flyer.wind
+        self.pace = 1.0
         self._face(self._heading_for(start.yaw))
         self._curvature = 0.0
         self._trim = 0.0
         self._capture = 0.0
-        self._law = law
+        self._capture_at = law.capture
+        self._steers_heading = law.steers_heading
+        self._trim_gain = law.trim_gain
         self._step = flyer.step
+        self._blown = flyer.step * flyer.wind  # In each step
         self._tightest = flyer.tightest
         self._gain = 1 / (law.turn_seconds * flyer.speed)
         self._look_ahead = law.look_ahead_seconds * flyer.speed
         # The demand is held for a step, which is half a step's lag of its own.
         self._follows = 1 - math.exp(-STEP_SECONDS / law.roll_lag)
 
-    def demand(self, direction: complex, left: float) -> tuple[float, float]:
+    def demand(self, bearing: float, left: float) -> tuple[float, float]:
         """Return the curvature that it will turn at for a leg, and how that grows with error."""
-        self._capture = self._law.capture(-left / (self._look_ahead * self.pace))
-        course = cmath.phase(direction) + self._capture + self._trim
-        if self._law.steers_heading:
+        self._capture = self._capture_at(-left / (self._look_ahead * self.pace))
+        course = bearing + self._capture + self._trim
+        if self._steers_heading:
             error = math.remainder(self._heading_for(course) - self._heading, math.tau)
             gain = self._gain
         else:
             error = math.remainder(course - self.yaw, math.tau)
             gain = self._gain * self.pace
-        if abs(error) > math.pi / 2:
+        if abs(error) > _RIGHT_ANGLE:
             return math.copysign(min(gain, self._tightest), error), 0.0
         wanted = gain * math.sin(error)
         if abs(wanted) > self._tightest:
@@ -147,24 +161,27 @@ class _PointMass:
         return wanted, gain * math.cos(error)
 
     def advance(self, wanted: float) -> None:
-        if self._law.trim_gain and abs(self._capture) < _TRIMS_WITHIN:
-            trim = self._trim + self._capture * self._law.trim_gain * STEP_SECONDS
-            self._trim = min(max(trim, -_MOST_TRIM), _MOST_TRIM)
+        if self._trim_gain and abs(self._capture) < _TRIMS_WITHIN:
+            trim = self._trim + self._capture * self._trim_gain * STEP_SECONDS
+            self._trim = trim if abs(trim) < _MOST_TRIM else math.copysign(_MOST_TRIM, trim)
         self._curvature += self._follows * (wanted - self._curvature)
         turn = self._curvature * self._step
-        self.place += cmath.rect(self._step, self._heading + turn / 2) + self._step * self._wind
+        self.place += cmath.rect(self._step, self._heading + turn / 2) + self._blown
         self._face(self._heading + turn)
 
-    def settle(self, place: complex, direction: complex) -> None:
+    def settle(self, place: complex, bearing: float) -> None:
         self.place = place
-        self._face(self._heading_for(cmath.phase(direction)))
+        self._face(self._heading_for(bearing))
         self._curvature = 0.0
         self._trim = 0.0
 
     def _face(self, heading: float) -> None:
-        self._heading = heading
-        self.pace, drift = cmath.polar(1 + self._wind * cmath.rect(1, -heading))
-        self.yaw = heading + drift
+        self._heading = self.yaw = heading
+        if self._wind:
+            self.pace, drift = cmath.polar(1 + self._wind * cmath.rect(1.0, -heading))
+            self.yaw += drift
 
     def _heading_for(self, course: float) -> float:
-        return course - math.asin((self._wind * cmath.rect(1, -course)).imag)
+        if not self._wind:
+            return course
+        return course - math.asin((self._wind * cmath.rect(1.0, -course)).imag)

@@ -32,7 +32,8 @@ class Law(NamedTuple):
 
 
 def _npfg_capture(off: float) -> float:
-    nearness = 1 - min(abs(off) / math.pi, 1.0)
+    farness = abs(off) / math.pi
+    nearness = 1 - farness if farness < 1 else 0.0
     return math.copysign(math.pi / 2 * (1 - nearness * nearness), off)
 
 
