@@ -86,10 +86,15 @@ def test_one_falls_silent_and_every_target_is_visited_once(seed):
     assert len(world.rounds) == 2
 
 
+@pytest.fixture(scope="module")
+def undisturbed():
+    world = under_way(field(2), auto_replan=False)
+    world.run_to_end()
+    return world
+
+
 @pytest.mark.parametrize("algorithm", ["mva", "refine"])
-def test_rounds_in_flight_skip_visits_end_at_home_and_add_no_distance(algorithm):
-    undisturbed = under_way(field(2), auto_replan=False)
-    undisturbed.run_to_end()
+def test_rounds_in_flight_skip_visits_end_at_home_and_add_no_distance(undisturbed, algorithm):
     world = under_way(field(2), auto_replan=False)
     for name in "abcdab":
         done = set(dict(world.visits))

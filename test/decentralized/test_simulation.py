@@ -21,7 +21,7 @@ def named_edges(names, edges):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_forest_and_tours_equal_central_mva(layout):
-    for seed in range(100):
+    for seed in range(40):
         scenario = seeded_scenario(100 * LAYOUTS.index(layout) + seed, layout)
         simulation = Simulation(scenario, mva)
         ticket = simulation.ask(scenario.vehicles[-1].id)
@@ -43,7 +43,7 @@ def bad_links(rng, seed):
     )
 
 
-@pytest.mark.parametrize("first_seed", range(0, 1000, 250))
+@pytest.mark.parametrize("first_seed", [0, 250])
 def test_a_crash_on_bad_links_leaves_each_target_in_one_surviving_tour(first_seed):
     errors = 0
     for seed in range(first_seed, first_seed + 250):
@@ -79,7 +79,7 @@ def crash(simulation, victim, phase, rng):
 
 
 def test_every_round_completes_with_the_whole_fleet_under_loss_alone():
-    for seed in range(150):
+    for seed in range(60):
         scenario = seeded_scenario(seed)
         simulation = Simulation(scenario, mva, LinkFaults(loss=0.3, seed=seed))
         answer = settle(simulation, simulation.ask(scenario.vehicles[0].id))

@@ -35,7 +35,7 @@ def test_a_vehicle_steers_round_a_figure_of_eight_while_the_other_waits(graph):
 
 
 def test_a_new_path_is_taken_in_flight_and_a_bad_one_is_not(graph):
-    node = start(graph, time_scale=10)
+    node = start(graph, time_scale=25)
     a = sim.record(graph, "a")
     paths = graph.publisher(Path, "a/path", qos.RELIABLE)
     wait_until(lambda: paths.get_subscription_count() >= 2)

@@ -2,7 +2,6 @@
 
 import re
 import socket
-import subprocess
 from contextlib import closing
 
 import numpy as np
@@ -20,6 +19,7 @@ from support import sim
 from support.autopilot import BOTH, MAP, ORIGIN
 from support.ros import PATIENCE, wait_until
 
+from ras_planner.cli import main
 from ras_planner.formats.geodesy import Projection
 from ras_planner.ros.common.parameters import Values
 from ras_planner.ros.fleet_sim.settings import DEFAULT_GEO_ORIGIN, SPECS, SimSettings
@@ -50,8 +50,8 @@ def test_mavsdk_uploads_a_plan_which_is_flown_from_take_off_to_landing(graph, au
     scenario = graph.folder / "scenario.yaml"
     scenario.write_text(yaml.safe_dump(SCENARIO))
     file = graph.folder / "mission.plan"
-    options = ["--algorithm", "mva", "--autopilot", autopilot, "--output", file]
-    subprocess.run(["ras-planner", "plan", scenario, *options], check=True)
+    options = ["--algorithm", "mva", "--autopilot", autopilot, "--output", str(file)]
+    assert main(["plan", str(scenario), *options]) == 0
     parameters = {"scenario": str(scenario), "time_scale": 100, "odom_rate": 2, "elevation": 400}
     node = graph.start("fleet_sim", parameters | {"autopilot": autopilot, "port": 0})
     (url,) = urls_of(node, 1)

@@ -33,7 +33,7 @@ def write_scenario(folder):
 
 def test_one_falls_silent_and_every_target_is_visited_once(graph, tmp_path):
     common = {"scenario": write_scenario(tmp_path), "use_sim_time": True}
-    graph.start("fleet_sim", common | {"time_scale": 0.0, "odom_rate": 5.0})
+    graph.start("fleet_sim", common | {"time_scale": 0.0, "odom_rate": 2.5})
     odometry = {name: record(graph, name) for name in HOMES}
     paths = {name: graph.listen(Path, f"{name}/path") for name in HOMES}
     automatic = common | {"auto_replan": True, "algorithm": "mva", "replan_interval": 1.0}

@@ -10,7 +10,7 @@ EXAMPLE = Path(__file__).parents[3] / "examples" / "fleet_manager.py"
 
 
 def test_the_example_client_sees_its_mission_through(graph, tmp_path):
-    sim = {"scenario": write_scenario(tmp_path), "time_scale": 40, "odom_rate": 5}
+    sim = {"scenario": write_scenario(tmp_path), "time_scale": 40, "odom_rate": 2.5}
     graph.start("fleet_sim", sim | {"publish_targets": False})
     Planner(graph, {"vehicles": ["a", "b"]}, namespace="").ready()
     client = subprocess.run(

@@ -106,7 +106,7 @@ def test_two_sorties_over_a_hill_in_a_wind_that_only_the_vehicle_knows(graph, tm
     (tmp_path / "site.yaml").write_text(yaml.safe_dump(scenario))
     shared = {"use_sim_time": True, "scenario": str(tmp_path / "site.yaml")}
     heard = graph.listen(Odometry, "a/odom", EVERYTHING)
-    graph.start("fleet_sim", shared | {"wind": [0.0, 4.0], "odom_rate": 5, "time_scale": 5})
+    graph.start("fleet_sim", shared | {"wind": [0.0, 4.0], "odom_rate": 2.5, "time_scale": 5})
     own = {"algorithm": "refine", "time_limit": 0.05, "state_file": str(tmp_path / "state")}
     planner = Planner(graph, shared | own | {"turn_radius": None}, namespace="")
     planner.progress_until(lambda progress: progress.wind.speed)

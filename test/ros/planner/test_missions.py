@@ -77,7 +77,7 @@ def start(graph, folder, sim_parameters, planner_parameters):
     (folder / "scenario.yaml").write_text(yaml.safe_dump(scenario))
     shared = {"use_sim_time": True, "geo_origin": [47.0, 8.0]}
     fleet = {"use_sim_time": True, "vehicles": list(HOMES), "turn_radius": RADIUS, "speed": SPEED}
-    sim = {"scenario": str(folder / "scenario.yaml"), "odom_rate": 5}
+    sim = {"scenario": str(folder / "scenario.yaml"), "odom_rate": 2.5}
     graph.start("fleet_sim", shared | sim | sim_parameters)
     if sim_parameters.get("control") == "twist":
         graph.start("path_follower", fleet)

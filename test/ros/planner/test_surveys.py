@@ -13,7 +13,7 @@ from ras_planner.ros.common.convert import pieces_from, target_message
 EVERYTHING = QoSProfile(depth=20_000, reliability=ReliabilityPolicy.BEST_EFFORT)
 FIELD = Target(
     "field",
-    area=[(300, 0), (1300, 0), (1300, 360), (300, 360)],
+    area=[(300, 0), (1100, 0), (1100, 360), (300, 360)],
     spacing=60,
     direction_deg=90,
     run_in=40,
@@ -26,7 +26,7 @@ def test_the_area_is_covered_once_though_a_vehicle_falls_silent(graph, tmp_path)
     (tmp_path / "site.yaml").write_text(yaml.safe_dump({"vehicles": fleet}))
     shared = {"use_sim_time": True, "scenario": str(tmp_path / "site.yaml")}
     heard = [graph.listen(Odometry, f"{name}/odom", EVERYTHING) for name in "ab"]
-    graph.start("fleet_sim", shared | {"odom_rate": 5, "publish_targets": False})
+    graph.start("fleet_sim", shared | {"odom_rate": 2.5, "publish_targets": False})
     own = {"algorithm": "refine", "objective": "makespan", "time_limit": 0.2, "auto_replan": True}
     planner = Planner(graph, shared | own | {"turn_radius": None}, namespace="")
     planner.ready()
@@ -40,7 +40,7 @@ def test_the_area_is_covered_once_though_a_vehicle_falls_silent(graph, tmp_path)
     planner.progress_until(lambda progress: len(progress.pieces_flown) >= 2)
     simulate(time_scale=2, **{"b.silent": True})
     wait_until(lambda: len(planner.plans[-1].tours) == 1, "a plan without b")
-    simulate(time_scale=20)
+    simulate(time_scale=30)
     progress = planner.progress_until(lambda progress: progress.complete)
 
     assert (progress.visited, len(progress.pieces_flown)) == (["field"], len(pieces))

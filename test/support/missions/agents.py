@@ -3,10 +3,9 @@
 import math
 import random
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 import numpy as np
-import shapely
 
 from ras_planner import Scenario, Target, Vehicle
 from ras_planner.decentralized.messages import Failure
@@ -40,9 +39,17 @@ def field(seed, vehicles=4, targets=20):
 
 def passes(track, target, within):
     """Return how often a track of (x, y) rows comes within so many metres of a target."""
-    steps = shapely.linestrings(np.stack([track[:-1], track[1:]], axis=1))
-    near = shapely.distance(steps, shapely.Point(target.x, target.y)) <= within
+    places = _places(track) - complex(target.x, target.y)
+    starts, steps = places[:-1], np.diff(places)
+    squares = np.maximum(np.abs(steps) ** 2, 1e-18)  # A parked vehicle takes no step.
+    shares = np.clip(-(starts * steps.conj()).real / squares, 0, 1)
+    near = np.abs(starts + shares * steps) <= within
     return int(np.count_nonzero(np.diff(near, prepend=False) & near))
+
+
+def _places(track):
+    """Return a track as x + iy."""
+    return np.fromiter(starmap(complex, track), complex, len(track))
 
 
 class AgentWorld(Simulation):
@@ -64,6 +71,7 @@ class AgentWorld(Simulation):
         self.late_by = {}  # By vehicle: extra seconds that its next search takes
         self._searches = []
         self._steps = 0
+        self._moved_at = 0.0  # When an aircraft last flew
         super().__init__(scenario, build_tour=None, links=links)
         if chain:
             self.connect(pairwise(self.aircraft))
@@ -109,15 +117,12 @@ class AgentWorld(Simulation):
 
     def run_to_end(self):
         """Run until every aircraft has been parked for longer than any round would wait."""
-        for _ in range(60):
-            before = self.flown()
-            self.run(15)
-            if self.flown() == before:
-                return
-        raise AssertionError("the mission does not end")
+        began = self.now
+        ended = self.run(900, lambda: self.now >= max(began, self._moved_at) + 15)
+        assert ended, "the mission does not end"
 
     def flown(self):
-        return sum(np.hypot(*np.diff(t, axis=0).T).sum() for t in self.tracks.values() if t)
+        return sum(np.abs(np.diff(_places(track))).sum() for track in self.tracks.values())
 
     def step(self):
         super().step()
@@ -156,6 +161,7 @@ class AgentWorld(Simulation):
         aircraft = self.aircraft[name]
         if not (aircraft.parked or name in self.frozen):
             aircraft.fly(STEP)
+            self._moved_at = time
         state = aircraft.state
         self.tracks[name].append((state.x, state.y))
         if name not in self.companions:
