@@ -50,7 +50,7 @@ def test_a_part_imports_only_from_earlier_layers_and_only_ros_imports_ros(part):
 
 
 def test_no_class_name_means_two_things():
-    trees = [ast.parse(source.read_text()) for source in SOURCES]
+    trees = (ast.parse(source.read_text()) for source in SOURCES)
     classes = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
     counts = Counter(node.name for node in classes)
     assert [name for name, count in counts.items() if count > 1] == []
