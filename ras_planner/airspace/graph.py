@@ -24,9 +24,6 @@ from ras_planner.dubins.words import shortest_word, to_point
 from ras_planner.jit import entry, inner
 from ras_planner.model.cost import leg_seconds
 
-# A heading that costs this many radii more than another at the same point is never worth it:
-# turning round costs less.
-HOPELESS = 8.0
 # A detour is not looked for to save less than this many radii.
 SMALL_GAIN = 0.05
 FIRST_DETOUR = 2.0  # Radii. Gates further out of the way wait until those nearer have failed.
@@ -39,6 +36,7 @@ class Graph(NamedTuple):
     first: Ints
     heads: Ints
     seconds: Floats  # [link]: NaN until it is tested, and inf if it is blocked
+    hopeless: float  # No detour is sought to a heading that costs so many radii more than another.
 
 
 @inner
@@ -60,26 +58,32 @@ def _link_seconds(space: FreeSpace, graph: Graph, gate: int, link: int) -> float
 
 
 @entry
-def flood(space: FreeSpace, graph: Graph, poses: Floats, reached: Flags, stack: Ints) -> None:
-    """Mark the gates that can be flown to from any of the poses."""
-    for i in range(len(poses)):
-        for gate in range(len(reached)):
-            if reached[gate]:
-                continue
-            if _direct(space, pose_of(poses, i), pose_of(graph.gates, gate)) == math.inf:
-                continue
-            reached[gate] = True
-            stack[0] = gate
-            waiting = 1
-            while waiting:
-                waiting -= 1
-                tail = stack[waiting]
-                for link in range(graph.first[tail], graph.first[tail + 1]):
-                    head = graph.heads[link]
-                    if not reached[head] and _link_seconds(space, graph, tail, link) < math.inf:
-                        reached[head] = True
-                        stack[waiting] = head
-                        waiting += 1
+def flood(space: FreeSpace, graph: Graph, reached: Flags, gate: int, stack: Ints) -> None:
+    """Mark a gate, and all that it leads to other than through those already marked."""
+    reached[gate] = True
+    stack[0] = gate
+    waiting = 1
+    while waiting:
+        waiting -= 1
+        tail = stack[waiting]
+        for link in range(graph.first[tail], graph.first[tail + 1]):
+            head = graph.heads[link]
+            if not reached[head] and _link_seconds(space, graph, tail, link) < math.inf:
+                reached[head] = True
+                stack[waiting] = head
+                waiting += 1
+
+
+@entry
+def next_in_reach(
+    space: FreeSpace, gates: Floats, poses: Floats, reached: Flags, first: int
+) -> int:
+    """Return the next gate that is not `reached`, but can be from one of the poses; or -1."""
+    for gate in range(first, len(gates)):
+        for i in range(0 if reached[gate] else len(poses)):
+            if _direct(space, pose_of(poses, i), pose_of(gates, gate)) < math.inf:
+                return gate
+    return -1
 
 
 @inner
@@ -129,14 +133,25 @@ def _least_unhindered(
     return least, best
 
 
+@inner
+def _worth_looking(best: Floats, hindered: Flags, hopeless: float) -> float:
+    """Return the cost above which a path is of use to no goal."""
+    least = math.inf
+    most = -math.inf
+    for k in range(len(best)):
+        least = min(least, best[k])
+        most = max(most, best[k]) if hindered[k] else most
+    return min(most, least + hopeless)
+
+
 @entry
 def cheapest_paths(
     space: FreeSpace, graph: Graph, starts: Floats, costs: Floats, goals: Floats
 ) -> tuple[Floats, Ints, Ints, Ints]:
     """Fly from poses at one point, each with a cost so far, to poses at another.
 
-    Return each goal's least cost, the start that gives it and its last gate; and each gate's
-    previous one. -1 stands for no gate.
+    Return each goal's least cost, the start that gives it and its last gate; and for the gates on
+    those paths, the one before. -1 stands for no gate.
     """
     count = len(goals)
     gates = graph.gates
@@ -144,18 +159,18 @@ def cheapest_paths(
     source = np.empty(count, np.int64)
     last = np.full(count, -1)
     seconds_per_radius = leg_seconds(space.radius, space.speed)
-    hindered = False
+    hindered = np.zeros(count, np.bool_)
     for k in range(count):
         goal = pose_of(goals, k)
         least, h = _least_unhindered(space, starts, costs, goal)
         best[k] = costs[h] + shortest_clear(space, pose_of(starts, h), goal, math.inf)[0]
         source[k] = h
         if best[k] > least + SMALL_GAIN * seconds_per_radius:
-            hindered = True
+            hindered[k] = True
             best[k], other = _cheapest_from(space, starts, costs, goal, best[k])
             source[k] = other if other >= 0 else h
-    previous = np.full(len(gates) if hindered else 0, -1)
-    if not hindered:
+    previous = np.empty(len(gates) if hindered.any() else 0, np.int64)
+    if not len(previous):
         return best, source, last, previous
 
     # A*. A gate is first queued on the hope of a direct link from the start, marked by ~g, and
@@ -170,7 +185,7 @@ def cheapest_paths(
     queued_up_to = -math.inf  # Every gate is queued by which a path could cost less.
     next_up = base  # The least that a path could cost by any other
     while True:
-        limit = min(best.max(), best.min() + HOPELESS * seconds_per_radius)
+        limit = _worth_looking(best, hindered, graph.hopeless * seconds_per_radius)
         if min(queue[0][0], next_up) >= limit:
             return best, source, last, previous
         if next_up <= queue[0][0]:
@@ -204,7 +219,7 @@ def cheapest_paths(
                     heapq.heappush(queue, (cost + to_go, g))
         elif estimate <= so_far[g] + to_go:
             for k in range(count if in_view(space, goal[0], goal[1], gate[0], gate[1]) else 0):
-                if estimate < best[k]:
+                if hindered[k] and estimate < best[k]:
                     seconds, _ = shortest_clear(space, gate, pose_of(goals, k), best[k] - so_far[g])
                     if so_far[g] + seconds < best[k]:
                         best[k] = so_far[g] + seconds

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ras_planner.airspace.collision import Floats, line_clear, word_clear
-from ras_planner.dubins.words import shortest_word, to_point, word_parts
+from ras_planner.dubins.words import shortest_word, word_parts
 from ras_planner.jit import entry, inner
 from ras_planner.model.cost import leg_seconds
 
@@ -89,8 +89,10 @@ def can_join(space: FreeSpace, poses: Floats, gates: Floats, tries: Ints) -> Fla
 
 
 @entry
-def sight_lines(walls: Floats, groups: Floats, points: Floats, corners: Floats) -> NDArray:
-    """Return the distance from each point to each corner, or inf where a wall is in the way."""
+def sight_lines(
+    walls: Floats, groups: Floats, points: Floats, corners: Floats, wanted: Flags
+) -> NDArray:
+    """Return the distance from each point to each corner, or inf if blocked or not `wanted`."""
     lengths = np.full((len(points), len(corners)), np.inf, np.float32)
     for i in range(len(points)):
         for c in range(len(corners)):
@@ -98,6 +100,6 @@ def sight_lines(walls: Floats, groups: Floats, points: Floats, corners: Floats) 
             y = points[i, 1]
             cx = corners[c, 0]
             cy = corners[c, 1]
-            if line_clear(walls, groups, x, y, cx, cy):
+            if wanted[i, c] and line_clear(walls, groups, x, y, cx, cy):
                 lengths[i, c] = math.hypot(cx - x, cy - y)
     return lengths

@@ -77,9 +77,10 @@ def outline(airspace: Airspace, standoff: float) -> Outline:
     keep = airspace.clearance + airspace.margin + standoff
     tolerance = 0.0
     rings = _rings(airspace, keep, tolerance)
+    circles = sum(width > 0 for _, width in airspace.cores)  # They cannot be simplified.
     for _ in range(SIMPLIFY_STEPS):
         count = sum(map(len, rings))
-        if count <= max(MAX_CORNERS, CIRCLE_SIDES * len(rings)):
+        if count <= max(MAX_CORNERS, CIRCLE_SIDES * max(len(rings), circles)):
             break
         tolerance = 2 * tolerance or standoff
         rings = _rings(airspace, keep, tolerance)

@@ -9,7 +9,7 @@ import shapely
 
 from ras_planner.airspace.clearance import leg_clear
 from ras_planner.airspace.links import Flags, FreeSpace, can_join
-from ras_planner.airspace.roadmap import Roadmap
+from ras_planner.airspace.roadmap import Roadmap, opposite_gates
 from ras_planner.airspace.stops import NO_TARGET, Stops
 from ras_planner.airspace.zones import Airspace, Floats
 from ras_planner.dubins.paths import (
@@ -91,7 +91,7 @@ class Router:
     def _homeward_gates(self, vehicle: int) -> Flags:
         if vehicle not in self._homeward:
             outward = self.roadmap(vehicle).reachable_from(self._home_poses(vehicle))
-            self._homeward[vehicle] = _opposite_gates(outward)
+            self._homeward[vehicle] = opposite_gates(outward)
         return self._homeward[vehicle]
 
     def _leads_to(self, vehicle: int, gates: Flags, finish: Floats) -> Flags:
@@ -134,7 +134,7 @@ class Router:
             start = np.array([start_of(self.scenario.vehicles[vehicle])])
             outward = self.roadmap(vehicle).reachable_from(start)
             # To arrive from a gate is to leave for its opposite, by the reverse way.
-            back = self._leads_to(vehicle, _opposite_gates(outward), start + TURNED_ROUND)
+            back = self._leads_to(vehicle, opposite_gates(outward), start + TURNED_ROUND)
             home = self._leads_to(vehicle, self._homeward_gates(vehicle), self._home_poses(vehicle))
             offered = self.ways.offered[: self._count]
             self._usable[vehicle] = np.roll(back, REVERSE, axis=1) & home & offered
@@ -251,7 +251,3 @@ class Router:
         ids = [self.scenario.targets[target].id for target in flown]
         tour = tour_of_legs(craft, ids, legs, [visit.course.length for visit in visits[1:-1]])
         return Itinerary(tour, flown, [visit.entry.yaw for visit in visits[1:-1]])
-
-
-def _opposite_gates(gates: Flags) -> Flags:
-    return gates.reshape(-1, 2)[:, ::-1].ravel()

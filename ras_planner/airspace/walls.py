@@ -12,7 +12,9 @@ WALLS_PER_GROUP = 8
 GROUPS_PER_GROUP = 8
 
 
-def walls_of(shapes: Sequence[tuple[shapely.Geometry, float]], keep: float) -> tuple[Floats, Floats]:
+def walls_of(
+    shapes: Sequence[tuple[shapely.Geometry, float]], keep: float
+) -> tuple[Floats, Floats]:
     """Each shape is a polygon, or a point with a width. Walls are `keep` wider than that."""
     walls: list[Floats] = []
     groups = []

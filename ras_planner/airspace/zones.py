@@ -113,12 +113,14 @@ class Airspace:
     def _tests(
         self, shapes: NDArray[np.object_], keep: float, fence_keep: float
     ) -> Iterator[tuple[Zone, NDArray]]:
-        """Yield each zone, and which shapes are on its wrong side or too close to its edge."""
-        tree = shapely.STRtree(shapes)
-        for zone, (core, width) in zip(self.keep_out, self.cores, strict=True):
+        """Yield zones, and which shapes are on the wrong side of each or too close to its edge."""
+        cores = np.array([core for core, _ in self.cores], dtype=object)
+        reaches = np.maximum(np.array([width for _, width in self.cores]) + keep, 0.0)
+        zones, near = shapely.STRtree(shapes).query(cores, "dwithin", distance=reaches)
+        for index in np.unique(zones).tolist():
             broken = np.zeros(len(shapes), dtype=bool)
-            broken[tree.query(core, "dwithin", distance=max(width + keep, 0.0))] = True
-            yield zone, broken
+            broken[near[zones == index]] = True
+            yield self.keep_out[index], broken
         if self.geofence is not None:
             core, width = _core(self.geofence)
             if width:

@@ -10,6 +10,7 @@ from ras_planner.model import Objective, Scenario, Target, Tour, Trajectory, cos
 from ras_planner.model.scenario import cruise_speed, on_sortie, over_ground
 from ras_planner.model.wind import STILL_AIR
 from ras_planner.survey.visits import Visit, visits_of
+from ras_planner.ways import job_points, line_lengths
 
 
 class _ScenarioOfSorties(Scenario):
@@ -91,6 +92,17 @@ class Roster:
 
     def value_of(self, objective: Objective, tours: Sequence[Tour]) -> float:
         return self.value(objective, [self.timed(tour).duration for tour in tours])
+
+    def straight_value(self, objective: Objective, orders: Sequence[Any]) -> float:
+        """Return the objective's value for an order for each vehicle, flown in straight lines."""
+        places = job_points(self.scenario) @ [1, 1j]
+        lengths = line_lengths(self.scenario.targets)
+        ranges = []
+        for vehicle, order in enumerate(orders):
+            stops = np.hstack([self.starts[vehicle], places[list(order)], self.homes[vehicle]])
+            flown = self.straight_range(vehicle, np.diff(stops)).sum()
+            ranges.append(flown + lengths[list(order)].sum())
+        return self.value(objective, cost.leg_seconds(np.array(ranges), self.speeds))
 
     def flown(self, tours: Sequence[Tour]) -> list[Tour]:
         """Turn a tour for each vehicle into the plan's: timed, numbered, and none flown empty."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Sequence
 from functools import cached_property, partial
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -164,6 +165,9 @@ class Constraints:
         """Unlike the router's, it has the remote zones: a tour in flight may stray that far."""
         from ras_planner.airspace.zones import Airspace
 
+        zones = attrgetter("keep_out", "geofence")
+        if self.router and zones(self.router.scenario) == zones(self.scenario):
+            return self.router.airspace
         return Airspace(self.scenario)
 
     def _permitted(self, target: int) -> NDArray[np.bool_]:

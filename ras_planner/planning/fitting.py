@@ -19,6 +19,8 @@ from ras_planner.planning.flying import fly_open
 MAX_LEGS_TRIED = 2_000
 LEGS_ALWAYS_TRIED = 100  # Even when time is up.
 PLACES_TRIED = 3
+LONG_TOUR = 100
+MANY_BROKEN_LEGS = 5
 
 
 class Fitter:
@@ -30,10 +32,11 @@ class Fitter:
         """Fly an order at the best headings near `hints`, less any target that zones shut out."""
         constraints = self._constraints
         self._legs_tried += len(order)
-        open_air = fly_open(constraints.roster, vehicle, order, hints)
-        if constraints.router is None or constraints.is_clear(open_air.tour):
-            return open_air
-        routed = constraints.router.fly(vehicle, order, hints)
+        if not self._surely_blocked(vehicle, order):
+            open_air = fly_open(constraints.roster, vehicle, order, hints)
+            if constraints.router is None or constraints.is_clear(open_air.tour):
+                return open_air
+        routed = constraints.router.fly(vehicle, order, hints) if constraints.router else None
         if routed is None:
             raise constraints.no_way_home(vehicle)
         return routed
@@ -63,6 +66,15 @@ class Fitter:
             self._legs_tried += len(itineraries)
             if spent() and self._legs_tried > LEGS_ALWAYS_TRIED:
                 return
+
+    def _surely_blocked(self, vehicle: int, order: Sequence[int]) -> bool:
+        """Say whether a long tour of points cuts so many zones that it is not worth polishing."""
+        constraints = self._constraints
+        if not constraints.router or len(order) < LONG_TOUR or constraints.lengths.any():
+            return False
+        stops = constraints.stops(vehicle, order)
+        broken = constraints.router.airspace.broken_legs(np.column_stack([stops.real, stops.imag]))
+        return bool(broken.sum() >= MANY_BROKEN_LEGS)
 
     def _without(self, vehicle: int, itinerary: Itinerary, places: Container[int]) -> Itinerary:
         kept = [i for i in range(len(itinerary.order)) if i not in places]

@@ -21,6 +21,7 @@ from ras_planner.model.scenario import ground_radius
 
 DEFAULT_TIME_LIMIT = 1.0
 SET_UP_SECONDS = 4e-5  # Per target, roughly, on a present-day core.
+ROUTINGS = 2  # Preparing for the zones takes about as long as routing a plan round them.
 # A large scenario's default limit is this many times its least, so that most of it is search.
 DEFAULT_OVER_LEAST_TIME = 5
 ENDLESS = 1e9  # Seconds: longer limits are as good as this, and would overflow.
@@ -28,7 +29,7 @@ ENDLESS = 1e9  # Seconds: longer limits are as good as this, and would overflow.
 
 def least_time(targets: int, routing_time: float) -> float:
     """Return the seconds that it takes to set a search up and route its result round the zones."""
-    return targets * SET_UP_SECONDS + 2 * routing_time
+    return targets * SET_UP_SECONDS + ROUTINGS * routing_time
 
 
 def _require_whole(value: object, name: str) -> None:

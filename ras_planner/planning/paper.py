@@ -75,10 +75,10 @@ def are_clear(constraints: Constraints, itineraries: Sequence[Itinerary]) -> boo
     return constraints.router is None or all(constraints.is_clear(i.tour) for i in itineraries)
 
 
-def round_zones(
+def within_reach(
     constraints: Constraints, router: "Router", orders: Sequence[Order]
-) -> list[Itinerary]:
-    """Fly the orders. A target that its vehicle cannot reach goes to the nearest one that can."""
+) -> list[Order]:
+    """Give each target that its vehicle cannot reach to the nearest one that can."""
     orders = list(orders)
     owner = np.empty(len(constraints.places), dtype=np.intp)
     for vehicle, order in enumerate(orders):
@@ -92,6 +92,14 @@ def round_zones(
     for vehicle in given_more:
         share = np.flatnonzero(owner == vehicle)
         orders[vehicle] = order_alone(constraints.scenario, vehicle, share)
+    return orders
+
+
+def round_zones(
+    constraints: Constraints, router: "Router", orders: Sequence[Order]
+) -> list[Itinerary]:
+    """Fly the orders, once they are `within_reach`."""
+    orders = within_reach(constraints, router, orders)
     itineraries = []
     for vehicle, direct in enumerate(in_open_air(constraints.scenario, orders)):
         routed = router.fly(vehicle, direct.order)

@@ -30,15 +30,14 @@ from ras_planner.model import (
     Tour,
     Unassigned,
 )
-from ras_planner.model.cost import leg_seconds
 from ras_planner.model.notices import code_of
 from ras_planner.model.trajectory import Floats
 from ras_planner.planning import footprints, paper, sorties
+from ras_planner.planning.baseline import Baseline
 from ras_planner.planning.certify import certify
 from ras_planner.planning.constraints import Constraints
 from ras_planner.planning.cut import Cut
 from ras_planner.planning.filling import Filler
-from ras_planner.planning.final_check import constraint_fault
 from ras_planner.planning.fitting import Fitter
 from ras_planner.planning.flying import fly_open
 from ras_planner.planning.options import Options, least_time
@@ -49,16 +48,19 @@ from ras_planner.search.bounds import Bounds, Effort, Reached, lower_bounds
 from ras_planner.search.problem import Layout, lay_out
 from ras_planner.search.schedule import MOVES_PER_SECOND, Budget, Search
 from ras_planner.search.surroundings import surroundings_of
-from ras_planner.ways import HEADING_STEP, job_points, line_lengths, lines_among, middle_of
+from ras_planner.ways import HEADING_STEP, lines_among, middle_of
 
 # Shares of the time limit that are kept back from the search.
 BOUND_SHARE = 0.07
 FITTING_SHARE = 0.05
+TIGHTENING_SHARE = 0.05
 # Rough costs of making a solution exact, on a present-day core.
 FINISH_SECONDS_PER_TARGET = 1.5e-5
 FINISH_SECONDS_PER_VEHICLE = 3e-4
 FLYING_SECONDS_PER_LINE = 2e-4
 ROUTING_SECONDS_PER_LINE = 8e-4
+CHECKING_SECONDS_PER_ZONE = 2e-4
+LEAST_SEARCH_SHARE = 0.1  # Of the time limit, however long the zones took
 FOOTPRINT_FINISH = 3  # With footprints, each target takes as long as so many.
 TIGHTENINGS = 4
 
@@ -96,15 +98,20 @@ class Refiner:
     def plan(self, options: Options | None = None) -> Plan:
         """`options` may give other limits than those that it was made with."""
         first_orders = self._resume(options)
-        by_paper, ruled_out = self._by_paper()
+        baseline = None if self._lines else Baseline(self._constraints, self._orders)
+        if baseline:
+            self._routing_time = baseline.routing_time()
         self._start_clock()
         warnings = [STILL_COMPILING] if self._has_footprints and not self._may_shorten else []
-        if by_paper and self._too_little_time():
+        if self._too_little_time() and baseline and baseline.itineraries:
             text = f"not refined: {self._limit:g} s is too short for this scenario"
             warnings.append(Notice(Code.NOT_REFINED, text))
-            best = self._filler.fill(by_paper, self._spent)
+            best = self._filler.fill(baseline.itineraries, self._spent)
         else:
-            best = self._best_of(by_paper, self._tried, self._searched(first_orders))
+            best = self._best_of(self._tried, self._searched(first_orders))
+            rival = baseline.rival_of(best, self._options.objective) if baseline else None
+            best = self._best_of(rival, best)
+        ruled_out = baseline and baseline.is_ruled_out
         best = self._completed(best)
         tours = self._roster.flown([itinerary.tour for itinerary in best])
         if self._in_sorties:
@@ -204,31 +211,12 @@ class Refiner:
     def _too_little_time(self) -> bool:
         return least_time(len(self._scenario.targets), self._routing_time) > self._limit
 
-    def _spent(self) -> bool:
-        return self._cancel.is_set() or time.perf_counter() > self._deadline
-
-    def _by_paper(self) -> tuple[list[Itinerary] | None, bool]:
-        """Return what `mva` would, if that is legal; and whether the paper's own tours are not."""
-        if self._lines:
-            return None, False
-        orders = sorties.orders_by_sortie(self._roster, [[order] for order in self._orders])
-        itineraries = paper.in_open_air(self._constraints.scenario, orders)
-        began = time.perf_counter()
-        detoured = not paper.are_clear(self._constraints, itineraries)
-        if detoured and self._router:
-            itineraries = paper.round_zones(self._constraints, self._router, orders)
-        if self._router:
-            self._routing_time = time.perf_counter() - began
-        tours = self._roster.flown([itinerary.tour for itinerary in itineraries])
-        if self._scenario.has_constraints and constraint_fault(
-            self._scenario, tours, self._unassigned(itineraries)
-        ):
-            return None, True
-        return itineraries, detoured
+    def _spent(self, within: float = 0.0) -> bool:
+        return self._cancel.is_set() or time.perf_counter() + within > self._deadline
 
     def _first_orders(self) -> Sequence[Any]:
         if self._makespan and self._scenario.targets:
-            value = partial(self._straight_value, Roster(self._scenario))
+            value = partial(Roster(self._scenario).straight_value, Objective.MAKESPAN)
             return min(self._orders, balanced_orders(self._scenario), key=value)
         return self._orders
 
@@ -264,12 +252,21 @@ class Refiner:
     def _budget(self, targets: int, routing_time: float) -> Budget:
         """Return what a search may spend: all but what it takes to finish the plan after it."""
         kept_back = targets * FINISH_SECONDS_PER_TARGET
-        kept_back += len(self._roster.speeds) * FINISH_SECONDS_PER_VEHICLE + 2 * routing_time
+        kept_back += len(self._roster.speeds) * FINISH_SECONDS_PER_VEHICLE + min(
+            2 * routing_time, routing_time + TIGHTENING_SHARE * self._limit
+        )
+        kept_back += self._checking_time()
         if math.isfinite(self._limit):
             ranged = np.isfinite(self._roster.ranges).any()
             kept_back += self._limit * (BOUND_SHARE + FITTING_SHARE * ranged)
         deadline = self._deadline - min(kept_back, 0.75 * self._limit)
+        # It is better to overrun a little than to route a plan that was hardly searched.
+        least = LEAST_SEARCH_SHARE * self._limit if routing_time else 0.0
+        deadline = max(deadline, time.perf_counter() + least)
         return Budget(deadline, self._options.iterations, self._cancel)
+
+    def _checking_time(self) -> float:
+        return len(self._scenario.keep_out) * CHECKING_SECONDS_PER_ZONE
 
     def _scale(self) -> float:
         radii = [vehicle.turn_radius for vehicle in self._roster.scenario.vehicles]
@@ -298,28 +295,20 @@ class Refiner:
                 itineraries.append(self._fitter.fly(vehicle, order, hints))
             else:
                 itineraries.append(fly_open(self._roster, vehicle, order, hints, again=False))
+        bounding_time = BOUND_SHARE / 2 * self._limit if math.isfinite(self._limit) else 0.0
+        after = bounding_time + self._checking_time()
         for width in HEADING_STEP / 2 ** np.arange(1, TIGHTENINGS + 1):
             for vehicle, itinerary in enumerate(itineraries):
                 only_lines = self._lines and self._constraints.lengths[itinerary.order].all()
-                if self._router and not only_lines and not self._spent():
+                takes = self._routing_time * len(itinerary.order) / len(self._scenario.targets)
+                if self._router and not only_lines and not self._spent(after + takes):
                     itineraries[vehicle] = self._router.tighten(vehicle, itinerary, width)
         return itineraries
-
-    def _straight_value(self, roster: Roster, orders: Sequence[Any]) -> float:
-        """Return the objective's value for these orders, flown in straight lines."""
-        places = job_points(self._scenario) @ [1, 1j]
-        lengths = line_lengths(self._scenario.targets)
-        ranges = []
-        for vehicle, order in enumerate(orders):
-            stops = np.hstack([roster.starts[vehicle], places[list(order)], roster.homes[vehicle]])
-            flown = roster.straight_range(vehicle, np.diff(stops)).sum()
-            ranges.append(flown + lengths[list(order)].sum())
-        return roster.value(self._options.objective, leg_seconds(np.array(ranges), roster.speeds))
 
     def _bounds(self, itineraries: list[Itinerary]) -> Bounds:
         lengths = self._constraints.lengths
         orders = [[t for t in each.order if not lengths[t]] for each in itineraries]
-        upper = self._straight_value(self._roster, orders)
+        upper = self._roster.straight_value(self._options.objective, orders)
         flown = self._roster.value_of(self._options.objective, [each.tour for each in itineraries])
         reached = Reached(flown, flown if self._lines else min(upper, flown))
         served = [self._scenario.targets[target] for order in orders for target in order]
@@ -343,7 +332,7 @@ class Refiner:
             share = BOUND_SHARE * min(seconds, 2.0)
             return Effort(share, max(self._deadline, now + share / 2))
         share = BOUND_SHARE * seconds
-        deadline = max(self._deadline, now + share / 2)
+        deadline = max(self._deadline - self._checking_time(), now + share / 2)
         left_over = 0.0 if moves is not None else deadline - now
         return Effort(max(share, left_over), deadline, self._cancel.is_set)
 

@@ -162,20 +162,19 @@ def _exercise_search() -> None:
 
 
 def _exercise_router() -> None:
-    from ras_planner.airspace.links import sight_lines
     from ras_planner.planning.paper import plan_by_paper
 
-    scenario = _small_scenario(zones=True)
-    plan_by_paper(scenario, Algorithm.MVA)
-    places = np.zeros((1, 2))
-    sight_lines(*Constraints(scenario).whole_airspace.walls, places, places)
+    plan_by_paper(_small_scenario(zones=True), Algorithm.MVA)
 
 
 def _exercise_detours() -> None:
+    from ras_planner.airspace.links import sight_lines
     from ras_planner.planning.refine import Refiner
 
     line = Target("line", line=[(500, 0), (900, 0)])
     Refiner(replace(_small_scenario(), targets=[line]), Options(iterations=10)).trial()
+    nothing = np.zeros((0, 0))
+    sight_lines(nothing, nothing, nothing, nothing, nothing.astype(bool))
 
 
 def _exercise_covering() -> None:
