@@ -48,8 +48,9 @@ def positions(sites: Sequence[Vehicle | Target]) -> Points:
 
 def canonical_order(points: Points, is_vehicle: Flags, ids: Sequence[str]) -> NDArray[np.intp]:
     """Return the indices that put the points in rank order."""
-    order = np.argsort(points[:, 0])
-    if (np.diff(points[order, 0]) > 0).all():
+    places = points[:, 0] + 1j * points[:, 1]
+    order = np.argsort(places)
+    if (np.diff(places[order]) != 0).all():
         return order
     by_id = np.array(sorted(range(len(ids)), key=ids.__getitem__), dtype=np.intp)
     return by_id[np.lexsort((~is_vehicle[by_id], points[by_id, 1], points[by_id, 0]))]
@@ -66,8 +67,13 @@ def minimum_forest(points: Points, is_vehicle: Flags, edges: Edges) -> Edges:
     vertex = np.where(is_vehicle, np.argmax(is_vehicle), np.arange(len(points)))
     a, b = vertex[edges[:, 0]], vertex[edges[:, 1]]
     low, high = np.minimum(a, b), np.maximum(a, b)
-    _, kept = np.unique(low * len(points) + high, return_index=True)
-    kept = kept[low[kept] != high[kept]]
+    # The matrix would add up the weights of twins. Most follow each other, but not the vehicles'.
+    pair = low * len(points) + high
+    at_base = is_vehicle[a] | is_vehicle[b]
+    first = np.diff(pair, prepend=-1) != 0
+    first[at_base] = False
+    first[np.flatnonzero(at_base)[np.unique(pair[at_base], return_index=True)[1]]] = True
+    kept = np.flatnonzero(first & (low != high))
     graph = csr_matrix((kept + 1.0, (low[kept], high[kept])), shape=(len(points),) * 2)
     return edges[np.sort(minimum_spanning_tree(graph, overwrite=True).data).astype(np.intp) - 1]
 
@@ -77,9 +83,11 @@ def _edge_order(points: Points, edges: Edges) -> NDArray[np.intp]:
     a, b = edges.T
     square = (x[a] - x[b]) ** 2 + (y[a] - y[b]) ** 2
     order = np.argsort(square)
-    if (np.diff(square[order]) > 0).all():
-        return order
-    return np.lexsort((a * len(points) + b, square))
+    same = np.diff(square[order]) == 0
+    tied = np.append(same, False) | np.append(False, same) if len(order) else same
+    ties = order[tied]
+    order[tied] = ties[np.lexsort((b[ties], a[ties], square[ties]))]
+    return order
 
 
 def spanning_forest(vehicles: Sequence[Vehicle], targets: Sequence[Target]) -> Forest:

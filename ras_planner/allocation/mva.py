@@ -1,9 +1,13 @@
 """Steps 4 and 5 of MVA: each doubled tree is shortcut into a tour, and flown by algorithm S."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import breadth_first_order
 
 from ras_planner.allocation.forest import Forest, positions, spanning_forest
 from ras_planner.dubins.paths import tour_by_s
@@ -21,26 +25,38 @@ def visiting_orders(forest: Forest) -> list[Order]:
     edges = forest.edges
     tail, head = np.concatenate([edges, edges[:, ::-1]]).T
     dx, dy = (forest.points[head] - forest.points[tail]).T
-    around = np.lexsort((head, np.arctan2(dy, dx), tail))
+    bearing = np.arctan2(dy, dx)
+    both = 8 * tail + bearing  # One key sorts far faster, unless it has ties.
+    around = np.argsort(both)
+    if not np.diff(both[around]).all():
+        around = np.lexsort((head, bearing, tail))
     place = np.empty_like(around)
     place[around] = np.arange(len(around))
     first = np.searchsorted(tail[around], np.arange(count + 1))
     # After arriving by one edge, leave by the next one counter-clockwise.
     back = np.roll(place, len(edges))[around]
     head = head[around]
-    following = np.where(back + 1 == first[head + 1], first[head], back + 1).tolist()
+    following = np.where(back + 1 == first[head + 1], first[head], back + 1)
 
+    # Each tree's walk is a cycle of `following`. Its last step is led on to the next tree's first.
     fleet = np.flatnonzero(forest.is_vehicle)
-    orders = []
-    for root in fleet[np.argsort(forest.source[fleet])]:
-        start = int(first[root])
-        walk = [start] if first[root + 1] > start else []
-        while walk and (step := following[walk[-1]]) != start:
-            walk.append(step)
-        met = head[np.array(walk, dtype=np.intp)]
-        met = met[np.sort(np.unique(met, return_index=True)[1])]
-        orders.append(forest.source[met[met != root]] - len(fleet))
-    return orders
+    fleet = fleet[np.argsort(forest.source[fleet])]
+    starts = first[fleet][first[fleet + 1] > first[fleet]]
+    if not len(starts):
+        return [np.empty(0, dtype=np.intp) for _ in fleet]
+    steps = np.arange(len(following))
+    before = np.empty_like(following)
+    before[following] = steps
+    following[before[starts]] = np.roll(starts, -1)
+    cycle = csr_matrix((np.ones(len(steps)), following, np.append(steps, len(steps))))
+    walk = breadth_first_order(cycle, starts[0], return_predecessors=False)
+    when = np.empty_like(steps)
+    when[walk] = steps
+    # A step meets a new target if it comes before the step back along the same edge.
+    outward = (when < when[back])[walk]
+    met = forest.source[head[walk]] - len(fleet)
+    trees = iter(np.split(met[outward], when[starts[1:]] // 2))
+    return [next(trees) if first[root + 1] > first[root] else met[:0] for root in fleet]
 
 
 def order_alone(scenario: Scenario, vehicle: int, share: Order) -> Order:
@@ -54,7 +70,20 @@ def fly_orders(
 ) -> list[Tour]:
     points = positions(targets)
     ids = np.array([target.id for target in targets], dtype=object)
-    return [
-        tour_by_s(vehicle, ids[order].tolist(), zip(*points[order].T.tolist(), strict=True))
-        for vehicle, order in zip(vehicles, orders, strict=True)
-    ]
+    with _collector_paused():
+        return [
+            tour_by_s(vehicle, ids[order].tolist(), zip(*points[order].T.tolist(), strict=True))
+            for vehicle, order in zip(vehicles, orders, strict=True)
+        ]
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Segments form no cycles, yet making many has Python search the whole heap for some."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import chain, pairwise, repeat
 from typing import NamedTuple
 
 from ras_planner.dubins.words import SLACK, TAU, WORDS, shortest_word, to_point
@@ -54,14 +54,21 @@ def fly_through(
     """Fly algorithm S to each point in turn. Return the segments, and their count at each point."""
     x, y, yaw = start
     slack = slack_for(max(abs(x), abs(y)), radius)
-    segments: list[Segment] = []
+    turns = []
+    lengths = []
     arrivals = []
     for next_x, next_y in points:
         turn, arc, then, rest = to_point((next_x - x) / radius, (next_y - y) / radius, yaw, slack)
-        segments += point_segments(turn, arc, then, rest, radius)
-        arrivals.append(len(segments))
+        if arc > 0:
+            turns.append(LETTER[turn])
+            lengths.append(arc * radius)
+        if rest > 0:
+            turns.append(LETTER[then])
+            lengths.append(rest * radius)
+        arrivals.append(len(turns))
         x, y, yaw = next_x, next_y, (yaw + turn * arc + then * rest) % TAU
-    return segments, arrivals
+    # MVA spends a third of its time here, and `Segment`'s own constructor is the slower way.
+    return list(map(tuple.__new__, repeat(Segment), zip(turns, lengths, strict=True))), arrivals
 
 
 def arrival_heading(start: Sequence[float], point: Point, radius: float) -> float:

@@ -58,7 +58,7 @@ class Tour:
 
     @cached_property
     def length(self) -> float:
-        return math.fsum(segment.length for segment in self.segments)
+        return math.fsum([segment.length for segment in self.segments])
 
     @cached_property
     def duration(self) -> float:

@@ -51,12 +51,15 @@ class Constraints:
             self.router = with_anchors(self.router)
             self.roster.stand_in(self.router.scenario.targets)
         self.scenario = scenario = self.roster.scenario
-        self.places = job_points(scenario)[: len(scenario.targets)] @ [1, 1j]
         self.lengths = line_lengths(scenario.targets)
         self.starts = self.roster.starts
         self.homes = self.roster.homes
         self.priority = np.array([target.priority for target in scenario.targets])
         self.ranges = self.roster.ranges
+
+    @cached_property
+    def places(self) -> NDArray[Any]:
+        return job_points(self.scenario)[: len(self.scenario.targets)] @ [1, 1j]
 
     @cached_property
     def who_may_visit(self) -> tuple[NDArray[np.bool_], NDArray[np.int64]]:
@@ -125,7 +128,7 @@ class Constraints:
         return int(np.lexsort((-saving, self.priority[list(order)]))[0])
 
     def left_out(self, itineraries: Sequence[Itinerary]) -> list[int]:
-        flown = np.zeros(len(self.places), dtype=bool)
+        flown = np.zeros(len(self.priority), dtype=bool)
         for itinerary in itineraries:
             flown[itinerary.order] = True
         return np.flatnonzero(~flown).tolist()

@@ -53,7 +53,7 @@ def constraint_fault(
     """As `first_fault`, for everything but the zones and the terrain."""
     waiting = {target.id: target for target in scenario.targets}
     try:
-        visits = [[waiting.pop(name) for name in tour.targets] for tour in tours]
+        visits = [list(map(waiting.pop, tour.targets)) for tour in tours]
         for target in unassigned:
             del waiting[target.id]
     except KeyError as error:
@@ -160,9 +160,10 @@ def _tour_fault(
     stops = [*tour.arrivals, len(tour.segments)]
     if len(stops) != len(visits) + 1 or np.any(np.diff([0, *stops]) < 0):
         return "has arrivals that do not match its targets and segments"
-    goals = np.array([*(complex(target.x, target.y) for target in visits), complex(*vehicle.end)])
-    radii = np.array([*(target.radius for target in visits), 0.0])
-    missed = ~(np.abs(flown.places[stops] - goals) <= radii + POSITION_TOLERANCE)
+    x = np.array([target.x for target in visits] + [vehicle.end[0]])
+    y = np.array([target.y for target in visits] + [vehicle.end[1]])
+    radii = np.array([target.radius for target in visits] + [0.0])
+    missed = ~(np.abs(flown.places[stops] - (x + 1j * y)) <= radii + POSITION_TOLERANCE)
     missed[:-1] &= np.array([target.line is None for target in visits], dtype=bool)
     if missed.any():
         index = int(np.argmax(missed))

@@ -24,8 +24,8 @@ class FlownTour:
         self._tour = tour
         self.radius = tour.turn_radius
         self.speed = tour.speed
-        self.sides = np.array([_SIDE.get(kind, np.nan) for kind, _ in tour.segments], dtype=float)
-        self.lengths = np.array([length for _, length in tour.segments], dtype=float)
+        self.sides = np.array([_SIDE.get(each.type, np.nan) for each in tour.segments], dtype=float)
+        self.lengths = np.array([each.length for each in tour.segments], dtype=float)
         turned = np.cumsum(self.sides * self.lengths / self.radius)
         self.yaws = tour.start.yaw + np.concatenate([[0.0], turned])
         moved = np.cumsum(self._moves(np.arange(len(self.lengths)), self.lengths))
