@@ -1,4 +1,4 @@
-"""This checkout beside another: mva's plans, refine's lengths, and the time to compile."""
+"""This checkout beside another: mva's plans, refine's lengths, and a cold first plan."""
 
 import argparse
 import json
@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 HERE = Path(__file__).resolve().parents[1]
-COMPILE = "from ras_planner.planning import prepare; prepare()"
 
 
 class Checkout:
@@ -20,10 +19,12 @@ class Checkout:
         self._folder = folder
         self._scratch = scratch
 
-    def compile_seconds(self) -> float:
-        before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
-        self._python("-c", COMPILE)
-        return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
+    def first_plan_seconds(self) -> float:
+        """Return the processor time of a plan of plain points with nothing compiled."""
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        self._python("-m", "ras_planner", "plan", "--example", "figure13")
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
     def plan(self, scenario: Path, *flags: str) -> Any:
         """Return the plan's JSON, or None if the scenario is refused."""
@@ -55,8 +56,8 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
         both = [Checkout(HERE, Path(first)), Checkout(options.other.resolve(), Path(second))]
-        new, old = (checkout.compile_seconds() for checkout in both)
-        print(f"Compiling: {new:.1f} s against {old:.1f} s, {new / old:.2f} times", flush=True)
+        new, old = (checkout.first_plan_seconds() for checkout in both)
+        print(f"First plan: {new:.1f} s against {old:.1f} s, {new / old:.2f} times", flush=True)
         ratios = []
         for scenario in map(Path.resolve, options.scenarios):
             new, old = (paths(each.plan(scenario, "--algorithm", "mva")) for each in both)

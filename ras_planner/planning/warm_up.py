@@ -21,7 +21,7 @@ NOTICE = "compiling {}: this takes up to a minute, once for each installation"
 Notify = Callable[[str], None]
 
 
-class _Part:
+class _Kernels:
     """Code that is compiled together, by running `exercise`."""
 
     def __init__(self, name: str, exercise: Callable[[], None]) -> None:
@@ -62,7 +62,7 @@ class _Part:
             stamp.touch()
 
 
-def _load(parts: Sequence[_Part], notify: Notify | None) -> bool:
+def _load(parts: Sequence[_Kernels], notify: Notify | None) -> bool:
     """Load the parts, and return whether compiled code can run."""
     from ras_planner import jit
 
@@ -180,7 +180,9 @@ def _exercise_detours() -> None:
 def _exercise_covering() -> None:
     from ras_planner.planning.refine import Refiner
 
-    Refiner(_small_scenario(), Options(objective=Objective.MAKESPAN, iterations=10)).plan()
+    pair = [Vehicle("uav", 0, 0, 0, 100), Vehicle("other", 0, 0, 0, 100)]
+    scenario = replace(_small_scenario(), vehicles=pair)
+    Refiner(scenario, Options(objective=Objective.MAKESPAN, iterations=10)).plan()
 
 
 def _exercise_footprints() -> None:
@@ -193,9 +195,9 @@ def _exercise_footprints() -> None:
     shortened(Constraints(scenario), over_centre, Options(), Budget(math.inf, 1, Event()), 100.0)
 
 
-_SEARCH = _Part("the search", _exercise_search)
-_ROUTER = _Part("the router", _exercise_router)
-_DETOURS = _Part("the search among zones and lines", _exercise_detours)
-_COVERING = _Part("the bound on the makespan", _exercise_covering)
-_FOOTPRINTS = _Part("the search over footprints", _exercise_footprints)
+_SEARCH = _Kernels("the search", _exercise_search)
+_ROUTER = _Kernels("the router", _exercise_router)
+_DETOURS = _Kernels("the search among zones and lines", _exercise_detours)
+_COVERING = _Kernels("the bound on the makespan", _exercise_covering)
+_FOOTPRINTS = _Kernels("the search over footprints", _exercise_footprints)
 _BACKGROUND = _Background()

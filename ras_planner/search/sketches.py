@@ -8,6 +8,7 @@ those. It then takes in more at each level. Legs are straight lines, and zones a
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -30,9 +31,6 @@ MOVES_PER_TARGET = (10, 8, 4)
 HEATS = (1.0, 0.5, 0.3)
 COLD = 0.15
 STEPS = 4
-# A tour splits far more easily than several merge, so most sketches first do with fewer vehicles.
-ONE_VEHICLE_FIRST = 0.35
-SOME_VEHICLES_FIRST = 0.35
 RANGE_SHARE = 0.95  # The rest is left for turns.
 
 
@@ -99,6 +97,7 @@ class Sketcher:
         ranged = finest.problem._replace(max_seconds=problem.max_seconds * RANGE_SHARE)
         self._finest = replace(finest, problem=ranged)
         self._fleet = len(problem.radius)
+        self._turns = cycle(range(3))
 
     def sketch(self) -> Sketch:
         rng = self._rng
@@ -119,12 +118,12 @@ class Sketcher:
         return Sketch(routes, *best.rank(self._finest.problem))
 
     def _with_fewer_vehicles(self, layout: Layout, spacing: float) -> list[Ints]:
+        """Begin in turn with one vehicle, some and all: tours split more easily than merge."""
         fleet = self._fleet
         routes = [NO_TARGETS] * fleet
-        draw = self._rng.random()
-        if draw > ONE_VEHICLE_FIRST + SOME_VEHICLES_FIRST or fleet == 1:
+        count = (1, self._rng.integers(fleet) + 1, fleet)[next(self._turns)]
+        if count == fleet:
             return routes
-        count = 1 if draw < ONE_VEHICLE_FIRST else self._rng.integers(1, fleet)
         allowed = layout.problem.allowed & (self._rng.permutation(fleet) < count)
         fewer = replace(layout, problem=layout.problem._replace(allowed=allowed))
         return self._annealed(fewer, routes, spacing, 1).routes

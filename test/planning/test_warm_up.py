@@ -63,9 +63,42 @@ def test_a_second_process_compiles_nothing_whatever_it_plans():
                 for objective in ("total", "makespan"):
                     plan(scenario(**zones), objective=objective, iterations=50)
             plan(Scenario([Vehicle("a", 0, 0, 0, 1)], [Target("t", 0, 9000)]), iterations=5)
+            ring = [Target(f"t{n}", 900 * (n % 2) + n, 40 * n % 90) for n in range(30)]
+            fleet = [Vehicle(name, 400, 0, 0, 5) for name in "ab"]
+            plan(Scenario(fleet, ring), objective="makespan", iterations=6000)
         print(len(compiled.buffer))
     """
     assert run(code) == ["0"]
+
+
+def test_a_request_loads_only_the_compiled_code_that_it_needs():
+    prepare()
+    code = """
+        from ras_planner import jit
+        from ras_planner.planning import warm_up
+        parts = [part for part in vars(warm_up).values() if isinstance(part, warm_up._Kernels)]
+        def show():
+            pricers = [function.__name__ for function, _ in jit._BY_ADDRESS]
+            print(*(part.name for part in parts if part.loaded), *pricers, sep="; ")
+    """
+    plain, by_time = run(
+        code
+        + """
+        plan(scenario(), iterations=5)
+        show()
+        plan(scenario(), objective="makespan", iterations=5)
+        show()
+    """
+    )
+    assert plain == "the search; _in_open_air"
+    assert by_time == "the search; the bound on the makespan; _in_open_air"
+    assert run(
+        code
+        + """
+        plan(scenario(keep_out=MAST), "mva")
+        show()
+    """
+    ) == ["the router"]
 
 
 def test_the_cache_lies_outside_the_install_and_moves_if_home_is_not_writable(
@@ -99,7 +132,7 @@ def test_the_search_over_footprints_is_loaded_only_for_them_and_compiled_only_on
 def test_a_node_flies_over_the_centres_and_says_so_until_their_search_is_compiled(monkeypatch):
     prepare(footprints=True)
     compiled = threading.Event()
-    slow = warm_up._Kernels("unused", " over footprints", compiled.wait)
+    slow = warm_up._Kernels("the search over footprints", compiled.wait)
     monkeypatch.setattr(slow, "_stamp_file", lambda: None)
     monkeypatch.setattr(warm_up, "_FOOTPRINTS", slow)
     monkeypatch.setattr(warm_up, "_BACKGROUND", warm_up._Background())

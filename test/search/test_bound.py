@@ -1,14 +1,19 @@
+import math
 from dataclasses import replace
+from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
+from scipy.sparse.csgraph import minimum_spanning_tree
 from support.brute_force import flown_optimum
 from support.flight import random_scenario, scenario_of
 
-from ras_planner import Vehicle, plan
+from ras_planner import Target, Vehicle, Wind, plan
 from ras_planner.allocation.roster import Roster
 from ras_planner.model import Scenario
-from ras_planner.search.bounds import held_karp
+from ras_planner.search.bounds import Effort, held_karp, richest_route, turns
+from ras_planner.search.bounds.covering import covering_bound
+from ras_planner.search.bounds.interval_tree import IntervalTree
 
 
 def tiny_scenario(seed):
@@ -57,8 +62,8 @@ def test_candidate_edges_only_steer_and_cannot_raise_the_bound(monkeypatch):
 
     monkeypatch.setattr(held_karp, "SECONDS_PER_SPARSE_TARGET", 1e-12)
     monkeypatch.setattr(held_karp, "_tree_of_candidates", lambda _: terrible)
-    proven = held_karp.lower_bounds(
-        Roster(scenario), scenario.targets, False, tour.total_length, 1.0
+    proven, _ = held_karp.straight_bounds(
+        Roster(scenario), scenario.targets, False, tour.total_length, Effort(1.0)
     )
     assert 0 < proven.total <= tour.total_length
 
@@ -67,7 +72,116 @@ def test_a_large_problem_is_bounded_through_candidate_edges():
     points = np.random.default_rng(0).uniform(0, 1e5, (3000, 2))
     scenario = scenario_of([(0, 0)], points)
     forest = plan(scenario, "mva").tree_length
-    proven = held_karp.lower_bounds(
-        Roster(Scenario([Vehicle("a", 0, 0, 0, 1)])), scenario.targets, False, 1.15 * forest, 0.2
+    roster = Roster(Scenario([Vehicle("a", 0, 0, 0, 1)]))
+    proven, _ = held_karp.straight_bounds(
+        roster, scenario.targets, False, 1.15 * forest, Effort(0.2)
     )
     assert 1.06 * forest < proven.total < 1.13 * forest
+
+
+def mixed_scenario(seed):
+    """Unequal vehicles, with any of wind, homes, sorties, headings and reserved targets."""
+    rng = np.random.default_rng(seed)
+    side = rng.choice([150, 500, 2500])
+
+    def sometimes(value):
+        return value if rng.random() < 0.3 else None
+
+    vehicles = []
+    for name in "abc"[: 2 + seed % 2]:
+        turnaround = sometimes(rng.uniform(0, 40))
+        vehicles.append(
+            Vehicle(
+                name,
+                *rng.uniform(0, side, 2),
+                rng.uniform(-3, 3),
+                rng.choice([50.0, 50.0, 80.0]),
+                speed=rng.choice([20.0, 20.0, 30.0]),
+                home=sometimes(rng.uniform(0, side, 2)) if turnaround is None else None,
+                max_range=None if name == "a" and turnaround is None else 2.5 * side + 900,
+                turnaround=turnaround,
+            )
+        )
+    targets = [
+        Target(f"t{n}", *rng.uniform(0, side, 2), yaw=sometimes(n * 0.8), vehicles=sometimes(["a"]))
+        for n in range(1 + seed % 5)
+    ]
+    return Scenario(vehicles, targets, wind=sometimes(Wind(rng.uniform(2, 9), 37 * seed % 360)))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_turns_and_routes_prove_no_more_than_brute_force_or_the_search_can_fly(seed):
+    scenario = mixed_scenario(seed)
+    shortest, soonest = (
+        plan(scenario, objective=o, iterations=1500) for o in ("total", "makespan")
+    )
+    assert not shortest.unassigned + soonest.unassigned
+    total, makespan = shortest.range_used, soonest.makespan
+    if all(vehicle.turnaround is None for vehicle in scenario.vehicles):
+        total, makespan = np.minimum(flown_optimum(scenario), (total, makespan))
+    roster = Roster(scenario)
+    no_penalty = np.zeros(len(scenario.targets))
+    for by_time in (False, True):
+        proven = turns.turning_bounds(roster, scenario.targets, by_time, no_penalty, Effort(1.0))
+        assert 0 < proven.total <= total
+        assert 0 < proven.makespan <= makespan
+    # It is told of a far worse plan, so that nothing but its proof holds it down.
+    assert 0 < covering_bound(roster, scenario.targets, 1.5 * makespan, Effort(1.0)) <= makespan
+
+
+def test_turns_prove_much_of_a_plan_for_dense_targets():
+    scenario = random_scenario(3, 1, 25, side=8)
+    result = plan(scenario, iterations=40_000)
+    straight, penalty = held_karp.straight_bounds(
+        Roster(scenario), scenario.targets, False, result.total_length, Effort(1.0)
+    )
+    proven = turns.turning_bounds(Roster(scenario), scenario.targets, False, penalty, Effort(1.0))
+    assert 1.15 * straight.total < proven.total < result.total_length < 1.25 * proven.total
+
+
+def test_routes_prove_most_of_the_makespan_for_spaced_targets():
+    result = plan(random_scenario(0, 6, 40, side=60), objective="makespan", iterations=30_000)
+    assert result.gap < 0.15
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_interval_tree_is_the_least_among_all_edges_though_it_weighs_few(seed):
+    rng = np.random.default_rng(seed)
+    points = rng.uniform(0, 12, (14, 2))
+    straight = np.linalg.norm(points[:, None] - points, axis=2)
+    tree = IntervalTree(points, straight, 1.0, 16, 1000)
+    prices = np.zeros((14, 16))
+    for _ in range(4):
+        prices = prices + rng.normal(0, 0.5, prices.shape)
+        weights = np.zeros((14, 14))
+        for pair in zip(*np.triu_indices(14, 1), strict=True):
+            pair = list(pair)
+            alone = IntervalTree(points[pair], straight[pair][:, pair], 1.0, 16, 1)
+            weights[pair[0], pair[1]] = alone.least(prices[pair])[2][0] + 100
+        least = minimum_spanning_tree(weights).sum() - 13 * 100
+        assert tree.least(prices)[2].sum() == pytest.approx(least)
+
+
+def test_with_no_table_left_an_edge_is_priced_as_a_line():
+    points = np.random.default_rng(0).uniform(0, 5, (10, 2))
+    straight = np.linalg.norm(points[:, None] - points, axis=2)
+    prices = np.random.default_rng(1).normal(0, 1, (10, 16))
+    few, plenty = (IntervalTree(points, straight, 1.0, 16, n).least(prices)[2] for n in (2, 99))
+    as_lines = minimum_spanning_tree(straight + np.add.outer(*[prices.min(axis=1)] * 2) + 100)
+    assert as_lines.sum() - 900 - 1e-9 <= few.sum() < plenty.sum()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_no_real_route_is_richer_than_the_relaxed_one(seed):
+    rng = np.random.default_rng(seed)
+    places = rng.uniform(0, 30, (8, 2))
+    apart = np.linalg.norm(places[:, None] - places, axis=2)
+    home = np.linalg.norm(places - 15, axis=1).astype(np.int64)
+    ticks = richest_route.Ticks(home, np.ceil(apart).astype(np.int64), home)
+    prizes = rng.uniform(0.1, 1, 8)
+    by_tick, route = richest_route.RelaxedRoutes(apart, 1.0).richest(ticks, prizes, 70)
+    assert prizes[route].sum() == pytest.approx(by_tick[-1])
+    for order in (order for count in range(1, 6) for order in permutations(range(8), count)):
+        taken = home[order[0]] + sum(math.ceil(apart[leg]) for leg in pairwise(order))
+        taken += home[order[-1]]
+        assert taken > 70 or prizes[list(order)].sum() <= by_tick[taken] + 1e-9

@@ -21,6 +21,8 @@ def _optimum(scenario, tour_length):
 
     @cache
     def sortie(vehicle, share):
+        if any(t.vehicles is not None and vehicle.id not in t.vehicles for t in share):
+            return math.inf
         least = min(tour_length(vehicle, order) for order in permutations(share))
         return least if least <= (vehicle.max_range or math.inf) else math.inf
 

@@ -9,7 +9,7 @@ from ras_planner.decentralized.messages import Request
 from ras_planner.decentralized.targets import PackedTargets
 from ras_planner.errors import CancelledError, PlanningError
 from ras_planner.formats.scenario import RATE_KEYS
-from ras_planner.mission.onboard.companion import Solve
+from ras_planner.mission.onboard.tasks import Solve
 from ras_planner.mission.replanning.draft import UNDER_WAY, Draft
 from ras_planner.mission.replanning.turns import turning_at
 from ras_planner.model import Algorithm, Plan, Scenario, Tour, Vehicle

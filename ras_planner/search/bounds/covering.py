@@ -30,12 +30,13 @@ TARGETS_PER_SECOND = 150
 TARGETS = (64, 256)
 MAX_STEPS = 200
 STEPS_PER_TARGET = 4
-FIRST_STEP = 0.35  # Of the mean prize
-LAST_STEP = 0.03
-MOMENTUM = 0.6
+FIRST_STEP = 0.55  # Of the mean prize
+LAST_STEP = 0.06
+MOMENTUM = 0.5
 FIRST_TRIAL = TICKS * 3 // 4
+# A trial time is this many times what is proven so far; or if the last was ruled out, this many.
+AHEAD = 1.01
 LEAP = 1.05
-AHEAD = 1.01  # The trial time over the time that is proven so far
 
 
 class _Aircraft:
@@ -84,7 +85,7 @@ def covering_bound(
 ) -> float:
     """Return a bound on the makespan for these points, given a plan's own makespan."""
     fleet = roster.firsts[:-1]
-    if not targets or len(fleet) > MOST_VEHICLES or upper <= 0:
+    if not targets or not 1 < len(fleet) <= MOST_VEHICLES or upper <= 0:
         return 0.0
     tick = upper / TICKS
     most = int(np.clip(TARGETS_PER_SECOND * effort.seconds, *TARGETS))
@@ -94,10 +95,12 @@ def covering_bound(
     points = positions(targets)
     places = points @ [1, 1j]
     straight = roster.straight_range(fleet[:, None], places - roster.starts[fleet, None])
-    firsts = with_first_turns(roster, points, straight)
+    lands = np.array([vehicle.turnaround is not None for vehicle in roster.given.vehicles])
+    # One that lands may leave again at another heading, and so be spared its first turn.
+    firsts = np.where(lands[:, None], straight, with_first_turns(roster, points, straight))
     aircraft = [_Aircraft(roster, i, targets, first, tick) for i, first in enumerate(firsts)]
     distances = np.abs(places[:, None] - places)
-    routes = RelaxedRoutes(distances)
+    routes = RelaxedRoutes(distances, effort.seconds)
 
     from_bases = np.abs(places[:, None] - roster.homes[fleet]).min(axis=1)
     prizes = np.sort(distances, axis=1)[:, :3].sum(axis=1) + from_bases / len(fleet) + apart
@@ -122,7 +125,6 @@ def covering_bound(
             np.add.at(visits, found[1], 1)
         # No plan ends in fewer whole ticks than the first at which all the prizes can be had.
         proven = max(proven, int(np.searchsorted(collected, prizes.sum() * (1 - ROUNDING))))
-        # A trial time that is ruled out is raised boldly, as the first may be far too low.
         trial = min(int(proven * (LEAP if proven > trial else AHEAD)) + 1, TICKS - 1)
         direction = MOMENTUM * direction + (1 - MOMENTUM) * (1 - visits)
         done = max(step / steps, routes.seconds / effort.seconds)

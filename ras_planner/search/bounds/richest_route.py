@@ -15,7 +15,8 @@ from ras_planner.jit import entry, inner
 from ras_planner.search.state import NOWHERE, Floats, Ints
 
 NEIGHBOURS = 5
-MOST_LABELS = 1_000_000
+LABELS_PER_SECOND = 1_500_000  # Of effort. One vehicle may take no more than a few tenths of it.
+LABELS = (50_000, 2_000_000)
 # Rough costs on a present-day core
 SECONDS_PER_VEHICLE = 5e-5
 SECONDS_PER_LEG = 7e-9
@@ -100,11 +101,11 @@ def _collect(
 
 
 class RelaxedRoutes:
-    def __init__(self, apart: Floats) -> None:
-        """`apart` has the distances between targets, which are all above 0."""
+    def __init__(self, apart: Floats, seconds: float) -> None:
+        """`apart` has the distances between targets, all above 0; and `seconds` is the effort."""
         self.seconds = 0.0  # Of work so far, by rough costs
         self._memory_after = _memory_after(apart)
-        self._labels = np.zeros(MOST_LABELS, LABEL)
+        self._labels = np.zeros(int(np.clip(LABELS_PER_SECOND * seconds, *LABELS)), LABEL)
 
     def richest(self, ticks: Ticks, prizes: Floats, most: int) -> tuple[Floats, list[int]] | None:
         """Return the most prize within each number of ticks up to `most`, and the last's route.

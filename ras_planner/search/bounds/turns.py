@@ -25,20 +25,20 @@ from ras_planner.search.bounds.relaxation import Bounds, Choice, Relaxation
 from ras_planner.search.state import Floats, Ints
 
 
-class Stage(NamedTuple):
+class Fineness(NamedTuple):
     intervals: int
     first_step: float  # In turn radii
     least_steps: int  # With time for fewer, it is left out.
 
 
-# Each stage starts from the tolls of the one before.
-STAGES = (Stage(16, 0.2, 40), Stage(32, 0.1, 100), Stage(64, 0.05, 150))
+# Each starts from the tolls of the one before.
+FINENESSES = (Fineness(16, 0.2, 40), Fineness(32, 0.1, 100), Fineness(64, 0.05, 150))
 MAX_STEPS = 500
 STEPS_PER_TARGET = 15
 MOST_TARGETS = 1000
 LAST_STEP = 0.07  # Of the first
 PENALTY_STEP = 0.5  # Of the tolls'
-MEMORY = 0.1  # Of a stage's steps: about so many are averaged, up to `LONGEST_MEMORY`.
+MEMORY = 0.1  # Of the steps at one fineness: about so many are averaged, up to `LONGEST_MEMORY`.
 LONGEST_MEMORY = 12
 SPREAD = 2.0  # Intervals: a toll moves those this near along with it, as they cost much the same.
 MOST_TABLE_BYTES = 100 << 20
@@ -119,11 +119,13 @@ def _ruled_out(targets: Sequence[Target], intervals: int) -> np.ndarray:
 
 
 def steps_within(seconds: float, targets: int, vehicles: int) -> list[int]:
-    """Return the steps of each of the first `STAGES`, for as many as so many seconds allow."""
+    """Return the steps of each of the first `FINENESSES`, for as many as so many seconds allow."""
     steps: list[int] = []
     setting_up = least_ascent = 0.0
     most = min(MAX_STEPS, STEPS_PER_TARGET * targets)
-    for count, (intervals, _, least_steps) in enumerate(STAGES if targets <= MOST_TARGETS else ()):
+    for count, (intervals, _, least_steps) in enumerate(
+        FINENESSES if targets <= MOST_TARGETS else ()
+    ):
         ends = 2 * vehicles * intervals
         setting_up += targets * (TABLES_PER_TARGET * intervals**2 + 2 * ends) * SECONDS_PER_WORD
         cells = targets * (targets + intervals**2 / 2 + ends)
@@ -131,7 +133,7 @@ def steps_within(seconds: float, targets: int, vehicles: int) -> list[int]:
         times = (seconds - setting_up) / least_ascent
         if times < 1:
             break
-        steps = [int(min(times * stage.least_steps, most)) for stage in STAGES[: count + 1]]
+        steps = [int(min(times * each.least_steps, most)) for each in FINENESSES[: count + 1]]
     return steps
 
 
@@ -140,10 +142,10 @@ def turning_bounds(
 ) -> Bounds:
     """Return bounds for visiting these points, from the `penalty` that suits straight legs."""
     relaxation = Relaxation(roster, positions(targets), np.zeros(len(targets)), makespan)
-    tolls = np.zeros((len(targets), STAGES[0].intervals // 2))
+    tolls = np.zeros((len(targets), FINENESSES[0].intervals // 2))
     proven = Bounds()
     allowed = steps_within(effort.seconds, len(targets), len(roster.given.vehicles))
-    for (intervals, first_step, _), steps in zip(STAGES, allowed, strict=False):
+    for (intervals, first_step, _), steps in zip(FINENESSES, allowed, strict=False):
         if effort.ends_within():
             break
         legs = _Legs(relaxation, targets, intervals)

@@ -8,11 +8,12 @@ import numpy as np
 from ras_planner.jit import entry, inner
 from ras_planner.search.moves.acceptance import centre_soft_maximum, keep_if_best, worsening
 from ras_planner.search.moves.insertion import insert
-from ras_planner.search.moves.rebuild import recreate, ruin, ruin_route
+from ras_planner.search.moves.rebuild import count_left_out, recreate, ruin, ruin_route
 from ras_planner.search.moves.reconnect import transplant, two_opt
 from ras_planner.search.moves.routes import (
     begin_move,
     link,
+    may_visit,
     random_below,
     random_share,
     undo_move,
@@ -24,6 +25,7 @@ from ras_planner.search.state import NOWHERE, Ints, SearchState, state_of
 TWO_OPT_SHARE = 0.3
 TRANSPLANT_SHARE = 0.1
 MOST_RUINED = 20
+FEW_LEFT_OUT = 5
 
 
 @inner
@@ -33,8 +35,10 @@ def _propose(s: SearchState, seed: int, budget: float) -> bool:
     if vehicle == NOWHERE:
         if s.overrun_price < math.inf:
             return False  # While ranges give, any target would fit, and none could leave again.
-        if draw < 2.0 / s.targets:
-            recreate(s, ruin_route(s, random_below(len(s.radius)), seed), seed, vehicle)
+        other = random_below(len(s.radius))
+        # Rebuilding a whole route takes long, so it is the rarer the more targets ask for it.
+        if draw < 1.0 / max(count_left_out(s), FEW_LEFT_OUT) and may_visit(s, other, seed):
+            recreate(s, ruin_route(s, other, seed), seed, vehicle)
             return True
     elif draw < TWO_OPT_SHARE:
         return two_opt(s, seed, budget)

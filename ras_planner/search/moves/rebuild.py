@@ -59,12 +59,19 @@ def ruin(s: SearchState, seed: int, wanted: int) -> int:
 
 @inner
 def ruin_route(s: SearchState, vehicle: int, seed: int) -> int:
-    """Loosen a whole route, so that the vehicle can go idle or make room for `seed`."""
-    loose = 0
-    if s.nodes[seed].route == NOWHERE:
-        s.loose[0] = seed
-        loose = 1
-    return cut(s, s.nodes[start_node(s, vehicle)].next, s.targets, s.loose, loose)
+    """Loosen a whole route, and let `seed`, which is in none, have the room first."""
+    loose = cut(s, s.nodes[start_node(s, vehicle)].next, s.targets, s.loose, 0)
+    insert(s, seed, loose > 0)
+    return loose
+
+
+@inner
+def count_left_out(s: SearchState) -> int:
+    """Return how many targets were in no route when the move began."""
+    count = 0
+    for level in range(len(s.saved_missing)):
+        count += s.saved_missing[level]
+    return count
 
 
 @inner
@@ -75,9 +82,7 @@ def _sort_loose(s: SearchState, count: int, seed: int) -> None:
     sign = 1.0 if random_share() < NEAREST_FIRST else -1.0
     if draw < BY_DISTANCE / 2:
         centre = s.targets + random_below(len(s.radius))
-    contested = False
-    for level in range(len(s.saved_missing)):
-        contested |= s.saved_missing[level] > 0
+    contested = count_left_out(s) > 0
     for i in range(count):
         target = s.loose[i]
         j = i
