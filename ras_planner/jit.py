@@ -92,12 +92,22 @@ def _own_cache() -> Iterator[bool]:
             numba.config.CACHE_DIR = usual
 
 
-def entry(function: Function) -> Function:
-    """Compile a function that Python calls: cached on disk, and free of the GIL."""
+def _for_python_callers(function: Function, **options: Any) -> Function:
     if not AVAILABLE:
         return function
     with _own_cache() as cache:
-        return numba.njit(cache=cache, nogil=True, error_model="numpy")(function)
+        options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        return numba.njit(cache=cache, **options)(function)
+
+
+def entry(function: Function) -> Function:
+    """Compile a function that Python calls: cached on disk, and free of the GIL."""
+    return _for_python_callers(function)
+
+
+def lean_entry(function: Function) -> Function:
+    """As `entry`, for one that neither makes nor returns an array. It compiles much faster."""
+    return _for_python_callers(function, _nrt=False)
 
 
 def address_of(function: Callable[..., Any], signature: Any) -> int:

@@ -9,7 +9,7 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "ras_planner"
 # A part may import from the layers before its own, and from itself.
 LAYERS = [
-    {"errors"},
+    {"errors", "garbage"},
     {"model", "extras"},
     {"dubins", "ways", "terrain"},
     {"survey"},

@@ -1,8 +1,6 @@
 """Steps 4 and 5 of MVA: each doubled tree is shortcut into a tour, and flown by algorithm S."""
 
-import gc
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +9,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from ras_planner.allocation.forest import Forest, positions, spanning_forest
 from ras_planner.dubins.paths import tour_by_s
+from ras_planner.garbage import collecting_rarely
 from ras_planner.model import Scenario, Target, Tour, Vehicle
 
 Order = NDArray[np.intp]  # One vehicle's targets in visiting order, as indices of the targets.
@@ -70,20 +69,8 @@ def fly_orders(
 ) -> list[Tour]:
     points = positions(targets)
     ids = np.array([target.id for target in targets], dtype=object)
-    with _collector_paused():
+    with collecting_rarely():
         return [
             tour_by_s(vehicle, ids[order].tolist(), zip(*points[order].T.tolist(), strict=True))
             for vehicle, order in zip(vehicles, orders, strict=True)
         ]
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Segments form no cycles, yet making many has Python search the whole heap for some."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

@@ -11,6 +11,7 @@ from threading import Event, Lock, Thread
 
 import numpy as np
 
+from ras_planner.garbage import collecting_rarely
 from ras_planner.model import Algorithm, Objective, Scenario, Target, Vehicle, Zone
 from ras_planner.model.algorithms import searches
 from ras_planner.planning.constraints import Constraints
@@ -57,7 +58,8 @@ class _Kernels:
                 import fcntl
 
                 fcntl.flock(lock, fcntl.LOCK_EX)  # Of agents that start together, one compiles.
-            self._exercise()
+            with collecting_rarely():
+                self._exercise()
         if stamp:
             stamp.touch()
 

@@ -15,7 +15,7 @@ from ras_planner.dubins.paths import (
     word_segments,
 )
 from ras_planner.dubins.words import WORDS, shortest_word, to_point
-from ras_planner.jit import entry, inner
+from ras_planner.jit import inner, lean_entry
 from ras_planner.model.cost import effort_series, part_effort
 from ras_planner.search.state import Floats, Ints
 
@@ -98,7 +98,7 @@ def _chord(points: Floats, i: int) -> float:
     return math.atan2(points[i + 1, 1] - points[i, 1], points[i + 1, 0] - points[i, 0])
 
 
-@entry
+@lean_entry
 def _improve(
     points: Floats,
     headings: Floats,
@@ -107,6 +107,7 @@ def _improve(
     air: Air,
     around: int,
     passes: int,
+    scratch: tuple[Floats, Floats, Ints, Ints],
 ) -> float:
     """Improve `headings` in place, and return the tour's effort. Lengths are in turn radii.
 
@@ -115,11 +116,7 @@ def _improve(
     window that narrows by half each time. The present heading is always an option.
     """
     count = len(headings)
-    most = max(around + 2, WINDOW)
-    options = np.empty((count, most))
-    costs = np.empty((count, most))
-    came = np.zeros((count, most), np.int64)
-    counts = np.ones(count, np.int64)
+    options, costs, came, counts = scratch
     effort = math.inf
     for step in range(-1 if around else 0, passes):
         for i in range(count):
@@ -159,7 +156,10 @@ def polish(
     scaled = np.ascontiguousarray((points - points[0]) / radius)
     around, passes = (AROUND, PASSES) if thorough else (0, QUICK_PASSES)
     air = float(wind[0]), *effort_series(float(wind[1]))
-    return radius * _improve(scaled, headings, free, slack, air, around, passes)
+    shape = len(headings), max(around + 2, WINDOW)
+    counts = np.ones(len(headings), np.int64)
+    scratch = np.empty(shape), np.empty(shape), np.zeros(shape, np.int64), counts
+    return radius * _improve(scaled, headings, free, slack, air, around, passes, scratch)
 
 
 def fly_polished(

@@ -15,11 +15,11 @@ from ras_planner.allocation.candidates import candidate_edges
 from ras_planner.allocation.discs import radii_of
 from ras_planner.allocation.forest import positions
 from ras_planner.allocation.roster import Roster
-from ras_planner.jit import entry
+from ras_planner.jit import lean_entry
 from ras_planner.model import Target
 from ras_planner.search.bounds.effort import Effort
 from ras_planner.search.bounds.relaxation import Bounds, Choice, Relaxation, TreeEdges
-from ras_planner.search.state import Floats
+from ras_planner.search.state import Floats, Ints
 
 MAX_STEPS = 400
 MAX_DEPOT_LEGS = 5_000_000
@@ -32,16 +32,10 @@ LAST_STEP = 0.003
 MOMENTUM = 0.6
 
 
-@entry
-def _tree_of_all_edges(points: Floats, penalty: Floats) -> TreeEdges:
-    """Prim's algorithm, with the targets not yet joined kept packed at the front of each array."""
-    count = len(points)
-    x = points[:, 0].copy()
-    y = points[:, 1].copy()
-    p = penalty.copy()
-    ids = np.arange(count)
-    cheapest = np.full(count, np.inf)
-    via = np.zeros(count, np.int64)
+@lean_entry
+def _prim(x: Floats, y: Floats, p: Floats, ids: Ints, via: Ints, cheapest: Floats) -> None:
+    """The targets not yet joined are kept packed at the front of each array."""
+    count = len(x)
     for left in range(count - 1, 0, -1):
         new_x = x[left]
         new_y = y[left]
@@ -61,6 +55,13 @@ def _tree_of_all_edges(points: Floats, penalty: Floats) -> TreeEdges:
         x[i], y[i], p[i], x[j], y[j], p[j] = x[j], y[j], p[j], x[i], y[i], p[i]
         ids[i], via[i], ids[j], via[j] = ids[j], via[j], ids[i], via[i]
         cheapest[i], cheapest[j] = cheapest[j], cheapest[i]
+
+
+def _tree_of_all_edges(points: Floats, penalty: Floats) -> TreeEdges:
+    ids = np.arange(len(points), dtype=np.int64)
+    via = np.zeros_like(ids)
+    cheapest = np.full(len(ids), np.inf)
+    _prim(points[:, 0].copy(), points[:, 1].copy(), penalty.copy(), ids, via, cheapest)
     return ids[:-1], via[:-1], cheapest[:-1]
 
 

@@ -16,7 +16,7 @@ import math
 import numpy as np
 
 from ras_planner.dubins.words import TAU, shortest_word, sweep
-from ras_planner.jit import entry, inner
+from ras_planner.jit import inner, lean_entry
 from ras_planner.search.state import Floats
 
 # Both can only shorten a leg, so that rounding cannot add a loop to a bound.
@@ -120,7 +120,7 @@ def fill_between(legs: Floats, x: float, y: float) -> None:
     _offer_free(legs, x, y)
 
 
-@entry
+@lean_entry
 def _fill_ends(least: Floats, steps: Floats, starts: Floats, legs: Floats) -> None:
     count = len(legs)
     for row in range(len(steps)):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ras_planner.jit import entry, inner
+from ras_planner.jit import inner, lean_entry
 from ras_planner.search.bounds.interval_legs import fill_between
 from ras_planner.search.bounds.relaxation import TreeEdges
 from ras_planner.search.state import NOWHERE, Floats, Ints
@@ -69,7 +69,7 @@ def _weigh(edges: _Edges, prices: Floats, a: int, b: int) -> None:
     edges.interval[b, a] = at_b ^ (count // 2)
 
 
-@entry
+@lean_entry
 def _join(edges: _Edges, prices: Floats, order: Ints, via: Ints, cheapest: Floats) -> None:
     """Prim's algorithm. It leaves the targets in `order` as they were joined, each to its `via`."""
     count = len(order)

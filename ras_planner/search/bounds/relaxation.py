@@ -27,7 +27,7 @@ import numpy as np
 
 from ras_planner.allocation.roster import Roster
 from ras_planner.dubins.words import SLACK, to_point
-from ras_planner.jit import entry
+from ras_planner.jit import lean_entry
 from ras_planner.model.cost import drift, leg_seconds, straight_effort
 from ras_planner.search.state import Floats, Ints
 
@@ -55,10 +55,9 @@ class Choice(NamedTuple):
     metres: float  # Of penalty, that change the objective by one unit
 
 
-@entry
-def _first_legs(starts: Floats, points: Floats) -> Floats:
-    """Return the shortest flight from each start (x, y, yaw, radius) to each point."""
-    legs = np.empty((len(starts), len(points)))
+@lean_entry
+def _first_legs(starts: Floats, points: Floats, legs: Floats) -> None:
+    """Write the shortest flight from each start (x, y, yaw, radius) to each point."""
     for v in range(len(starts)):
         radius = starts[v, 3]
         for i in range(len(points)):
@@ -66,7 +65,6 @@ def _first_legs(starts: Floats, points: Floats) -> Floats:
             # A generous slack can only shorten a leg, so rounding cannot add a loop to the bound.
             _, arc, _, rest = to_point(x, y, starts[v, 2], 1e3 * SLACK)
             legs[v, i] = (arc + rest) * radius
-    return legs
 
 
 class Relaxation:
@@ -154,7 +152,8 @@ def with_first_turns(roster: Roster, points: Floats, straight: Floats) -> Floats
     fleet = roster.firsts[:-1]
     vehicles = [roster.scenario.vehicles[vehicle] for vehicle in fleet]
     poses = np.array([(v.x, v.y, v.yaw, v.turn_radius) for v in vehicles])
-    lengths = _first_legs(poses, np.ascontiguousarray(points))
+    lengths = np.empty((len(poses), len(points)))
+    _first_legs(poses, np.array(points, order="C"), lengths)
     if roster.wind is None:
         return lengths
     shares = roster.wind_shares[fleet, None]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ras_planner.jit import entry, inner
+from ras_planner.jit import inner, lean_entry
 from ras_planner.search.state import NOWHERE, Floats, Ints
 
 NEIGHBOURS = 5
@@ -51,7 +51,7 @@ def _wait(s: _Scratch, label: int, tick: int, target: int, memory: int, prize: f
     s.waiting[tick] = label
 
 
-@entry
+@lean_entry
 def _collect(
     s: _Scratch, ticks: Ticks, prizes: Floats, most: int, by_tick: Floats
 ) -> tuple[int, int]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ras_planner.jit import entry, inner
+from ras_planner.jit import inner, lean_entry
 from ras_planner.search.footprints.insertion import recreate
 from ras_planner.search.footprints.legs import is_end, trace
 from ras_planner.search.footprints.moves import finish_move, pull_tight, ruin, transplant, two_opt
@@ -71,7 +71,7 @@ def _accepted(s: FootprintState, budget: float) -> bool:
     return change < budget
 
 
-@entry
+@lean_entry
 def advance_footprints(
     fields: tuple[Any, ...],
     adopt: bool,

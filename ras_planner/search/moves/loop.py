@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ras_planner.jit import entry, inner
+from ras_planner.jit import inner, lean_entry
 from ras_planner.search.moves.acceptance import centre_soft_maximum, keep_if_best, worsening
 from ras_planner.search.moves.insertion import insert
 from ras_planner.search.moves.rebuild import count_left_out, recreate, ruin, ruin_route
@@ -50,13 +50,11 @@ def _propose(s: SearchState, seed: int, budget: float) -> bool:
 
 @inner
 def _adopt(s: SearchState) -> None:
-    """Price routes that the Annealer has written into `nodes`, and take them as the best."""
+    """Price routes that the Annealer has written into `nodes`."""
     begin_move(s)
     for node in range(len(s.nodes)):
         if s.nodes[node].route != NOWHERE and s.nodes[node].next != NOWHERE:
             link(s, node, s.nodes[node].next)
-    if not s.straight_lines:
-        choose_ways_near_changes(s)
 
 
 @inner
@@ -68,11 +66,35 @@ def _insert_all(
         if s.makespan:
             centre_soft_maximum(s, softness, scale)
         insert(s, target, thorough)
+
+
+@lean_entry
+def advance(
+    fields: tuple[Any, ...],
+    adopt: bool,
+    pending: Ints,
+    thorough: bool,
+    moves: int,
+    temperature: float,
+    softness: float,
+    overrun_price: float,
+    scale: float,
+    seed: int,
+) -> None:
+    """Adopt new routes if asked, insert the `pending` targets, then try `moves` moves.
+
+    One entry point does all three, as each would compile its own copy of the code under it.
+    It calls nothing large that they call: numba compiles a copy for each caller's options.
+    """
+    s = state_of(fields)
+    s.overrun_price = overrun_price
+    np.random.seed(seed)  # noqa: NPY002 (numba's own generator, one a thread)
+    if adopt:
+        _adopt(s)
+        if not s.straight_lines:
+            choose_ways_near_changes(s)
+    _insert_all(s, pending, thorough, softness, scale)
     keep_if_best(s)
-
-
-@inner
-def _anneal(s: SearchState, moves: int, temperature: float, softness: float, scale: float) -> None:
     # Copying out the best takes a pass over the nodes, so large problems look less often.
     look_every = 1 + s.targets // 1000
     sweep = random_below(s.targets)
@@ -91,30 +113,3 @@ def _anneal(s: SearchState, moves: int, temperature: float, softness: float, sca
                 continue
         undo_move(s)
     keep_if_best(s)
-
-
-@entry
-def advance(
-    fields: tuple[Any, ...],
-    adopt: bool,
-    pending: Ints,
-    thorough: bool,
-    moves: int,
-    temperature: float,
-    softness: float,
-    overrun_price: float,
-    scale: float,
-    seed: int,
-) -> None:
-    """Adopt new routes if asked, insert the `pending` targets, then try `moves` moves.
-
-    One entry point does all three, as each would compile its own copy of the code under it.
-    It calls nothing that those call, which numba would compile twice, with each caller's options.
-    """
-    s = state_of(fields)
-    s.overrun_price = overrun_price
-    np.random.seed(seed)  # noqa: NPY002 (numba's own generator, one a thread)
-    if adopt:
-        _adopt(s)
-    _insert_all(s, pending, thorough, softness, scale)
-    _anneal(s, moves, temperature, softness, scale)
