@@ -6,8 +6,9 @@ import numba
 import numpy as np
 import pytest
 
+import ras_planner.jit  # noqa: F401 (makes the Dubins functions callable from compiled code)
 from ras_planner.dubins.words import SLACK, shortest_word, to_point
-from ras_planner.search.bounds.interval_legs import fill_between, legs_from_poses, legs_to_points
+from ras_planner.search.bounds.interval_legs import legs_between, legs_from_pose, legs_to_point
 
 SAMPLES = 256  # Headings round the circle, and both limits of every interval
 # In radii. At 1, 2, 3 and 4, shapes of paths begin or end.
@@ -31,13 +32,6 @@ def sampled(x, y, starts, ends):
     return least
 
 
-@numba.njit
-def exact(x, y, intervals):
-    legs = np.empty((intervals, intervals))
-    fill_between(legs, x, y)
-    return legs
-
-
 def step_for(seed):
     """Every other step lies along a limit of the intervals, where rounding would show."""
     rng = np.random.default_rng(seed)
@@ -50,7 +44,7 @@ def step_for(seed):
 @pytest.mark.parametrize("seed", range(80))
 def test_no_sampled_path_between_two_intervals_is_shorter(seed):
     x, y, intervals = step_for(seed)
-    legs = exact(x, y, intervals)
+    legs = legs_between(complex(x, y), intervals)
     samples = sampled(x, y, headings(intervals), headings(intervals))
     assert (legs <= samples + 1e-7).all()
     assert (legs >= math.hypot(x, y) - 1e-3).all()
@@ -62,10 +56,10 @@ def test_no_sampled_path_between_two_intervals_is_shorter(seed):
 def test_nor_is_one_from_a_pose_or_to_a_point(seed):
     x, y, intervals = step_for(seed)
     start = seed * math.tau / 16 if seed % 3 else float(seed)
-    (arriving,) = legs_from_poses([[x, y]], [start], intervals)
+    arriving = legs_from_pose(complex(x, y), start, intervals)
     (samples,) = sampled(x, y, np.array([[start]]), headings(intervals))
     assert (arriving <= samples + 1e-7).all()
     assert arriving.min() == pytest.approx(sum(to_point(x, y, start, 1e-8)[1::2]), abs=1e-3)
 
-    (leaving,) = legs_to_points([[x, y]], intervals)
-    assert leaving == pytest.approx(exact(x, y, intervals).min(axis=1), abs=1e-3)
+    leaving = legs_to_point(complex(x, y), intervals)
+    assert leaving == pytest.approx(legs_between(complex(x, y), intervals).min(axis=1), abs=1e-3)

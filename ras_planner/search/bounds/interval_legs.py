@@ -82,74 +82,47 @@ def _offer(legs: Floats, length: float, start: float, end: float) -> None:
         legs[h, k] = min(legs[h, k], length)
 
 
-@inner
-def _offer_words(legs: Floats, x: float, y: float, start: float) -> None:
-    for k in range(len(legs)):
-        end = k * TAU / len(legs)
-        _, first, middle, last = shortest_word(x, y, start, end, SLACK)
-        _offer(legs, first + middle + last, start, end)
+@lean_entry
+def _offer_all(
+    legs: Floats, x: float, y: float, starts: Floats, to_limits: bool, free_start: bool
+) -> None:
+    """Offer the paths that leave at the headings `starts`, or with `free_start` at any.
 
-
-@inner
-def _offer_free_ends(legs: Floats, x: float, y: float, start: float) -> None:
-    for index in range(FREE_END_PATHS):
-        length, end = _free_end_path(index, x, y, start)
-        _offer(legs, length, start, end)
-
-
-@inner
-def _offer_free(legs: Floats, x: float, y: float) -> None:
-    for index in range(FREE_PATHS):
+    Without `to_limits`, those that must end at a limit of an interval are left out.
+    """
+    for h in range(len(starts)):
+        for k in range(len(legs) if to_limits else 0):
+            end = k * TAU / len(legs)
+            _, first, middle, last = shortest_word(x, y, starts[h], end, SLACK)
+            _offer(legs, first + middle + last, starts[h], end)
+        for index in range(FREE_END_PATHS):
+            length, end = _free_end_path(index, x, y, starts[h])
+            _offer(legs, length, starts[h], end)
+            if to_limits and free_start:  # Then `starts` are the limits.
+                length, back = _free_end_path(index, -x, -y, starts[h] + math.pi)
+                _offer(legs, length, back + math.pi, starts[h])
+    for index in range(FREE_PATHS if free_start else 0):
         length, start, end = _free_path(index, x, y)
         _offer(legs, length, start, end)
 
 
-@inner
-def fill_between(legs: Floats, x: float, y: float) -> None:
-    """Write, by [interval at the start, interval at the end], the shortest path to (x, y)."""
-    for h in range(len(legs)):
-        for k in range(len(legs)):
-            legs[h, k] = math.inf
-    for h in range(len(legs)):
-        limit = h * TAU / len(legs)
-        _offer_words(legs, x, y, limit)
-        _offer_free_ends(legs, x, y, limit)
-        for index in range(FREE_END_PATHS):
-            length, back = _free_end_path(index, -x, -y, limit + math.pi)
-            _offer(legs, length, back + math.pi, limit)
-    _offer_free(legs, x, y)
+def _legs(step: complex, intervals: int, start: float | None, to_limits: bool) -> Floats:
+    legs = np.full((intervals, intervals), np.inf)
+    starts = np.arange(intervals) * TAU / intervals if start is None else np.array([start], float)
+    _offer_all(legs, float(step.real), float(step.imag), starts, to_limits, start is None)
+    return legs
 
 
-@lean_entry
-def _fill_ends(least: Floats, steps: Floats, starts: Floats, legs: Floats) -> None:
-    count = len(legs)
-    for row in range(len(steps)):
-        x = steps[row, 0]
-        y = steps[row, 1]
-        leaves = math.isnan(starts[row])
-        for h in range(count):
-            for k in range(count):
-                legs[h, k] = math.inf
-        if leaves:
-            _offer_free(legs, x, y)
-        else:
-            _offer_words(legs, x, y, starts[row])
-        for h in range(count if leaves else 1):
-            _offer_free_ends(legs, x, y, h * TAU / count if leaves else starts[row])
-        for h in range(count):
-            for k in range(count):
-                interval = h if leaves else k
-                least[row, interval] = min(least[row, interval], legs[h, k])
+def legs_between(step: complex, intervals: int) -> Floats:
+    """By [interval at the start, interval at the end]: the shortest path that goes by `step`."""
+    return _legs(step, intervals, None, to_limits=True)
 
 
-def legs_from_poses(steps: Floats, starts: Floats, intervals: int) -> Floats:
-    """By [step, interval at its end]: the shortest path from exactly the heading in `starts`."""
-    least = np.full((len(steps), intervals), np.inf)
-    scratch = np.empty((intervals, intervals))
-    _fill_ends(least, np.array(steps, float, order="C"), np.array(starts, float), scratch)
-    return least
+def legs_from_pose(step: complex, start: float, intervals: int) -> Floats:
+    """By interval at the end: the shortest path that leaves at exactly the heading `start`."""
+    return _legs(step, intervals, start, to_limits=True).min(axis=0)
 
 
-def legs_to_points(steps: Floats, intervals: int) -> Floats:
-    """By [step, interval at its start]: the shortest path that may end at any heading."""
-    return legs_from_poses(steps, np.full(len(steps), np.nan), intervals)
+def legs_to_point(step: complex, intervals: int) -> Floats:
+    """By interval at the start: the shortest path that may end at any heading."""
+    return _legs(step, intervals, None, to_limits=False).min(axis=1)

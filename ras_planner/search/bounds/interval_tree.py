@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ras_planner.jit import inner, lean_entry
-from ras_planner.search.bounds.interval_legs import fill_between
+from ras_planner.search.bounds.interval_legs import legs_between
 from ras_planner.search.bounds.relaxation import TreeEdges
 from ras_planner.search.state import NOWHERE, Floats, Ints
 
@@ -19,38 +19,28 @@ from ras_planner.search.state import NOWHERE, Floats, Ints
 class _Edges(NamedTuple):
     """Square arrays are by [target, target]."""
 
-    points: Floats  # In turn radii
-    radius: float
     straight: Floats  # The effort of the line
     least: Floats  # No more than the weight
     weighed: np.ndarray  # `least` is the weight itself.
     interval: Ints  # The first target's, once weighed
-    table_of: Ints
-    tables: Floats  # [table, interval, interval]: the radii of a leg from the lower target
-    filled: Ints  # One value
+    table_of: Ints  # NOWHERE until it is needed
+    tables: Floats  # [table, interval, interval]: what turns add to a leg from the lower target
     scratch: Floats  # [interval]
 
 
 @inner
 def _weigh(edges: _Edges, prices: Floats, a: int, b: int) -> None:
-    """Make `least` exact for the targets a < b; or if no table is left, that of the line."""
+    """Make `least` exact for the targets a < b."""
     count = prices.shape[1]
-    x = edges.points[b, 0] - edges.points[a, 0]
-    y = edges.points[b, 1] - edges.points[a, 1]
-    if edges.table_of[a, b] == NOWHERE and edges.filled[0] < len(edges.tables):
-        edges.table_of[a, b] = edges.filled[0]
-        edges.filled[0] += 1
-        fill_between(edges.tables[edges.table_of[a, b]], x, y)
-    known = edges.table_of[a, b] != NOWHERE
-    legs = edges.tables[max(edges.table_of[a, b], 0)]
-    radius = edges.radius if known else 0.0
+    table = edges.table_of[a, b]
+    turns = edges.tables
     arriving = edges.scratch
     for k in range(count):
         arriving[k] = math.inf
     for h in range(count):
         price = prices[a, h]
         for k in range(count):
-            cost = price + radius * legs[h, k]
+            cost = price + turns[table, h, k]
             arriving[k] = cost if cost < arriving[k] else arriving[k]
     least = math.inf
     at_a = at_b = 0
@@ -60,9 +50,9 @@ def _weigh(edges: _Edges, prices: Floats, a: int, b: int) -> None:
             least = cost
             at_b = k
     for h in range(count):
-        if prices[a, h] + radius * legs[h, at_b] < prices[a, at_a] + radius * legs[at_a, at_b]:
+        if prices[a, h] + turns[table, h, at_b] < prices[a, at_a] + turns[table, at_a, at_b]:
             at_a = h
-    weight = edges.straight[a, b] + least - radius * math.sqrt(x * x + y * y)
+    weight = edges.straight[a, b] + least
     edges.least[a, b] = edges.least[b, a] = weight
     edges.weighed[a, b] = edges.weighed[b, a] = True
     edges.interval[a, b] = at_a
@@ -70,10 +60,15 @@ def _weigh(edges: _Edges, prices: Floats, a: int, b: int) -> None:
 
 
 @lean_entry
-def _join(edges: _Edges, prices: Floats, order: Ints, via: Ints, cheapest: Floats) -> None:
-    """Prim's algorithm. It leaves the targets in `order` as they were joined, each to its `via`."""
+def _join(
+    edges: _Edges, prices: Floats, order: Ints, via: Ints, cheapest: Floats, first: int
+) -> tuple[int, int, int]:
+    """Prim's algorithm, from where the `first` targets of `order` are joined, each to its `via`.
+
+    Return how many are joined, and if that is not all, the edge whose table it lacks.
+    """
     count = len(order)
-    for joined in range(1, count):
+    for joined in range(first, count):
         new = order[joined - 1]
         for i in range(joined, count):
             if edges.least[new, order[i]] < cheapest[order[i]]:
@@ -86,13 +81,17 @@ def _join(edges: _Edges, prices: Floats, order: Ints, via: Ints, cheapest: Float
             target = order[best]
             if edges.weighed[target, via[target]]:
                 break
-            _weigh(edges, prices, min(target, via[target]), max(target, via[target]))
+            a, b = (target, via[target]) if target < via[target] else (via[target], target)
+            if edges.table_of[a, b] == NOWHERE:
+                return joined, a, b
+            _weigh(edges, prices, a, b)
             for i in range(joined):
                 if edges.least[target, order[i]] < edges.least[target, via[target]]:
                     via[target] = order[i]
             cheapest[target] = edges.least[target, via[target]]
         order[best] = order[joined]
         order[joined] = target
+    return count, NOWHERE, NOWHERE
 
 
 class IntervalTree:
@@ -101,18 +100,18 @@ class IntervalTree:
     ) -> None:
         """`intervals` is a power of two. Edges beyond `most_tables` are priced as lines."""
         count = len(points)
-        tables = max(min(most_tables, count * (count - 1) // 2), 1)
+        tables = 1 + min(most_tables, count * (count - 1) // 2)  # The first is all zeros.
+        self._filled = 1
+        self._places = points @ [1, 1j]
+        self._radius = radius
         self._prices = np.zeros((count, intervals))
         self._edges = _Edges(
-            points=np.ascontiguousarray((points - points[0]) / radius),
-            radius=float(radius),
             straight=straight,
             least=straight.copy(),
             weighed=np.zeros((count, count), dtype=bool),
             interval=np.zeros((count, count), dtype=np.int64),
             table_of=np.full((count, count), NOWHERE, dtype=np.int64),
             tables=np.zeros((tables, intervals, intervals)),
-            filled=np.zeros(1, dtype=np.int64),
             scratch=np.zeros(intervals),
         )
 
@@ -131,5 +130,17 @@ class IntervalTree:
         order = np.arange(len(prices), dtype=np.int64)
         via = np.zeros_like(order)
         weights = np.full(len(order), np.inf)
-        _join(edges, prices, order, via, weights)
+        joined, a, b = _join(edges, prices, order, via, weights, 1)
+        while joined < len(order):
+            edges.table_of[a, b] = self._new_table(self._places[b] - self._places[a])
+            joined, a, b = _join(edges, prices, order, via, weights, joined)
         return order[1:], via[order[1:]], weights[order[1:]]
+
+    def _new_table(self, step: complex) -> int:
+        tables = self._edges.tables
+        if self._filled == len(tables):
+            return 0
+        legs = legs_between(step / self._radius, tables.shape[1])
+        tables[self._filled] = self._radius * legs - abs(step)
+        self._filled += 1
+        return self._filled - 1

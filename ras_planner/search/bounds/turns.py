@@ -19,7 +19,7 @@ from ras_planner.allocation.forest import positions
 from ras_planner.allocation.roster import Roster
 from ras_planner.model import Target
 from ras_planner.search.bounds.effort import Effort
-from ras_planner.search.bounds.interval_legs import OVERLAP, legs_from_poses, legs_to_points
+from ras_planner.search.bounds.interval_legs import OVERLAP, legs_from_pose, legs_to_point
 from ras_planner.search.bounds.interval_tree import IntervalTree
 from ras_planner.search.bounds.relaxation import Bounds, Choice, Relaxation
 from ras_planner.search.state import Floats, Ints
@@ -46,6 +46,7 @@ MOST_TABLE_BYTES = 100 << 20
 TABLES_PER_TARGET = 4
 MOST_TABLES_PER_TARGET = 16
 SECONDS_PER_WORD = 2.5e-7
+SECONDS_PER_END = 2e-5
 SECONDS_PER_STEP = 1.5e-4
 SECONDS_PER_CELL = 3e-9
 WRONG_HEADING = 16.0  # Radii of penalty that keep a leg from an interval which `yaw` rules out
@@ -60,7 +61,7 @@ class _Legs:
         places = points @ [1, 1j]
         stretched = relaxation.points @ [1, 1j]
         straight = np.abs(stretched[:, None] - stretched)
-        radii = np.array([vehicle.turn_radius for vehicle in relaxation.vehicles])[:, None]
+        radii = np.array([vehicle.turn_radius for vehicle in relaxation.vehicles])
         self.radius = float(radii.min())
         most_tables = min(
             MOST_TABLES_PER_TARGET * len(points), MOST_TABLE_BYTES // (8 * intervals**2)
@@ -68,20 +69,22 @@ class _Legs:
         self._tree = IntervalTree(points, straight, self.radius, intervals, most_tables)
         self._barred = WRONG_HEADING * radii.max() * _ruled_out(targets, intervals)
 
-        def excess(steps: np.ndarray, legs: Floats) -> Floats:
-            return (legs.reshape(*steps.shape, -1) - np.abs(steps)[..., None]) * radii[..., None]
-
-        out = (places - relaxation.starts[:, None]) / radii
-        home = (relaxation.homes[:, None] - places) / radii
-        fleet = relaxation.fleet
-        yaws = np.repeat([vehicle.yaw for vehicle in relaxation.vehicles[:fleet]], len(places))
-        arriving = legs_from_poses(_rows(out[:fleet]), yaws, intervals)
-        # A later sortie may leave at any heading, so it is a leg home flown backwards.
-        first = [np.roll(arriving, intervals // 2, axis=1)]
-        first.append(legs_to_points(_rows(-out[fleet:]), intervals))
-        self._first = relaxation.straight_first[..., None] + excess(out, np.vstack(first))
-        last = legs_to_points(_rows(home), intervals)
-        self._last = relaxation.last[..., None] + excess(home, last)
+        self._first = np.empty((len(radii), len(places), intervals))
+        self._last = np.empty_like(self._first)
+        for row, vehicle in enumerate(relaxation.vehicles):
+            radius = vehicle.turn_radius
+            for target, place in enumerate(places.tolist()):
+                out = (place - relaxation.starts[row]) / radius
+                home = (relaxation.homes[row] - place) / radius
+                if row < relaxation.fleet:
+                    arriving = legs_from_pose(out, vehicle.yaw, intervals)
+                    first = np.roll(arriving, intervals // 2)
+                else:  # A later sortie may leave at any heading: it is a leg home, backwards.
+                    first = legs_to_point(-out, intervals)
+                self._first[row, target] = (first - abs(out)) * radius
+                self._last[row, target] = (legs_to_point(home, intervals) - abs(home)) * radius
+        self._first += relaxation.straight_first[..., None]
+        self._last += relaxation.last[..., None]
 
     def choose(self, penalty: Floats, tolls: Floats) -> tuple[Choice, Ints]:
         """Return the least legs, and how many of their ends lie in each [target, interval]."""
@@ -107,10 +110,6 @@ class _Legs:
         return choice, ends.reshape(prices.shape)
 
 
-def _rows(steps: np.ndarray) -> Floats:
-    return np.column_stack([steps.real.ravel(), steps.imag.ravel()])
-
-
 def _ruled_out(targets: Sequence[Target], intervals: int) -> np.ndarray:
     """By [target, interval]: it holds neither the required heading nor its opposite."""
     yaws = np.array([math.nan if target.yaw is None else target.yaw for target in targets])
@@ -128,6 +127,7 @@ def steps_within(seconds: float, targets: int, vehicles: int) -> list[int]:
     ):
         ends = 2 * vehicles * intervals
         setting_up += targets * (TABLES_PER_TARGET * intervals**2 + 2 * ends) * SECONDS_PER_WORD
+        setting_up += targets * vehicles * SECONDS_PER_END
         cells = targets * (targets + intervals**2 / 2 + ends)
         least_ascent += least_steps * (SECONDS_PER_STEP + cells * SECONDS_PER_CELL)
         times = (seconds - setting_up) / least_ascent

@@ -25,11 +25,13 @@ class PointerType(types.Type):
     def __init__(self, names: Sequence[str], members: Any) -> None:
         self.names = tuple(names)
         self.members = members
+        # numba hashes a type at every use, and text remembers its hash.
+        self._key = f"{self.names} {members}"
         super().__init__(name="Pointer")
 
     @property
     def key(self) -> Any:
-        return self.names, self.members
+        return self._key
 
 
 @register_model(PointerType)

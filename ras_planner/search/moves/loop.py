@@ -32,19 +32,20 @@ FEW_LEFT_OUT = 5
 def _propose(s: SearchState, seed: int, budget: float) -> bool:
     draw = random_share()
     vehicle = s.nodes[seed].route
+    other = NOWHERE
+    whole = False
     if vehicle == NOWHERE:
         if s.overrun_price < math.inf:
             return False  # While ranges give, any target would fit, and none could leave again.
         other = random_below(len(s.radius))
         # Rebuilding a whole route takes long, so it is the rarer the more targets ask for it.
-        if draw < 1.0 / max(count_left_out(s), FEW_LEFT_OUT) and may_visit(s, other, seed):
-            recreate(s, ruin_route(s, other, seed), seed, vehicle)
-            return True
+        whole = draw < 1.0 / max(count_left_out(s), FEW_LEFT_OUT) and may_visit(s, other, seed)
     elif draw < TWO_OPT_SHARE:
         return two_opt(s, seed, budget)
     elif draw < TWO_OPT_SHARE + TRANSPLANT_SHARE:
         return transplant(s, seed, budget)
-    recreate(s, ruin(s, seed, 1 + random_below(MOST_RUINED)), seed, vehicle)
+    loose = ruin_route(s, other, seed) if whole else ruin(s, seed, 1 + random_below(MOST_RUINED))
+    recreate(s, loose, seed, vehicle, whole)
     return True
 
 
@@ -58,14 +59,9 @@ def _adopt(s: SearchState) -> None:
 
 
 @inner
-def _insert_all(
-    s: SearchState, pending: Ints, thorough: bool, softness: float, scale: float
-) -> None:
-    for target in pending:
-        begin_move(s)
-        if s.makespan:
-            centre_soft_maximum(s, softness, scale)
-        insert(s, target, thorough)
+def _insert(s: SearchState, target: int, thorough: bool) -> None:
+    """The entry point calls this, as numba would compile it a copy of `insert` of its own."""
+    insert(s, target, thorough)
 
 
 @lean_entry
@@ -84,7 +80,6 @@ def advance(
     """Adopt new routes if asked, insert the `pending` targets, then try `moves` moves.
 
     One entry point does all three, as each would compile its own copy of the code under it.
-    It calls nothing large that they call: numba compiles a copy for each caller's options.
     """
     s = state_of(fields)
     s.overrun_price = overrun_price
@@ -93,7 +88,11 @@ def advance(
         _adopt(s)
         if not s.straight_lines:
             choose_ways_near_changes(s)
-    _insert_all(s, pending, thorough, softness, scale)
+    for target in pending:
+        begin_move(s)
+        if s.makespan:
+            centre_soft_maximum(s, softness, scale)
+        _insert(s, target, thorough)
     keep_if_best(s)
     # Copying out the best takes a pass over the nodes, so large problems look less often.
     look_every = 1 + s.targets // 1000

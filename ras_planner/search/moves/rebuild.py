@@ -59,10 +59,9 @@ def ruin(s: SearchState, seed: int, wanted: int) -> int:
 
 @inner
 def ruin_route(s: SearchState, vehicle: int, seed: int) -> int:
-    """Loosen a whole route, and let `seed`, which is in none, have the room first."""
-    loose = cut(s, s.nodes[start_node(s, vehicle)].next, s.targets, s.loose, 0)
-    insert(s, seed, loose > 0)
-    return loose
+    """Loosen a whole route to make room for `seed`, which is in none and comes first."""
+    s.loose[0] = seed
+    return cut(s, s.nodes[start_node(s, vehicle)].next, s.targets, s.loose, 1)
 
 
 @inner
@@ -75,7 +74,7 @@ def count_left_out(s: SearchState) -> int:
 
 
 @inner
-def _sort_loose(s: SearchState, count: int, seed: int) -> None:
+def _sort_loose(s: SearchState, count: int, seed: int, seed_first: bool) -> None:
     """Order at random or by distance from the seed or a base; by priority if any is left out."""
     draw = random_share()
     centre = seed
@@ -87,7 +86,7 @@ def _sort_loose(s: SearchState, count: int, seed: int) -> None:
         target = s.loose[i]
         j = i
         key = sign * distance(s, centre, target) if draw < BY_DISTANCE else random_share()
-        while j:
+        while j > seed_first:
             rise = s.level[s.loose[j - 1]] - s.level[target] if contested else 0
             if rise < 0 or (rise == 0 and s.keys[j - 1] <= key):
                 break
@@ -99,14 +98,13 @@ def _sort_loose(s: SearchState, count: int, seed: int) -> None:
 
 
 @inner
-def recreate(s: SearchState, count: int, seed: int, owner: int) -> None:
+def recreate(s: SearchState, count: int, seed: int, owner: int, seed_first: bool) -> None:
     """Put the loose targets back. Now and then the first few avoid `owner`, the seed's vehicle."""
-    _sort_loose(s, count, seed)
+    _sort_loose(s, count, seed, seed_first)
     thorough = random_share() < LOOK_EVERYWHERE
     avoiding = 1 + random_below(count) if random_share() < AVOID_OWNER and len(s.radius) > 1 else 0
     for i in range(count):
         s.avoided = owner if i < avoiding else NOWHERE
-        if not insert(s, s.loose[i], thorough) and i < avoiding:
+        while not insert(s, s.loose[i], thorough) and s.avoided != NOWHERE:
             s.avoided = NOWHERE
-            insert(s, s.loose[i], thorough)
     s.avoided = NOWHERE
