@@ -59,6 +59,7 @@ FINISH_SECONDS_PER_TARGET = 1.5e-5
 FINISH_SECONDS_PER_VEHICLE = 3e-4
 FLYING_SECONDS_PER_LINE = 2e-4
 ROUTING_SECONDS_PER_LINE = 8e-4
+CHECKING_SECONDS_PER_TARGET = 1e-5
 CHECKING_SECONDS_PER_ZONE = 2e-4
 LEAST_SEARCH_SHARE = 0.1  # Of the time limit, however long the zones took
 FOOTPRINT_FINISH = 3  # With footprints, each target takes as long as so many.
@@ -266,7 +267,8 @@ class Refiner:
         return Budget(deadline, self._options.iterations, self._cancel)
 
     def _checking_time(self) -> float:
-        return len(self._scenario.keep_out) * CHECKING_SECONDS_PER_ZONE
+        for_zones = len(self._scenario.keep_out) * CHECKING_SECONDS_PER_ZONE
+        return for_zones + len(self._scenario.targets) * CHECKING_SECONDS_PER_TARGET
 
     def _scale(self) -> float:
         radii = [vehicle.turn_radius for vehicle in self._roster.scenario.vehicles]
