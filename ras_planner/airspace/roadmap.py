@@ -17,7 +17,8 @@ from ras_planner.model import Segment
 
 STANDOFF = 0.02  # Radii between the outline and the limit: room to line up with a gate.
 SHARP = math.radians(30)  # A sharper corner also gets a gate along each of its edges.
-WALL_GATES = 150  # At most this many places along the edges, and never closer than a radius.
+# Places along the edges: this many, or one for every other corner; but never closer than a radius.
+WALL_GATES = 150
 NEAR_LINKS = 24  # Every gate is linked to this many, whichever way they face.
 FAR_LINKS = 600  # Among this many, to those that it lines up with.
 LEAST_FAR_LINKS = 100
@@ -50,7 +51,7 @@ def _gates(edge: Outline, radius: float) -> Floats:
     ]
     lengths = np.hypot(*edge.after.T)
     ends = np.cumsum(lengths)
-    spacing = max(radius, lengths.sum() / WALL_GATES)
+    spacing = max(radius, lengths.sum() / max(WALL_GATES, len(lengths) // 2))
     along = np.arange(spacing / 2, lengths.sum(), spacing)
     side = np.searchsorted(ends, along)
     share = 1 - (ends[side] - along) / lengths[side]

@@ -115,13 +115,14 @@ def certify(
     for_total = objective is Objective.TOTAL
     broken = [NO_FACTOR] if cut or pieces else broken_assumptions(scenario, forest)
     voided = [*broken, *voided, *[CIRCLES] * circled] if for_total else []
+    all_wait = not waits and not any(vehicle.id in airborne for vehicle in vehicles)
     proven = for_total and not voided and not unassigned
     return Plan(
         algorithm.value,
         objective.value,
         tours,
         tree_length=forest.length,
-        **proof_for(scenario, tours, least_length, bounds)._asdict(),
+        **proof_for(scenario, tours, least_length, bounds, all_wait)._asdict(),
         guarantee=(SVA_FACTOR if algorithm is Algorithm.SVA else MVA_FACTOR) if proven else None,
         warnings=(*warnings, *off_height, *height_warnings(scenario), *voided, *traffic),
         unassigned=tuple(unassigned),

@@ -1,6 +1,7 @@
 """The bounds of a plan: the search's, or those that the forest and the ways home give."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from ras_planner.allocation.roster import Roster
 from ras_planner.model import Objective, Scenario, Tour
-from ras_planner.model.cost import leg_seconds, straight_effort
+from ras_planner.model.cost import leg_seconds, range_used, straight_effort
 from ras_planner.model.result import objective_of
 
 
@@ -19,9 +20,16 @@ class Proof(NamedTuple):
 
 
 def proof_for(
-    scenario: Scenario, tours: Sequence[Tour], least_length: float, bounds: tuple[float, float]
+    scenario: Scenario,
+    tours: Sequence[Tour],
+    least_length: float,
+    bounds: tuple[float, float],
+    all_wait: bool,
 ) -> Proof:
-    """`least_length` is proven of the tours' length, and `bounds` of their range and makespan."""
+    """`least_length` is proven of the tours' length, and `bounds` of their range and makespan.
+
+    With `all_wait`, every vehicle is on the ground, and waits its turn to leave.
+    """
     roster = Roster(scenario)
     ways_home = roster.homes - roster.starts
     homeward = roster.straight_range(slice(None), ways_home)
@@ -34,7 +42,7 @@ def proof_for(
     # It is kept under the bound on range too, so that it holds whichever a reader takes it for.
     length = min(max(length, (used - drift) / most_effort), used)
     makespan = max(
-        leg_seconds(used, roster.speeds.sum()),
+        _soonest_to_fly(roster, used, scenario.launch_interval if all_wait else 0.0),
         leg_seconds(homeward, roster.speeds).max(),
         bounds[1],
     )
@@ -43,6 +51,19 @@ def proof_for(
         None if scenario.wind is None else _at_most(used, objective_of(Objective.TOTAL, tours)),
         _at_most(makespan, objective_of(Objective.MAKESPAN, tours)),
     )
+
+
+def _soonest_to_fly(roster: Roster, used: float, launch_interval: float) -> float:
+    """Return when the fleet could have used so much range, if each base's fastest leave first."""
+    waits = np.zeros(len(roster.speeds))
+    launched: Counter[complex] = Counter()
+    for vehicle in np.argsort(-roster.speeds):
+        waits[vehicle] = launched[roster.starts[vehicle]] * launch_interval
+        launched[roster.starts[vehicle]] += 1
+    order = np.argsort(waits)
+    speeds = roster.speeds[order]
+    not_flown = np.cumsum(range_used(waits[order], speeds))
+    return float(leg_seconds(used + not_flown, np.cumsum(speeds)).min())
 
 
 def _at_most(bound: float, value: float) -> float:

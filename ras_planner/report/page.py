@@ -58,7 +58,7 @@ def render_page(
         timeline=timeline(plan, views),
         headline=html_text(headline(scenario, plan)),
         findings="".join(
-            f"<div><dt>{label}</dt><dd>{html_text(text)}</dd></div>"
+            f"<div><dt>{label}</dt><dd>{_figure_first(text)}</dd></div>"
             for label, text in findings(scenario, plan, separations)
         ),
         sections="".join(
@@ -162,3 +162,9 @@ def _separations(separations: Separations, minimum: float) -> str:
     return (
         _section(title, "separations", _table(("Pair", "Distance", "At"), rows)) if closest else ""
     )
+
+
+def _figure_first(text: str) -> str:
+    """Where a figure is set large, what follows it is not."""
+    figure, comma, rest = text.partition(", ")
+    return html_text(figure) + (f"<span>{html_text(comma + rest)}</span>" if rest else "")

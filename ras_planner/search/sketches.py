@@ -31,7 +31,8 @@ MOVES_PER_TARGET = (10, 8, 4)
 HEATS = (1.0, 0.5, 0.3)
 COLD = 0.15
 STEPS = 4
-RANGE_SHARE = 0.95  # The rest is left for turns.
+RANGE_SHARES = (0.95, 1.0)  # Each sketch draws one between these, and leaves the rest for turns.
+MOST_RESERVED = 20  # Targets that not all may visit, which a sketch has from its first level
 
 
 class Sketch(NamedTuple):
@@ -93,11 +94,11 @@ class Sketcher:
         places = problem.sites[: problem.targets] @ [1, 1j]
         self._nodes = _spread_order(places, min(FINEST, len(places)), 0)[0]
         self._places = places[self._nodes]
-        finest = layout.in_straight_lines(self._nodes)
-        ranged = finest.problem._replace(max_seconds=problem.max_seconds * RANGE_SHARE)
-        self._finest = replace(finest, problem=ranged)
+        self._whole = layout.in_straight_lines(self._nodes)
+        reserved = ~problem.allowed.all(axis=1)[problem.allowed_row[self._nodes]]
+        self._reserved = np.flatnonzero(reserved)
         self._fleet = len(problem.radius)
-        self._turns = cycle(range(3))
+        self._turns = cycle(range(4))
 
     def sketch(self) -> Sketch:
         rng = self._rng
@@ -105,28 +106,37 @@ class Sketcher:
         coarsest = min(round(math.exp(rng.uniform(*np.log(COARSEST)))), count)
         middle = round(math.sqrt(coarsest * count))
         order, spacings = _spread_order(self._places, middle, int(rng.integers(count)))
+        reserved = rng.permutation(self._reserved)[:MOST_RESERVED]
+        order = np.append(reserved, order[~np.isin(order, reserved)])
+        problem = self._whole.problem
+        ranged = problem._replace(max_seconds=problem.max_seconds * rng.uniform(*RANGE_SHARES))
+        finest = replace(self._whole, problem=ranged)
+        few, held = self._few_vehicles()
         routes = [NO_TARGETS] * self._fleet
         for level, size in enumerate((coarsest, middle)):
-            layout = self._finest.in_straight_lines(order[:size])
+            layout = finest.in_straight_lines(order[: len(reserved) + size])
             spacing = max(spacings[size - 1], self._scale)
-            if level == 0:
-                routes = self._with_fewer_vehicles(layout, spacing)
-            routes = self._annealed(layout, routes, spacing, level).routes
+            allowed = layout.problem.allowed & few
+            fewer = replace(layout, problem=layout.problem._replace(allowed=allowed))
+            if level == 0 and not (held or few.all()):
+                routes = self._annealed(fewer, routes, spacing, 1).routes
+            routes = self._annealed(fewer if held else layout, routes, spacing, level).routes
         spacing = max(spacings[-1] * middle / count, self._scale)
-        best = self._annealed(self._finest, [order[route] for route in routes], spacing, 2)
+        best = self._annealed(finest, [order[route] for route in routes], spacing, 2)
         routes = [self._nodes[route] for route in best.routes]
-        return Sketch(routes, *best.rank(self._finest.problem))
+        return Sketch(routes, *best.rank(problem))
 
-    def _with_fewer_vehicles(self, layout: Layout, spacing: float) -> list[Ints]:
-        """Begin in turn with one vehicle, some and all: tours split more easily than merge."""
-        fleet = self._fleet
-        routes = [NO_TARGETS] * fleet
-        count = (1, self._rng.integers(fleet) + 1, fleet)[next(self._turns)]
-        if count == fleet:
-            return routes
-        allowed = layout.problem.allowed & (self._rng.permutation(fleet) < count)
-        fewer = replace(layout, problem=layout.problem._replace(allowed=allowed))
-        return self._annealed(fewer, routes, spacing, 1).routes
+    def _few_vehicles(self) -> tuple[np.ndarray, bool]:
+        """Return the vehicles to begin with, and whether the others wait for the finest level.
+
+        A tour splits far more easily than several merge, and a few of a cluster's targets make it
+        seem shorter than it is. So sketches begin in turn with one vehicle, some and all.
+        """
+        some = self._rng.integers(self._fleet) + 1
+        count, held = ((1, True), (self._fleet, False), (some, False), (1, False))[
+            next(self._turns)
+        ]
+        return self._rng.permutation(self._fleet) < count, held
 
     def _annealed(self, layout: Layout, routes: list[Ints], spacing: float, level: int) -> Solution:
         annealer = Annealer(layout, self._rng, spacing, self._softness)

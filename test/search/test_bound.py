@@ -185,3 +185,19 @@ def test_no_real_route_is_richer_than_the_relaxed_one(seed):
         taken = home[order[0]] + sum(math.ceil(apart[leg]) for leg in pairwise(order))
         taken += home[order[-1]]
         assert taken > 70 or prizes[list(order)].sum() <= by_tick[taken] + 1e-9
+
+
+@pytest.mark.parametrize("interval", [5, 60, 2000])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_bound_counts_the_wait_to_launch_and_holds_for_any_number_that_fly(seed, interval):
+    rng = np.random.default_rng(seed)
+    fleet = [Vehicle(name, 0, 0, 0, 30, speed=rng.choice([20.0, 30.0])) for name in "abc"]
+    targets = [Target(f"t{n}", *rng.uniform(-1500, 1500, 2)) for n in range(30)]
+    at_once = Scenario(fleet, targets)
+    staggered = replace(at_once, launch_interval=interval)
+    bound = plan(staggered, objective="makespan", iterations=2000).makespan_bound
+    for flying in (fleet[:1], fleet[1:], fleet):
+        other = plan(replace(staggered, vehicles=flying), objective="makespan", iterations=2000)
+        assert bound <= other.makespan
+    without = plan(at_once, objective="makespan", iterations=2000).makespan_bound
+    assert bound > without or interval == 5
