@@ -95,7 +95,7 @@ class Sketcher:
         self._nodes = _spread_order(places, min(FINEST, len(places)), 0)[0]
         self._places = places[self._nodes]
         self._whole = layout.in_straight_lines(self._nodes)
-        reserved = ~problem.allowed.all(axis=1)[problem.allowed_row[self._nodes]]
+        reserved = ~problem.allowed[problem.allowed_row[self._nodes]].all(axis=1)
         self._reserved = np.flatnonzero(reserved)
         self._fleet = len(problem.radius)
         self._turns = cycle(range(4))
